@@ -1,0 +1,43 @@
+"""The `list` command."""
+
+from typing import Any
+
+import click
+
+import campaigns
+from campaigns.cli import terminal
+
+
+@click.command("list")
+@click.argument("kind", required=False)
+@terminal.json_option
+def list_(kind: str | None, as_json: bool) -> None:
+    """List the built-in victims, interferers, masks, receivers, criteria, models and campaigns."""
+    from campaigns.validation import look_up
+
+    kinds = campaigns.catalogue()
+    if kind is not None:
+        kinds = {kind: look_up("kind", kind, kinds)}
+    if as_json:
+        terminal.print_json(kinds)
+        return
+    for heading, items in kinds.items():
+        terminal.print_table(
+            [heading, ""], ([name, _summary(item)] for name, item in items.items())
+        )
+        click.echo()
+
+
+def _summary(item: dict[str, Any]) -> str:
+    if "offsets_hz" in item:
+        points = zip(item["offsets_hz"], item["levels_dbsd"], strict=True)
+        listed = ", ".join(f"{level:g} dB at {hz / 1e3:g}" for hz, level in points if hz > 0)
+        return f"{listed} kHz, scaled from 25 kHz to the bandwidth"
+    if "power_w" in item:
+        hops = (
+            f", {1e3 / item['dwell_ms']:g} hops/s on {item['channels']} channels"
+            if item["dwell_ms"]
+            else ""
+        )
+        return f"{item['description']}: {item['bandwidth_khz']:g} kHz, {item['power_w']:g} W{hops}"
+    return item["description"]

@@ -1,0 +1,85 @@
+"""What commands print. Results go to stdout; progress and warnings go to stderr."""
+
+import contextlib
+import json
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import click
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+_LOG_SECONDS = 15
+
+
+def print_json(value: Any) -> None:
+    from campaigns.plain import plain
+
+    click.echo(json.dumps(plain(value, non_finite=lambda _: None), indent=2))
+
+
+def note(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in dict.fromkeys(warnings):
+        note(f"warning: {warning}")
+
+
+def print_table(headings: Sequence[str], cells: Iterable[Sequence[str]]) -> None:
+    """Never narrower than its content, since a cut number would be a wrong one."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(
+        *headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
+    )
+    for row in cells:
+        table.add_row(*row)
+    Console(width=1000, markup=False, emoji=False, highlight=False).print(table)
+
+
+def print_distances(rows: Sequence[Mapping[str, Any]]) -> None:
+    from campaigns.wording import distance_table
+
+    headings, cells, shared, notes = distance_table(rows)
+    print_table(headings, cells)
+    click.echo("\n".join(["", *[f"All rows: {', '.join(shared)}."] * bool(shared), *notes]))
+
+
+@contextlib.contextmanager
+def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and a line now and then in a log."""
+    from rich import progress
+    from rich.console import Console
+
+    from phy.jit import on_first_compile
+
+    on_first_compile(
+        lambda: print("Compiling the kernels; later runs reuse them.", file=sys.stderr)
+    )
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield _logger(unit)
+        return
+    columns = (progress.SpinnerColumn(), progress.BarColumn(), progress.MofNCompleteColumn(), unit)
+    with progress.Progress(
+        *columns, progress.TimeElapsedColumn(), console=console, transient=True
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _logger(unit: str) -> Callable[[int, int], None]:
+    start = logged = time.monotonic()
+
+    def log(done: int, total: int) -> None:
+        nonlocal logged
+        if time.monotonic() - logged > _LOG_SECONDS:
+            logged = time.monotonic()
+            note(f"{done}/{total} {unit} after {logged - start:.0f} s")
+
+    return log

@@ -1,0 +1,76 @@
+"""Error counts, and the rates and 95 % intervals that follow from them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy import special
+
+_TAIL = 0.025
+ERROR_FREE_BOUND = -np.log(_TAIL)  # failed blocks expected at most, when none was seen
+_ENOUGH_BATCHES = 8
+
+
+class Counts(NamedTuple):
+    bits: int
+    bit_errors: int
+    blocks: int
+    block_errors: int
+    squared_errors: int  # the sum over blocks of (bit errors in the block)^2
+
+    @classmethod
+    def of_blocks(cls, errors: np.ndarray, block_bits: int) -> Self:
+        sums = (errors.sum(), len(errors), np.count_nonzero(errors), np.square(errors).sum())
+        return cls(block_bits * len(errors), *map(int, sums))
+
+    @classmethod
+    def total(cls, batches: Sequence["Counts"]) -> Self:
+        return cls(*map(sum, zip(*batches, strict=True)))
+
+
+class Estimate(NamedTuple):
+    value: float
+    low: float
+    high: float
+
+
+def bit_error_probability(batches: Sequence[Counts], *, burst_bits: float) -> Estimate:
+    """Errors come in bursts, so their sum is treated as compound Poisson over failed blocks.
+
+    The limits are gamma quantiles with the observed mean and variance, the upper one after
+    adding one more burst (Fay and Feuer's method for weighted Poisson sums). With no errors that
+    burst is `burst_bits` long, and the result is an upper bound.
+    """
+    total = Counts.total(batches)
+    errors = float(total.bit_errors)
+    if not errors:
+        return Estimate(0.0, 0.0, min(1.0, float(ERROR_FREE_BOUND * burst_bits / total.bits)))
+    variance = _variance(batches, total)
+    burst = max(total.squared_errors / errors, burst_bits / total.block_errors)
+    low = _gamma_quantile(errors, variance, _TAIL)
+    high = _gamma_quantile(errors + burst, variance + burst**2, 1 - _TAIL)
+    return Estimate(errors / total.bits, low / total.bits, min(1.0, high / total.bits))
+
+
+def block_error_rate(batches: Sequence[Counts]) -> Estimate:
+    as_bits = [
+        Counts(b.blocks, b.block_errors, b.blocks, b.block_errors, b.block_errors) for b in batches
+    ]
+    return bit_error_probability(as_bits, burst_bits=1)
+
+
+def _variance(batches: Sequence[Counts], total: Counts) -> float:
+    """Of the error sum. Blocks of a batch share an interferer, so batches may scatter more."""
+    count, by_blocks = len(batches), float(total.squared_errors)
+    if count == 1:
+        return by_blocks
+    by_batches = count * float(np.var([batch.bit_errors for batch in batches], ddof=1))
+    if count >= _ENOUGH_BATCHES:
+        by_blocks -= total.bit_errors**2 / total.blocks
+    freedom = max(count, _ENOUGH_BATCHES // 2) - 1
+    widening = special.stdtrit(freedom, _TAIL) / special.ndtri(_TAIL)
+    return max(by_blocks, by_batches * widening**2, 1.0)
+
+
+def _gamma_quantile(mean: float, variance: float, probability: float) -> float:
+    return float(special.gammaincinv(mean**2 / variance, probability)) * variance / mean

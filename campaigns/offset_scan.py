@@ -1,0 +1,33 @@
+"""Finding the offset at which a parked interferer does most harm."""
+
+from dataclasses import replace
+
+from campaigns.planning import Plan
+from campaigns.sampler import Request, Sampler, Steps
+
+SCAN_BEP = 5e-4  # near the usual criteria, yet quick to count
+_SIR_RANGE_DB = (-64, 64)
+
+
+def worst_offset_khz(plan: Plan, sampler: Sampler) -> Steps[tuple[float, tuple[str, ...]]]:
+    """Return the offset and the keys of the curves compared.
+
+    All offsets are tried at the SIR where the centre just exceeds SCAN_BEP. The worst quarter go
+    on to a round with three times the batches, until one is left.
+    """
+    specs = {khz: replace(plan.spec("parked", khz), scan=True) for khz in plan.scan_offsets_khz()}
+    offsets = list(specs)
+    failing, passing = _SIR_RANGE_DB
+    while len(offsets) > 1 and passing - failing > 1:
+        middle = (failing + passing) // 2
+        yield from sampler.sample([Request(specs[offsets[0]], middle, 1)])
+        if sampler.point(specs[offsets[0]], middle).estimate.value > SCAN_BEP:
+            failing = middle
+        else:
+            passing = middle
+    batches = 1 if len(offsets) < 8 else 2
+    while len(offsets) > 1:
+        yield from sampler.sample(Request(specs[khz], failing, batches) for khz in offsets)
+        offsets.sort(key=lambda khz: -sampler.point(specs[khz], failing).estimate.value)
+        offsets, batches = offsets[: -(-len(offsets) // 4)], 3 * batches
+    return offsets[0], tuple(spec.key for spec in specs.values())

@@ -1,0 +1,169 @@
+"""Error probability against SIR and against distance."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
+
+import protection
+from campaigns.answers import Answer
+from campaigns.case import Case
+from campaigns.plots.style import COLOURS, figure, plain_log_ticks, slug
+from campaigns.scenarios import Scenario
+from campaigns.wording import case_labels, scenario_labels
+
+_LINES = {"worst": "-", "mean": "--", "hopping": "-."}
+_MAX_PANELS = 6
+
+
+class Plot(NamedTuple):
+    path: Path  # of the PNG; the SVG lies beside it
+    title: str
+
+
+class _Trace(NamedTuple):
+    answer: Answer
+    label: str
+    colour: str
+    sirs_db: np.ndarray
+    estimates: np.ndarray  # [point, (value, low, high)]
+
+
+def plot_curves(
+    answers: Sequence[Answer], scenarios: Sequence[Scenario], folder: Path
+) -> list[Plot]:
+    """Two figures for each victim, interferer and receiver."""
+    groups: dict[str, list[Answer]] = {}
+    for answer in answers:
+        case = answer.case
+        title = (
+            f"{case.victim} under {case.interferer} "
+            f"({case.receiver} receiver, {case.injection} injection, mask {case.mask})"
+        )
+        groups.setdefault(title, []).append(answer)
+    plots = []
+    for number, (title, group) in enumerate(groups.items(), start=1):
+        traces, case = _traces(group), group[0].case
+        if traces:
+            stem = f"{number:02d}-{slug(f'{case.victim} {case.interferer}')}"
+            plots.append(Plot(folder / f"{stem}-sir.png", title))
+            _against_sir(traces, plots[-1])
+            plots.append(Plot(folder / f"{stem}-distance.png", title))
+            _against_distance(traces, scenarios[:_MAX_PANELS], plots[-1])
+    return plots
+
+
+def _traces(answers: Sequence[Answer]) -> list[_Trace]:
+    labels = case_labels([answer.case for answer in answers], always=("snr_db", "measure"))
+    families = case_labels([answer.case for answer in answers], never=("measure",))
+    colours = {name: COLOURS[n % len(COLOURS)] for n, name in enumerate(dict.fromkeys(families))}
+    traces = []
+    for answer, label, family in zip(answers, labels, families, strict=True):
+        sirs_db = _shown_sirs_db(answer)
+        if sirs_db:
+            estimates = np.array([answer.mixture.at(sir_db) for sir_db in sirs_db])
+            traces.append(_Trace(answer, label, colours[family], np.array(sirs_db), estimates))
+    return traces
+
+
+def _shown_sirs_db(answer: Answer) -> list[float]:
+    """The points of the state that matters most at each SIR, up to the first error-free ones."""
+    mixture, shown = answer.mixture, []
+    for sir_db in mixture.sirs_db(answer.case.lowest_sir_db):
+        leading = max(mixture.states, key=lambda state: mixture.part(state, sir_db).value)
+        own_db = mixture.own_sir_db(leading, sir_db)
+        if any(point.sir_db == own_db for point in mixture.curves[leading.role].points):
+            shown.append(sir_db)
+    return shown
+
+
+def _draw(axes: Axes, traces: Sequence[_Trace], place: Callable[[Case, float], float]) -> None:
+    spans = []
+    for answer, _, colour, sirs_db, estimates in traces:
+        case, (value, low, high) = answer.case, estimates.T
+        x = np.array([place(case, sir_db) for sir_db in sirs_db])
+        seen = value > 0
+        bars = np.maximum([value - low, high - value], 0)[:, seen]
+        axes.errorbar(
+            x[seen], value[seen], bars, color=colour, linestyle=_LINES[case.measure],
+            linewidth=1.2, elinewidth=0.6, marker="o", markersize=3,
+        )  # fmt: skip
+        axes.plot(x[~seen], high[~seen], "v", color=colour, markerfacecolor="none", markersize=5)
+        centre_db = answer.threshold.sir_db if answer.threshold.status == "found" else math.nan
+        near = ~(np.abs(sirs_db - centre_db) > 25) | bool(case.fixed_sir_db)
+        spans += x[near].tolist()
+    for name, bep in {t.answer.case.criterion: t.answer.case.rule.bep for t in traces}.items():
+        axes.axhline(bep, color="#555555", linewidth=0.8, linestyle=":")
+        axes.annotate(
+            f"criterion {name}", (0.01, bep), xycoords=("axes fraction", "data"),
+            xytext=(0, 2), textcoords="offset points", color="#555555", fontsize=8,
+        )  # fmt: skip
+    axes.set_yscale("log")
+    axes.set_ylim(min(trace.answer.case.rule.bep for trace in traces) / 100, 1)
+    plain_log_ticks(axes.yaxis, exponents=True)
+    if min(spans) < max(spans):
+        scale = axes.xaxis.get_transform()
+        ends = scale.transform([min(spans), max(spans)])
+        axes.set_xlim(*scale.inverted().transform(ends + np.diff(ends) * [-0.04, 0.04]))
+
+
+def _finish(axes: Sequence[Axes], traces: Sequence[_Trace], title: str) -> None:
+    stages = {trace.answer.case.rule.stage for trace in traces}
+    axes[0].set_ylabel("Bit error probability" + " before the outer code" * (stages == {"inner"}))
+    handles = [
+        Line2D([], [], color=t.colour, linestyle=_LINES[t.answer.case.measure]) for t in traces
+    ]
+    handles.append(
+        Line2D([], [], color="#555555", marker="v", markerfacecolor="none", linestyle="")
+    )
+    labels = [*(trace.label for trace in traces), "no errors: upper bound"]
+    drawn = axes[0].figure
+    drawn.legend(
+        handles, labels, loc="outside lower center", ncols=3 if max(map(len, labels)) < 36 else 2
+    )
+    drawn.suptitle(title, fontsize=10, wrap=True)
+
+
+def _against_sir(traces: Sequence[_Trace], plot: Plot) -> None:
+    with figure(plot.path, size=(8, 4.6 + 0.07 * len(traces))) as drawn:
+        axes = drawn.subplots()
+        _draw(axes, traces, lambda _, sir_db: sir_db)
+        axes.set_xlabel("SIR (dB): wanted power over the total power of one transmitter")
+        _finish([axes], traces, plot.title)
+
+
+def _distance_km(scenario: Scenario, case: Case, sir_db: float) -> float:
+    return protection.distance(sir_db=sir_db, **scenario.budget(case)).uncapped_km
+
+
+def _against_distance(traces: Sequence[_Trace], scenarios: Sequence[Scenario], plot: Plot) -> None:
+    columns = min(len(scenarios), 2)
+    rows = -(-len(scenarios) // columns)
+    with figure(plot.path, size=(8, 1.2 + 3.4 * rows + 0.07 * len(traces))) as drawn:
+        panels = [drawn.add_subplot(rows, columns, n + 1) for n in range(len(scenarios))]
+        for axes, scenario, label in zip(
+            panels, scenarios, scenario_labels(scenarios), strict=True
+        ):
+            axes.set_xscale("log")
+            _draw(axes, traces, functools.partial(_distance_km, scenario))
+            horizon_km = protection.distance(
+                sir_db=0, **scenario.budget(traces[0].answer.case)
+            ).horizon_km
+            left, right = axes.get_xlim()
+            if horizon_km < right:
+                axes.axvspan(max(horizon_km, left), right, color="#00000010", linewidth=0)
+                axes.text(0.99, 0.99, "shaded: beyond the horizon", transform=axes.transAxes,
+                          ha="right", va="top", color="#555555", fontsize=8)  # fmt: skip
+            if right / left < 300:
+                axes.xaxis.set_major_locator(
+                    LogLocator(subs=(1, 2, 5) if right / left > 5 else range(1, 10))
+                )
+            plain_log_ticks(axes.xaxis)
+            axes.set(xlabel="Distance (km)", title=f"{label} ({scenario.model})")
+        _finish(panels, traces, plot.title)

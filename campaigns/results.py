@@ -1,0 +1,73 @@
+"""A campaign's counts, and the tables derived from them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from campaigns import rows
+from campaigns.answers import Answer, answer
+from campaigns.case import Case
+from campaigns.ledger import Ledger
+from campaigns.scenarios import Scenario, expand_scenarios
+from campaigns.schema import Weighting
+from campaigns.validation import located
+
+
+@dataclass(frozen=True, kw_only=True)
+class Results:
+    """Supported: `campaign`, `software`, `complete`, and the methods that return rows."""
+
+    campaign: dict[str, Any]
+    software: dict[str, str]
+    cases: list[Case] = field(repr=False)
+    ledger: Ledger = field(repr=False)
+
+    @property
+    def complete(self) -> bool:
+        return all(case.finished for case in self.cases)
+
+    def curves(self) -> list[dict[str, Any]]:
+        """The rows of curves.csv: one for each simulated point."""
+        return rows.curve_rows(self.cases, self.ledger)
+
+    def distances(
+        self,
+        scenarios: Iterable[Mapping[str, Any]] | None = None,
+        *,
+        nets: int | None = None,
+        duty_cycle: float | None = None,
+    ) -> list[dict[str, Any]]:
+        """The rows of distances.csv, without a new simulation.
+
+        `scenarios`, written as in a campaign file, replace the stored ones. `nets` and
+        `duty_cycle` replace those of every case.
+        """
+        chosen = self.scenarios if scenarios is None else expand_scenarios(scenarios)
+        answers = self.answers(nets=nets, duty_cycle=duty_cycle)
+        return [rows.distance_row(found, scenario) for found in answers for scenario in chosen]
+
+    @property
+    def scenarios(self) -> list[Scenario]:
+        return [Scenario(**scenario) for scenario in self.campaign["scenario"]]
+
+    def answers(self, *, nets: int | None = None, duty_cycle: float | None = None) -> list[Answer]:
+        with located("distances"):
+            Weighting(nets=nets, duty_cycle=duty_cycle)
+        cases = {
+            repr(changed): changed
+            for case in self.cases
+            for changed in _reweighted(case, nets, duty_cycle)
+        }
+        return [answer(case, self.ledger) for case in cases.values()]
+
+
+def _reweighted(case: Case, nets: int | None, duty_cycle: float | None) -> list[Case]:
+    case = replace(case, nets=nets or case.nets)
+    if duty_cycle is None:
+        return [case]
+    if case.measure != "worst":
+        return [replace(case, duty_cycle=duty_cycle)]
+    # "worst" holds while the transmitter is on. For a fixed one its curve gives the mean too.
+    if case.hit_probability is None and duty_cycle < 1:
+        return [case, replace(case, measure="mean", duty_cycle=duty_cycle)]
+    return [case]

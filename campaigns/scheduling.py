@@ -1,0 +1,94 @@
+"""Running the batches that searches ask for, each once, on a pool of workers."""
+
+import contextlib
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from typing import NamedTuple
+
+from campaigns.ledger import Batch, Ledger
+from campaigns.sampler import Steps
+from campaigns.simulation import Job, simulate
+
+MAX_WORKERS = 1024
+
+
+class Pool(NamedTuple):
+    executor: Executor
+    workers: int
+
+
+@contextlib.contextmanager
+def local_pool(workers: int | None) -> Iterator[Pool]:
+    """Threads: the kernels release the GIL, and a thread cannot outlive its run."""
+    if workers is None:
+        cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+        workers = len(cores) if cores else os.cpu_count() or 1
+    if not isinstance(workers, int) or not 1 <= workers <= MAX_WORKERS:
+        raise ValueError(f"workers must be a whole number from 1 to {MAX_WORKERS}, got {workers}")
+    executor = ThreadPoolExecutor(workers, thread_name_prefix="coexsim")
+    try:
+        yield Pool(executor, workers)
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+class _Scheduler:
+    def __init__(self, ledger: Ledger, pool: Pool) -> None:
+        self._ledger, self._pool = ledger, pool
+        self._queue: deque[Job] = deque()
+        self._running: dict[Future[Batch], Job] = {}
+        self._waiters: dict[tuple[str, float, int], list[Steps[None]]] = {}
+        self._missing: dict[Steps[None], int] = {}
+
+    @property
+    def hungry(self) -> bool:
+        return len(self._queue) + len(self._running) < 2 * self._pool.workers
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._missing)
+
+    def advance(self, search: Steps[None]) -> None:
+        """Run a search until it needs a batch that is not in the ledger, or ends."""
+        self._missing[search] = 0
+        for requests in search:
+            for spec, sir_db, batches in requests:
+                self._ledger.specs[spec.key] = spec.description
+                for number in sorted(
+                    set(range(batches)) - self._ledger.point(spec.key, sir_db).keys()
+                ):
+                    waiters = self._waiters.setdefault((spec.key, sir_db, number), [])
+                    if not waiters:
+                        self._queue.append(Job(spec, float(sir_db), number))
+                    waiters.append(search)
+                    self._missing[search] += 1
+            if self._missing[search]:
+                return
+        del self._missing[search]
+
+    def collect(self) -> None:
+        while self._queue and len(self._running) < 2 * self._pool.workers:
+            job = self._queue.popleft()
+            self._running[self._pool.executor.submit(simulate, job)] = job
+        for future in wait(self._running, timeout=1, return_when=FIRST_COMPLETED).done:
+            spec, sir_db, number = self._running.pop(future)
+            self._ledger.add(spec.key, sir_db, number, future.result())
+            for search in self._waiters.pop((spec.key, sir_db, number)):
+                self._missing[search] -= 1
+                if not self._missing[search]:
+                    self.advance(search)
+
+
+def drive(
+    searches: Iterable[Steps[None]], ledger: Ledger, pool: Pool, on_tick: Callable[[], None]
+) -> None:
+    """Run searches to their ends, starting a new one whenever workers would be idle."""
+    scheduler, waiting = _Scheduler(ledger, pool), deque(searches)
+    while waiting or scheduler.busy:
+        if waiting and scheduler.hungry:
+            scheduler.advance(waiting.popleft())
+        else:
+            scheduler.collect()
+        on_tick()

@@ -1,0 +1,48 @@
+"""One-line errors that name the field and the fix."""
+
+import contextlib
+import difflib
+from collections.abc import Collection, Iterator, Mapping
+from typing import TypeVar
+
+import pydantic
+
+Item = TypeVar("Item")
+
+
+def unknown(kind: str, name: object, known: Collection[str]) -> ValueError:
+    close = difflib.get_close_matches(str(name).lower(), known, n=1)
+    fix = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
+    return ValueError(f"unknown {kind} {name!r}; {fix}")
+
+
+def require_known(kind: str, name: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise unknown(kind, name, known)
+
+
+def look_up(kind: str, name: str, known: Mapping[str, Item]) -> Item:
+    require_known(kind, name, known)
+    return known[name]
+
+
+@contextlib.contextmanager
+def located(place: str) -> Iterator[None]:
+    """Say where in the input an error lies."""
+    try:
+        yield
+    except pydantic.ValidationError as error:
+        raise ValueError(f"{place}: {_first_problem(error)}") from None
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
+
+
+def _first_problem(error: pydantic.ValidationError) -> str:
+    problem = error.errors()[0]
+    field = next((part for part in problem["loc"] if isinstance(part, str)), "")
+    if problem["type"] == "missing":
+        return f"{field} is required"
+    if problem["type"] == "value_error":
+        return f"{field} {problem['ctx']['error']}".strip()
+    message = problem["msg"].replace("Input should", "must").replace("should", "must")
+    return f"{field} {message[0].lower()}{message[1:]}, got {problem['input']!r:.60}".strip()

@@ -1,0 +1,1 @@
+"""DAB transmission mode I (ETSI EN 300 401)."""

@@ -1,0 +1,123 @@
+"""The DAB link, a batch at a time.
+
+The time interleaver runs cyclically over the batch. Every codeword still meets 16 different
+steps, so no signal is spent on filling the interleaver.
+"""
+
+import math
+
+import numpy as np
+
+from phy import simd
+from phy.dab import stages
+from phy.dab.mode import DabMode
+from phy.dab.tables import CIF_BITS, CIFS_PER_FRAME
+from phy.fec import convolutional
+from phy.fec.convolutional import LANES, SOFT_LIMIT
+from phy.jit import kernel
+from phy.modem import Blocks
+from phy.randomness import RandomSource
+from phy.receivers import Receiver
+from phy.scratch import scratch
+
+_INT16_CLIP_LEVEL = 4.0  # beyond this, SOFT_LIMIT steps would be too coarse
+
+
+class DabModem:
+    grid = stages.GRID
+    carrier_power = 1.0
+
+    def __init__(self, mode: DabMode) -> None:
+        ensemble, steps = mode.ensemble, stages.INTERLEAVER_STEPS
+        self.frames = steps // CIFS_PER_FRAME
+        self.block_bits = 8 * ensemble.services[0].frame_bytes
+        self.blocks = steps * len(ensemble.services)
+        mother_bits = 4 * (self.block_bits + convolutional.TAIL_BITS)
+        self._shape = (-(-self.blocks // LANES), mother_bits, LANES)
+
+        # Send each mother bit's index through the transmitter to learn where it lands.
+        # The two indices after the last stand for a constant 0 and a constant 1.
+        zero = math.prod(self._shape)
+        index = np.arange(zero, dtype=np.uint32).reshape(self._shape).swapaxes(0, 1)
+        index = index.reshape(mother_bits, -1)[:, : self.blocks]
+        punctured = ensemble.services[0].profile.puncture(index, padding=zero).T
+        subchannels = [
+            stages.time_interleave(bits)
+            for bits in punctured.reshape(-1, steps, punctured.shape[1])
+        ]
+        filler = zero + stages.dispersal_bits(CIF_BITS).astype(np.uint32)
+        fic = zero + stages.coded_fic(ensemble, range(steps)).astype(np.uint32)
+        cifs = stages.multiplex(ensemble, subchannels, filler=filler)
+        self._sources = stages.bit_pairs(stages.frame_bits(fic, cifs))
+        places = np.full(zero + 2, self._sources.size, np.uint32)  # punctured bits read a zero
+        places[self._sources.ravel()] = np.arange(self._sources.size)
+        self._places = places[:zero]
+
+    def transmit(self, source: RandomSource, carriers: np.ndarray) -> Blocks:
+        payload = source.bytes(self.blocks * self.block_bits // 8).reshape(self.blocks, -1)
+        self.modulate(payload, carriers)
+        return {"output": payload}
+
+    def modulate(self, payload: np.ndarray, carriers: np.ndarray) -> None:
+        """Fill carriers from logical frames, ordered by sub-channel and then by step."""
+        padded = np.zeros((self._shape[0] * LANES, payload.shape[1]), np.uint8)
+        padded[: self.blocks] = stages.disperse(payload)
+        mother = scratch("dab mother bits", len(self._places) + 2, np.uint8)
+        mother[-2:] = 0, 1
+        groups = padded.reshape(-1, LANES, padded.shape[1])
+        for group, coded in zip(groups, mother[:-2].reshape(self._shape), strict=True):
+            coded[:] = convolutional.encode(np.unpackbits(group.T, axis=0))
+        _modulate(mother, self._sources, stages.reference_eighths(), carriers)
+
+    def receive(self, carriers: np.ndarray, receiver: Receiver) -> Blocks:
+        quantised = receiver.clip_level <= _INT16_CLIP_LEVEL
+        dtype = np.int16 if quantised else np.float32
+        # A clean soft bit is 1 / sqrt(2) before scaling.
+        scale = SOFT_LIMIT / receiver.clip_level if quantised else 1.0
+        soft = scratch("dab soft bits", self._sources.size + 1, dtype)
+        soft[-1] = 0
+        pairs = soft[:-1].reshape(*self._sources.shape[:2], -1)
+        demodulate(carriers, scale * math.sqrt(2), scale * receiver.clip_level, pairs)
+        mother = scratch("dab soft mother bits", self._shape, dtype)
+        _gather(soft, self._places, mother.reshape(-1))
+        return {"output": stages.disperse(convolutional.decode(mother)[: self.blocks])}
+
+
+@kernel
+def _modulate(
+    mother: np.ndarray, sources: np.ndarray, reference: np.ndarray, carriers: np.ndarray
+) -> None:
+    for frame in range(len(carriers)):
+        eighths = reference.copy()
+        for symbol in range(carriers.shape[1]):
+            if symbol:
+                pairs = sources[frame, symbol - 1]
+                for k in range(len(eighths)):
+                    word = np.uint8(2 * mother[pairs[k, 0]] + mother[pairs[k, 1]])
+                    eighths[k] = (eighths[k] + stages.QPSK_EIGHTHS[word]) & 7
+            for k in range(len(eighths)):
+                carriers[frame, symbol, k] = stages.PHASORS[eighths[k]]
+
+
+@kernel
+def demodulate(carriers: np.ndarray, scale: float, limit: float, soft: np.ndarray) -> None:
+    """Differential detection into soft [frame, symbol - 1, 2 carrier + (0 real, 1 imaginary)]."""
+    values = carriers.view(np.float32)
+    width = values.shape[2]
+    for frame in range(len(values)):
+        for symbol in range(1, values.shape[1]):
+            for i in range(0, width, 32):
+                at = (frame * values.shape[1] + symbol) * width + i
+                real, imag = simd.deinterleave(simd.load(values, at, 32))
+                old_real, old_imag = simd.deinterleave(simd.load(values, at - width, 32))
+                turn = simd.interleave(
+                    real * old_real + imag * old_imag, imag * old_real - real * old_imag
+                )
+                turn = simd.minimum(simd.maximum(turn * scale, -limit), limit)
+                simd.store(soft, at - (frame + 1) * width, simd.convert(turn, soft))
+
+
+@kernel
+def _gather(source: np.ndarray, index: np.ndarray, target: np.ndarray) -> None:
+    for i in range(len(index)):
+        target[i] = source[index[i]]

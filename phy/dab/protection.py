@@ -1,0 +1,63 @@
+"""Equal and unequal error protection: which mother-code bits are sent (clause 11)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phy.dab.tables import CU_BITS, TABLES
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Runs of (blocks of 128 mother bits, puncturing index), and the capacity they fill."""
+
+    runs: tuple[tuple[int, int], ...]
+    size_cu: int
+    uep_index: int | None = None
+
+    def puncture(self, mother: np.ndarray, *, padding: int = 0) -> np.ndarray:
+        """Keep the sent bits along the first axis, and pad them to whole capacity units."""
+        vectors = TABLES["puncturing_vectors"]
+        pattern = "".join(vectors[str(index)] * 4 * blocks for blocks, index in self.runs if blocks)
+        kept = mother[np.array(list(pattern + TABLES["tail_vector"])) == "1"]
+        sent = np.full((self.size_cu * CU_BITS, *mother.shape[1:]), padding, mother.dtype)
+        sent[: len(kept)] = kept
+        return sent
+
+
+FIC_PROFILE = Profile(runs=((21, 16), (3, 15)), size_cu=36)
+PROTECTIONS = (*(f"EEP {name}" for name in TABLES["eep"]), *(f"UEP {n}" for n in range(1, 6)))
+
+
+def profile(protection: str, bitrate_kbps: int) -> Profile:
+    """Look up a profile such as "EEP 3-A" or "UEP 3".
+
+    >>> profile("EEP 3-A", 96)
+    Profile(runs=((69, 8), (3, 7)), size_cu=72, uep_index=None)
+    """
+    if protection not in PROTECTIONS:
+        raise ValueError(f"protection must be one of {', '.join(PROTECTIONS)}, got {protection!r}")
+    kind, level = protection.split()
+    return _unequal(int(level), bitrate_kbps) if kind == "UEP" else _equal(level, bitrate_kbps)
+
+
+def _unequal(level: int, bitrate_kbps: int) -> Profile:
+    rows = {row["kbps"]: row for row in TABLES["uep"] if row["level"] == level}
+    if bitrate_kbps not in rows:
+        raise ValueError(f"bitrate_kbps for UEP {level} must be one of {list(rows)}")
+    row = rows[bitrate_kbps]
+    return Profile(tuple(zip(row["L"], row["PI"], strict=True)), row["size_cu"], row["index"])
+
+
+def _equal(name: str, bitrate_kbps: int) -> Profile:
+    row = TABLES["eep"][name]
+    n, rest = divmod(bitrate_kbps, row["kbps_per_n"])
+    if n < 1 or rest:
+        raise ValueError(
+            f"bitrate_kbps for EEP {name} must be a positive multiple of {row['kbps_per_n']}"
+        )
+    blocks, indices = [a * n + b for a, b in (row["L1"], row["L2"])], row["PI"]
+    for exception in TABLES["eep_exceptions"]:
+        if (exception["name"], exception["n"]) == (name, n):
+            blocks, indices = exception["L"], exception["PI"]
+    return Profile(tuple(zip(blocks, indices, strict=True)), row["cu_per_n"] * n)

@@ -1,0 +1,114 @@
+"""The DAB mother code (EN 300 401 clause 11.1) and its soft-decision Viterbi decoder."""
+
+import numpy as np
+
+from phy import simd
+from phy.jit import kernel
+from phy.scratch import scratch
+
+TAIL_BITS = 6
+LANES = 32  # codewords decoded side by side
+SOFT_LIMIT = 127  # the largest int16 soft bit; metrics then stay in range between rescalings
+
+_TAP_DELAYS = ((0, 2, 3, 5, 6), (0, 1, 2, 3, 6), (0, 1, 4, 6), (0, 2, 3, 5, 6))
+_STATES = 64
+# A state holds the last six inputs, the newest in bit 0. This is the output of the three
+# distinct generators when state s < 32 takes a 0. Every generator taps both ends of the
+# register, so the other three branches of the butterfly send this word or its complement.
+_BRANCH_WORD = np.array(
+    [
+        sum((sum(2 * state >> delay for delay in _TAP_DELAYS[n]) & 1) << n for n in range(3))
+        for state in range(_STATES // 2)
+    ],
+    np.uint8,
+)
+
+
+def encode(bits: np.ndarray) -> np.ndarray:
+    """Encode [bit, ...] into [4 (bit + 6), ...].
+
+    Only XOR is used, so each byte may hold eight independent codewords.
+    """
+    steps = len(bits) + TAIL_BITS
+    coded = np.zeros((4, steps, *bits.shape[1:]), np.uint8)
+    for output, delays in zip(coded, _TAP_DELAYS, strict=True):
+        for delay in delays:
+            output[delay : delay + len(bits)] ^= bits
+    return coded.swapaxes(0, 1).reshape(4 * steps, *bits.shape[1:])
+
+
+def decode(soft: np.ndarray) -> np.ndarray:
+    """Decode soft bits [group, 4 (bit + 6), LANES] into bytes [codeword, bit / 8].
+
+    Positive means 0, and zero means punctured. int16 input must lie within SOFT_LIMIT;
+    float32 input has no limit.
+    """
+    if soft.shape[2:] != (LANES,) or soft.dtype not in (np.int16, np.float32):
+        raise TypeError(f"soft bits must be int16 or float32, shaped [group, bit, {LANES}]")
+    steps = soft.shape[1] // 4
+    packed = np.empty((len(soft), LANES, -(-(steps - TAIL_BITS) // 8)), np.uint8)
+    metrics = scratch("viterbi metrics", (2 * _STATES + 8) * LANES, soft.dtype)
+    decisions = scratch("viterbi decisions", (steps, _STATES), np.uint32)
+    impossible = -16000 if soft.dtype == np.int16 else -1e30
+    _decode(np.ascontiguousarray(soft), float(impossible), metrics, decisions, packed)
+    return packed.reshape(len(soft) * LANES, -1)
+
+
+@kernel
+def _decode(
+    soft: np.ndarray,
+    impossible: float,
+    metrics: np.ndarray,
+    decisions: np.ndarray,
+    packed: np.ndarray,
+) -> None:
+    for group in range(len(soft)):
+        metrics[: _STATES * LANES] = impossible
+        metrics[:LANES] = 0
+        _add_compare_select(soft[group], metrics, decisions)
+        _trace_back(decisions, packed[group])
+
+
+@kernel
+def _add_compare_select(soft: np.ndarray, metrics: np.ndarray, decisions: np.ndarray) -> None:
+    old, new, branches = 0, _STATES * LANES, 2 * _STATES * LANES
+    for step in range(len(decisions)):
+        at = 4 * step * LANES
+        first = simd.load(soft, at, LANES) + simd.load(soft, at + 3 * LANES, LANES)
+        second = simd.load(soft, at + LANES, LANES)
+        third = simd.load(soft, at + 2 * LANES, LANES)
+        for word in range(8):
+            branch = first * (1 - 2 * (word & 1)) + second * (1 - (word & 2))
+            simd.store(metrics, branches + word * LANES, branch + third * (1 - (word & 4) // 2))
+        for state in range(_STATES // 2):
+            branch = simd.load(metrics, branches + _BRANCH_WORD[state] * LANES, LANES)
+            low = simd.load(metrics, old + state * LANES, LANES)
+            high = simd.load(metrics, old + (state + _STATES // 2) * LANES, LANES)
+            even_low, even_high = low + branch, high - branch
+            odd_low, odd_high = low - branch, high + branch
+            simd.store(metrics, new + 2 * state * LANES, simd.maximum(even_high, even_low))
+            simd.store(metrics, new + (2 * state + 1) * LANES, simd.maximum(odd_high, odd_low))
+            decisions[step, 2 * state] = simd.bitmask(even_high > even_low)
+            decisions[step, 2 * state + 1] = simd.bitmask(odd_high > odd_low)
+        old, new = new, old
+        if step % 16 == 15:
+            # Only differences matter. Rescaling keeps integers in range and floats precise.
+            reference = simd.load(metrics, old, LANES)
+            for state in range(_STATES):
+                at = old + state * LANES
+                simd.store(metrics, at, simd.load(metrics, at, LANES) - reference)
+
+
+@kernel
+def _trace_back(decisions: np.ndarray, packed: np.ndarray) -> None:
+    # The decision taken at a step is the input of six steps before. Each path keeps its eight
+    # oldest inputs, of which the top six are its state. The tail ends every path in state 0.
+    paths = np.zeros(LANES, np.uint32)
+    for step in range(len(decisions) - 1, TAIL_BITS - 1, -1):
+        choices = decisions[step]
+        for lane in range(LANES):
+            path = paths[lane]
+            paths[lane] = (path >> 1) | ((choices[path >> 2] >> lane) & 1) << 7
+        if (step - TAIL_BITS) % 8 == 0:
+            for lane in range(LANES):
+                packed[lane, (step - TAIL_BITS) // 8] = paths[lane]

@@ -1,0 +1,55 @@
+"""The built-in victims."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from phy.dab.mode import DabMode
+from phy.dvbt2.mode import Dvbt2Mode
+
+if TYPE_CHECKING:
+    from phy.modem import Mode
+
+
+@dataclass(frozen=True, kw_only=True)
+class Victim:
+    """A broadcast mode on a frequency, with its receiver's noise power and usual criterion."""
+
+    mode: "Mode"
+    centre_mhz: float
+    noise_dbm: float
+    criterion: str
+    description: str = ""
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.centre_mhz <= 1e5:
+            raise ValueError(f"centre_mhz must be from 1 to 100000, got {self.centre_mhz}")
+        if not -200 <= self.noise_dbm <= 0:
+            raise ValueError(f"noise_dbm must be from -200 to 0, got {self.noise_dbm}")
+
+
+# The noise powers are those that FOI-R--4043--SE assumes.
+VICTIMS = {
+    "dab": Victim(
+        mode=DabMode(),
+        centre_mhz=227.36,
+        noise_dbm=-106.1,
+        criterion="5e-5",
+        description="DAB mode I, 12 x 96 kbit/s at EEP 3-A (rate 1/2), block 12C",
+    ),
+    "dvbt2-v21": Victim(
+        mode=Dvbt2Mode(),
+        centre_mhz=226.5,
+        noise_dbm=-99.7,
+        criterion="qef",
+        description="DVB-T2 32K, rotated 256-QAM, rate 2/3, GI 19/256, PP4, channel 12",
+    ),
+    "dvbt2-v22": Victim(
+        mode=Dvbt2Mode(
+            guard_interval="1/8", pilot_pattern="PP2", frame_symbols=22, code_rate="3/4"
+        ),
+        centre_mhz=226.5,
+        noise_dbm=-99.7,
+        criterion="qef",
+        description="DVB-T2 32K, rotated 256-QAM, rate 3/4, GI 1/8, PP2, channel 12",
+    ),
+}

@@ -1,0 +1,67 @@
+"""Free space and the plane earth."""
+
+import math
+
+import numpy as np
+
+from propagation.path import EFFECTIVE_EARTH_RADIUS_M, Model, Path, horizon_km
+
+
+def free_space_db(path: Path, distance_km: np.ndarray) -> np.ndarray:
+    """20 log(4 pi d / wavelength), with d along the ray."""
+    return 20 * np.log10(4e3 * np.pi * distance_km / path.wavelength_m)
+
+
+def _free_space_warnings(path: Path, distance_km: float) -> list[str]:
+    if distance_km > horizon_km(path):
+        return [
+            f"free-space holds only to the radio horizon ({horizon_km(path):.0f} km); "
+            "the weaker signal beyond it is not modelled"
+        ]
+    if distance_km * 1e3 < abs(path.tx_height_m - path.rx_height_m):
+        return [
+            "the distance is less than the difference in height: "
+            "at this altitude the transmitter is far enough even overhead"
+        ]
+    if distance_km * 1e3 < 3 * path.wavelength_m:
+        return ["free-space does not hold in the near field, within three wavelengths"]
+    return []
+
+
+def plane_earth_db(path: Path, distance_km: np.ndarray) -> np.ndarray:
+    """40 log d - 20 log(h_tx h_rx): two rays at grazing incidence."""
+    if not (path.tx_height_m and path.rx_height_m):
+        raise ValueError("tx_height_m and rx_height_m must be above 0 for plane-earth")
+    return 40 * np.log10(1e3 * distance_km) - 20 * math.log10(path.tx_height_m * path.rx_height_m)
+
+
+def _plane_earth_warnings(path: Path, distance_km: float) -> list[str]:
+    # Nearer than this the formula gives less loss than free space.
+    nearest_km = 4e-3 * math.pi * path.tx_height_m * path.rx_height_m / path.wavelength_m
+    # Curvature sets in at about 0.3 of the natural length of smooth-earth diffraction.
+    farthest_km = 0.3e-3 * (path.wavelength_m * EFFECTIVE_EARTH_RADIUS_M**2 / math.pi) ** (1 / 3)
+    warnings = []
+    if distance_km < nearest_km:
+        warnings.append(f"plane-earth understates the loss nearer than {nearest_km:.3g} km")
+    elif distance_km > farthest_km:
+        warnings.append(
+            f"plane-earth ignores the earth's curvature, which matters beyond {farthest_km:.0f} km"
+        )
+    if distance_km > horizon_km(path):
+        warnings.append(f"plane-earth is used beyond the radio horizon ({horizon_km(path):.0f} km)")
+    if min(path.tx_height_m, path.rx_height_m) < path.wavelength_m:
+        warnings.append("plane-earth ignores the surface wave of an antenna below one wavelength")
+    return warnings
+
+
+FREE_SPACE = Model(
+    description="Free space along the ray, for aircraft; distances are capped at the horizon",
+    loss_db=free_space_db,
+    warnings=_free_space_warnings,
+    capped_at_horizon=True,
+)
+PLANE_EARTH = Model(
+    description="Fourth-power law over flat ground",
+    loss_db=plane_earth_db,
+    warnings=_plane_earth_warnings,
+)
