@@ -64,6 +64,9 @@ class Mixture:
 
     def part(self, state: State, sir_db: float) -> Estimate:
         estimate = self.curves[state.role].at(self.own_sir_db(state, sir_db))
+        if state.role == "noise":  # no worse than with any interferer
+            high = min(curve.at(math.inf).high for curve in self.curves.values())
+            estimate = estimate._replace(high=max(high, estimate.low))
         return Estimate(*(value * (1 if self.worst_state else state.weight) for value in estimate))
 
     def at(self, sir_db: float) -> Estimate:

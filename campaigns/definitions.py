@@ -74,7 +74,8 @@ def _extend(
 
 def _typed(kind: Any, table: dict[str, Any]) -> dict[str, Any]:
     """Check a table against the fields of a dataclass."""
-    types, values = {field.name: field.type for field in dataclasses.fields(kind)}, {}
+    types: dict[str, Any] = {field.name: field.type for field in dataclasses.fields(kind)}
+    values = {}
     for key, value in table.items():
         adapter: TypeAdapter = TypeAdapter(look_up("key", key, types))
         with located(key):

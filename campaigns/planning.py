@@ -84,8 +84,9 @@ def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed:
     hit_probability = emitter.hit_probability(
         centre_hz=victim.centre_mhz * 1e6, width_hz=victim.mode.channel_hz
     )
+    choice.update(mask=mask_name, criterion=criterion)
     case = Case(
-        **(choice | {"mask": mask_name, "criterion": criterion}),
+        **choice,
         rule=rule,
         hit_probability=hit_probability if emitter.hops else None,
         burst_bits=victim.mode.burst_bits,

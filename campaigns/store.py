@@ -132,7 +132,6 @@ def _read(file: Any) -> Results:
 
 
 def _case(stored: dict[str, Any]) -> Case:
-    fields = {
-        key: tuple(value) if isinstance(value, list) else value for key, value in stored.items()
-    }
-    return Case(**fields | {"rule": Criterion(**stored["rule"])})
+    stored.update({key: tuple(value) for key, value in stored.items() if isinstance(value, list)})
+    stored["rule"] = Criterion(**stored["rule"])
+    return Case(**stored)

@@ -163,7 +163,7 @@ for _function, _emit in {
     add_saturating: _saturating("add"),
     subtract_saturating: _saturating("sub"),
 }.items():
-    _lanewise(_function, _emit)  # type: ignore[arg-type]
+    _lanewise(_function, _emit)
 for _function, _symbol in {operator.lt: "<", operator.eq: "==", operator.gt: ">"}.items():
     _lanewise(_function, _comparison(_symbol), compares=True)
 

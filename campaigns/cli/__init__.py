@@ -1,12 +1,12 @@
 """The `coexsim` command. Each command imports what it needs, so that the quick ones stay quick."""
 
+import importlib
+import pkgutil
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
 import click
-
-from campaigns.cli import convert, listing, simulate
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
@@ -18,8 +18,10 @@ def coexsim() -> None:
     """
 
 
-for _command in (simulate.run, simulate.ber, convert.distance, convert.distances, listing.list_):
-    coexsim.add_command(_command)
+for _module in pkgutil.iter_modules(__path__):
+    for _command in vars(importlib.import_module(f"{__name__}.{_module.name}")).values():
+        if isinstance(_command, click.Command):
+            coexsim.add_command(_command)
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

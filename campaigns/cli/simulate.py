@@ -68,5 +68,6 @@ def ber(as_json: bool, **options: Any) -> None:
         click.echo(f"BEP below {result.bep_high:.2e} (no errors seen)")
     click.echo(
         f"{result.bit_errors} of {result.bits} bits and {result.block_errors} of {result.blocks} "
-        f"blocks wrong; {result.signal_seconds:.3g} s of signal in {result.cpu_seconds:.3g} s of CPU"
+        f"blocks wrong; {result.signal_seconds:.3g} s of signal "
+        f"in {result.cpu_seconds:.3g} s of CPU"
     )

@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,7 +18,7 @@ from campaigns.plots.style import COLOURS, figure, plain_log_ticks, slug
 from campaigns.scenarios import Scenario
 from campaigns.wording import case_labels, scenario_labels
 
-_LINES = {"worst": "-", "mean": "--", "hopping": "-."}
+_LINES: dict[str, Any] = {"worst": "-", "mean": "--", "hopping": "-."}
 _MAX_PANELS = 6
 
 

@@ -4,6 +4,7 @@ import contextlib
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -12,11 +13,11 @@ from campaigns.files import replacing
 
 # Okabe and Ito's palette, safe for colour-blind readers, without its faint yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_STYLE = {
+_STYLE: Any = {
     "text.parse_math": False,  # users' names stay text
     "axes.formatter.use_mathtext": False,
     "axes.grid": True,
-    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.prop_cycle": f"cycler(color={list(COLOURS)})",
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 10,
@@ -43,7 +44,7 @@ def figure(path: Path, *, size: tuple[float, float] = (8, 4.8)) -> Iterator[Figu
 def plain_log_ticks(axis: "matplotlib.axis.Axis", *, exponents: bool = False) -> None:
     """Label a logarithmic axis without math text, which is switched off."""
 
-    def label(value: float, _: int) -> str:
+    def label(value: float, _: float) -> str:
         return (
             f"{value:.0e}".replace("e-0", "e-").replace("1e+00", "1") if exponents else f"{value:g}"
         )

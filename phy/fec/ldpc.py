@@ -41,8 +41,8 @@ class LdpcCode:
     def natural_order(self, words: np.ndarray) -> np.ndarray:
         """Undo the parity interleaving of [word, bit]."""
         parity = words[:, self.information_bits :].reshape(len(words), self.layers, GROUP)
-        parity = parity.transpose(0, 2, 1).reshape(len(words), -1)
-        return np.concatenate([words[:, : self.information_bits], parity], axis=1)
+        natural = parity.transpose(0, 2, 1).reshape(len(words), -1)
+        return np.concatenate([words[:, : self.information_bits], natural], axis=1)
 
 
 @kernel

@@ -61,7 +61,7 @@ class LdpcDecoder:
         for part in (slice(_PROBE_WORDS), slice(_PROBE_WORDS, None)):
             words, out = llrs[part], packed[part]
             solved = self.run(words, np.int8, _QUICK_ITERATIONS * quick, out)
-            quick = solved.any()
+            quick = bool(solved.any())
             retried = out[~solved]
             self.run(words[~solved], np.int16, MAX_ITERATIONS, retried)
             out[~solved] = retried

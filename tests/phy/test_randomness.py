@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from phy.randomness import RandomSource, add_box_muller
+
+
+def normals(count, key=(), power=2.0):
+    samples = np.zeros(count, np.complex64)
+    RandomSource(seed=1, key=key).add_normal(samples, power)
+    return samples
+
+
+def test_kernel_equals_box_muller_written_plainly(rng):
+    raw = rng.integers(0, 2**32, 8192, np.uint32)
+    raw[:4] = 0, 0, 2**32 - 1, 2**32 - 1
+    low, high = raw[::2].astype(np.int64), raw[1::2].astype(np.int64)
+    radius = np.sqrt(-3 * np.log((high * 256 + (low & 255) + 0.5) / 2**40))
+    angle = ((low >> 10) + 0.5) / 2**22 * np.pi / 2 - np.pi / 4
+    angle = np.where(low & 0x200, np.pi / 2 - angle, angle) + np.pi * (low & 0x100 > 0)
+    samples = np.ones(4096, np.complex64)
+    add_box_muller(raw, 3.0, samples.view(np.float32))
+    np.testing.assert_allclose(samples, 1 + radius * np.exp(1j * angle), atol=1e-4)
+
+
+def test_distribution_and_tails_are_gaussian():
+    values = normals(10_000_000).view(np.float32)
+    assert stats.kstest(values[:1_000_000], "norm").pvalue > 0.001
+    for sigmas in (2, 3, 4, 4.5):
+        expected = 2 * stats.norm.sf(sigmas) * len(values)
+        assert np.sum(np.abs(values) > sigmas) == pytest.approx(expected, abs=4 * np.sqrt(expected))
+
+
+def test_samples_are_white_and_circular():
+    samples = normals(1_000_003)
+    assert samples[-3:].all()
+    assert abs(np.mean(samples**2)) < 0.012
+    for lag in (1, 2, 16, 32768):
+        assert abs(np.mean(samples[lag:] * samples[:-lag].conj())) < 0.01
+
+
+def test_a_key_replays_its_own_stream_only():
+    np.testing.assert_array_equal(normals(50, (1, 2)), normals(50, (1, 2)))
+    assert not np.any(normals(50, (1, 2)) == normals(50, (1, 3)))
