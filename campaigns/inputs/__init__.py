@@ -1,0 +1,1 @@
+"""Readers for the files that analysts bring: tables, masks, hop lists and campaign files."""

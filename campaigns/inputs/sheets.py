@@ -1,0 +1,166 @@
+"""A file as rows of cells, whether it is CSV, TSV, aligned text or an Excel workbook."""
+
+import csv
+import io
+import itertools
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from campaigns.inputs.numerals import is_number, readings
+from campaigns.inputs.text import decode, read_bytes
+
+MAX_TABLE_BYTES = 10_000_000
+MAX_UNPACKED_BYTES = 50_000_000
+MAX_ROWS = 200_000
+MAX_COLUMNS = 200
+_SAMPLE_LINES = 300
+_BLANK = " \t\n\u00a0\u2009\u202f\u3000\u200b"
+# A word or a quoted text, with any unit in brackets that follows it.
+_WORD = re.compile(r'"([^"]*)"|([^ \t]+(?:(?<![])])[ ]+[(\[][^()\[\]]{0,20}[)\]])?)')
+
+
+class Row(NamedTuple):
+    line: int
+    cells: tuple[str, ...]  # trimmed, and without the empty ones at the end
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty. A workbook's sheet has a name and no separator."""
+
+    rows: tuple[Row, ...]
+    separator: str = ""
+    name: str = ""
+
+
+def read_sheet(path: Path) -> Sheet:
+    """Errors do not name the file: wrap the call in `located`."""
+    data = read_bytes(path, MAX_TABLE_BYTES)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("this is an old or locked Excel file; save it as .xlsx or .csv")
+    sheet = _workbook_sheet(data) if data.startswith(b"PK\x03\x04") else _text_sheet(decode(data))
+    if not sheet.rows:
+        raise ValueError("the file is empty")
+    return sheet
+
+
+def _text_sheet(text: str) -> Sheet:
+    lines = text.removesuffix("\n").split("\n")
+    if len(lines) > MAX_ROWS:
+        raise _too_long()
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):  # Excel's hint
+        separator, lines[0] = declared[1], ""
+    else:
+        separator = _separator(lines)
+    return Sheet(_rows(_split(lines, separator)), separator)
+
+
+def _separator(lines: list[str]) -> str:
+    """The separator that sets numbers free. Commas and spaces also occur inside numbers."""
+    filled = [line[:2000] for line in lines if line.strip() and not line.startswith("#")]
+    sample = filled[:: len(filled) // _SAMPLE_LINES + 1]
+    some, every = {}, {}
+    for separator in "\t;|, ":
+        rows = [_trimmed(cells) for line in sample for _, cells in _split([line], separator, False)]
+        numbers = [[is_number(cell) for cell in row] for row in rows if len(row) > 1]
+        some[separator], every[separator] = sum(map(any, numbers)), sum(map(all, numbers))
+    if not any(some.values()):  # one column, perhaps with a separator left at the end
+        return next((mark for mark in "\t;" if any(mark in line for line in sample)), ",")
+    order = "\t;| ," if every[" "] > every[","] else "\t;|, "
+    return next(mark for mark in order if 2 * some[mark] > max(some.values()))
+
+
+def _split(
+    lines: list[str], separator: str, checked: bool = True
+) -> Iterator[tuple[int, list[str]]]:
+    if separator == " ":
+        for number, line in enumerate(lines, start=1):
+            yield number, [quoted or word for quoted, word in _WORD.findall(line)]
+        return
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    done = 0
+    try:
+        for cells in reader:
+            if checked and reader.line_num > done + 1:  # a stray quote would swallow rows
+                spanned = lines[done : reader.line_num]
+                list(csv.reader(spanned, delimiter=separator, skipinitialspace=True, strict=True))
+            yield done + 1, cells
+            done = reader.line_num
+    except csv.Error:
+        raise ValueError(
+            f"line {done + 1}: a quotation mark is never closed, or a cell is far too long"
+        ) from None
+
+
+def _workbook_sheet(data: bytes) -> Sheet:
+    try:
+        sheets = _worksheets(data)
+    except _LimitError:
+        raise
+    except Exception:  # openpyxl passes on whatever its zip and XML layers raise
+        raise ValueError("this is not a readable workbook; save it as .xlsx or .csv") from None
+    tables = [s for s in sheets if sum(any(map(is_number, row.cells)) for row in s.rows) > 1]
+    if len(tables) > 1:
+        names = ", ".join(repr(sheet.name) for sheet in tables)
+        raise ValueError(f"the sheets {names} all hold numbers; save the one you mean on its own")
+    return (tables or [sheet for sheet in sheets if sheet.rows] or [Sheet(())])[0]
+
+
+def _worksheets(data: bytes) -> list[Sheet]:
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise _LimitError(
+                f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB"
+            )
+    sheets = []
+    with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        for page in book.worksheets:
+            if page.sheet_state == "visible":
+                page.reset_dimensions()  # some programs state a wrong size
+                values = enumerate(page.iter_rows(values_only=True), start=1)
+                rows = _rows((line, map(_cell_text, row)) for line, row in values)
+                sheets.append(Sheet(rows, name=page.title))
+    return sheets
+
+
+def _cell_text(value: object) -> str:
+    text = "" if value is None else str(value)
+    if isinstance(value, float) and len(readings(text)) > 1:
+        return f"{text}0"  # a stored 1.234 is certainly no count of thousands
+    return text
+
+
+def _rows(numbered: Iterable[tuple[int, Iterable[str]]]) -> tuple[Row, ...]:
+    rows = []
+    for line, raw in numbered:
+        if cells := _trimmed(raw):
+            if line > MAX_ROWS:
+                raise _too_long()
+            if len(cells) > MAX_COLUMNS:
+                raise _LimitError(f"line {line} has more than the limit of {MAX_COLUMNS} columns")
+            rows.append(Row(line, cells))
+    return tuple(rows)
+
+
+def _trimmed(cells: Iterable[str]) -> tuple[str, ...]:
+    backwards = [cell.strip(_BLANK) for cell in cells][::-1]
+    return tuple(itertools.dropwhile(lambda cell: not cell, backwards))[::-1]
+
+
+class _LimitError(ValueError):
+    """The file is well formed, but too large."""
+
+
+def _too_long() -> ValueError:
+    return _LimitError(f"the file has more than the limit of {MAX_ROWS} lines")
