@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from campaigns.mask_files import read_mask
+from campaigns.inputs.masks import read_mask
 from campaigns.plain import plain
 from campaigns.schema import CampaignFile, MaskTable
 from campaigns.studies import bundled_names

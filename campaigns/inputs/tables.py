@@ -110,13 +110,11 @@ def _without_header(sheet: Sheet, columns: Sequence[Column], allowed: bool) -> T
     required = [column for column in columns if column.required]
     starts = (i for i, row in enumerate(sheet.rows) if is_number(row.cells[0]))
     start = next(starts, None)
+    example = ",".join(column.example for column in required)
     if not allowed or start is None:
-        example = ",".join(column.example for column in required)
         raise ValueError(f"no line names the columns; add a header such as {example!r}")
-    # What stands above the numbers may state other units, or be a mistyped first row.
     for row in sheet.rows[:start]:
-        if not row.cells[0].startswith("#"):
-            example = ",".join(column.example for column in required)
+        if not _is_title(row, required):
             raise ValueError(
                 f"line {row.line}: {' '.join(row.cells)[:60]!r} does not name the columns; "
                 f"use a header such as {example!r}"
@@ -128,6 +126,15 @@ def _without_header(sheet: Sheet, columns: Sequence[Column], allowed: bool) -> T
     for column in columns:
         table.values.setdefault(column.name, [None] * len(table.lines))
     return table
+
+
+def _is_title(row: Row, columns: Sequence[Column]) -> bool:
+    """What stands above bare numbers may also state other units, or be a mistyped first row."""
+    words = re.findall(r"[^\W\d_]+", " ".join(row.cells))
+    if any(column.known_unit(word) for column in columns for word in words if column.units):
+        return False
+    first = row.cells[0]
+    return first[:1] == "#" or (first[:1].isalpha() and not any(map(is_number, row.cells)))
 
 
 def _units_row(

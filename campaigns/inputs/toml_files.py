@@ -8,7 +8,7 @@ mask_path = resolve_path(path.parent, table["file"])
 import os
 import re
 import tomllib
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 from campaigns.inputs.text import decode, read_bytes
@@ -47,7 +47,7 @@ def resolve_path(folder: Path, text: str) -> Path:
     """
     if re.search(r"[\x00-\x1f]", text):
         raise ValueError(f"the path {text!r} holds a control character; write it with / only")
-    if os.name != "nt" and "\\" in text + "\\" * (":/" in text) and PureWindowsPath(text).drive:
+    if os.name != "nt" and re.match(r"[A-Za-z]:[/\\]|\\\\", text):
         raise ValueError(f"'{text}' is a Windows path; write it relative to the file that names it")
     return folder / os.path.expanduser(text.replace("\\", "/"))
 

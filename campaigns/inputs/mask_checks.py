@@ -1,0 +1,49 @@
+"""What a user should know about a mask before trusting a distance that rests on it."""
+
+import math
+
+import numpy as np
+
+from interferers import Mask
+
+_HIGH_FLOOR_DBSD = -60.0
+_DAB_CHANNEL_HZ = 1.536e6
+
+
+def floor_dbsd(mask: Mask) -> float:
+    """The higher of the levels that hold beyond the ends."""
+    return max(mask.levels_dbsd[0], mask.levels_dbsd[-1])
+
+
+def floor_dbc_per_hz(mask: Mask) -> float:
+    return floor_dbsd(mask) - 10 * math.log10(mask.equivalent_bandwidth_hz)
+
+
+def power_centre_hz(offsets_hz: np.ndarray, levels_db: np.ndarray) -> float:
+    """The offset that has half of the power on each side, roughly."""
+    density = 10 ** ((levels_db - levels_db.max()) / 10)
+    power = np.r_[0, np.cumsum(np.diff(offsets_hz) * (density[1:] + density[:-1]))]
+    return float(np.interp(power[-1] / 2, power, offsets_hz))
+
+
+def mask_warnings(mask: Mask, *, measured: bool = False) -> list[str]:
+    """`measured` marks an analyser's trace, whose ends are in doubt at any level."""
+    warnings = []
+    held = (
+        f"the end level of {floor_dbsd(mask):.1f} dBsd is held over the whole spectrum, which puts "
+        f"{floor_dbc_per_hz(mask) + 10 * math.log10(_DAB_CHANNEL_HZ):.1f} dBc in every 1.536 MHz"
+    )
+    if measured:
+        warnings.append(
+            f"{held}; if the trace ends in the analyser's noise, or before the emission has died "
+            "away, distances come out too long"
+        )
+    elif floor_dbsd(mask) > _HIGH_FLOOR_DBSD:
+        warnings.append(f"{held}; if the emission falls further, add a point at its true floor")
+    centre_hz = power_centre_hz(np.array(mask.offsets_hz), np.array(mask.levels_dbsd))
+    if abs(centre_hz) > mask.equivalent_bandwidth_hz / 2:
+        warnings.append(
+            f"the power is centred {centre_hz / 1e3:+.4g} kHz from offset 0; "
+            "check the centre frequency"
+        )
+    return warnings
