@@ -64,7 +64,7 @@ class Column:
 
 class Heading(NamedTuple):
     position: int
-    word: str  # the name or alias that the file uses
+    word: str  # the name or alias that the file uses; empty if it gives only a unit
     unit: str  # as written, and perhaps none that is known
 
 
@@ -122,11 +122,13 @@ def find_header(
 
 
 def _matches(row: Row, column: Column) -> tuple[list[Heading], int]:
-    """The cells that name a column best: 3 with a known unit, 2 with none, 1 with other words."""
+    """The cells that name a column best: 3 with a known unit, 2 with none, 1 in doubt."""
     ranked: dict[int, list[Heading]] = {}
     names = {squashed(name): name for name in [column.name, *column.aliases]}
     for position, cell in enumerate(row.cells):
         words = _words(cell)
+        if words and column.required and column.known_unit(cell):
+            ranked.setdefault(1, []).append(Heading(position, "", cell))
         for count in range(len(words), 0, -1):
             if word := names.get("".join(words[:count])):
                 rest = " ".join(words[count:]).removeprefix("in ")

@@ -1,6 +1,7 @@
 """The layouts of mask files: a table with a header, SEAMCAT text, and an analyser's trace."""
 
 import dataclasses
+import re
 from dataclasses import dataclass
 
 from campaigns.inputs.headers import find_header, squashed
@@ -13,8 +14,17 @@ DENSITY_BANDWIDTHS_HZ = {"dBc/Hz": 1.0, "dBc/kHz": 1e3, "dBc/MHz": 1e6, "dBm/Hz"
 MEASURED_UNITS = ("dBm", "dBm/Hz", "dBW", "dBuV", "dBuV/m")
 MAX_LEVEL_DB = 1000
 
+_LEVEL_IN_BANDWIDTH = re.compile(r"(dB[cm])[ _]*(?:/|in|per)[ _]*([0-9.,]+)[ _]*([kM]?Hz)", re.I)
 _FREQUENCY_WORDS = ("frequency", "freq", "f", "frekvens")
-_OFFSET_WORDS = ("frequency offset", "freq offset", "offset frequency", "delta f", "Δf", "df")
+_OFFSET_WORDS = (
+    "frequency offset",
+    "freq offset",
+    "offset frequency",
+    "delta f",
+    "Δf",
+    "df",
+    *(f"offset from {place}" for place in ("carrier", "centre", "center")),
+)
 OFFSET = Column(
     "offset",
     [*_OFFSET_WORDS, *_FREQUENCY_WORDS],
@@ -70,9 +80,28 @@ def parse_listing(sheet: Sheet, offset_unit: str | None, level_unit: str | None)
         return _trace(sheet, offset, level)
     if find_header(sheet.rows, [offset, level]) is None:
         return _bare(sheet, offset, level)
+    sheet, bandwidth_hz = _bandwidth_from_heading(sheet)
     table = parse_table(sheet, [offset, level, BANDWIDTH])
-    absolute = table.words["offset"] in _FREQUENCY_WORDS and min(table["offset"]) > 0
-    return _with_settings(sheet, Listing(layout="table", table=table, absolute=absolute))
+    word = table.words["offset"]
+    absolute = word in _FREQUENCY_WORDS and min(table["offset"]) > 0 if word else None
+    listing = Listing(layout="table", table=table, absolute=absolute, bandwidth_hz=bandwidth_hz)
+    return _with_settings(sheet, listing)
+
+
+def _bandwidth_from_heading(sheet: Sheet) -> tuple[Sheet, float | None]:
+    """Take the bandwidth out of a heading such as "Level (dBc in 10 kHz)"."""
+    rows = list(sheet.rows)
+    index, headings = find_header(rows, [OFFSET, LEVEL]) or (0, {})
+    row, position = rows[index], headings["level"].position
+    match = _LEVEL_IN_BANDWIDTH.search(row.cells[position])
+    if not match:
+        return sheet, None
+    cells = list(row.cells)
+    cells[position] = cells[position].replace(match[0], match[1])
+    rows[index] = Row(row.line, tuple(cells))
+    column = dataclasses.replace(BANDWIDTH, unit=match[3])
+    bandwidth_hz = parse_rows(sheet, [Row(row.line, (match[2],))], [column])[column.name][0]
+    return dataclasses.replace(sheet, rows=tuple(rows)), bandwidth_hz
 
 
 def _bare(sheet: Sheet, offset: Column, level: Column) -> Listing:
@@ -105,7 +134,7 @@ def _trace(sheet: Sheet, offset: Column, level: Column) -> Listing:
         row = next(iter(_settings(sheet, key)), Row(count.line, ()))
         with located(f"line {row.line}"):
             columns.append(dataclasses.replace(column, unit=column.settle_unit(row.cell(1))))
-    # Other traces are listed after this one even when they are switched off.
+    # The headings of traces that are switched off may follow the points.
     rows = [
         row
         for row in sheet.rows
@@ -128,7 +157,7 @@ def _with_settings(sheet: Sheet, listing: Listing) -> Listing:
     return dataclasses.replace(
         listing,
         centre_hz=_frequency_setting(above, CENTRE),
-        bandwidth_hz=_frequency_setting(above, BANDWIDTH),
+        bandwidth_hz=listing.bandwidth_hz or _frequency_setting(above, BANDWIDTH),
         detector=next((row.cell(1) for row in _settings(above, "detector")), ""),
     )
 

@@ -1,12 +1,15 @@
 """Putting a mask's points in order, and deciding what holds beyond its ends."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 MIN_TRACE_POINTS = 100  # fewer are the corners of a drawn mask
 _END_SHARE = 0.03
 _MIN_END_POINTS = 10
+_END_WEIGHT = 0.5
+_TIE_DB = 1e-6
 _NOISY_DB = 0.3
 _STEP_HZ = 1.0  # points this close stand for a step in formats that have none
 
@@ -26,31 +29,58 @@ def in_order(
     for offset, level, place in points[::-1] if falling else points:
         groups.setdefault(offset, {}).setdefault(level, place)
     offsets = sorted(groups)
-    means = [sum(groups[offset]) / len(groups[offset]) for offset in offsets]
-    # Past the ends, expect the level to fall away from the centre.
-    means = [np.inf if offsets[0] >= 0 else -np.inf, *means, -np.inf if offsets[-1] > 0 else np.inf]
-    ordered, warnings = [], []
-    for index, offset in enumerate(offsets):
-        levels = list(groups[offset])
-        if len(levels) > 1:
-            where = f"{' and '.join(list(groups[offset].values())[:3])} share an offset"
-            if len(levels) > 2:
-                raise ValueError(f"{where}; a step has only two levels")
-            before, after = means[index], means[index + 2]
-            expected = sorted(levels, reverse=before > after)
-            if not rising and (levels != expected if falling else before == after):
+    written = [list(groups[offset]) for offset in offsets]
+
+    def share(index: int) -> str:
+        return f"{' and '.join(list(groups[offsets[index]].values())[:3])} share an offset"
+
+    steps = [index for index, levels in enumerate(written) if len(levels) > 1]
+    for index in steps:
+        if len(written[index]) > 2:
+            raise ValueError(f"{share(index)}; a step has only two levels")
+    chosen, warnings = written, []
+    if steps:
+        smooth = _smoothest(offsets, written)
+        against = [index for index in steps if smooth[index] != written[index]]
+        if not rising:
+            other = _smoothest(offsets, [levels[::-1] for levels in written])
+            ties = [index for index in steps if smooth[index] != other[index]]
+            if unclear := ties + against * falling:
                 raise ValueError(
-                    f"{where}, and the direction of that step is unclear; "
+                    f"{share(unclear[0])}, and the direction of that step is unclear; "
                     "list the rows by rising offset"
                 )
-            if not (rising or falling):
-                levels = expected
-                warnings.append(f"{where} in unsorted rows; check that step's direction in a plot")
-            elif levels != expected and before != after and len(offsets) < MIN_TRACE_POINTS:
-                warnings.append(f"{where}, and step against the slope; check their order")
-        ordered += [(offset, level) for level in levels]
-    sorted_offsets, sorted_levels = np.array(ordered).T
-    return sorted_offsets, sorted_levels, warnings[:1]
+        if not (rising or falling):
+            chosen = smooth
+            warnings = [f"{share(steps[0])} in unsorted rows; check the steps in a plot"]
+        elif against and len(offsets) < MIN_TRACE_POINTS:
+            warnings = [f"{share(against[0])}, and step against the slope; check their order"]
+    counts = [len(levels) for levels in chosen]
+    return np.repeat(offsets, counts), np.concatenate(chosen), warnings
+
+
+def _smoothest(offsets_hz: list[float], groups: list[list[float]]) -> list[list[float]]:
+    """Turn each step so that the lines between offsets climb least. A tie keeps the given order.
+
+    Where that leaves a choice, the level falls away from the centre.
+    """
+    first = _END_WEIGHT if offsets_hz[0] < 0 else -_END_WEIGHT
+    last = _END_WEIGHT if offsets_hz[-1] > 0 else -_END_WEIGHT
+    # For each way round of the latest step: the cost, its levels, and the choices before it.
+    paths: list[tuple[float, list[float], Any]] = []
+    for group in groups:
+        extended = []
+        for penalty, levels in [(0, group), (_TIE_DB, group[::-1])][: len(group)]:
+            costs = [(path[0] + abs(levels[0] - path[1][-1]), path) for path in paths]
+            cost, before = min(costs, key=lambda c: c[0], default=(first * levels[0], None))
+            extended.append((cost + penalty, levels, before))
+        paths = extended
+    best: Any = min(paths, key=lambda path: path[0] + last * path[1][-1])
+    turned = []
+    while best:
+        _, levels, best = best
+        turned.append(levels)
+    return turned[::-1]
 
 
 def with_steady_ends(

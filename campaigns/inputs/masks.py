@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -95,25 +95,25 @@ def inspect_mask(
             _bandwidths_hz(listing, reference_bandwidth_khz),
             places=[f"line {line}" for line in table.lines],
         )
-        if listing.layout == "seamcat" and not offset_unit and reading.excess_db > _NOT_SEAMCAT_DB:
+        by_layout = listing.layout == "seamcat" and not offset_unit
+        if by_layout and abs(reading.excess_db) > _NOT_SEAMCAT_DB:
             raise ValueError(
                 f"as SEAMCAT's MHz, dBc and kHz, the levels add up to {reading.excess_db:+.0f} dBc "
                 "instead of 0; add a header that gives the units"
             )
     warnings = list(reading.warnings)
+    if by_layout and (width_hz := reading.mask.equivalent_bandwidth_hz) > _FAR_OFFSET_HZ:
+        warnings.append(
+            f"read as SEAMCAT text, the emission is {width_hz / 1e6:.3g} MHz wide; "
+            "if the offsets are not in MHz, add a header that gives the units"
+        )
     if listing.detector and listing.detector.upper() != "RMS":
         warnings.append(
             f"the detector is {listing.detector[:30]!r}; only RMS shows the carrier and the noise "
             "around it in their true ratio"
         )
-    return MaskReading(
-        mask=reading.mask,
-        warnings=tuple(warnings),
-        level_unit=reading.level_unit,
-        excess_db=reading.excess_db,
-        layout=listing.layout,
-        centre_mhz=None if centre_hz is None else centre_hz / 1e6,
-    )
+    centre_mhz = None if centre_hz is None else centre_hz / 1e6
+    return replace(reading, warnings=tuple(warnings), layout=listing.layout, centre_mhz=centre_mhz)
 
 
 def inspect_levels(

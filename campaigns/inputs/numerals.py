@@ -6,6 +6,7 @@ from decimal import Decimal
 
 _TIDY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
+    | dict(zip(map(chr, range(0xFF0B, 0xFF1A)), "+,-./0123456789", strict=True))  # full width
     | dict.fromkeys("\u00a0\u2009\u202f'\u2019", " ")
 )
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")

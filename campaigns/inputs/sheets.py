@@ -107,11 +107,12 @@ def _workbook_sheet(data: bytes) -> Sheet:
         raise
     except Exception:  # openpyxl passes on whatever its zip and XML layers raise
         raise ValueError("this is not a readable workbook; save it as .xlsx or .csv") from None
-    tables = [s for s in sheets if sum(any(map(is_number, row.cells)) for row in s.rows) > 1]
+    counts = [sum(any(map(is_number, row.cells)) for row in sheet.rows) for sheet in sheets]
+    tables = [sheet for sheet, count in zip(sheets, counts, strict=True) if count > 1]
     if len(tables) > 1:
         names = ", ".join(repr(sheet.name) for sheet in tables)
         raise ValueError(f"the sheets {names} all hold numbers; save the one you mean on its own")
-    return (tables or [sheet for sheet in sheets if sheet.rows] or [Sheet(())])[0]
+    return sheets[counts.index(max(counts))] if sheets else Sheet(())
 
 
 def _worksheets(data: bytes) -> list[Sheet]:

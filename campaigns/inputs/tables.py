@@ -35,6 +35,7 @@ from typing import Any
 from campaigns.inputs.headers import Column, Heading, find_header
 from campaigns.inputs.numerals import decimal_marks, is_number, readings
 from campaigns.inputs.sheets import Row, Sheet, read_sheet
+from campaigns.inputs.text import require_legible
 from campaigns.validation import located
 
 __all__ = [
@@ -50,6 +51,7 @@ __all__ = [
     "read_table",
 ]
 
+_SPREADSHEET_ERROR = re.compile(r"#[A-ZÄÖ/0]+[!?]|#N/A|#NV|#SAKNAS|#{3,}")
 _UNIT_AFTER_NUMBER = re.compile(r"(?<=[0-9])\s?([^\W\d_]{1,6}|°)$")
 
 
@@ -108,8 +110,8 @@ def _uncommented(row: Row) -> Row:
 
 def _without_header(sheet: Sheet, columns: Sequence[Column], allowed: bool) -> Table:
     required = [column for column in columns if column.required]
-    starts = (i for i, row in enumerate(sheet.rows) if is_number(row.cells[0]))
-    start = next(starts, None)
+    filled = [i for i, row in enumerate(sheet.rows) if not _is_comment(row, [0])]
+    start = next((i for i in filled if any(map(is_number, sheet.rows[i].cells))), None)
     example = ",".join(column.example for column in required)
     if not allowed or start is None:
         raise ValueError(f"no line names the columns; add a header such as {example!r}")
@@ -134,7 +136,7 @@ def _is_title(row: Row, columns: Sequence[Column]) -> bool:
     if any(column.known_unit(word) for column in columns for word in words if column.units):
         return False
     first = row.cells[0]
-    return first[:1] == "#" or (first[:1].isalpha() and not any(map(is_number, row.cells)))
+    return _is_comment(row, [0]) or first[:1].isalpha()
 
 
 def _units_row(
@@ -201,10 +203,12 @@ def _parse(
 
 
 def _is_comment(row: Row, numeric: Sequence[int]) -> bool:
-    """A name such as "#1" is not a comment, and neither is a spreadsheet's "#N/A"."""
+    """A ruled line counts too. A name such as "#1" does not, nor a spreadsheet's "#N/A"."""
     first = row.cells[0]
-    if not first.startswith("#") or re.fullmatch(r"#[A-ZÄÖ/0]+[!?]|#N/A|#SAKNAS|#{3,}", first):
-        return first.startswith("###") and len(row.cells) == 1
+    if not "".join(row.cells).strip("-=_ "):
+        return True
+    if not first.startswith("#") or _SPREADSHEET_ERROR.fullmatch(first):
+        return not first.strip("#") and len(row.cells) == 1 < len(numeric)
     named = 0 not in numeric and not first.startswith("# ")
     return not (named and any(is_number(row.cell(position)) for position in numeric))
 
@@ -215,6 +219,7 @@ def _value(text: str, column: Column, unit: str, marks: set[str]) -> float | str
             raise ValueError("is empty; fill it in or remove the row")
         return None
     if not column.units:
+        require_legible(text)
         return text
     found = readings(text)
     if not found and (suffix := _UNIT_AFTER_NUMBER.search(text[:80])):
@@ -235,9 +240,8 @@ def _value(text: str, column: Column, unit: str, marks: set[str]) -> float | str
         )
     if not possible:
         factor = column.units[unit]
-        bounded = not callable(factor) and math.isfinite(high - low)
-        span = "" if callable(factor) or not bounded else f" {low / factor:g} to {high / factor:g}"
-        raise ValueError(f"{f'{text} {unit}'.strip()} is out of the range{span}; check the unit")
+        span = "" if callable(factor) else f" ({low / factor:g} to {high / factor:g})"
+        raise ValueError(f"{f'{text} {unit}'.strip()} is out of range{span}; check it and its unit")
     return possible[0]
 
 

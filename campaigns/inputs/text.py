@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_ILLEGIBLE = "\ufffd"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
@@ -26,6 +27,8 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 def decode(data: bytes) -> str:
     r"""Decode by the byte-order mark, else as UTF-8, else as Windows-1252. Lines end in \n.
 
+    Letters of other code pages do no harm in a title, so `require_legible` is a separate step.
+
     >>> decode(b"niv\xe5\r\n") == decode("nivå\n".encode("utf-16")) == "nivå\n"
     True
     """
@@ -35,11 +38,26 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise ValueError(f"the file is not whole {encoding} text; save it as UTF-8") from None
-        text = data.decode("cp1252", errors="replace")
+        text = re.sub("[\x80-\xff]+", _legacy_letters, data.decode("latin-1"))
     text = text.rstrip("\x1a\x00")  # instruments end files with these
     if _CONTROL.search(text):
         raise ValueError("this is not a text file; save it as UTF-8 text")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def require_legible(text: str) -> None:
+    if _ILLEGIBLE in text:
+        raise ValueError("holds letters in an unknown encoding; save the file as UTF-8")
+
+
+def _legacy_letters(run: re.Match[str]) -> str:
+    """Western text has few accented letters in a row. Other code pages cannot be told apart."""
+    data = run[0].encode("latin-1")
+    try:
+        return data.decode("utf-8")  # edited in two programs
+    except UnicodeDecodeError:
+        foreign = len(data.replace(b"\xa0", b"")) > 3 or b"\x83" in data  # Shift JIS katakana
+        return _ILLEGIBLE if foreign else data.decode("cp1252", errors="replace")
 
 
 def _marked_encoding(data: bytes) -> str | None:

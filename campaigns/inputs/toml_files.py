@@ -11,7 +11,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from campaigns.inputs.text import decode, read_bytes
+from campaigns.inputs.text import decode, read_bytes, require_legible
 
 MAX_TOML_BYTES = 1_000_000
 MAX_NESTING = 20
@@ -63,6 +63,11 @@ def _check(text: str) -> None:
             raise ValueError(
                 f"line {line}: lists or tables are nested too deeply; the limit is {MAX_NESTING}"
             )
+        if word[0] != "#":
+            try:
+                require_legible(word)
+            except ValueError as error:
+                raise ValueError(f"line {line} {error}") from None
         if token.lastgroup and any(
             len(escape) == 1 and escape not in '\\"\n' for escape in _ESCAPE.findall(word)
         ):
