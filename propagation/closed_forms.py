@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from propagation.path import EFFECTIVE_EARTH_RADIUS_M, Model, Path, horizon_km
+from propagation.model import Model
+from propagation.path import EFFECTIVE_EARTH_RADIUS_M, Path, horizon_km, require_raised_antennas
 
 
 def free_space_db(path: Path, distance_km: np.ndarray) -> np.ndarray:
@@ -30,8 +31,7 @@ def _free_space_warnings(path: Path, distance_km: float) -> list[str]:
 
 def plane_earth_db(path: Path, distance_km: np.ndarray) -> np.ndarray:
     """40 log d - 20 log(h_tx h_rx): two rays at grazing incidence."""
-    if not (path.tx_height_m and path.rx_height_m):
-        raise ValueError("tx_height_m and rx_height_m must be above 0 for plane-earth")
+    require_raised_antennas(path, "plane-earth")
     return 40 * np.log10(1e3 * distance_km) - 20 * math.log10(path.tx_height_m * path.rx_height_m)
 
 
@@ -47,21 +47,23 @@ def _plane_earth_warnings(path: Path, distance_km: float) -> list[str]:
         warnings.append(
             f"plane-earth ignores the earth's curvature, which matters beyond {farthest_km:.0f} km"
         )
-    if distance_km > horizon_km(path):
-        warnings.append(f"plane-earth is used beyond the radio horizon ({horizon_km(path):.0f} km)")
     if min(path.tx_height_m, path.rx_height_m) < path.wavelength_m:
         warnings.append("plane-earth ignores the surface wave of an antenna below one wavelength")
     return warnings
 
 
-FREE_SPACE = Model(
-    description="Free space along the ray, for aircraft; distances are capped at the horizon",
-    loss_db=free_space_db,
-    warnings=_free_space_warnings,
-    capped_at_horizon=True,
-)
-PLANE_EARTH = Model(
-    description="Fourth-power law over flat ground",
-    loss_db=plane_earth_db,
-    warnings=_plane_earth_warnings,
+MODELS = (
+    Model(
+        name="free-space",
+        description="Free space along the ray, for aircraft; distances are capped at the horizon",
+        loss_db=free_space_db,
+        cautions=_free_space_warnings,
+        capped_at_horizon=True,
+    ),
+    Model(
+        name="plane-earth",
+        description="Fourth-power law over flat ground",
+        loss_db=plane_earth_db,
+        cautions=_plane_earth_warnings,
+    ),
 )

@@ -3,12 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from propagation import closed_forms
-from propagation.path import Model, Path
+from propagation import closed_forms, empirical, ground_wave, p528, terrain
+from propagation.model import Model
+from propagation.path import Path
 
 MODELS: dict[str, Model] = {
-    "free-space": closed_forms.FREE_SPACE,
-    "plane-earth": closed_forms.PLANE_EARTH,
+    model.name: model
+    for family in (closed_forms, ground_wave, empirical, terrain, p528)
+    for model in family.MODELS
 }
 
 
@@ -19,13 +21,20 @@ def model_named(name: str) -> Model:
 
 
 def loss_db(model: str, path: Path, distance_km: ArrayLike) -> np.ndarray:
-    """The basic transmission loss at each distance.
+    """The basic transmission loss at each distance. On a profile, the receiver moves along it.
 
     >>> path = Path(freq_mhz=225, tx_height_m=10, rx_height_m=10)
     >>> loss_db("plane-earth", path, [1, 10]).tolist()
     [80.0, 120.0]
     """
-    distances = np.asarray(distance_km, float)
-    if not (np.isfinite(distances) & (distances > 0)).all():
-        raise ValueError("distance_km must be positive and finite")
-    return model_named(model).loss_db(path, distances)
+    return model_named(model).evaluate(path, distance_km)
+
+
+def validity_warnings(model: str, path: Path, distance_km: ArrayLike) -> list[str]:
+    """Each way in which the path, or any of the distances, lies outside the model's validity.
+
+    >>> validity_warnings("egli", Path(freq_mhz=20, tx_height_m=10, rx_height_m=2), [5, 10])
+    ['egli holds only for freq_mhz from 30 to 1000']
+    """
+    chosen, distances = model_named(model), np.unique(distance_km).tolist()
+    return list(dict.fromkeys(text for km in distances for text in chosen.warnings(path, km)))

@@ -1,0 +1,58 @@
+"""The last distance at which a model gives too little loss."""
+
+import functools
+import math
+
+import numpy as np
+
+from propagation.model import Model
+from propagation.path import Path
+
+_POINTS_PER_DECADE = 200
+# A sampled dip can be deeper between the samples, though by far less than this.
+_DIP_MARGIN_DB = 6.0
+
+
+def _least_beyond(losses_db: np.ndarray) -> np.ndarray:
+    return np.minimum.accumulate(losses_db[::-1])[::-1]
+
+
+@functools.lru_cache(maxsize=1024)
+def _scan(model: Model, path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each distance with less loss than all farther ones, that loss, and the next one scanned."""
+    farthest = model.reach_km(path)
+    nearest = min(model.search_km[0], farthest / 10)
+    grid = np.geomspace(nearest, farthest, int(_POINTS_PER_DECADE * math.log10(farthest / nearest)))
+    landmarks = model.landmarks_km(path)
+    grid = np.union1d(grid, landmarks[(landmarks > nearest) & (landmarks < farthest)])
+    losses = model.evaluate(path, grid)
+
+    inner = losses[1:-1]
+    lowest = (inner < losses[:-2]) & (inner <= losses[2:])
+    dips = 1 + np.flatnonzero(lowest & (inner < _least_beyond(losses)[2:] + _DIP_MARGIN_DB))
+    low, high, each = grid[dips - 1], grid[dips + 1], np.arange(len(dips))
+    for _ in range(6):
+        trials = np.linspace(low, high, 9, axis=1)
+        best = 1 + model.evaluate(path, trials[:, 1:-1]).argmin(axis=1)
+        low, high = trials[each, best - 1], trials[each, best + 1]
+    bottoms = (low + high) / 2
+    grid, order = np.unique(np.r_[grid, bottoms], return_index=True)
+    losses = np.r_[losses, model.evaluate(path, bottoms)][order]
+
+    records = np.flatnonzero(losses < np.r_[_least_beyond(losses)[1:], math.inf])
+    return grid[records], losses[records], np.r_[grid, math.inf][records + 1]
+
+
+@functools.lru_cache(maxsize=16_384)
+def outermost_crossing_km(model: Model, path: Path, required_db: float) -> float:
+    """0 if the loss is enough everywhere, and inf if the model or its profile ends too soon."""
+    distances, losses, following = _scan(model, path)
+    short = int(np.searchsorted(losses, required_db))
+    if not short:
+        return 0.0
+    inner, outer = distances[short - 1], following[short - 1]
+    while math.isfinite(outer) and outer - inner > 1e-9 * outer:
+        grid = np.linspace(inner, outer, 65)
+        last = np.flatnonzero(np.r_[True, model.evaluate(path, grid[1:-1]) < required_db])[-1]
+        inner, outer = grid[last : last + 2]
+    return float(outer)

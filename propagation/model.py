@@ -1,0 +1,78 @@
+"""The interface that all path-loss models share."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from propagation.path import SETTINGS, Path, horizon_km
+
+if TYPE_CHECKING:
+    from propagation.terrain.cuts import Cuts
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Model:
+    name: str
+    description: str
+    # The basic transmission loss at a one-dimensional array of distances in km.
+    loss_db: Callable[[Path, np.ndarray], np.ndarray]
+    # The same for many profiles at once, if the model can follow the terrain.
+    terrain_loss_db: Callable[[Path, "Cuts"], np.ndarray] | None = None
+    settings: tuple[str, ...] = ()  # the optional settings of a path that it uses
+    limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # of its validity
+    cautions: Callable[[Path, float], list[str]] = lambda path, distance_km: []  # other limits
+    # Distances that a search must visit, because the loss may dip between its regular steps.
+    landmarks_km: Callable[[Path], np.ndarray] = lambda path: np.empty(0)
+    search_km: tuple[float, float] = (1e-6, 1e12)  # it gives no value beyond the second
+    capped_at_horizon: bool = False
+    has_troposphere: bool = False  # troposcatter and ducting
+
+    def reach_km(self, path: Path) -> float:
+        """The longest distance for which the model gives a value."""
+        followed = path.profile if self.terrain_loss_db else None
+        return min(self.search_km[1], followed.length_km if followed else math.inf)
+
+    def evaluate(self, path: Path, distance_km: ArrayLike) -> np.ndarray:
+        """`loss_db` for any shape of distances, with its input and output checked."""
+        distances = np.asarray(distance_km, float)
+        if not distances.size:
+            return np.empty(distances.shape)
+        farthest_km = distances.max()
+        if not (distances.min() > 0 and farthest_km < math.inf):
+            raise ValueError("distance_km must be positive and finite")
+        if farthest_km > self.reach_km(path):
+            raise ValueError(
+                f"distance_km must be at most {self.reach_km(path):g}, where {self.name} or its "
+                f"profile ends, got {farthest_km:g}"
+            )
+        losses = self.loss_db(path, distances.ravel())
+        if not np.isfinite(losses).all():
+            raise ValueError(f"{self.name} has no value here; check distance_km and the heights")
+        return losses.reshape(distances.shape)
+
+    def warnings(self, path: Path, distance_km: float) -> list[str]:
+        """How the path or the distance breaks the model's validity."""
+        warnings = []
+        for name, (low, high) in self.limits.items():
+            if not low <= (distance_km if name == "distance_km" else getattr(path, name)) <= high:
+                warnings.append(f"{self.name} holds only for {name} from {low:g} to {high:g}")
+        warnings += self.cautions(path, distance_km)
+        if distance_km > horizon_km(path) and not (self.has_troposphere or self.capped_at_horizon):
+            warnings.append(
+                f"{self.name} is used beyond the radio horizon ({horizon_km(path):.0f} km), where "
+                "troposcatter and ducting can give tens of dB less loss; check with p1812 or p528"
+            )
+        return warnings + self.ignored(path)
+
+    def ignored(self, path: Path) -> list[str]:
+        """A warning that names the settings which were given in vain."""
+        unused = [
+            name
+            for name, default in SETTINGS.items()
+            if name not in self.settings and getattr(path, name) != default
+        ]
+        return [f"{self.name} ignores {', '.join(unused)}"] if unused else []

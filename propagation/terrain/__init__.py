@@ -1,0 +1,116 @@
+"""The models that follow a terrain profile."""
+
+import functools
+import importlib
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from propagation.model import Model
+from propagation.path import Path
+from propagation.profile import SEA
+
+if TYPE_CHECKING:
+    from propagation.terrain.cuts import Cuts
+
+_LANDMARKS = 4000
+_P1812_LIMITS = {
+    "freq_mhz": (30, 6000),
+    "tx_height_m": (1, 3000),
+    "rx_height_m": (1, 3000),
+    "distance_km": (0.25, 3000),
+}
+_CLIMATE = ("pol", "ground", "time_pct", "delta_n", "lat_deg", "profile")
+
+
+def _landmarks_km(path: Path) -> np.ndarray:
+    """Every point of the profile, since a hilltop is a dip in the loss, and some between."""
+    if path.profile is None:
+        return np.empty(0)
+    count = len(path.profile.distance_km)
+    places = np.linspace(0, count - 1, (count - 1) * -(-_LANDMARKS // count) + 1)
+    return np.interp(places, np.arange(count), path.profile.points[:, 0])
+
+
+def _model(name: str, description: str, module: str, **more: Any) -> Model:
+    """`module` has a function named after the model. It is loaded on use, as it needs numba."""
+
+    def terrain_loss_db(path: Path, cuts: "Cuts") -> np.ndarray:
+        methods = importlib.import_module(f"{__name__}.{module}")
+        return getattr(methods, f"{name.replace('-', '_')}_loss_db")(path, cuts)
+
+    def loss_db(path: Path, distance_km: np.ndarray) -> np.ndarray:
+        if path.profile is None and module == "edges":
+            raise ValueError(f"{name} needs a profile; give one, or use p1812 for a smooth earth")
+        from propagation.terrain.cuts import batches
+
+        return np.concatenate([terrain_loss_db(path, cuts) for cuts in batches(path, distance_km)])
+
+    return Model(
+        name=name,
+        description=description,
+        loss_db=loss_db,
+        terrain_loss_db=terrain_loss_db,
+        landmarks_km=_landmarks_km,
+        search_km=(1e-3, 3000),
+        **more,
+    )
+
+
+def _itu_cautions(name: str, path: Path, distance_km: float) -> list[str]:
+    if path.ground not in ("average", "sea"):
+        return [f"{name} knows only land and sea, so ground {path.ground} counts as land"]
+    if path.ground == "sea" and path.profile and set(path.profile.zone) - {SEA}:
+        return [f"{name} takes land and sea from the profile's zones, not from ground"]
+    return []
+
+
+def _edge_cautions(name: str, path: Path, distance_km: float) -> list[str]:
+    from propagation.terrain import edges
+
+    return edges.cautions(name, path, distance_km)
+
+
+def _edge_model(name: str, description: str, *settings: str) -> Model:
+    cautions = functools.partial(_edge_cautions, name)
+    return _model(
+        name,
+        description,
+        "edges",
+        cautions=cautions,
+        settings=(*settings, "delta_n", "profile"),
+        limits={"freq_mhz": (30, 6000)},
+    )
+
+
+MODELS = (
+    _edge_model("knife-edge", "Free space and the one edge that intrudes most"),
+    _edge_model(
+        "rounded-obstacle",
+        "The same with a cylindrical top, after ITU-R P.526",
+        "obstacle_radius_m",
+    ),
+    _edge_model("bullington", "One equivalent edge where the two horizon rays meet"),
+    _edge_model("epstein-peterson", "Each edge between its two neighbours"),
+    _edge_model("deygout", "The main edge, and one more on each side of it"),
+    _edge_model("jrc", "Up to three edges on top of free space or plane earth, the greater"),
+    _edge_model("picquenard", "Picquenard 1.67: two edges, and Hata's gain of the receiver"),
+    _edge_model("fresnel", "Deygout's edges, and the ground inside the first Fresnel zone"),
+    _model(
+        "delta-bullington",
+        "Free space and the diffraction of ITU-R P.1812, on a profile or a smooth earth",
+        "p1812",
+        settings=_CLIMATE,
+        limits=_P1812_LIMITS,
+        cautions=functools.partial(_itu_cautions, "delta-bullington"),
+    ),
+    _model(
+        "p1812",
+        "ITU-R P.1812-8: terrain, troposcatter and ducting, for 1 to 50 % of the time",
+        "p1812",
+        settings=(*_CLIMATE, "n0"),
+        limits=_P1812_LIMITS,
+        cautions=functools.partial(_itu_cautions, "p1812"),
+        has_troposphere=True,
+    ),
+)
