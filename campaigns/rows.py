@@ -7,7 +7,7 @@ from typing import Any
 import protection
 from campaigns.answers import Answer
 from campaigns.case import Case
-from campaigns.counts import Counts, bit_error_probability
+from campaigns.counts import per_hour, summary
 from campaigns.ledger import Ledger
 from campaigns.scenarios import Scenario
 
@@ -16,25 +16,54 @@ DISTANCE_COLUMNS = (
     *("victim", "interferer", "snr_db", "scenario", "measure"),
     *("required_sir_db", "distance_km", "outcome"),
 )
+_RATES = {
+    "output": "bep",
+    "blocks": "failed_block_rate",
+    "access-units": "access_unit_error_rate",
+    "seconds": "errored_second_ratio",
+    "events": "events_per_hour",
+}
 
 
 def _labels(case: Case) -> Row:
-    names = ("victim", "interferer", "snr_db", "mask", "receiver", "injection")
-    return {name: getattr(case, name) for name in names}
+    names = ("victim", "interferer", "snr_db", "mask", "waveform", "receiver", "injection")
+    return {name: getattr(case, name) for name in (*names, "channel", "doppler_hz")}
 
 
-def _points(case: Case, ledger: Ledger, key: str) -> Iterator[tuple[float, Row]]:
+def _question(case: Case) -> Row:
+    return {name: getattr(case, name) for name in ("measure", "criterion", "nets", "duty_cycle")}
+
+
+def _points(case: Case, ledger: Ledger, key: str, role: str) -> Iterator[tuple[float, Row]]:
     for sir_db in ledger.sirs_db(key):
         row: Row = {}
-        batches = ledger.point(key, sir_db).values()
-        for stage in sorted(next(iter(batches)).counts, key=lambda stage: stage != "output"):
+        for stage in sorted(case.burst_bits, key=lambda stage: (stage != "output", stage)):
             counts = ledger.counts(key, sir_db, stage)
-            bep, low, high = bit_error_probability(counts, burst_bits=case.burst_bits)
-            values = Counts.total(counts)._asdict() | {"bep": bep, "bep_low": low, "bep_high": high}
-            del values["squared_errors"]
-            prefix = "" if stage == "output" else f"{stage}_"
+            values = summary(counts, case.burst_bits[stage], case.least_batches.get(role, 1))
+            prefix = "" if stage == "output" else f"{stage.replace('-', '_')}_"
             row |= {prefix + name: value for name, value in values.items()}
-        yield sir_db, row | {"batches": len(batches), "curve": key}
+        yield sir_db, row | {"batches": len(counts), "curve": key}
+
+
+def _rates(answer: Answer, sir_db: float) -> Row:
+    """The measure's time averages at an SIR, each with its interval."""
+    row: Row = {}
+    for stage, name in _RATES.items():
+        mixture = answer.rates.get(stage)
+        estimate = mixture.at(sir_db) if mixture and math.isfinite(sir_db) else (None,) * 3
+        for end, value in zip(("", "_low", "_high"), estimate, strict=True):
+            hourly = stage == "events" and value is not None
+            row[name + end] = per_hour(value or 0.0, answer.case.slot_seconds) if hourly else value
+    return row
+
+
+def _required(answer: Answer) -> Row:
+    found = answer.threshold
+    return {
+        "required_sir_db": _finite(found.sir_db),
+        "required_sir_low_db": _finite(found.low_db),
+        "required_sir_high_db": _finite(found.high_db),
+    }
 
 
 def _unique(rows: Iterable[Row]) -> list[Row]:
@@ -54,17 +83,18 @@ def curve_rows(cases: Iterable[Case], ledger: Ledger) -> list[Row]:
         for case in cases
         for role, key in case.curves.items()
         if role != "noise"
-        for sir_db, counts in _points(case, ledger, key)
+        for sir_db, counts in _points(case, ledger, key, role)
     )
 
 
 def noise_rows(cases: Iterable[Case], ledger: Ledger) -> list[Row]:
     return _unique(
         {"victim": case.victim, "receiver": case.receiver, "snr_db": case.snr_db}
+        | {"channel": case.channel, "doppler_hz": case.doppler_hz}
         | {"extra_noise_db": case.rule.extra_noise_db}
         | counts
         for case in cases
-        for _, counts in _points(case, ledger, case.curves.get("noise", ""))
+        for _, counts in _points(case, ledger, case.curves.get("noise", ""), "noise")
     )
 
 
@@ -75,9 +105,33 @@ def scan_rows(cases: Iterable[Case], ledger: Ledger) -> list[Row]:
         | counts
         for case in cases
         for key in case.scan_curves
-        for sir_db, counts in _points(case, ledger, key)
+        for sir_db, counts in _points(case, ledger, key, "parked")
         for offset_khz in [ledger.specs[key]["placement"]["offset_hz"] / 1e3]
     )
+
+
+def measure_rows(answers: Iterable[Answer]) -> list[Row]:
+    return [
+        _labels(answer.case)
+        | _question(answer.case)
+        | {"offset_khz": answer.case.offset_khz, "sir_db": sir_db}
+        | _rates(answer, sir_db)
+        for answer in answers
+        for sir_db in answer.case.fixed_sir_db
+        or answer.mixture.leading_sirs_db(answer.case.lowest_sir_db)
+        if answer.case.finished
+    ]
+
+
+def ratio_rows(answers: Iterable[Answer]) -> list[Row]:
+    return [
+        _labels(answer.case)
+        | _question(answer.case)
+        | {"offset_khz": answer.case.offset_khz, "outcome": answer.threshold.status}
+        | _required(answer)
+        | {"warnings": list(answer.warnings)}
+        for answer in answers
+    ]
 
 
 def distance_row(answer: Answer, scenario: Scenario) -> Row:
@@ -92,28 +146,21 @@ def distance_row(answer: Answer, scenario: Scenario) -> Row:
     elif best:
         outcome, distance_km, uncapped_km = best.outcome, best.distance_km, best.uncapped_km
         warnings += best.warnings
-    failed = answer.failed_blocks
     return _labels(case) | {
         "scenario": scenario.name,
-        "measure": case.measure,
-        "criterion": case.criterion,
-        "nets": case.nets,
-        "duty_cycle": case.duty_cycle,
-        "required_sir_db": _finite(found.sir_db),
-        "required_sir_low_db": _finite(found.low_db),
-        "required_sir_high_db": _finite(found.high_db),
+        **_question(case),
+        **_required(answer),
         "distance_km": distance_km,
         "distance_low_km": nearest.distance_km if nearest else 0.0 if best else None,
         "distance_high_km": farthest.distance_km if farthest else None,
         "uncapped_km": uncapped_km,
         "outcome": outcome,
         "extrapolated": case.rule.extrapolated,
-        "failed_block_rate": failed.value if failed else None,
-        "failed_block_rate_high": failed.high if failed else None,
+        **_rates(answer, found.sir_db),
         "offset_khz": case.offset_khz,
         "offset_choice": case.offset_choice or None,
         "hit_probability": case.hit_probability if case.measure != "worst" else None,
-        **budget,
+        **scenario.columns(case),
         "warnings": list(warnings),
     }
 

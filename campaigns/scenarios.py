@@ -3,15 +3,60 @@
 import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
-import protection
+from pydantic import Field
+
+import propagation
 from campaigns.case import Case
-from campaigns.schema import ScenarioTable
+from campaigns.inputs.profiles import read_profile
+from campaigns.schema import Each, Name, Table
 from campaigns.validation import located, require_known
+from propagation.path import SETTINGS, require_within
 from propagation.registry import MODELS
+from protection.distances import dbm_from_watts
 
 MAX_SCENARIOS = 1000
+
+
+class ProfileTable(Table):
+    """A profile written out, as it is in stored results."""
+
+    name: Name = "profile"
+    distance_km: Each[float]
+    height_m: Each[float]
+    clutter_m: list[float] = Field(default=[])
+    zone: list[int] = Field(default=[])
+    delta_n: float | None = None
+    n0: float | None = None
+    lat_deg: float | None = None
+
+
+class ScenarioTable(Table):
+    name: Name
+    model: Each[str]
+    tx_height_m: Each[float]
+    rx_height_m: Each[float]
+    freq_mhz: Each[float] | None = None
+    power_w: Each[float] | None = None
+    tx_gain_dbi: Each[float] = Field(default=[0.0])
+    rx_gain_dbi: Each[float] = Field(default=[0.0])
+    noise_dbm: Each[Annotated[float, Field(ge=-200, le=-50)]] | None = None
+    pol: Each[str] | None = None
+    ground: Each[str] | None = None
+    eps_r: Each[float] | None = None
+    sigma_s_m: Each[float] | None = None
+    roughness_m: Each[float] | None = None
+    time_pct: Each[float] | None = None
+    delta_n: Each[float] | None = None
+    n0: Each[float] | None = None
+    lat_deg: Each[float] | None = None
+    environment: Each[str] | None = None
+    loss_1km_db: Each[float] | None = None
+    exponent: Each[float] | None = None
+    obstacle_radius_m: Each[float] | None = None
+    profile: Each[str | dict[str, Any]] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,37 +73,78 @@ class Scenario:
     rx_gain_dbi: float
     noise_dbm: float | None
 
+    # The settings of `propagation.Path`, where None is its default.
+    pol: str | None = None
+    ground: str | None = None
+    eps_r: float | None = None
+    sigma_s_m: float | None = None
+    roughness_m: float | None = None
+    time_pct: float | None = None
+    delta_n: float | None = None
+    n0: float | None = None
+    lat_deg: float | None = None
+    environment: str | None = None
+    loss_1km_db: float | None = None
+    exponent: float | None = None
+    obstacle_radius_m: float | None = None
+    profile: propagation.Profile | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.profile, Mapping):  # as it was stored
+            object.__setattr__(self, "profile", propagation.Profile(**self.profile))
+
     def budget(self, case: Case) -> dict[str, Any]:
         """The arguments of `protection.distance`, all but the SIR."""
-        return self._budget(case.freq_mhz, case.power_w, case.noise_dbm, case.snr_db)
-
-    def check(self) -> None:
-        require_known("model", self.model, MODELS)
-        protection.distance(sir_db=0, **self._budget(225, 1, -100, 10))
-
-    def _budget(
-        self, freq_mhz: float, power_w: float, noise_dbm: float, snr_db: float
-    ) -> dict[str, Any]:
+        noise_dbm = case.noise_dbm if self.noise_dbm is None else self.noise_dbm
         return {
             "model": self.model,
+            **self._path(case.freq_mhz),
+            "power_w": case.power_w if self.power_w is None else self.power_w,
+            "tx_gain_dbi": self.tx_gain_dbi,
+            "rx_gain_dbi": self.rx_gain_dbi,
+            "wanted_dbm": noise_dbm + case.snr_db,
+        }
+
+    def columns(self, case: Case) -> dict[str, Any]:
+        """The same as cells of a table. A time percentage is always stated where it applies."""
+        columns = self.budget(case)
+        if self.profile:
+            columns["profile"] = self.profile.name
+        if "time_pct" in MODELS[self.model].settings:
+            columns.setdefault("time_pct", SETTINGS["time_pct"])
+        return columns
+
+    def check(self) -> None:
+        """Refuse now what would otherwise fail after the simulation."""
+        require_known("model", self.model, MODELS)
+        require_within("tx_gain_dbi", self.tx_gain_dbi, -100, 100)
+        require_within("rx_gain_dbi", self.rx_gain_dbi, -100, 100)
+        if self.power_w is not None:
+            dbm_from_watts(self.power_w)
+        path, model = propagation.Path(**self._path(225)), MODELS[self.model]
+        model.evaluate(path, min(1, model.reach_km(path)))
+
+    def _path(self, freq_mhz: float) -> dict[str, Any]:
+        return {
             "freq_mhz": freq_mhz if self.freq_mhz is None else self.freq_mhz,
             "tx_height_m": self.tx_height_m,
             "rx_height_m": self.rx_height_m,
-            "power_w": power_w if self.power_w is None else self.power_w,
-            "tx_gain_dbi": self.tx_gain_dbi,
-            "rx_gain_dbi": self.rx_gain_dbi,
-            "wanted_dbm": (noise_dbm if self.noise_dbm is None else self.noise_dbm) + snr_db,
-        }
+        } | {name: value for name in SETTINGS if (value := getattr(self, name)) is not None}
 
 
-def expand_scenarios(tables: Iterable[Mapping[str, Any]]) -> list[Scenario]:
-    """One scenario for each combination of the lists in `[[scenario]]` tables."""
+def expand_scenarios(tables: Iterable[Mapping[str, Any]], folder: Path = Path()) -> list[Scenario]:
+    """One scenario for each combination of the lists in `[[scenario]]` tables.
+
+    The names of profile files are relative to `folder`.
+    """
     scenarios: list[Scenario] = []
     for number, table in enumerate(tables, start=1):
         with located(f"scenario {number}"):
-            lists = ScenarioTable.model_validate(dict(table)).model_dump()
+            given = ScenarioTable.model_validate(dict(table)).model_dump()
+            if given["profile"]:
+                given["profile"] = [_profile(source, folder) for source in given["profile"]]
             lists = {
-                key: value if isinstance(value, list) else [value] for key, value in lists.items()
+                key: value if isinstance(value, list) else [value] for key, value in given.items()
             }
             for values in itertools.product(*lists.values()):
                 if len(scenarios) == MAX_SCENARIOS:
@@ -66,3 +152,10 @@ def expand_scenarios(tables: Iterable[Mapping[str, Any]]) -> list[Scenario]:
                 scenarios.append(Scenario(**dict(zip(lists, values, strict=True))))
                 scenarios[-1].check()
     return scenarios
+
+
+def _profile(source: str | dict[str, Any], folder: Path) -> propagation.Profile:
+    with located("profile"):
+        if isinstance(source, str):
+            return read_profile(folder / source)
+        return propagation.Profile(**ProfileTable.model_validate(source).model_dump())

@@ -5,6 +5,8 @@ from typing import Any
 
 _CASE_PHRASES = {
     "snr_db": "C/N {:g} dB",
+    "freq_mhz": "{:g} MHz",
+    "doppler_hz": "Doppler {:g} Hz",
     "measure": "{}",
     "criterion": "criterion {}",
     "nets": "{} net(s)",
@@ -20,6 +22,20 @@ _SCENARIO_PHRASES = {
     "tx_gain_dbi": "tx {:g} dBi",
     "rx_gain_dbi": "rx {:g} dBi",
     "noise_dbm": "noise {:g} dBm",
+    "time_pct": "{:g} % of time",
+    "pol": "{} pol.",
+    "ground": "{} ground",
+    "eps_r": "permittivity {:g}",
+    "sigma_s_m": "{:g} S/m",
+    "roughness_m": "roughness {:g} m",
+    "delta_n": "delta N {:g}",
+    "n0": "N0 {:g}",
+    "lat_deg": "latitude {:g}",
+    "environment": "{}",
+    "loss_1km_db": "{:g} dB at 1 km",
+    "exponent": "exponent {:g}",
+    "obstacle_radius_m": "radius {:g} m",
+    "profile": "{}",
 }
 
 
@@ -44,6 +60,14 @@ def case_labels(
     ]
     phrases = {key: phrase for key, phrase in _CASE_PHRASES.items() if key not in never}
     return [", ".join(parts) for parts in _differences(items, phrases, always)]
+
+
+def setup_title(case: Any) -> str:
+    parts = [f"{case.receiver} receiver", f"{case.injection} injection", f"mask {case.mask}"]
+    parts += [case.waveform] * (case.waveform != "noise") + [case.channel] * (
+        case.channel != "awgn"
+    )
+    return f"{case.victim} under {case.interferer} ({', '.join(parts)})"
 
 
 def _scenario_labels(names: Sequence[str], items: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -110,6 +134,11 @@ def distance_table(
         "Receiver": [row["receiver"] for row in rows],
         "Injection": [row["injection"] for row in rows],
         "Mask": [row["mask"] for row in rows],
+        "Waveform": [row["waveform"] for row in rows],
+        "Channel": [
+            row["channel"] + (f" {row['doppler_hz']:g} Hz" if row["doppler_hz"] is not None else "")
+            for row in rows
+        ],
         "Criterion": [row["criterion"] for row in rows],
         "Nets": [str(row["nets"]) for row in rows],
         "Duty": [f"{row['duty_cycle']:g}" for row in rows],

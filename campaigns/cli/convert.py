@@ -7,6 +7,7 @@ import click
 
 import campaigns
 from campaigns.cli import terminal
+from campaigns.cli.path_options import path_options, path_settings
 
 
 @click.command()
@@ -19,16 +20,22 @@ from campaigns.cli import terminal
 @click.option("--rx-height-m", type=float, required=True)
 @click.option("--tx-gain-dbi", type=float, default=0.0)
 @click.option("--rx-gain-dbi", type=float, default=0.0, help="Towards the interferer.")
+@path_options()
 @terminal.json_option
 def distance(as_json: bool, **budget: Any) -> None:
     """Turn a protection ratio into a distance."""
     import protection
     from campaigns.wording import kilometres
 
-    found = protection.distance(**budget)
+    found = protection.distance(**path_settings(budget))
     terminal.warn(found.warnings)
     if as_json:
         terminal.print_json(found)
+        return
+    if found.distance_km is None:
+        click.echo(
+            f"not known ({found.outcome}), for a path loss of {found.required_loss_db:.1f} dB"
+        )
         return
     uncapped = f"; {kilometres(found.uncapped_km)} km uncapped" * (found.outcome == "los-limited")
     click.echo(
@@ -48,6 +55,7 @@ def distance(as_json: bool, **budget: Any) -> None:
 @click.option("--tx-gain-dbi", type=float)
 @click.option("--rx-gain-dbi", type=float)
 @click.option("--noise-dbm", type=float)
+@path_options()
 @click.option("--nets", type=int)
 @click.option("--duty-cycle", type=float)
 @click.option("-o", "--output", type=Path, help="Also write the rows to this CSV file.")
