@@ -1,0 +1,29 @@
+"""Transmitters on the map."""
+
+from dataclasses import dataclass
+
+from propagation.path import require_within
+from protection.distances import dbm_from_watts
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """WGS 84 coordinates, and the height above the ground. The gain holds in every direction."""
+
+    name: str = "site"
+    lat_deg: float
+    lon_deg: float
+    height_m: float
+    power_w: float
+    gain_dbi: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_within("lat_deg", self.lat_deg, -90, 90)
+        require_within("lon_deg", self.lon_deg, -180, 360)
+        require_within("height_m", self.height_m, 0, 1e5)
+        require_within("gain_dbi", self.gain_dbi, -100, 100)
+        dbm_from_watts(self.power_w)
+
+    @property
+    def eirp_dbm(self) -> float:
+        return dbm_from_watts(self.power_w) + self.gain_dbi
