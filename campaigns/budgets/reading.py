@@ -1,0 +1,79 @@
+"""Finding a command's TOML file, and turning its tables into checked objects."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pydantic
+
+from campaigns.inputs.toml_files import read_toml
+from campaigns.schema import Table
+from campaigns.validation import located, unknown
+
+EXAMPLES = Path(__file__).parent / "examples"
+
+
+class Source(NamedTuple):
+    table: dict[str, Any]
+    folder: Path  # where its relative paths start
+    label: str  # what to call it in messages
+
+
+def example_names(command: str) -> list[str]:
+    return sorted(path.stem for path in (EXAMPLES / command).glob("*.toml"))
+
+
+def read_source(
+    command: str,
+    name: str | None,
+    options: Mapping[str, Any],
+    alternatives: Sequence[tuple[str, str]] = (),
+) -> Source:
+    """Read a path or a bundled name, if any, and lay the options that were given over it.
+
+    An option also displaces the file's key that is its alternative.
+    """
+    given = {key: value for key, value in options.items() if value is not None}
+    if name is None:
+        return Source(given, Path(), command)
+    path = _find(command, name)
+    with located(name):
+        table = read_toml(path)
+    for pair in alternatives:
+        if given.keys() & pair:
+            table = {key: value for key, value in table.items() if key not in pair}
+    return Source(table | given, path.parent, name)
+
+
+def _find(command: str, name: str) -> Path:
+    path = Path(name)
+    if path.is_file():
+        return path
+    if name in example_names(command):
+        return EXAMPLES / command / f"{name}.toml"
+    if path.suffix or len(path.parts) > 1:
+        raise ValueError(f"there is no {command} file {name!r}")
+    raise unknown("example", name, example_names(command))
+
+
+def table_for(kind: Any, base: type[Table] = Table, *, without: Sequence[str] = ()) -> Any:
+    """A table with the keys of `base`, and the fields of a dataclass with their defaults."""
+    fields: dict[str, Any] = {
+        field.name: (field.type, ... if field.default is dataclasses.MISSING else field.default)
+        for field in dataclasses.fields(kind)
+        if field.name not in without and field.name not in base.model_fields
+    }
+    return pydantic.create_model(kind.__name__, __base__=base, **fields)
+
+
+def picked(kind: Any, table: Table, **given: Any) -> Any:
+    """A dataclass from those of a table's keys that are its fields."""
+    names = {field.name for field in dataclasses.fields(kind)}
+    return kind(**{key: value for key, value in table if key in names} | given)
+
+
+def refuse_both(table: Table, alternatives: Sequence[tuple[str, str]]) -> None:
+    for first, second in alternatives:
+        if None not in (getattr(table, first), getattr(table, second)):
+            raise ValueError(f"give {first} or {second}, not both")
