@@ -1,0 +1,116 @@
+"""A network file: the radios, their paths, and the areas and noise factors to try."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+import propagation
+from campaigns.budgets.reading import picked, read_source, table_for
+from campaigns.scheduling import local_pool
+from campaigns.schema import Each, Name, Seed, Table
+from campaigns.validation import located
+from propagation.crossing import outermost_crossing_km
+from propagation.registry import model_named
+from protection.network import Network, Simulator
+from protection.network.sweeps import MAX_NOISE_DB, MAX_SIDE_KM
+
+_NO_LINK_DB = 1000.0
+
+
+class _Sweep(Table):
+    name: Name = "network"
+    side_km: Each[Annotated[float, Field(ge=0.01, le=MAX_SIDE_KM)]] = Field(
+        [4.0 * n for n in range(1, 16)]
+    )
+    noise_db: Each[Annotated[float, Field(ge=0, le=MAX_NOISE_DB)]] = Field([10.0, 20.4, 22.5])
+    max_loss_pct: Annotated[float, Field(ge=0.001, le=50)] = 2.5
+    runs: Annotated[int, Field(ge=10, le=100_000)] = 100
+    seed: Seed = 1
+    model: str = "log-distance"
+    freq_mhz: float = 49.0
+    tx_height_m: float = 3.0
+    rx_height_m: float = 3.0
+
+
+NetworkFile = table_for(propagation.Path, table_for(Network, _Sweep), without=["profile"])
+
+
+class NetworkStudy:
+    """`find` is "side" or "noise" for the limits, or None for the curves."""
+
+    def __init__(self, name: str | None, options: Mapping[str, Any], find: str | None) -> None:
+        table, _, label = read_source("network", name, options)
+        with located(label):
+            self.file = NetworkFile.model_validate(table)
+            self._network = picked(Network, self.file)
+            self._path = picked(propagation.Path, self.file)
+            self._model = model_named(self.file.model)
+        self._find = find
+
+    @property
+    def title(self) -> str:
+        file = self.file
+        preset = "environment" in self._model.settings and file.exponent is None
+        return (
+            f"{file.name}: {file.nodes} nodes of {file.power_w:g} W at {file.freq_mhz:g} MHz and "
+            f"{file.speed_m_s:g} m/s, {file.model}{f' ({file.environment})' * preset}"
+        )
+
+    def run(self, workers: int | None, progress: Callable[[int, int], None]) -> dict[str, Any]:
+        file, rows = self.file, []
+        sides_km, noises_db = sorted(set(file.side_km)), sorted(set(file.noise_db))
+        jobs = noises_db if self._find == "side" else sides_km
+        with local_pool(workers) as pool:
+            simulator = Simulator(
+                self._network,
+                self._loss_db,
+                runs=file.runs,
+                seed=file.seed,
+                mapper=pool.executor.map,
+            )
+            for done, job in enumerate(jobs):
+                progress(done, len(jobs))
+                if self._find:
+                    rows.append(self._limit(simulator, job))
+                else:
+                    rows += map(vars, simulator.deliveries(job, noises_db))
+        if not self._find:
+            rows.sort(key=lambda row: row["noise_db"])
+        return {
+            "name": file.name,
+            "limits" if self._find else "points": rows,
+            "settings": file.model_dump(exclude_none=True),
+            "warnings": list(dict.fromkeys(text for row in rows for text in self._warnings(row))),
+        }
+
+    def _limit(self, simulator: Simulator, given: float) -> dict[str, Any]:
+        by_side = self._find == "side"
+        keys = ("noise_db", "side_km") if by_side else ("side_km", "noise_db")
+        search = simulator.largest_side_km if by_side else simulator.highest_noise_db
+        limit = search(given, max_loss_pct=self.file.max_loss_pct)
+        row: dict[str, Any] = {keys[0]: given, "outcome": limit.outcome, keys[1]: limit.value}
+        row |= {f"{keys[1]}_low": limit.low, f"{keys[1]}_high": limit.high}
+        return row | {"area_km2": row["side_km"] and row["side_km"] ** 2}
+
+    def _loss_db(self, distance_km: np.ndarray) -> np.ndarray:
+        reach_km = self._model.reach_km(self._path)
+        inside_km = np.clip(distance_km, self._model.search_km[0], reach_km)
+        losses_db = propagation.loss_db(self.file.model, self._path, inside_km)
+        return np.where(distance_km > reach_km, _NO_LINK_DB, losses_db)
+
+    def _warnings(self, row: Mapping[str, Any]) -> list[str]:
+        """The model matters where links break: at their median range, if the square is as large."""
+        if row["noise_db"] is None or row["side_km"] is None:
+            return self._model.ignored(self._path)
+        max_loss_db = self._network.max_loss_db(row["noise_db"])
+        range_km = outermost_crossing_km(self._model, self._path, max_loss_db)
+        range_km = min(range_km, math.sqrt(2) * row["side_km"])
+        reach_km = self._model.reach_km(self._path)
+        cut = [f"{self.file.model} ends at {reach_km:g} km; longer links count as broken"]
+        range_km = max(range_km, self._model.search_km[0])
+        return self._model.warnings(self._path, min(range_km, reach_km)) + cut * (
+            range_km > reach_km
+        )
