@@ -16,6 +16,7 @@ _SUPPLIED = {
 }
 _LABELS = (
     *("victim", "interferer", "snr_db", "measure", "receiver", "injection", "channel", "mask"),
+    *("waveform", "doppler_hz"),
     *("criterion", "nets", "duty_cycle", "offset_khz"),
 )
 

@@ -33,6 +33,8 @@ def plot_losses(
             axes.plot(grid, np.where(valid, losses_db, np.nan), color=colour, linewidth=1.6)
             style: Any = {"color": colour, "marker": _MARKERS[n // len(COLOURS) % len(_MARKERS)]}
             axes.plot(distances_km, model.evaluate(path, distances_km), ls="", ms=3.5, **style)
+            if n >= len(COLOURS):  # the colour is in use, so the marker must tell
+                axes.plot(grid[::30], losses_db[::30], ls="", ms=3.5, **style)
             label = name + f", {path.time_pct:g} % of time" * ("time_pct" in model.settings)
             handles.append(Line2D([], [], label=label, ms=3.5, **style))
         handles.append(Line2D([], [], color="#555555", ls=":", label="outside its validity"))

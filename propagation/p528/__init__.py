@@ -9,7 +9,7 @@ from propagation.path import Path
 def _loss_db(path: Path, distance_km: np.ndarray) -> np.ndarray:
     from propagation.p528.link import link_of
 
-    return link_of(path).loss_db(distance_km)
+    return link_of(path).loss_db(distance_km, path.time_pct)
 
 
 def _landmarks_km(path: Path) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 from propagation.p528 import mechanisms, variability
 from propagation.p528.atmosphere import TOP_KM, ray_between, rising_ray
 from propagation.p528.constants import EFFECTIVE_RADIUS_KM
-from propagation.path import Path, require_within
+from propagation.path import LIGHT_M_PER_S, Path, require_within
 
 _GRAZING_RAD = np.geomspace(math.pi / 2, 1e-8, 8001)  # in order of distance
 _TRACED_EVERY = 40
@@ -16,9 +16,17 @@ _VOLUME_HEIGHTS_KM = TOP_KM * np.linspace(0, 1, 200) ** 4
 _FULL_SCATTER_RAD, _FULL_SCATTER_K_DB = math.radians(1.5), 20.0
 
 
-@functools.lru_cache(maxsize=256)
 def link_of(path: Path) -> "Link":
-    return Link(path)
+    # These are the limits of the arithmetic; the model warns well inside them.
+    require_within("freq_mhz for p528", path.freq_mhz, 30, 1e5)
+    require_within("tx_height_m for p528", path.tx_height_m, 0.5, 80_000)
+    require_within("rx_height_m for p528", path.rx_height_m, 0.5, 80_000)
+    return _link(path.freq_mhz, *sorted((path.tx_height_m, path.rx_height_m)), path.pol == "V")
+
+
+@functools.lru_cache(maxsize=256)
+def _link(freq_mhz: float, low_m: float, high_m: float, vertical: bool) -> "Link":
+    return Link(freq_mhz, low_m, high_m, vertical)
 
 
 @functools.lru_cache(maxsize=64)
@@ -27,14 +35,10 @@ def _rays_to_volumes(freq_mhz: float) -> np.ndarray:
 
 
 class Link:
-    def __init__(self, path: Path) -> None:
-        # These are the limits of the arithmetic; the model warns well inside them.
-        require_within("freq_mhz for p528", path.freq_mhz, 30, 1e5)
-        require_within("tx_height_m for p528", path.tx_height_m, 0.5, 80_000)
-        require_within("rx_height_m for p528", path.rx_height_m, 0.5, 80_000)
-        self.freq_mhz, self.time_pct, self.vertical = path.freq_mhz, path.time_pct, path.pol == "V"
-        self.wavelength_km = path.wavelength_m / 1e3
-        self.heights_km = sorted((path.tx_height_m / 1e3, path.rx_height_m / 1e3))
+    def __init__(self, freq_mhz: float, low_m: float, high_m: float, vertical: bool) -> None:
+        self.freq_mhz, self.vertical = freq_mhz, vertical
+        self.wavelength_km = 1e-9 * LIGHT_M_PER_S / freq_mhz
+        self.heights_km = low_m / 1e3, high_m / 1e3
         self.terminals = [
             mechanisms.Terminal(km, rising_ray(self.freq_mhz, 0, km)) for km in self.heights_km
         ]
@@ -56,15 +60,15 @@ class Link:
         self.slope_db_per_km, self.horizon_db = np.polyfit(beyond_km, losses_db, 1)
         self.blend_km = self._where_diffraction_begins_km()
         self.blend_db = self._two_rays(np.array([self.blend_km]))[0].item()
-        self.horizon_k_db = self._in_sight(np.array([self.horizon_km - 1]))[1].item()
+        self.horizon_k_db = self._in_sight(np.array([self.horizon_km - 1]), 50)[1].item()
         self._join_troposcatter()
 
-    def loss_db(self, distance_km: np.ndarray) -> np.ndarray:
+    def loss_db(self, distance_km: np.ndarray, time_pct: float) -> np.ndarray:
         losses_db, seen = np.empty(len(distance_km)), distance_km < self.horizon_km - 1e-3
         if seen.any():
-            losses_db[seen] = self._in_sight(distance_km[seen])[0]
+            losses_db[seen] = self._in_sight(distance_km[seen], time_pct)[0]
         if not seen.all():
-            losses_db[~seen] = self._beyond(distance_km[~seen])
+            losses_db[~seen] = self._beyond(distance_km[~seen], time_pct)
         return losses_db
 
     def landmarks_km(self) -> np.ndarray:
@@ -95,7 +99,7 @@ class Link:
         field = np.minimum(np.abs(1 + ground * np.exp(2j * np.pi * lag)), 1)
         return np.where(lag > 0.5, 0, -20 * np.log10(field)), np.abs(ground), rays
 
-    def _in_sight(self, distance_km: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _in_sight(self, distance_km: np.ndarray, time_pct: float) -> tuple[np.ndarray, np.ndarray]:
         """The loss, and the ratio of random to steady power in dB."""
         terrain_db, reflected, rays = self._two_rays(distance_km)
         blended_db = np.interp(
@@ -107,7 +111,7 @@ class Link:
         weight = np.where(rays.elevation_rad < 1, 0.5 - np.arctan(steepness) / np.pi, 0)
         weight[rays.elevation_rad <= 0] = 1
         median_db, level_db, held_db = variability.long_term_db(
-            self.freq_mhz, self.time_pct, self.horizon_km, distance_km, terrain_db, weight
+            self.freq_mhz, time_pct, self.horizon_km, distance_km, terrain_db, weight
         )
         lag = np.clip(rays.difference_km / self.wavelength_km, 1 / 6, 1 / 2)
         reflected *= 0.55 - 0.45 * np.cos(3 * np.pi * (lag - 1 / 6))
@@ -115,7 +119,7 @@ class Link:
         fade_db = 10 * np.log10(self.freq_mhz * np.maximum(length_km, 1e-6) ** 3) - 84.26
         layers = 10 ** (variability.k_for_fade_db(fade_db) / 10)
         k_db = 10 * np.log10(reflected**2 + 0.01**2 + layers)
-        rise_db = variability.total_rise_db(self.time_pct, median_db, level_db, k_db)
+        rise_db = variability.total_rise_db(time_pct, median_db, level_db, k_db)
         return self._free_space_db(rays.direct_km) + gas_db + terrain_db - rise_db, k_db
 
     def _join_troposcatter(self) -> None:
@@ -132,7 +136,7 @@ class Link:
             self.scatter_only = slope < self.slope_db_per_km
             self.slope_db_per_km = min(slope, self.slope_db_per_km)
 
-    def _beyond(self, distance_km: np.ndarray) -> np.ndarray:
+    def _beyond(self, distance_km: np.ndarray, time_pct: float) -> np.ndarray:
         gap_km = np.maximum(distance_km - self.horizon_km, 1e-9)
         terrain_db = self.horizon_db + self.slope_db_per_km * gap_km
         scatter_db = mechanisms.troposcatter_db(self.terminals, self.freq_mhz, gap_km)
@@ -146,10 +150,10 @@ class Link:
             for n, row in enumerate(_rays_to_volumes(self.freq_mhz)[:2])
         )
         median_db, level_db, _ = variability.long_term_db(
-            self.freq_mhz, self.time_pct, self.horizon_km, distance_km, terrain_db, 1.0
+            self.freq_mhz, time_pct, self.horizon_km, distance_km, terrain_db, 1.0
         )
         k_db = np.interp(angle_rad, [0, _FULL_SCATTER_RAD], [self.horizon_k_db, _FULL_SCATTER_K_DB])
-        rise_db = variability.total_rise_db(self.time_pct, median_db, level_db, k_db)
+        rise_db = variability.total_rise_db(time_pct, median_db, level_db, k_db)
         return self._free_space_db(length_km) + gas_db + terrain_db - rise_db
 
     def _free_space_db(self, length_km: np.ndarray) -> np.ndarray:

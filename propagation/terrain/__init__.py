@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from propagation.terrain.cuts import Cuts
 
 _LANDMARKS = 4000
+_COARSE_KM = 2.0
 _P1812_LIMITS = {
     "freq_mhz": (30, 6000),
     "tx_height_m": (1, 3000),
@@ -58,11 +59,14 @@ def _model(name: str, description: str, module: str, **more: Any) -> Model:
 
 
 def _itu_cautions(name: str, path: Path, distance_km: float) -> list[str]:
+    found = []
     if path.ground not in ("average", "sea"):
-        return [f"{name} knows only land and sea, so ground {path.ground} counts as land"]
-    if path.ground == "sea" and path.profile and set(path.profile.zone) - {SEA}:
-        return [f"{name} takes land and sea from the profile's zones, not from ground"]
-    return []
+        found.append(f"{name} knows only land and sea, so ground {path.ground} counts as land")
+    if path.profile and path.ground == "sea" and set(path.profile.zone) - {SEA}:
+        found.append(f"{name} takes land and sea from the profile's zones, not from ground")
+    if path.profile and (step_km := np.diff(path.profile.points[:, 0]).max()) > _COARSE_KM:
+        found.append(f"{name} misses the ground between points up to {step_km:.3g} km apart")
+    return found
 
 
 def _edge_cautions(name: str, path: Path, distance_km: float) -> list[str]:

@@ -15,7 +15,7 @@ from protection.zones.grid import WGS84
 from protection.zones.sites import Site
 
 NEAREST_KM = 1e-3
-_FINEST_STEP_KM = 0.03  # the closest spacing that P.1812 recommends
+_FINEST_STEP_KM = 0.03  # finer rasters would cost time and make every ditch an obstacle
 
 
 def terrain_losses_db(
