@@ -5,20 +5,32 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from campaigns.definitions import catalogue
+    from campaigns.iq.writing import IqResult, write_iq
     from campaigns.point import BerResult, ber
     from campaigns.results import Results
     from campaigns.running import run
     from campaigns.store import read_results
 
-__all__ = ["BerResult", "Results", "ber", "catalogue", "read_results", "run"]
+__all__ = [
+    "BerResult",
+    "IqResult",
+    "Results",
+    "ber",
+    "catalogue",
+    "read_results",
+    "run",
+    "write_iq",
+]
 
 _HOMES = {
     "BerResult": "point",
+    "IqResult": "iq.writing",
     "Results": "results",
     "ber": "point",
     "catalogue": "definitions",
     "read_results": "store",
     "run": "running",
+    "write_iq": "iq.writing",
 }
 
 

@@ -1,15 +1,17 @@
 """A case's required SIR from all stored batches, with what a reader must know about it."""
 
+import functools
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 from campaigns.case import Case
-from campaigns.counts import Counts, Estimate, bit_error_probability, block_error_rate
+from campaigns.counts import VERDICT_TAIL, Estimate, bit_error_probability, block_error_rate
 from campaigns.curves import Curve, Mixture, Point, Threshold, threshold
 from campaigns.ledger import NO_INTERFERENCE_DB, Ledger
 from campaigns.measures import states
 
+_UNKNOWN = Threshold("unresolved", math.nan, math.nan, math.nan)
 _WIDE_DB = 4.0
 _CLIFF_RATIO = 10.0  # the least rise in BEP over the last dB for a curve to count as a cliff
 
@@ -17,41 +19,51 @@ _CLIFF_RATIO = 10.0  # the least rise in BEP over the last dB for a curve to cou
 @dataclass(frozen=True)
 class Answer:
     case: Case
-    mixture: Mixture
+    mixture: Mixture  # what the criterion is applied to
+    rates: dict[str, Mixture]  # time averages: by stage, and "blocks" for the failed ones
     threshold: Threshold
-    failed_blocks: Estimate | None  # their share, at the required SIR
     warnings: tuple[str, ...]
 
 
 def answer(case: Case, ledger: Ledger) -> Answer:
-    def bep(counts: Sequence[Counts]) -> Estimate:
-        return bit_error_probability(counts, burst_bits=case.burst_bits)
+    found_states = states(case)
+    roles = {"noise", *(state.role for state in found_states)}
 
-    mixture = _mixture(case, ledger, case.rule.stage, bep)
+    def mixture(stage: str, rate: Callable[..., Estimate]) -> Mixture:
+        return Mixture(
+            found_states, {role: _curve(case, role, ledger, stage, rate) for role in roles}, False
+        )
+
+    rates = {
+        stage: mixture(stage, functools.partial(bit_error_probability, burst_bits=burst))
+        for stage, burst in case.burst_bits.items()
+    }
+    rates["blocks"] = mixture("output", block_error_rate)
+    strict = functools.partial(
+        bit_error_probability, burst_bits=case.burst_bits[case.rule.stage], tail=VERDICT_TAIL
+    )
+    judged = replace(mixture(case.rule.stage, strict), worst_state=case.rule.extrapolated)
+    found = threshold(judged, case.rule.bep, case.lowest_sir_db)
+    warnings = _warnings(case, judged, found)
     if not case.finished:
-        unfinished = Threshold("unresolved", math.nan, math.nan, math.nan)
-        return Answer(case, mixture, unfinished, None, ("the run has not finished this case",))
-    found = threshold(mixture, case.rule.bep, case.lowest_sir_db)
-    if found.status != "never-met" and len(case.curves) == 1 < len(mixture.curves):
-        # The search gave up on noise alone, and batches of another case have since overruled it.
-        found = Threshold("unresolved", math.nan, -math.inf, math.inf)
-    failed = None
-    if math.isfinite(found.sir_db):
-        failed = _mixture(case, ledger, "output", block_error_rate).at(found.sir_db)
-    return Answer(case, mixture, found, failed, tuple(_warnings(case, mixture, found)))
+        found, warnings = _UNKNOWN, ["the run has not finished this case"]
+    elif found.status != "never-met" and not roles <= case.curves.keys():
+        found, warnings = (
+            _UNKNOWN,
+            ["this needs curves that were not simulated: put it in the campaign and run it"],
+        )
+    shown = replace(rates[case.rule.stage], worst_state=case.rule.extrapolated)
+    return Answer(case, shown, rates, found, (*warnings, *case.notes))
 
 
-def _mixture(
-    case: Case, ledger: Ledger, stage: str, rate: Callable[[Sequence[Counts]], Estimate]
-) -> Mixture:
-    def curve(key: str) -> Curve:
-        counts = {sir_db: ledger.counts(key, sir_db, stage) for sir_db in ledger.sirs_db(key)}
-        return Curve([Point(sir_db, rate(each), len(each)) for sir_db, each in counts.items()])
-
-    found = states(case)
-    roles = {"noise", *(state.role for state in found)}
-    curves = {role: curve(case.curves.get(role, "")) for role in roles}
-    return Mixture(found, curves, case.rule.extrapolated)
+def _curve(
+    case: Case, role: str, ledger: Ledger, stage: str, rate: Callable[..., Estimate]
+) -> Curve:
+    key, least = case.curves.get(role, ""), case.least_batches.get(role, 1)
+    counts = {sir_db: ledger.counts(key, sir_db, stage) for sir_db in ledger.sirs_db(key)}
+    return Curve(
+        [Point(db, rate(each, least_batches=least), len(each)) for db, each in counts.items()]
+    )
 
 
 def _warnings(case: Case, mixture: Mixture, found: Threshold) -> list[str]:
@@ -75,4 +87,12 @@ def _warnings(case: Case, mixture: Mixture, found: Threshold) -> list[str]:
                 "the curve has no cliff, so the extrapolated criterion understates the SIR "
                 "needed: see the failed-block rate"
             )
+    if case.hit_probability == 0 and case.offset_choice == "scanned":
+        warnings.append(
+            "no hop lands in the channel, so the interferer is parked on the nearest ones"
+        )
+    if case.measure == "mean" and case.hit_probability == 0:
+        warnings.append(
+            "mean counts only the floor of hops outside the channel; hopping counts their shoulders"
+        )
     return warnings

@@ -1,7 +1,6 @@
 """Reading a campaign file, and resolving every name and default in it."""
 
 import os
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,13 +9,12 @@ from typing import Any
 from campaigns import studies
 from campaigns.definitions import Definitions
 from campaigns.effort import EFFORTS
+from campaigns.inputs.toml_files import read_toml
 from campaigns.plain import canonical_json, plain
 from campaigns.planning import MAX_CASES, Plan, plan_study
 from campaigns.scenarios import expand_scenarios
 from campaigns.schema import CampaignFile, Study
 from campaigns.validation import located, require_known, unknown
-
-MAX_FILE_BYTES = 1_000_000
 
 CampaignSource = str | os.PathLike | Mapping[str, Any]
 
@@ -36,7 +34,7 @@ def read_campaign_file(source: CampaignSource) -> tuple[CampaignFile, Definition
     else:
         path, label = _find(Path(source)), os.fspath(source)
         with located(label):
-            table, folder = _parse(path), path.parent
+            table, folder = read_toml(path), path.parent
     with located(label):
         file = CampaignFile.model_validate(table)
         return file, Definitions(file, folder), label
@@ -50,19 +48,6 @@ def _find(path: Path) -> Path:
     if path.suffix or path.exists() or len(path.parts) > 1:
         raise ValueError(f"there is no campaign file {str(path)!r}")
     raise unknown("campaign", str(path), studies.bundled_names())
-
-
-def _parse(path: Path) -> dict[str, Any]:
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise ValueError(f"a campaign file may have at most {MAX_FILE_BYTES} bytes")
-    try:
-        return tomllib.loads(path.read_bytes().decode("utf-8-sig"))
-    except UnicodeDecodeError:
-        raise ValueError("the file is not UTF-8 text; save it as UTF-8") from None
-    except tomllib.TOMLDecodeError as error:
-        raise ValueError(f"not valid TOML: {error}") from None
-    except RecursionError:
-        raise ValueError("lists or tables are nested too deeply") from None
 
 
 def load_campaign(source: CampaignSource, effort: str | None = None) -> Campaign:
@@ -83,19 +68,23 @@ def load_campaign(source: CampaignSource, effort: str | None = None) -> Campaign
                 }
                 if len(plans) > MAX_CASES:
                     raise ValueError(f"a campaign may have at most {MAX_CASES} cases")
-        scenarios = expand_scenarios(file.scenario)
+        scenarios = expand_scenarios(file.scenario, definitions.folder)
     masks: dict[str, dict[str, Any]] = {}
     for plan in plans.values():
-        masks.setdefault(plan.case.interferer, {})[plan.case.mask] = plan.mask
+        masks.setdefault(plan.case.interferer, {})[plan.case.mask] = plan.interferer.emission.mask
     resolved = {
         "name": file.name,
         "seed": file.seed,
         "effort": effort,
         "study": resolved_studies,
         "scenario": scenarios,
-        "victims": {plan.case.victim: plan.victim for plan in plans.values()},
-        "emitters": {plan.case.interferer: plan.emitter for plan in plans.values()},
+        "victims": {
+            plan.case.victim: definitions.victims[plan.case.victim] for plan in plans.values()
+        },
+        "emitters": {plan.case.interferer: plan.interferer.emitter for plan in plans.values()},
         "masks": masks,
+        "waveforms": {p.case.waveform: p.interferer.emission.loop for p in plans.values()},
+        "compare_with": file.compare_with,
         "receivers": {
             p.case.receiver: definitions.receivers[p.case.receiver] for p in plans.values()
         },

@@ -4,7 +4,16 @@ from dataclasses import dataclass, field
 
 from protection.criteria import Criterion
 
-MEASURES = ("worst", "mean")
+MEASURES = ("worst", "mean", "hopping")
+
+
+@dataclass(frozen=True, kw_only=True)
+class HopOdds:
+    """What the weights of the hopping measure depend on."""
+
+    near_probability: float  # that a hop puts more than the floor into the sampled band
+    hops_per_batch: int  # of one net
+    stratified: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,8 +21,11 @@ class Case:
     victim: str
     interferer: str
     mask: str
+    waveform: str
     receiver: str
     injection: str
+    channel: str
+    doppler_hz: float | None
     snr_db: float
     criterion: str
     measure: str
@@ -21,17 +33,20 @@ class Case:
     duty_cycle: float
 
     rule: Criterion
-    hit_probability: float | None  # of one hop; None for a fixed emitter
-    burst_bits: float
+    hit_probability: float | None  # that a hop lands in the channel; None for a fixed emitter
+    odds: HopOdds | None
+    burst_bits: dict[str, float]  # by stage
+    slot_seconds: float
     power_w: float
     noise_dbm: float
     freq_mhz: float
     lowest_sir_db: float
     fixed_sir_db: tuple[float, ...] = ()
+    notes: tuple[str, ...] = ()
 
-    # The keys of its curves by role: "noise" (no interferer), "parked" (on `offset_khz`),
-    # "in-band" (anywhere in the channel) and "outside" (the floor alone).
+    # Its curves by role, which `campaigns.measures` defines.
     curves: dict[str, str] = field(default_factory=dict)
+    least_batches: dict[str, int] = field(default_factory=dict)
     offset_khz: float | None = None
     offset_choice: str = ""  # "given" or "scanned"
     scan_curves: tuple[str, ...] = ()

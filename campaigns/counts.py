@@ -1,12 +1,15 @@
 """Error counts, and the rates and 95 % intervals that follow from them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import special
 
 _TAIL = 0.025
+# A search looks at many points, and at each several times. With this tail for each verdict, the
+# interval of the SIR that it finds still holds the truth 95 % of the time.
+VERDICT_TAIL = 0.008
 ERROR_FREE_BOUND = -np.log(_TAIL)  # failed blocks expected at most, when none was seen
 _ENOUGH_BATCHES = 8
 
@@ -34,29 +37,50 @@ class Estimate(NamedTuple):
     high: float
 
 
-def bit_error_probability(batches: Sequence[Counts], *, burst_bits: float) -> Estimate:
+def bit_error_probability(
+    batches: Sequence[Counts], *, burst_bits: float, least_batches: int = 1, tail: float = _TAIL
+) -> Estimate:
     """Errors come in bursts, so their sum is treated as compound Poisson over failed blocks.
 
     The limits are gamma quantiles with the observed mean and variance, the upper one after
     adding one more burst (Fay and Feuer's method for weighted Poisson sums). With no errors that
     burst is `burst_bits` long, and the result is an upper bound.
+
+    Short of `least_batches`, the missing ones could hold anything.
     """
+    if len(batches) < least_batches:
+        value, low, _ = bit_error_probability(batches, burst_bits=burst_bits, tail=tail)
+        return Estimate(value, low * len(batches) / least_batches, 1.0)
     total = Counts.total(batches)
     errors = float(total.bit_errors)
     if not errors:
         return Estimate(0.0, 0.0, min(1.0, float(ERROR_FREE_BOUND * burst_bits / total.bits)))
     variance = _variance(batches, total)
-    burst = max(total.squared_errors / errors, burst_bits / total.block_errors)
-    low = _gamma_quantile(errors, variance, _TAIL)
-    high = _gamma_quantile(errors + burst, variance + burst**2, 1 - _TAIL)
+    burst = max(max(total.squared_errors, variance) / errors, burst_bits / total.block_errors)
+    low = _gamma_quantile(errors, variance, tail)
+    high = _gamma_quantile(errors + burst, variance + burst**2, 1 - tail)
     return Estimate(errors / total.bits, low / total.bits, min(1.0, high / total.bits))
 
 
-def block_error_rate(batches: Sequence[Counts]) -> Estimate:
+def block_error_rate(batches: Sequence[Counts], *, least_batches: int = 1) -> Estimate:
     as_bits = [
         Counts(b.blocks, b.block_errors, b.blocks, b.block_errors, b.block_errors) for b in batches
     ]
-    return bit_error_probability(as_bits, burst_bits=1)
+    return bit_error_probability(as_bits, burst_bits=1, least_batches=least_batches)
+
+
+def summary(batches: Sequence[Counts], burst_bits: float, least_batches: int = 1) -> dict[str, Any]:
+    """The counts and the rate with its interval, under the names that users see."""
+    bep, low, high = bit_error_probability(
+        batches, burst_bits=burst_bits, least_batches=least_batches
+    )
+    counts: dict[str, Any] = Counts.total(batches)._asdict()
+    del counts["squared_errors"]
+    return counts | {"bep": bep, "bep_low": low, "bep_high": high}
+
+
+def per_hour(per_slot: float, slot_seconds: float) -> float:
+    return per_slot * 3600 / slot_seconds
 
 
 def _variance(batches: Sequence[Counts], total: Counts) -> float:

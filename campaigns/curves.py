@@ -83,6 +83,21 @@ class Mixture:
         lowest_db = max([lowest_db, *(sirs[0] for sirs in by_state if sirs)])
         return sorted({lowest_db, *(sir for sirs in by_state for sir in sirs if sir > lowest_db)})
 
+    def leading_sirs_db(self, lowest_db: float) -> list[float]:
+        """Those SIRs at which the state that matters most was simulated, not interpolated."""
+        found = []
+        for sir_db in self.sirs_db(lowest_db):
+            simulated = [s for s in self.states if s.role != "noise"]
+            if not simulated:
+                break
+            leading = max(
+                simulated, key=lambda state: (self.part(state, sir_db).value, -state.weight)
+            )
+            own_db = self.own_sir_db(leading, sir_db)
+            if any(point.sir_db == own_db for point in self.curves[leading.role].points):
+                found.append(sir_db)
+        return found
+
 
 class Threshold(NamedTuple):
     """The criterion clearly fails at `low_db` and clearly holds at `high_db`."""

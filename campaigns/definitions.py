@@ -8,13 +8,18 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from campaigns.inputs.masks import read_mask
+from campaigns.inputs.hop_lists import read_hop_list
+from campaigns.inputs.masks import MaskReading, inspect_levels, inspect_mask
+from campaigns.inputs.recordings import SUFFIXES, read_recording
+from campaigns.inputs.toml_files import resolve_path
 from campaigns.plain import plain
 from campaigns.schema import CampaignFile, MaskTable
 from campaigns.studies import bundled_names
 from campaigns.validation import located, look_up, require_known, unknown
 from interferers.catalogue import EMITTERS, Emitter
+from interferers.loops import WAVEFORMS, Loop
 from interferers.masks import MASKS, Mask
+from phy.channels import CHANNELS
 from phy.receivers import RECEIVERS, Receiver
 from phy.victims import VICTIMS, Victim
 from propagation.registry import MODELS
@@ -27,9 +32,14 @@ class Definitions:
     def __init__(self, file: CampaignFile | None = None, folder: Path = Path()) -> None:
         file = file or CampaignFile()
         self.folder = folder
+        self.mask_warnings: dict[str, tuple[str, ...]] = {}
+        self._recordings: dict[str, Loop] = {}
         self.victims = _extend("victims", VICTIMS, file.victims, _victim)
-        self.emitters = _extend("emitters", EMITTERS, file.emitters, _deriver(Emitter, EMITTERS))
-        self.masks = _extend("masks", MASKS, file.masks, self._own_mask)
+        self.emitters = _extend("emitters", EMITTERS, file.emitters, self._own_emitter)
+        self.masks = dict(MASKS)
+        for name, reading in _extend("masks", MASKS, file.masks, self._own_mask).items():
+            if name not in MASKS:
+                self._add_mask(name, reading)
         self.receivers = _extend(
             "receivers", RECEIVERS, file.receivers, _deriver(Receiver, RECEIVERS)
         )
@@ -37,11 +47,25 @@ class Definitions:
 
     def mask(self, name: str, emitter: Emitter) -> Mask:
         """A named mask at the emitter's bandwidth, or the mask in a file."""
-        if name in self.masks:
-            return self.masks[name](emitter.bandwidth_khz * 1e3)
-        if Path(name).suffix or (self.folder / name).is_file():
-            return read_mask(self.folder / name)
-        raise unknown("mask", name, self.masks)
+        if name not in self.masks:
+            path = resolve_path(self.folder, name)
+            if not (path.suffix or path.is_file()):
+                raise unknown("mask", name, self.masks)
+            self._add_mask(name, inspect_mask(path))
+        return self.masks[name](emitter.bandwidth_khz * 1e3)
+
+    def _add_mask(self, name: str, reading: MaskReading) -> None:
+        self.masks[name], self.mask_warnings[name] = lambda _: reading.mask, reading.warnings
+
+    def loop(self, name: str, emitter: Emitter) -> Loop | None:
+        """A named waveform at the emitter's bandwidth, or a recording. Noise is no loop."""
+        if not name.endswith(SUFFIXES):
+            if name not in WAVEFORMS:
+                raise unknown("waveform", name, [*WAVEFORMS, "a .sigmf-meta file"])
+            return WAVEFORMS[name][1](emitter.bandwidth_khz * 1e3)
+        if name not in self._recordings:
+            self._recordings[name] = read_recording(resolve_path(self.folder, name))
+        return self._recordings[name]
 
     def criterion(self, name: str | float) -> tuple[str, Criterion]:
         """A named criterion, or a number that is a BEP; with the name to report."""
@@ -49,15 +73,36 @@ class Definitions:
             return name, look_up("criterion", name, self.criteria)
         return np.format_float_scientific(name, trim="-", exp_digits=1), Criterion(bep=name)
 
-    def _own_mask(self, table: dict[str, Any]) -> Callable[[float], Mask]:
-        match MaskTable.model_validate(table):
-            case MaskTable(file=str(file), offset_khz=None, level_dbsd=None):
-                mask = read_mask(self.folder / file)
-            case MaskTable(file=None, offset_khz=list(offsets), level_dbsd=list(levels)):
-                mask = Mask.from_points(np.multiply(offsets, 1e3), levels)
-            case _:
-                raise ValueError("give either file, or both offset_khz and level_dbsd")
-        return lambda _: mask
+    def _own_mask(self, table: dict[str, Any]) -> MaskReading:
+        given = MaskTable.model_validate(table).model_dump(exclude_none=True)
+        bandwidths_khz = given.pop("reference_bandwidth_khz", [None])
+        if "file" in given and not given.keys() & {"offset_khz", "level_dbsd", "level_dbc"}:
+            if len(bandwidths_khz) > 1:
+                raise ValueError("reference_bandwidth_khz must be one number for a file")
+            path = resolve_path(self.folder, given.pop("file"))
+            return inspect_mask(path, reference_bandwidth_khz=bandwidths_khz[0], **given)
+        for key, unit in ("level_dbsd", "dBsd"), ("level_dbc", "dBc"):
+            if given.keys() == {"offset_khz", key}:
+                bandwidths_hz = (
+                    None if bandwidths_khz == [None] else np.squeeze(bandwidths_khz) * 1e3
+                )
+                return inspect_levels(
+                    np.multiply(given["offset_khz"], 1e3), given[key], unit, bandwidths_hz
+                )
+        raise ValueError("give either file, or offset_khz with level_dbsd or level_dbc")
+
+    def _own_emitter(self, table: dict[str, Any]) -> Emitter:
+        unit = table.pop("hop_list_unit", None)
+        if "hop_list_file" in table:
+            if "hop_list_mhz" in table:
+                raise ValueError("give hop_list_file or hop_list_mhz, not both")
+            path = resolve_path(self.folder, str(table.pop("hop_list_file")))
+            table["hop_list_mhz"] = read_hop_list(path, unit and str(unit))
+        elif unit is not None:
+            raise ValueError("hop_list_unit needs hop_list_file")
+        if "band_mhz" in table:
+            table.setdefault("channels", None)  # the base's count was for the base's band
+        return _deriver(Emitter, EMITTERS)(table)
 
 
 def _extend(
@@ -72,6 +117,10 @@ def _extend(
     return known
 
 
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value
+
+
 def _typed(kind: Any, table: dict[str, Any]) -> dict[str, Any]:
     """Check a table against the fields of a dataclass."""
     types: dict[str, Any] = {field.name: field.type for field in dataclasses.fields(kind)}
@@ -79,9 +128,7 @@ def _typed(kind: Any, table: dict[str, Any]) -> dict[str, Any]:
     for key, value in table.items():
         adapter: TypeAdapter = TypeAdapter(look_up("key", key, types))
         with located(key):
-            values[key] = adapter.validate_python(
-                tuple(value) if isinstance(value, list) else value, strict=True
-            )
+            values[key] = adapter.validate_python(_tuples(value), strict=True)
     return values
 
 
@@ -121,6 +168,8 @@ def catalogue() -> dict[str, dict[str, dict[str, Any]]]:
             "victims": VICTIMS,
             "interferers": EMITTERS,
             "masks": {name: build(25e3) for name, build in MASKS.items()},
+            "waveforms": {name: {"description": text} for name, (text, _) in WAVEFORMS.items()},
+            "channels": {name: {"description": text} for name, text in CHANNELS.items()},
             "receivers": RECEIVERS,
             "criteria": CRITERIA,
             "models": {name: {"description": model.description} for name, model in MODELS.items()},

@@ -5,9 +5,11 @@ from pathlib import Path
 from campaigns import rows
 from campaigns.files import write_csv
 from campaigns.plots.curves import plot_curves
+from campaigns.plots.offsets import plot_offsets
 from campaigns.report import write_report
 from campaigns.results import Results
 
+_RATIO_COLUMNS = ("victim", "interferer", "snr_db", "offset_khz", "required_sir_db")
 _POINT_COLUMNS = ("victim", "interferer", "snr_db", "sir_db", "bits", "bit_errors")
 
 
@@ -22,5 +24,9 @@ def write_outputs(results: Results, folder: Path) -> None:
     write_csv(
         folder / "offset-scan.csv", rows.scan_rows(results.cases, results.ledger), _POINT_COLUMNS
     )
-    plots = plot_curves(answers, scenarios, folder / "plots")
+    write_csv(folder / "measures.csv", rows.measure_rows(answers), _POINT_COLUMNS[:4])
+    write_csv(folder / "protection-ratios.csv", rows.ratio_rows(answers), _RATIO_COLUMNS)
+    plots = plot_offsets(answers, folder / "plots") + plot_curves(
+        answers, scenarios, folder / "plots"
+    )
     write_report(folder / "report.html", results, distances, plots)

@@ -12,7 +12,11 @@ import numpy as np
 def plain(value: Any, non_finite: Callable[[float], Any] = str) -> Any:
     """Nested dicts, lists and scalars. JSON has no infinity, so `non_finite` replaces it."""
     if dataclasses.is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        value = {
+            field.name: getattr(value, field.name)
+            for field in dataclasses.fields(value)
+            if field.compare
+        }
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -7,57 +7,61 @@ from typing import Any
 
 import numpy as np
 
-from campaigns.case import MEASURES, Case
+from campaigns.case import MEASURES, Case, HopOdds
 from campaigns.definitions import Definitions
+from campaigns.levels import LEVEL_KEYS, snr_db_from_level, tuned
+from campaigns.measures import ANY_STRATUM
 from campaigns.schema import Study
+from campaigns.setup import Interferer, Setup, resolve_setup
 from campaigns.simulation import CurveSpec
 from campaigns.validation import look_up, require_known
-from interferers import Mask
-from interferers.catalogue import Emitter
-from interferers.placements import InBand, Outside, Parked, Placement
-from phy.link import INJECTIONS
-from phy.victims import Victim
+from interferers.placements import Placement
 
 MAX_CASES = 10_000
-_NOT_CROSSED = ("sir_db", "lowest_sir_db")
+MAX_HOPPING_NETS = 16
+_NOT_CROSSED = ("sir_db", "lowest_sir_db", "stratified")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     case: Case
-    victim: Victim
-    emitter: Emitter
-    mask: Mask
-    noise: CurveSpec
+    setup: Setup
+    interferer: Interferer
 
     def spec(self, role: str, offset_khz: float | None = None) -> CurveSpec:
-        placement: Placement
-        if role == "parked" and offset_khz is not None:
-            placement = Parked(mask=self.mask, offset_hz=offset_khz * 1e3)
-        elif role == "in-band" and self.reach_hz:
-            placement = InBand(mask=self.mask, offsets_hz=self.reach_hz)
-        elif role == "outside":
-            placement = Outside(floor_share_per_hz=self.mask.floor_share_per_hz)
-        else:
-            return self.noise
-        return replace(self.noise, placement=placement, injection=self.case.injection)
-
-    @property
-    def reach_hz(self) -> tuple[float, float] | None:
-        """The part of the victim's channel that lies in the emitter's band."""
-        return self.emitter.overlap_hz(
-            centre_hz=self.victim.centre_mhz * 1e6, width_hz=self.victim.mode.channel_hz
-        )
+        placement: Placement | None = None
+        match role.split("/"):
+            case ["parked"]:
+                placement = self.interferer.parked(offset_khz or 0.0)
+            case ["in-band"]:
+                placement = self.interferer.in_band()
+            case ["outside"]:
+                placement = self.interferer.outside()
+            case ["hopping", nets, stratum]:
+                placement = self.interferer.hopping(
+                    int(nets), stratum=None if stratum == ANY_STRATUM else stratum
+                )
+        return self.setup.spec(placement, timed=self.case.odds is not None)
 
     def scan_offsets_khz(self) -> list[float]:
-        """Spread over the channel with the emitter wholly inside it, nearest the centre first."""
-        mode = self.victim.mode
-        span_khz = max(0.0, 0.95 * mode.channel_hz / 1e3 - self.emitter.bandwidth_khz) / 2
-        offsets = np.linspace(-span_khz, span_khz, mode.scan_offsets).round() + 0.0
-        return sorted(set(offsets.tolist()), key=lambda offset: (abs(offset), offset))
+        """Spread over the channel with the emitter wholly inside it, nearest the centre first.
+
+        A hopper is tried only where its hops reach: in the channel, or else as near as they come.
+        """
+        mode, emitter = self.setup.victim.mode, self.interferer.emitter
+        span_hz = max(0.0, 0.95 * mode.channel_hz - 1e3 * emitter.bandwidth_khz) / 2
+        offsets_hz = np.linspace(-span_hz, span_hz, mode.scan_offsets)
+        if emitter.hops:
+            offsets_hz = self.interferer.hops.nearest_hz(offsets_hz)
+        return sorted(
+            {round(hz / 1e3, 1) + 0.0 for hz in offsets_hz.tolist()},
+            key=lambda khz: (abs(khz), khz),
+        )
 
 
 def plan_study(study: Study, definitions: Definitions, seed: int) -> list[Plan]:
+    if sum(getattr(study, key) is not None for key in LEVEL_KEYS) != 1:
+        raise ValueError(f"give the wanted level as exactly one of {', '.join(LEVEL_KEYS)}")
     lists = {key: value or [None] for key, value in study if key not in _NOT_CROSSED}
     if math.prod(map(len, lists.values())) > MAX_CASES:
         raise ValueError(f"a campaign may have at most {MAX_CASES} cases")
@@ -68,57 +72,72 @@ def plan_study(study: Study, definitions: Definitions, seed: int) -> list[Plan]:
 
 
 def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed: int) -> list[Plan]:
-    victim = look_up("victim", choice["victim"], definitions.victims)
-    emitter = look_up("interferer", choice["interferer"], definitions.emitters)
-    receiver = look_up("receiver", choice["receiver"], definitions.receivers)
-    require_known("injection", choice["injection"], INJECTIONS)
-    mask_name = choice["mask"] or emitter.mask
+    victim = tuned(look_up("victim", choice["victim"], definitions.victims), choice)
+    snr_db = snr_db_from_level(victim, choice)
     criterion, rule = definitions.criterion(
         victim.criterion if choice["criterion"] is None else choice["criterion"]
     )
-    if rule.stage not in victim.mode.stages:
-        raise ValueError(
-            f"criterion {criterion!r} does not apply to {choice['victim']}: "
-            f"its stage must be one of {', '.join(victim.mode.stages)}"
-        )
-    hit_probability = emitter.hit_probability(
-        centre_hz=victim.centre_mhz * 1e6, width_hz=victim.mode.channel_hz
-    )
-    choice.update(mask=mask_name, criterion=criterion)
+    simulated_db = round(snr_db - rule.extra_noise_db, 6)
+    setup = resolve_setup(choice, definitions, victim=victim, snr_db=simulated_db, seed=seed)
+    interferer = setup.interferer
+    assert interferer
     case = Case(
-        **choice,
+        **{
+            key: choice[key] for key in ("victim", "interferer", "receiver", "injection", "channel")
+        },
+        **{key: choice[key] for key in ("nets", "duty_cycle", "offset_khz")},
+        mask=interferer.mask_name,
+        waveform=interferer.waveform_name,
+        doppler_hz=setup.noise.channel.doppler_hz,
+        snr_db=snr_db,
+        criterion=criterion,
+        measure="worst",
         rule=rule,
-        hit_probability=hit_probability if emitter.hops else None,
-        burst_bits=victim.mode.burst_bits,
-        power_w=emitter.power_w,
+        hit_probability=interferer.in_band_hops.probability if interferer.emitter.hops else None,
+        odds=None,
+        burst_bits=setup.burst_bits(timed=False),
+        slot_seconds=victim.mode.slot_seconds,
+        power_w=interferer.emitter.power_w,
         noise_dbm=victim.noise_dbm,
         freq_mhz=victim.centre_mhz,
         lowest_sir_db=min(study.sir_db) if study.sir_db else study.lowest_sir_db,
-        fixed_sir_db=tuple(sorted({round(sir_db, 3) for sir_db in study.sir_db or ()})),
+        fixed_sir_db=tuple(sorted({round(sir_db, 3) + 0.0 for sir_db in study.sir_db or ()})),
+        notes=tuple(f"mask {interferer.mask_name}: {warning}" for warning in interferer.warnings),
         offset_choice="" if choice["offset_khz"] is None else "given",
     )
-    noise = CurveSpec(
-        mode=victim.mode,
-        receiver=replace(receiver, description=""),
-        snr_db=round(case.snr_db - rule.extra_noise_db, 6),
-        seed=seed,
-    )
-    mask = definitions.mask(mask_name, emitter)
-    return [
-        Plan(case=measured, victim=victim, emitter=emitter, mask=mask, noise=noise)
-        for measured in _by_measure(case, choice["measure"])
-    ]
+    plan = Plan(case=case, setup=setup, interferer=interferer)
+    measures = [choice["measure"]] if choice["measure"] else _usual_measures(case)
+    return [replace(plan, case=_measured(plan, measure, study.stratified)) for measure in measures]
 
 
-def _by_measure(case: Case, measure: str | None) -> list[Case]:
-    """Left out, the measure is "worst", and "mean" too where that says something else."""
-    hops = case.hit_probability is not None
-    if measure is None:
-        differs = case.offset_khz is None if hops else case.duty_cycle < 1
-        return _by_measure(case, "worst") + (_by_measure(case, "mean") if differs else [])
+def _usual_measures(case: Case) -> list[str]:
+    """The worst, and the mean too where that says something else."""
+    differs = case.duty_cycle < 1 if case.hit_probability is None else case.offset_khz is None
+    return ["worst", "mean"] if differs else ["worst"]
+
+
+def _measured(plan: Plan, measure: str, stratified: bool) -> Case:
     require_known("measure", measure, MEASURES)
+    case, interferer = replace(plan.case, measure=measure), plan.interferer
     if measure == "worst":
-        return [replace(case, measure=measure, duty_cycle=1.0)]
-    if hops and case.offset_khz is not None:
+        case = replace(case, duty_cycle=1.0)
+    elif interferer.emitter.hops and case.offset_khz is not None:
         raise ValueError(f"offset_khz parks the interferer, so measure {measure!r} cannot hop")
-    return [replace(case, measure=measure)]
+    elif interferer.emitter.hops and measure == "hopping":
+        if case.nets > MAX_HOPPING_NETS:
+            raise ValueError(f"nets may be at most {MAX_HOPPING_NETS} with the hopping measure")
+        odds = HopOdds(
+            near_probability=interferer.near_hops.probability,
+            hops_per_batch=interferer.hops_per_batch,
+            stratified=stratified,
+        )
+        unseen_hit = not stratified and interferer.hits_are_rare(1)
+        case = replace(
+            case, odds=odds, burst_bits=plan.setup.burst_bits(timed=True, unseen_hit=unseen_hit)
+        )
+    if case.rule.stage not in case.burst_bits:
+        raise ValueError(
+            f"criterion {case.criterion!r} does not apply to {case.victim} under {case.interferer} "
+            f"with measure {measure!r}: its stage must be one of {', '.join(case.burst_bits)}"
+        )
+    return case

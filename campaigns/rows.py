@@ -153,7 +153,7 @@ def distance_row(answer: Answer, scenario: Scenario) -> Row:
         "distance_km": distance_km,
         "distance_low_km": nearest.distance_km if nearest else 0.0 if best else None,
         "distance_high_km": farthest.distance_km if farthest else None,
-        "uncapped_km": uncapped_km,
+        "uncapped_km": _finite(uncapped_km),
         "outcome": outcome,
         "extrapolated": case.rule.extrapolated,
         **_rates(answer, found.sir_db),
@@ -165,5 +165,5 @@ def distance_row(answer: Answer, scenario: Scenario) -> Row:
     }
 
 
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None

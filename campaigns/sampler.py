@@ -3,9 +3,10 @@
 from collections.abc import Generator, Iterable
 from typing import NamedTuple, TypeVar
 
-from campaigns.counts import bit_error_probability
+from campaigns.counts import VERDICT_TAIL, bit_error_probability
 from campaigns.curves import Curve, Point
 from campaigns.ledger import Ledger
+from campaigns.planning import Plan
 from campaigns.simulation import CurveSpec
 
 
@@ -26,8 +27,9 @@ class Sampler:
     Its decisions then never depend on other cases, on timing or on an earlier run.
     """
 
-    def __init__(self, ledger: Ledger, *, stage: str, burst_bits: float) -> None:
-        self.ledger, self._stage, self._burst_bits = ledger, stage, burst_bits
+    def __init__(self, ledger: Ledger, plan: Plan) -> None:
+        self.ledger, self._plan = ledger, plan
+        self._stage = plan.case.rule.stage
         self._points: dict[str, dict[float, Point]] = {}
 
     def sample(self, requests: Iterable[Request]) -> Steps[None]:
@@ -35,7 +37,12 @@ class Sampler:
         yield requests
         for spec, sir_db, batches in sorted(requests, key=lambda request: request.batches):
             counts = self.ledger.counts(spec.key, sir_db, self._stage, batches)
-            estimate = bit_error_probability(counts, burst_bits=self._burst_bits)
+            estimate = bit_error_probability(
+                counts,
+                burst_bits=self._plan.case.burst_bits[self._stage],
+                least_batches=self._plan.setup.least_batches(spec.placement),
+                tail=VERDICT_TAIL,
+            )
             self._points.setdefault(spec.key, {})[sir_db] = Point(sir_db, estimate, batches)
 
     def point(self, spec: CurveSpec, sir_db: float) -> Point:

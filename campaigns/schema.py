@@ -1,5 +1,6 @@
 """The tables of a campaign file, with their defaults."""
 
+import math
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -8,6 +9,7 @@ from campaigns.validation import require_known
 
 LOWEST_SIR_DB = -60.0
 SIR_LIMIT_DB = 100.0
+MAX_SWEEP = 1000
 
 
 def check_name(name: str) -> str:
@@ -16,12 +18,28 @@ def check_name(name: str) -> str:
     return name
 
 
+def _expand_range(value: Any) -> Any:
+    """Turn {start, stop, step} into a list that includes the stop."""
+    if not isinstance(value, dict):
+        return value
+    numbers = [value.get(key) for key in ("start", "stop", "step")]
+    if len(value) != 3 or not all(type(number) in (int, float) for number in numbers):
+        raise ValueError("as a range needs the numbers start, stop and step, and nothing else")
+    start, stop, step = map(float, numbers)  # type: ignore[arg-type]
+    if not (0 < step < math.inf and 0 <= (stop - start) / step < MAX_SWEEP):
+        raise ValueError(
+            f"needs a positive step, and 1 to {MAX_SWEEP} values from start up to stop"
+        )
+    return [round(start + n * step, 9) for n in range(int((stop - start) / step + 1e-9) + 1)]
+
+
 Item = TypeVar("Item")
 Each = Annotated[
     list[Item],
     BeforeValidator(lambda value: list(value) if isinstance(value, list | tuple) else [value]),
     Field(min_length=1),
 ]
+Sweep = Annotated[Each[Item], BeforeValidator(_expand_range)]
 Name = Annotated[str, AfterValidator(check_name)]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
 SnrDb = Annotated[float, Field(ge=-50, le=100)]
@@ -46,36 +64,38 @@ class Table(BaseModel):
 
 class Study(Table):
     victim: Each[str]
-    snr_db: Each[SnrDb]
+    rf_channel: Each[str | int] | None = None
+    centre_mhz: Sweep[float] | None = None
+    snr_db: Sweep[SnrDb] | None = None
+    wanted_dbm: Sweep[float] | None = None
+    wanted_dbuv_m: Sweep[float] | None = None
+    antenna_gain_dbi: Each[Annotated[float, Field(ge=-100, le=100)]] | None = None
+    channel: Each[str] = ["awgn"]
+    doppler_hz: Sweep[float] | None = None
     interferer: Each[str]
     mask: Each[str] | None = None
+    waveform: Each[str] | None = None
     receiver: Each[str] = ["clipped"]
     injection: Each[str] = ["waveform"]
     criterion: Each[str | float] | None = None
     measure: Each[str] | None = None
     nets: Each[Nets] = [1]
     duty_cycle: Each[DutyCycle] = [1.0]
-    offset_khz: Each[OffsetKhz] | None = None
-    sir_db: Each[SirDb] | None = None
+    offset_khz: Sweep[OffsetKhz] | None = None
+    sir_db: Sweep[SirDb] | None = None
     lowest_sir_db: Annotated[float, Field(ge=-SIR_LIMIT_DB, le=40)] = LOWEST_SIR_DB
-
-
-class ScenarioTable(Table):
-    name: Name
-    model: Each[str]
-    tx_height_m: Each[float]
-    rx_height_m: Each[float]
-    freq_mhz: Each[float] | None = None
-    power_w: Each[float] | None = None
-    tx_gain_dbi: Each[float] = [0.0]
-    rx_gain_dbi: Each[float] = [0.0]
-    noise_dbm: Each[Annotated[float, Field(ge=-200, le=-50)]] | None = None
+    stratified: bool = True
 
 
 class MaskTable(Table):
     file: str | None = None
     offset_khz: list[float] | None = None
     level_dbsd: list[float] | None = None
+    level_dbc: list[float] | None = None
+    reference_bandwidth_khz: Each[float] | None = None
+    offset_unit: str | None = None
+    level_unit: str | None = None
+    centre_mhz: float | None = None
 
 
 class Weighting(Table):
@@ -94,6 +114,7 @@ class CampaignFile(Table):
         {"name": "ground", "model": "plane-earth", "tx_height_m": 15, "rx_height_m": 3},
         {"name": "air", "model": "free-space", "tx_height_m": 10_000, "rx_height_m": 3},
     ]
+    compare_with: str | None = None
     victims: dict[Name, dict[str, Any]] = {}
     emitters: dict[Name, dict[str, Any]] = {}
     masks: dict[Name, dict[str, Any]] = {}

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from campaigns.case import Case
@@ -14,9 +15,13 @@ from campaigns.offset_scan import worst_offset_khz
 from campaigns.planning import Plan
 from campaigns.sampler import Request, Sampler, Steps
 from campaigns.schema import SIR_LIMIT_DB
+from campaigns.setup import VARIED_BATCHES
 
-_SPREAD_BATCHES = 8  # an in-band point has one offset a batch, so it needs several
+_LARGE_BATCH_BITS = 6e6  # larger batches get a smaller budget
+_SMALL_BATCH_BITS = 2e6  # smaller ones are cheap enough to give every point a believable number
 _NEGLIGIBLE = 0.05  # of the target: a state known this well is not sampled further
+_REACH_DB = 4.0  # how far from the estimate a bound is first looked for
+_CENTRING_ROUNDS = 3
 _OUTLINE_RATIO = 4.0  # neighbouring points further apart in BEP get one between them
 _FIXED_POINT_WIDTH = 0.4  # of the BEP: a fixed point with an interval this narrow is done
 
@@ -27,37 +32,47 @@ class Search:
     def __init__(self, plan: Plan, ledger: Ledger, effort: Effort) -> None:
         self.case: Case = plan.case
         self._plan, self._effort, self._target = plan, effort, plan.case.rule.bep
-        self._sampler = Sampler(ledger, stage=plan.case.rule.stage, burst_bits=plan.case.burst_bits)
+        self._sampler = Sampler(ledger, plan)
         self._states = states(plan.case)
-        self._specs = {"noise": plan.noise}
-        self._budget = effort.batches
+        self._specs = {"noise": plan.spec("noise")}
+        self._undecided: set[float] = set()  # SIRs that used their budget without a verdict
 
     def steps(self) -> Steps[None]:
-        self.case = replace(self.case, curves={"noise": self._plan.noise.key})
+        self._record_curves()
         if (yield from self._holds_on_noise()) or self.case.fixed_sir_db:
             yield from self._choose_curves()
             if self.case.fixed_sir_db:
                 yield from self._measure_fixed_points()
             else:
                 yield from self._bisect()
-                yield from self._refine()
                 yield from self._outline()
-                yield from self._refine()
+                yield from self._tighten()
+                yield from self._centre()
+                yield from self._tighten()
         self.case = replace(self.case, finished=True)
 
     def _holds_on_noise(self) -> Steps[bool]:
-        noise, sampler = self._plan.noise, self._sampler
-        yield from sampler.sample([Request(noise, NO_INTERFERENCE_DB, 2)])
-        # Allow for showing, twice over, that an error-free point meets the criterion.
-        bits = sampler.ledger.counts(noise.key, NO_INTERFERENCE_DB, self.case.rule.stage, 1)[0].bits
-        needed = math.ceil(2 * ERROR_FREE_BOUND * self.case.burst_bits / (self._target * bits))
-        self._budget = min(max(self._budget, needed), 64 * self._budget)
+        noise, batches = self._specs["noise"], max(2, self.case.least_batches["noise"])
         while True:
-            _, estimate, batches = sampler.point(noise, NO_INTERFERENCE_DB)
-            undecided = estimate.value > 0 and estimate.low <= self._target < estimate.high
-            if not undecided or batches >= 4 * self._budget:
-                return estimate.value <= self._target
-            yield from sampler.sample([Request(noise, NO_INTERFERENCE_DB, 2 * batches)])
+            yield from self._sampler.sample([Request(noise, NO_INTERFERENCE_DB, batches)])
+            value, low, high = self._sampler.point(noise, NO_INTERFERENCE_DB).estimate
+            if not value or not low <= self._target < high or batches >= 2 * self._budget(1):
+                return value <= self._target
+            batches *= 2
+
+    def _batch_bits(self, stage: str) -> int:
+        return self._sampler.ledger.counts(self._specs["noise"].key, NO_INTERFERENCE_DB, stage, 1)[
+            0
+        ].bits
+
+    def _budget(self, weight: float) -> int:
+        """The most batches for one point of a state that has this weight."""
+        stage, share = self.case.rule.stage, min(1, _LARGE_BATCH_BITS / self._batch_bits("output"))
+        usual = max(VARIED_BATCHES, round(self._effort.batches * share))
+        # Allow for showing, twice over, that an error-free point meets the criterion.
+        bound = ERROR_FREE_BOUND * self.case.burst_bits[stage] / self._batch_bits(stage)
+        needed = 2 * bound * (1 if self.case.rule.extrapolated else weight) / self._target
+        return min(max(usual, math.ceil(needed)), 64 * usual)
 
     def _choose_curves(self) -> Steps[None]:
         roles = {state.role for state in self._states}
@@ -69,28 +84,42 @@ class Search:
         if self.case.measure == "mean" and self.case.hit_probability is not None:
             roles.add("outside")  # other numbers of nets need it, even where one net does not
         self._specs |= {role: self._plan.spec(role, self.case.offset_khz) for role in sorted(roles)}
-        self.case = replace(self.case, curves={r: spec.key for r, spec in self._specs.items()})
+        self._record_curves()
+
+    def _record_curves(self) -> None:
+        least = self._plan.setup.least_batches
+        self.case = replace(
+            self.case,
+            curves={role: spec.key for role, spec in self._specs.items()},
+            least_batches={role: least(spec.placement) for role, spec in self._specs.items()},
+        )
+
+    @property
+    def _interfered_roles(self) -> list[str]:
+        return [role for role in self._specs if role != "noise"]
 
     def _mixture(self) -> Mixture:
         curves = {role: self._sampler.curve(spec) for role, spec in self._specs.items()}
         return Mixture(self._states, curves, self.case.rule.extrapolated)
 
     def _request(self, role: str, sir_db: float, batches: int = 1) -> Request:
-        least = _SPREAD_BATCHES if role == "in-band" else 1
+        least = self.case.least_batches[role]
+        if self._batch_bits("output") > _SMALL_BATCH_BITS:
+            least = min(least, 2)
         return Request(self._specs[role], sir_db, max(batches, least))
 
-    def _toward_verdict(self, mixture: Mixture, sir_db: float, budget: int) -> Request | None:
-        """The next batches that help to tell if an SIR meets the criterion, if any would."""
-        _, low, high = mixture.at(sir_db)
-        if low > self._target or high <= self._target:
+    def _toward_verdict(self, mixture: Mixture, sir_db: float, share: float) -> Request | None:
+        """The next batches that help to tell if an SIR is enough, within a share of the budget."""
+        if self._verdict(mixture, sir_db) is not None:
             return None
 
         def doubt(state: State) -> float:
             part = mixture.part(state, sir_db)
             return part.high - part.low
 
-        for state in sorted(self._states, key=doubt, reverse=True):
-            if doubt(state) < _NEGLIGIBLE * self._target:
+        ranked = sorted(self._states, key=doubt, reverse=True)
+        for state in ranked:
+            if doubt(state) < max(_NEGLIGIBLE * self._target, doubt(ranked[0]) / 4 * (share > 0)):
                 break
             own_db = mixture.own_sir_db(state, sir_db)
             # An error-free point vouches for all higher SIRs, so the lowest is the best buy.
@@ -100,99 +129,129 @@ class Search:
                         break
                     own_db = point.sir_db
             batches = self._sampler.batches(self._specs[state.role], own_db)
+            budget = max(1, int(share * self._budget(state.weight)))
             if batches < budget:
-                return self._request(state.role, own_db, min(2 * batches, budget))
+                return self._request(state.role, own_db, min(math.ceil(1.6 * batches), budget))
         return None
 
-    def _fails(self, sir_db: float) -> Steps[bool]:
-        """A first, cheap verdict."""
-        while request := self._toward_verdict(self._mixture(), sir_db, 1):
+    def _verdict(self, mixture: Mixture, sir_db: float) -> bool | None:
+        _, low, high = mixture.at(sir_db)
+        return False if low > self._target else True if high <= self._target else None
+
+    def _sample_toward_verdict(self, sir_db: float, share: float) -> Steps[None]:
+        while request := self._toward_verdict(self._mixture(), sir_db, share):
             yield from self._sampler.sample([request])
-        estimate = self._mixture().at(sir_db)
-        return estimate.high > self._target and max(estimate.value, estimate.low) > self._target
+
+    def _seems_met(self, sir_db: float) -> Steps[bool]:
+        yield from self._sample_toward_verdict(sir_db, 0)
+        verdict = self._verdict(self._mixture(), sir_db)
+        return self._mixture().at(sir_db).value <= self._target if verdict is None else verdict
 
     def _bisect(self) -> Steps[None]:
+        """Find the threshold roughly, with as few batches a point as can be."""
         failing, passing = self.case.lowest_sir_db, SIR_LIMIT_DB
         shifts_db = {state.role: state.shift_db for state in self._states}  # the largest of each
         yield from self._sampler.sample(
             self._request(role, round(failing - shifts_db.get(role, 0), 3))
-            for role in self._specs
-            if role != "noise"
+            for role in self._interfered_roles
         )
-        if (yield from self._fails(failing)):
+        if not (yield from self._seems_met(failing)):
             while (middle := self._between(failing, passing)) is not None:
-                if (yield from self._fails(middle)):
-                    failing = middle
-                else:
-                    passing = middle
+                failing, passing = (
+                    (failing, middle) if (yield from self._seems_met(middle)) else (middle, passing)
+                )
 
-    def _between(self, left_db: float, right_db: float) -> float | None:
+    def _between(self, one_db: float, other_db: float) -> float | None:
         """The roundest SIR near the middle, so that cases and efforts meet on the same points."""
-        spacing = max(self._effort.step_db, 2 ** math.floor(math.log2((right_db - left_db) / 3)))
+        left_db, right_db = sorted((one_db, other_db))
+        if left_db == right_db:
+            return None
+        spacing = max(self._effort.step_db, 2 ** math.floor(math.log2((right_db - left_db) / 2)))
         middle = round((left_db + right_db) / 2 / spacing) * spacing + 0.0
         return middle if left_db < middle < right_db else None
 
-    def _refine(self) -> Steps[None]:
+    def _tighten(self) -> Steps[None]:
+        """Move both ends of the interval inwards until the budget no longer gives a verdict."""
         while True:
-            mixture = self._mixture()
+            mixture, requests = self._mixture(), []
             found = threshold(mixture, self._target, self.case.lowest_sir_db)
-            requests = [r for side in (-1, 1) if (r := self._tighten(mixture, found, side))]
-            if not requests:
+            trials_db = [
+                db for side in (-1, 1) if (db := self._trial_db(mixture, found, side)) is not None
+            ]
+            if not trials_db:
                 return
+            for sir_db in trials_db:
+                if request := self._toward_verdict(mixture, sir_db, 1):
+                    requests.append(request)
+                else:
+                    self._undecided.add(sir_db)
             yield from self._sampler.sample(requests)
 
-    def _tighten(self, mixture: Mixture, found: Threshold, side: int) -> Request | None:
-        """Look for the nearest SIR on one side that can be told apart from the criterion."""
+    def _trial_db(self, mixture: Mixture, found: Threshold, side: int) -> float | None:
+        """An SIR between the interval's end on one side and the estimate."""
         step_db, lowest_db = self._effort.step_db, self.case.lowest_sir_db
-        centre_db = mixture.sirs_db(lowest_db)[-1] if found.status == "unresolved" else found.sir_db
-        if found.status == "never-met":
+        bound_db = (
+            max(found.low_db, lowest_db - step_db) if side < 0 else min(found.high_db, SIR_LIMIT_DB)
+        )
+        if found.status == "never-met" or (found.status == "none-needed" and side < 0):
             return None
-        nearest_db = (math.ceil(centre_db / step_db) - (side < 0)) * step_db
-        for doubling in itertools.count():
-            sir_db = max(nearest_db + side * (2**doubling - 1) * step_db, lowest_db)
-            if not found.low_db < sir_db < min(found.high_db, SIR_LIMIT_DB):
-                break
-            # The two points that straddle the threshold are the least likely to be settled.
-            straddles = not doubling and found.status == "found"
-            budget = self._budget // 3 if straddles else self._budget
-            if request := self._toward_verdict(mixture, sir_db, budget):
-                return request
-            if sir_db == lowest_db and side < 0:
-                break
-        return None
+        if found.status == "none-needed" and found.sir_db not in self._undecided:
+            return found.sir_db if found.sir_db < bound_db else None
+        centre_db = mixture.sirs_db(lowest_db)[-1] if found.status == "unresolved" else found.sir_db
+        inner_db = centre_db + side * step_db / 2
+        inner_db = side * max(
+            [side * inner_db, *(side * db for db in self._undecided if side * db < side * bound_db)]
+        )
+        doubt_db, gap_db = abs(inner_db - centre_db), side * (bound_db - inner_db)
+        if gap_db <= doubt_db / 2:  # little is left to gain
+            return None
+        trial_db = self._between(
+            inner_db, inner_db + side * min(gap_db, max(_REACH_DB, 2 * doubt_db))
+        )
+        return trial_db if trial_db is None or trial_db >= lowest_db else None
+
+    def _centre(self) -> Steps[None]:
+        """The estimate rests on the two points around it, so they need more than a first look."""
+        for _ in range(_CENTRING_ROUNDS):
+            mixture = self._mixture()
+            found = threshold(mixture, self._target, self.case.lowest_sir_db)
+            if found.status == "found":
+                sirs_db = mixture.sirs_db(self.case.lowest_sir_db)
+                after = next(n for n, sir_db in enumerate(sirs_db) if sir_db >= found.sir_db)
+                for sir_db in sirs_db[after - 1 : after + 1]:
+                    yield from self._sample_toward_verdict(sir_db, 1 / 3)
 
     def _outline(self) -> Steps[None]:
         """Fill in each curve, for the plots and for other duty cycles and numbers of nets."""
-        while True:
-            requests = []
-            for role, spec in self._specs.items():
-                points = self._sampler.curve(spec).points if role != "noise" else []
-                if points and points[-1].estimate.value > self._target:
-                    points = [*points, None]  # type: ignore[list-item]
-                for left, right in itertools.pairwise(points):
-                    right_db, bep = (
-                        (right.sir_db, right.estimate.value) if right else (SIR_LIMIT_DB, 0)
-                    )
-                    steep = left.estimate.value > _OUTLINE_RATIO * max(bep, self._target / 4)
-                    if steep and right_db - left.sir_db > 2 * self._effort.step_db:
-                        middle = self._between(left.sir_db, right_db)
-                        requests += [] if middle is None else [self._request(role, middle)]
-            if not requests:
-                return
+        roles = self._interfered_roles
+        while requests := [self._request(role, db) for role in roles for db in self._gaps_db(role)]:
             yield from self._sampler.sample(requests)
 
-    def _measure_fixed_points(self) -> Steps[None]:
-        requests = [
-            self._request(role, sir_db)
-            for role in self._specs
-            if role != "noise"
-            for sir_db in self.case.fixed_sir_db
+    def _gaps_db(self, role: str) -> Iterator[float]:
+        points = [
+            (p.sir_db, p.estimate.value) for p in self._sampler.curve(self._specs[role]).points
         ]
-        while requests:
-            yield from self._sampler.sample(requests)
-            requests = [
-                request._replace(batches=min(2 * request.batches, self._budget))
-                for request in requests
-                for value, low, high in [self._sampler.point(request.spec, request.sir_db).estimate]
-                if request.batches < self._budget and high - low > _FIXED_POINT_WIDTH * value
-            ]
+        least_bep, widest_db = self._target / 4, 2 * self._effort.step_db
+        if self.case.odds:  # timed batches are dear, so spend them only where the state counts
+            weight = sum(state.weight for state in self._states if state.role == role)
+            least_bep, widest_db = least_bep / (1 if self.case.rule.extrapolated else weight), 4.0
+        if points[-1][1] > self._target:
+            points.append((SIR_LIMIT_DB, 0.0))
+        for (left_db, left), (right_db, right) in itertools.pairwise(points):
+            if left > _OUTLINE_RATIO * max(right, least_bep) and right_db - left_db > widest_db:
+                middle = self._between(left_db, right_db)
+                yield from [] if middle is None else [middle]
+
+    def _measure_fixed_points(self) -> Steps[None]:
+        weights = {state.role: state.weight for state in self._states}
+        points = dict.fromkeys(itertools.product(self._interfered_roles, self.case.fixed_sir_db), 1)
+        while points:
+            yield from self._sampler.sample(
+                self._request(*point, batches) for point, batches in points.items()
+            )
+            for role, sir_db in list(points):
+                _, (value, low, high), batches = self._sampler.point(self._specs[role], sir_db)
+                budget = self._budget(weights.get(role, 0))
+                points[role, sir_db] = min(2 * batches, budget)
+                if batches >= budget or high - low <= _FIXED_POINT_WIDTH * value:
+                    del points[role, sir_db]

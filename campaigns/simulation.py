@@ -11,6 +11,8 @@ from campaigns.counts import Counts
 from campaigns.ledger import Batch
 from campaigns.plain import canonical_json, plain
 from interferers.placements import Placement
+from phy.air import Conditions
+from phy.channels import Channel
 from phy.link import Link
 from phy.receivers import Receiver
 
@@ -27,10 +29,12 @@ class CurveSpec:
 
     mode: "Mode"
     receiver: Receiver
+    channel: Channel
     snr_db: float
     seed: int
     placement: Placement | None = None
     injection: str | None = None
+    timed: bool = False
     scan: bool = False  # keeps the draws that chose an offset out of the curve measured there
 
     @functools.cached_property
@@ -39,8 +43,9 @@ class CurveSpec:
         del described["receiver"]["description"]
         if self.placement:
             described["placement"]["kind"] = type(self.placement).__name__
-            if "mask" in described["placement"]:  # a measured mask may have thousands of points
-                described["placement"]["mask"] = _digest(described["placement"]["mask"])
+            # A measured mask or a hop list may have thousands of points.
+            for key in described["placement"].keys() & {"emission", "hops", "near"}:
+                described["placement"][key] = _digest(described["placement"][key])
         return described
 
     @functools.cached_property
@@ -61,19 +66,21 @@ class Job(NamedTuple):
 def simulate(job: Job) -> Batch:
     """The SIR is no part of the random key, so the points of a curve share their draws."""
     spec, key = job.spec, int(job.spec.key, 16)
+    conditions = Conditions(
+        snr_db=spec.snr_db, channel=spec.channel, interference=spec.placement, sir_db=job.sir_db
+    )
     link = Link(
         mode=spec.mode,
         receiver=spec.receiver,
-        snr_db=spec.snr_db,
-        interference=spec.placement.signal(_evenly_spread(key, job.number))
-        if spec.placement
-        else None,
-        sir_db=job.sir_db,
+        conditions=conditions,
         injection=spec.injection or "waveform",
+        timed=spec.timed,
     )
     signal_seconds = link.batch_seconds
     start = time.thread_time()
-    errors = link.run_batch(seed=spec.seed, key=(key, job.number))
+    errors = link.run_batch(
+        seed=spec.seed, key=(key, job.number), draw=_evenly_spread(key, job.number)
+    )
     counts = {stage: Counts.of_blocks(*blocks) for stage, blocks in errors.items()}
     return Batch(counts, signal_seconds, time.thread_time() - start)
 

@@ -11,7 +11,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from campaigns.case import Case
+from campaigns.case import Case, HopOdds
 from campaigns.counts import Counts
 from campaigns.files import replacing
 from campaigns.ledger import Batch, Ledger
@@ -134,4 +134,5 @@ def _read(file: Any) -> Results:
 def _case(stored: dict[str, Any]) -> Case:
     stored.update({key: tuple(value) for key, value in stored.items() if isinstance(value, list)})
     stored["rule"] = Criterion(**stored["rule"])
+    stored["odds"] = stored["odds"] and HopOdds(**stored["odds"])
     return Case(**stored)

@@ -3,50 +3,81 @@
 import math
 from dataclasses import dataclass, replace
 
+from interferers.hop_sets import HopSet
+
 
 @dataclass(frozen=True, kw_only=True)
 class Emitter:
-    """A transmitter. It hops if `dwell_ms` is given, uniformly over `channels` in `band_mhz`."""
+    """A transmitter. It hops if `dwell_ms` is given: over `hop_list_mhz`, or else `band_mhz`."""
 
     bandwidth_khz: float
     power_w: float
     mask: str = "shoulder"
+    waveform: str = "noise"
     dwell_ms: float | None = None
-    channels: int | None = None
+    ramp_us: float = 50.0  # an assumption: up and down within each dwell
     band_mhz: tuple[float, float] = (225.0, 400.0)
+    channels: int | None = None  # in the band, where it is not known where they lie
+    hop_list_mhz: tuple[float, ...] = ()
+    exclude_mhz: tuple[tuple[float, float], ...] = ()
     description: str = ""
 
     def __post_init__(self) -> None:
-        for field in ("bandwidth_khz", "power_w", "dwell_ms", "channels"):
+        limits = {
+            "bandwidth_khz": (0.1, 2e4),
+            "power_w": (1e-12, 1e9),
+            "dwell_ms": (0.02, 2e3),
+            "channels": (1, 1e7),
+        }
+        for field, (low, high) in limits.items():
             value = getattr(self, field)
-            if value is not None and not 0 < value < math.inf:
-                raise ValueError(f"{field} must be positive and finite, got {value}")
-        if not 0 < self.band_mhz[0] < self.band_mhz[1] < math.inf:
-            raise ValueError(f"band_mhz must be [low, high], got {list(self.band_mhz)}")
+            if value is not None and not low <= value <= high:
+                raise ValueError(f"{field} must be from {low:g} to {high:g}, got {value:g}")
+        if not 0 <= self.ramp_us <= 500 * (self.dwell_ms or math.inf):
+            raise ValueError(f"ramp_us must be from 0 to half the dwell, got {self.ramp_us:g}")
+        for field, spans in ("band_mhz", [self.band_mhz]), ("exclude_mhz", self.exclude_mhz):
+            for low, high in spans:
+                if not 0 < low < high < math.inf:
+                    raise ValueError(f"{field} needs [low, high] above 0, got {[low, high]}")
+        if not all(0 < mhz < math.inf for mhz in self.hop_list_mhz):
+            raise ValueError("hop_list_mhz must hold positive, finite frequencies")
+        if (self.hop_list_mhz or self.exclude_mhz) and not self.hops:
+            raise ValueError("a hop list or exclude_mhz needs dwell_ms")
+        if not self._all_hops(0).spans:
+            raise ValueError("exclude_mhz leaves nowhere to hop")
 
     @property
     def hops(self) -> bool:
         return self.dwell_ms is not None
 
-    def overlap_hz(self, *, centre_hz: float, width_hz: float) -> tuple[float, float] | None:
-        """The part of a victim's channel that hops can reach, as offsets from its centre."""
-        low = max(self.band_mhz[0] * 1e6 - centre_hz, -width_hz / 2)
-        high = min(self.band_mhz[1] * 1e6 - centre_hz, width_hz / 2)
-        return (low, high) if low < high else None
+    def hop_set(self, *, centre_hz: float, width_hz: float) -> HopSet:
+        """The hops as a victim sees them.
 
-    def hit_probability(self, *, centre_hz: float, width_hz: float) -> float:
-        """The share of hops that land in a victim's channel.
+        Where the channels lie is not known, so if the band reaches the victim's channel, at
+        least one of them is taken to be inside.
 
-        Where the channels lie is not known, so at least one of them is taken to be inside.
-
-        >>> round(EMITTERS["saturn"].hit_probability(centre_hz=226.5e6, width_hz=7e6) * 175, 3)
+        >>> hops = EMITTERS["saturn"].hop_set(centre_hz=226.5e6, width_hz=7e6)
+        >>> round(175 * hops.between(-3.5e6, 3.5e6).probability, 3)
         5.0
         """
-        overlap = self.overlap_hz(centre_hz=centre_hz, width_hz=width_hz)
-        if overlap is None:
-            return 0.0
-        share = (overlap[1] - overlap[0]) / (1e6 * (self.band_mhz[1] - self.band_mhz[0]))
-        return max(share, 1 / self.channels) if self.channels else share
+        hops, edge = self._all_hops(centre_hz), width_hz / 2
+        inside = hops.between(-edge, edge)
+        if self.hop_list_mhz or not self.channels or not 0 < inside.probability < 1 / self.channels:
+            return hops
+        rest = hops.scaled((1 - 1 / self.channels) / (1 - inside.probability))
+        inside = inside.scaled(1 / self.channels / inside.probability)
+        return HopSet(
+            rest.between(-math.inf, -edge).spans + inside.spans + rest.between(edge, math.inf).spans
+        )
+
+    def _all_hops(self, centre_hz: float) -> HopSet:
+        def offset_hz(mhz: float) -> float:
+            return round(mhz * 1e6 - centre_hz, 3)
+
+        excluded = [(offset_hz(low), offset_hz(high)) for low, high in self.exclude_mhz]
+        if self.hop_list_mhz:
+            return HopSet.listed([offset_hz(mhz) for mhz in set(self.hop_list_mhz)], excluded)
+        return HopSet.uniform((offset_hz(self.band_mhz[0]), offset_hz(self.band_mhz[1])), excluded)
 
 
 _HQ2 = Emitter(bandwidth_khz=25, power_w=20, dwell_ms=200, channels=4700)

@@ -2,37 +2,50 @@
 
 from dataclasses import dataclass
 
-from interferers.masks import Mask
-from interferers.signals import Floor, ParkedNoise
+import numpy as np
+
+from interferers.emission import Emission
+from interferers.hop_sets import HopSet
+from interferers.hopping import Hopping
+from interferers.protocols import FrontEnd, Source
+from interferers.streams import ParkedStream, WhiteStream
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parked:
-    mask: Mask
+    emission: Emission
     offset_hz: float
 
-    def signal(self, draw: float) -> ParkedNoise:
-        return ParkedNoise(mask=self.mask, offset_hz=self.offset_hz)
+    def start(
+        self, front_end: FrontEnd, source: Source, seconds: float, draw: float
+    ) -> ParkedStream:
+        return ParkedStream(self.emission, self.offset_hz, front_end, source)
 
 
 @dataclass(frozen=True, kw_only=True)
 class InBand:
-    """Anywhere between two offsets. `draw`, from 0 to 1, says where."""
+    """Parked on one of the hops that land in the victim's channel; the draw says which."""
 
-    mask: Mask
-    offsets_hz: tuple[float, float]
+    emission: Emission
+    hops: HopSet
 
-    def signal(self, draw: float) -> ParkedNoise:
-        low, high = self.offsets_hz
-        return ParkedNoise(mask=self.mask, offset_hz=low + draw * (high - low))
+    def start(
+        self, front_end: FrontEnd, source: Source, seconds: float, draw: float
+    ) -> ParkedStream:
+        offset_hz = self.hops.offsets_hz(np.array([draw])).item()
+        return ParkedStream(self.emission, offset_hz, front_end, source)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outside:
+    """So far away in frequency that only white noise is left."""
+
     floor_share_per_hz: float
 
-    def signal(self, draw: float) -> Floor:
-        return Floor(share_per_hz=self.floor_share_per_hz)
+    def start(
+        self, front_end: FrontEnd, source: Source, seconds: float, draw: float
+    ) -> WhiteStream:
+        return WhiteStream(self.floor_share_per_hz + front_end.residue_per_hz, front_end, source)
 
 
-Placement = Parked | InBand | Outside
+Placement = Parked | InBand | Outside | Hopping

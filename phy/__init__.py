@@ -1,6 +1,6 @@
-"""The victims: DAB and DVB-T2 transmitters and receivers, and the link that counts errors."""
+"""The victims: DAB and DVB-T2 transmitters and receivers, and the link that counts errors.
 
-from phy.dab.mode import DabMode
-from phy.dvbt2.mode import Dvbt2Mode
+Use them through `campaigns`; nothing here is part of the supported API.
+"""
 
-__all__ = ["DabMode", "Dvbt2Mode"]
+__all__: list[str] = []

@@ -1,102 +1,101 @@
-"""The link: payload, transmitter, noise, interference, receiver, and the errors that result."""
+"""The link: payload, transmitter, air, receiver, and the errors that result."""
 
 import functools
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from phy.modem import Mode, Modem
-from phy.randomness import RandomSource, Stream
+from phy.air import Air, Conditions
+from phy.front_end import digitise
+from phy.modem import BlockErrors, Mode, Modem, Truth
+from phy.outages import count_outages
+from phy.randomness import RandomSource, Stream, sources_for
 from phy.receivers import Receiver
 from phy.scratch import scratch
 
 INJECTIONS = ("waveform", "carrier")
-
-
-class Interference(Protocol):
-    """An interferer as the victim sees it, with frequencies measured from the victim's centre."""
-
-    def add_waveform(
-        self, samples: np.ndarray, *, sample_rate_hz: float, power: float, source: RandomSource
-    ) -> None:
-        """Add what falls in the sampled band, of a signal whose *total* power is `power`."""
-
-    def power_shares(self, centres_hz: np.ndarray, width_hz: float) -> np.ndarray:
-        """The share of the total power in each of these bands."""
-
-
-class BlockErrors(NamedTuple):
-    errors: np.ndarray  # wrong bits in each block
-    block_bits: int
+_GENIE_CARRIERS = 9  # the interference power that a genie is told is the mean over this many
 
 
 @functools.lru_cache(maxsize=8)
-def modem_for(mode: Mode) -> Modem:
-    return mode.modem()
+def modem_for(mode: Mode, timed: bool = False) -> Modem:
+    return mode.modem(timed=timed)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Link:
-    """`snr_db` is mean wanted power over the noise in the occupied bandwidth.
-
-    `sir_db` is mean wanted power over the interferer's total power while it transmits.
-    """
+    """A `timed` link also counts errored seconds and error events."""
 
     mode: Mode
     receiver: Receiver
-    snr_db: float
-    interference: Interference | None = None
-    sir_db: float = 0.0
+    conditions: Conditions
     injection: str = "waveform"
+    timed: bool = False
 
     @property
     def modem(self) -> Modem:
-        return modem_for(self.mode)
+        return modem_for(self.mode, self.timed)
 
     @property
     def batch_seconds(self) -> float:
-        return self.modem.frames * self.modem.grid.frame_seconds
+        return self.modem.passes * self.modem.frames * self.modem.grid.frame_seconds
 
-    def run_batch(self, *, seed: int, key: tuple[int, ...]) -> dict[str, BlockErrors]:
-        """Simulate one batch. The same seed and key always give the same errors."""
-        modem, grid = self.modem, self.modem.grid
-        sources = {stream: RandomSource(seed=seed, key=(*key, stream)) for stream in Stream}
+    def run_batch(
+        self, *, seed: int, key: tuple[int, ...], draw: float = 0.5
+    ) -> dict[str, BlockErrors]:
+        """Simulate one batch. The same arguments always give the same errors."""
+        modem, grid, sources = self.modem, self.modem.grid, sources_for(seed=seed, key=key)
+        air = self.air(sources, draw)
         carriers = scratch("carriers", (modem.frames, grid.symbols, grid.carriers), np.complex64)
-        sent = modem.transmit(sources[Stream.PAYLOAD], carriers)
-        self.disturb(carriers, sources)
-        decoded = modem.receive(carriers, self.receiver)
-        return {
-            stage: BlockErrors(_differing_bits(blocks, decoded[stage]), 8 * blocks.shape[1])
-            for stage, blocks in sent.items()
-        }
-
-    def disturb(self, carriers: np.ndarray, sources: dict[Stream, RandomSource]) -> None:
-        """Replace sent carriers with received ones."""
-        grid = self.modem.grid
-        samples = scratch("samples", (len(carriers), grid.frame_samples), np.complex64)
-        grid.modulate(carriers, out=samples)
-        wanted = self.modem.carrier_power * grid.carriers * grid.gain**2
-        noise = wanted * 10 ** ((self.receiver.margin_db - self.snr_db) / 10)
-        sources[Stream.NOISE].add_normal(samples, noise * grid.sample_rate_hz / grid.occupied_hz)
-        power, source = wanted * 10 ** (-self.sir_db / 10), sources[Stream.INTERFERENCE]
-        if self.interference and self.injection == "waveform":
-            self.interference.add_waveform(
-                samples.reshape(-1), sample_rate_hz=grid.sample_rate_hz, power=power, source=source
+        passes = []
+        for _ in range(modem.passes):
+            sent = modem.transmit(sources[Stream.PAYLOAD], carriers)
+            truth = self.disturb(carriers, air)
+            passes.append(modem.errors(sent, modem.receive(carriers, self.receiver, truth)))
+        found = {
+            stage: BlockErrors(
+                np.concatenate([each[stage].errors for each in passes]), first.block_bits
             )
+            for stage, first in passes[0].items()
+        }
+        if self.timed:
+            found |= count_outages(
+                modem.timeline(found["output"].errors > 0), self.mode.slot_seconds
+            )
+        return found
+
+    def air(self, sources: dict[Stream, RandomSource], draw: float = 0.5) -> Air:
+        return Air(
+            replace(self.conditions, snr_db=self.conditions.snr_db - self.receiver.margin_db),
+            self.modem.grid,
+            sources,
+            carrier_power=self.modem.carrier_power,
+            selectivity_db=self.receiver.selectivity_db,
+            seconds=self.batch_seconds,
+            draw=draw,
+        )
+
+    def disturb(self, carriers: np.ndarray, air: Air) -> Truth:
+        """Replace sent carriers with received ones; return what this receiver may be told."""
+        grid, receiver = self.modem.grid, self.receiver
+        starts_s = grid.window_starts_s(len(carriers), air.time_s)
+        samples = scratch("samples", (len(carriers), grid.frame_samples), np.complex64)
+        air.send(carriers, samples)
+        told = receiver.weighting == "known"
+        undisturbed = grid.demodulate(samples.copy()) if told else None
+        if self.injection == "waveform":
+            air.add_waveform(samples)
+        if receiver.adc_bits:
+            digitise(samples, receiver.adc_bits)
         grid.demodulate(samples, out=carriers)
-        if self.interference and self.injection == "carrier":
-            shares = self.interference.power_shares(grid.carrier_offsets_hz, grid.spacing_hz)
-            added = scratch("samples", carriers.shape, np.complex64)
-            added[:] = 0
-            source.add_normal(added, power / grid.gain**2)
-            added *= np.sqrt(shares).astype(np.float32)
-            carriers += added
+        if self.injection == "carrier":
+            air.add_to_carriers(carriers, starts_s)
 
-
-def _differing_bits(sent: np.ndarray, decoded: np.ndarray) -> np.ndarray:
-    difference = sent ^ decoded
-    errors = np.zeros(len(sent), np.int64)
-    wrong = difference.max(axis=1) > 0
-    errors[wrong] = np.bitwise_count(difference[wrong]).sum(axis=1)
-    return errors
+        response = noise_power = None
+        if air.echoes and receiver.channel_knowledge == "ideal":
+            response = air.echoes.response(starts_s + 0.5 / grid.spacing_hz)
+        if undisturbed is not None:
+            added = uniform_filter1d(np.abs(carriers - undisturbed) ** 2, _GENIE_CARRIERS)
+            noise_power = np.maximum(added, 0) + air.noise_power / (grid.fft_size * grid.gain**2)
+        return Truth(response, noise_power)

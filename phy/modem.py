@@ -1,6 +1,7 @@
 """What the link needs from a victim's standard."""
 
-from typing import ClassVar, Protocol
+from collections.abc import Mapping
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,34 +14,79 @@ from phy.receivers import Receiver
 Blocks = dict[str, np.ndarray]
 
 
+class BlockErrors(NamedTuple):
+    errors: np.ndarray  # wrong bits, or other units, in each block
+    block_bits: int
+
+
+class Truth(NamedTuple):
+    """What only an idealised receiver is told. Both broadcast to [frame, symbol, carrier]."""
+
+    response: np.ndarray | None = None
+    noise_power: np.ndarray | None = None
+
+
 class Modem(Protocol):
     grid: OfdmGrid
-    frames: int  # in a batch
+    frames: int  # sent and received at a time
+    passes: int  # such rounds in a batch
     carrier_power: float  # the mean over all carriers and symbols, pilots included
-    block_bits: int
-    blocks: int  # in a batch
 
     def transmit(self, source: RandomSource, carriers: np.ndarray) -> Blocks:
         """Fill `carriers` [frame, symbol, carrier] from a random payload, and return that."""
 
-    def receive(self, carriers: np.ndarray, receiver: Receiver) -> Blocks:
-        """Decode received carriers."""
+    def receive(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> Blocks:
+        """Decode received carriers, which may be overwritten."""
+
+    def errors(self, sent: Blocks, decoded: Blocks) -> dict[str, BlockErrors]: ...
+
+    def timeline(self, failed: np.ndarray) -> np.ndarray:
+        """Turn the failed output blocks of a timed batch into [service, slot]."""
 
 
 class Mode(Protocol):
     """A frozen dataclass of a standard's parameters."""
 
     standard: ClassVar[str]
-    stages: ClassVar[tuple[str, ...]]
     scan_offsets: ClassVar[int]  # how many to try when looking for the worst
 
     @property
-    def burst_bits(self) -> float:
-        """A generous mean of the errors in a failed block, for bounds where none was seen."""
+    def grid(self) -> OfdmGrid: ...
 
     @property
     def channel_hz(self) -> float: ...
 
+    @property
+    def net_rate_bps(self) -> float: ...
+
+    @property
+    def burst_bits(self) -> Mapping[str, float]:
+        """By stage, a generous mean of the errors in a failed block: for error-free bounds."""
+
+    @property
+    def services(self) -> int:
+        """How many a listener or viewer could choose among, with errors of their own."""
+
+    @property
+    def slot_seconds(self) -> float:
+        """The time step in which a service's output is either whole or not."""
+
+    @property
+    def timed_frames(self) -> int:
+        """The length of a batch that delivers one slot and then a second of output."""
+
     def __hash__(self) -> int: ...
 
-    def modem(self) -> Modem: ...
+    def modem(self, *, timed: bool = False) -> Modem:
+        """A timed modem keeps blocks in real time order, for interference that varies."""
+
+
+def differing_bits(sent: Blocks, decoded: Blocks) -> dict[str, BlockErrors]:
+    found = {}
+    for stage, blocks in sent.items():
+        difference = blocks ^ decoded[stage]
+        errors = np.zeros(len(blocks), np.int64)
+        wrong = difference.max(axis=1) > 0
+        errors[wrong] = np.bitwise_count(difference[wrong]).sum(axis=1)
+        found[stage] = BlockErrors(errors, 8 * blocks.shape[1])
+    return found

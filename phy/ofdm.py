@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +27,17 @@ class OfdmGrid:
     @property
     def frame_seconds(self) -> float:
         return self.frame_samples / self.sample_rate_hz
+
+    @property
+    def symbol_seconds(self) -> float:
+        return (self.fft_size + self.guard_samples) / self.sample_rate_hz
+
+    def window_starts_s(self, frames: int, start_s: float) -> np.ndarray:
+        """[frame, symbol]: when each FFT window opens."""
+        first_s = start_s + (self.lead_samples + self.guard_samples) / self.sample_rate_hz
+        return first_s + np.add.outer(
+            np.arange(frames) * self.frame_seconds, np.arange(self.symbols) * self.symbol_seconds
+        )
 
     @property
     def spacing_hz(self) -> float:
@@ -63,7 +73,7 @@ class OfdmGrid:
         bins[..., below + 1 : -below] = 0
         _scale(carriers[..., :below], self.gain, bins[..., -below:])
         _scale(carriers[..., below:], self.gain, bins[..., self._upper_bins])
-        _in_place(scipy.fft.ifft, bins, norm="forward")
+        _transform(bins, inverse=True)
         windows[..., : self.guard_samples] = windows[..., -self.guard_samples :]
         return samples
 
@@ -72,7 +82,7 @@ class OfdmGrid:
         shape = (len(samples), self.symbols, self.carriers)
         carriers = np.empty(shape, np.complex64) if out is None else out
         bins, below = self.windows(samples)[..., self.guard_samples :], self.carriers // 2
-        _in_place(scipy.fft.fft, bins, norm="backward")
+        _transform(bins, inverse=False)
         scale = 1 / (self.gain * self.fft_size)
         _scale(bins[..., -below:], scale, carriers[..., :below])
         _scale(bins[..., self._upper_bins], scale, carriers[..., below:])
@@ -83,7 +93,14 @@ def _scale(source: np.ndarray, factor: float, target: np.ndarray) -> None:
     np.multiply(source.view(np.float32), np.float32(factor), out=target.view(np.float32))
 
 
-def _in_place(transform, bins: np.ndarray, *, norm: str) -> None:  # type: ignore[no-untyped-def]
-    result = transform(bins, norm=norm, overwrite_x=True)
+def _transform(bins: np.ndarray, *, inverse: bool) -> None:
+    """An unscaled FFT along the last axis, in place."""
+    from scipy import fft
+
+    result = (
+        fft.ifft(bins, norm="forward", overwrite_x=True)
+        if inverse
+        else fft.fft(bins, overwrite_x=True)
+    )
     if not np.may_share_memory(result, bins):  # scipy may overwrite, but does not promise to
         bins[...] = result

@@ -16,6 +16,7 @@ class Stream(enum.IntEnum):
     PAYLOAD = 0
     NOISE = 1
     INTERFERENCE = 2
+    FADING = 3
 
 
 class RandomSource:
@@ -44,6 +45,10 @@ class RandomSource:
     def _add(self, samples: np.ndarray, power: float) -> None:
         raw = self.generator.bit_generator.random_raw(samples.size)
         add_box_muller(raw.view(np.uint32), power, samples.view(np.float32))
+
+
+def sources_for(*, seed: int, key: tuple[int, ...]) -> dict[Stream, RandomSource]:
+    return {stream: RandomSource(seed=seed, key=(*key, stream)) for stream in Stream}
 
 
 @inlined

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from phy.dab.mode import DabMode
+from phy.dab.plus import DabPlusMode
 from phy.dvbt2.mode import Dvbt2Mode
 
 if TYPE_CHECKING:
@@ -35,6 +36,13 @@ VICTIMS = {
         noise_dbm=-106.1,
         criterion="5e-5",
         description="DAB mode I, 12 x 96 kbit/s at EEP 3-A (rate 1/2), block 12C",
+    ),
+    "dabplus": Victim(
+        mode=DabPlusMode(),
+        centre_mhz=227.36,
+        noise_dbm=-106.1,
+        criterion="au-1e-3",
+        description="DAB+ on the same ensemble: Reed-Solomon, 3 access units to a superframe",
     ),
     "dvbt2-v21": Victim(
         mode=Dvbt2Mode(),

@@ -31,6 +31,14 @@ CRITERIA = {
     "5e-5": Criterion(bep=5e-5, description="DAB: good audio"),
     "1e-4": Criterion(bep=1e-4, description="DAB: the usual planning value"),
     "1e-2": Criterion(bep=1e-2, description="DAB: audio fails"),
+    "au-1e-3": Criterion(
+        bep=1e-3,
+        stage="access-units",
+        description="DAB+: one access unit in 1000 lost (our choice)",
+    ),
+    "esr5": Criterion(
+        bep=0.05, stage="seconds", description="One errored second in 20; needs the hopping measure"
+    ),
     "qef": Criterion(
         bep=1e-4,
         stage="inner",

@@ -1,28 +1,29 @@
 """The commands that simulate: `run` and `ber`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import click
 
 import campaigns
-from campaigns.cli import terminal
+from campaigns.cli import options, terminal
 from campaigns.effort import EFFORTS
 
-workers_option = click.option("--workers", type=int, help="Cores to use.  [default: all]")
+_STAGE_NAMES = {"inner": "BEP before the outer code", "access-units": "Access units lost"}
 
 
 @click.command()
 @click.argument("campaign")
 @click.option("-o", "--output", type=Path, help="The folder to write.  [default: results/CAMPAIGN]")
 @click.option("--effort", type=click.Choice(list(EFFORTS)), help="[default: the campaign's]")
-@workers_option
+@options.workers
 @terminal.json_option
-def run(campaign: str, output: Path | None, as_json: bool, **options: Any) -> None:
+def run(campaign: str, output: Path | None, as_json: bool, **settings: Any) -> None:
     """Run CAMPAIGN, a TOML file or a bundled name. Running again resumes."""
     folder = output or Path("results", Path(campaign).stem)
     with terminal.progress_bar("cases") as progress:
-        results = campaigns.run(campaign, folder, progress=progress, **options)
+        results = campaigns.run(campaign, folder, progress=progress, **settings)
     rows = results.distances()
     if as_json:
         terminal.warn(warning for row in rows for warning in row["warnings"])
@@ -35,39 +36,38 @@ def run(campaign: str, output: Path | None, as_json: bool, **options: Any) -> No
 
 
 @click.command()
-@click.option("--victim", required=True, help="See `coexsim list`.")
-@click.option("--snr-db", type=float, required=True, help="C/N in the occupied bandwidth.")
-@click.option("--interferer", help="See `coexsim list`.")
-@click.option("--sir-db", type=float, help="Wanted power over the interferer's total power.")
-@click.option("--offset-khz", type=float, help="From the victim's centre.  [default: 0]")
-@click.option("--mask", metavar="NAME|FILE|none", help="[default: the interferer's own]")
-@click.option("--receiver", default="clipped")
-@click.option("--injection", default="waveform", metavar="waveform|carrier")
+@options.signal
+@click.option("--duty-cycle", type=float, help="Of each hopping net.  [default: 1]")
+@options.receiver
 @click.option("--bits", type=float, default=1e7, help="Rounded up to whole batches.")
-@click.option("--seed", type=int, default=1)
-@click.option("--campaign", metavar="FILE", help="Use the names that this campaign defines.")
-@workers_option
+@options.workers
 @terminal.json_option
-def ber(as_json: bool, **options: Any) -> None:
-    """Count the errors at one C/N and SIR."""
+def ber(as_json: bool, **settings: Any) -> None:
+    """Count the errors at one C/N and SIR. A hopper hops, unless --offset-khz parks it."""
+    if settings["snr_db"] is None:
+        raise click.UsageError("Missing option '--snr-db'.")
     with terminal.progress_bar("batches") as progress:
-        result = campaigns.ber(progress=progress, **options)
+        result = campaigns.ber(progress=progress, **options.given(settings))
+    terminal.warn(result.warnings)
     if as_json:
         terminal.print_json(result)
         return
-    setting = f"{result.victim} at C/N {result.snr_db:g} dB, {result.receiver} receiver"
-    if result.interferer:
-        setting += (
-            f"; {result.interferer} at SIR {result.sir_db:g} dB, offset {result.offset_khz:g} kHz, "
-            f"mask {result.mask}, {result.injection} injection"
-        )
-    click.echo(setting)
-    if result.bit_errors:
-        click.echo(f"BEP {result.bep:.2e} (95 %: {result.bep_low:.2e} to {result.bep_high:.2e})")
-    else:
-        click.echo(f"BEP below {result.bep_high:.2e} (no errors seen)")
+    click.echo(_rate_line("BEP", vars(result), "bep"))
+    for stage, counts in result.stages.items():
+        click.echo(_rate_line(_STAGE_NAMES.get(stage, stage), counts, "bep"))
+    if result.outages:
+        click.echo(_rate_line("Errored-second ratio", result.outages, "errored_second_ratio"))
+        click.echo(_rate_line("Error events per hour", result.outages, "events_per_hour"))
     click.echo(
         f"{result.bit_errors} of {result.bits} bits and {result.block_errors} of {result.blocks} "
         f"blocks wrong; {result.signal_seconds:.3g} s of signal "
         f"in {result.cpu_seconds:.3g} s of CPU"
     )
+    click.echo(", ".join(f"{key} {value}" for key, value in options.given(result.settings).items()))
+
+
+def _rate_line(name: str, values: Mapping[str, Any], key: str) -> str:
+    value, low, high = (values[key + end] for end in ("", "_low", "_high"))
+    if not value:
+        return f"{name}: below {high:.3g} (none seen)"
+    return f"{name}: {value:.3g} (95 %: {low:.3g} to {high:.3g})"

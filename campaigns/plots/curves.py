@@ -16,15 +16,24 @@ from campaigns.answers import Answer
 from campaigns.case import Case
 from campaigns.plots.style import COLOURS, figure, plain_log_ticks, slug
 from campaigns.scenarios import Scenario
-from campaigns.wording import case_labels, scenario_labels
+from campaigns.wording import case_labels, scenario_labels, setup_title
 
 _LINES: dict[str, Any] = {"worst": "-", "mean": "--", "hopping": "-."}
 _MAX_PANELS = 6
+_MAX_TRACES = 14
+_QUANTITIES = {
+    "inner": "Bit error probability before the outer code",
+    "output": "Bit error probability",
+    "access-units": "Share of access units lost",
+    "seconds": "Share of errored seconds",
+    "events": "Error events per time slot",
+}
 
 
 class Plot(NamedTuple):
     path: Path  # of the PNG; the SVG lies beside it
     title: str
+    case: Case  # the first of those shown
 
 
 class _Trace(NamedTuple):
@@ -35,27 +44,30 @@ class _Trace(NamedTuple):
     estimates: np.ndarray  # [point, (value, low, high)]
 
 
+def grouped(answers: Sequence[Answer]) -> dict[str, list[Answer]]:
+    """By a title that names what the answers share."""
+    groups: dict[str, list[Answer]] = {}
+    for answer in answers:
+        groups.setdefault(setup_title(answer.case), []).append(answer)
+    return groups
+
+
 def plot_curves(
     answers: Sequence[Answer], scenarios: Sequence[Scenario], folder: Path
 ) -> list[Plot]:
-    """Two figures for each victim, interferer and receiver."""
-    groups: dict[str, list[Answer]] = {}
-    for answer in answers:
-        case = answer.case
-        title = (
-            f"{case.victim} under {case.interferer} "
-            f"({case.receiver} receiver, {case.injection} injection, mask {case.mask})"
-        )
-        groups.setdefault(title, []).append(answer)
-    plots = []
-    for number, (title, group) in enumerate(groups.items(), start=1):
+    """Two figures for each victim, interferer and receiver, and more if they would be crowded."""
+    plots: list[Plot] = []
+    for title, group in grouped(answers).items():
         traces, case = _traces(group), group[0].case
-        if traces:
-            stem = f"{number:02d}-{slug(f'{case.victim} {case.interferer}')}"
-            plots.append(Plot(folder / f"{stem}-sir.png", title))
-            _against_sir(traces, plots[-1])
-            plots.append(Plot(folder / f"{stem}-distance.png", title))
-            _against_distance(traces, scenarios[:_MAX_PANELS], plots[-1])
+        for first in range(0, len(traces), _MAX_TRACES):
+            stem = f"{len(plots) // 2 + 1:02d}-{slug(f'{case.victim} {case.interferer}')}"
+            plots += [
+                Plot(folder / f"{stem}-{axis}.png", title, case) for axis in ("sir", "distance")
+            ]
+            _against_sir(traces[first : first + _MAX_TRACES], plots[-2])
+            _against_distance(
+                traces[first : first + _MAX_TRACES], scenarios[:_MAX_PANELS], plots[-1]
+            )
     return plots
 
 
@@ -65,22 +77,11 @@ def _traces(answers: Sequence[Answer]) -> list[_Trace]:
     colours = {name: COLOURS[n % len(COLOURS)] for n, name in enumerate(dict.fromkeys(families))}
     traces = []
     for answer, label, family in zip(answers, labels, families, strict=True):
-        sirs_db = _shown_sirs_db(answer)
+        sirs_db = answer.mixture.leading_sirs_db(answer.case.lowest_sir_db)
         if sirs_db:
             estimates = np.array([answer.mixture.at(sir_db) for sir_db in sirs_db])
             traces.append(_Trace(answer, label, colours[family], np.array(sirs_db), estimates))
     return traces
-
-
-def _shown_sirs_db(answer: Answer) -> list[float]:
-    """The points of the state that matters most at each SIR, up to the first error-free ones."""
-    mixture, shown = answer.mixture, []
-    for sir_db in mixture.sirs_db(answer.case.lowest_sir_db):
-        leading = max(mixture.states, key=lambda state: mixture.part(state, sir_db).value)
-        own_db = mixture.own_sir_db(leading, sir_db)
-        if any(point.sir_db == own_db for point in mixture.curves[leading.role].points):
-            shown.append(sir_db)
-    return shown
 
 
 def _draw(axes: Axes, traces: Sequence[_Trace], place: Callable[[Case, float], float]) -> None:
@@ -115,7 +116,9 @@ def _draw(axes: Axes, traces: Sequence[_Trace], place: Callable[[Case, float], f
 
 def _finish(axes: Sequence[Axes], traces: Sequence[_Trace], title: str) -> None:
     stages = {trace.answer.case.rule.stage for trace in traces}
-    axes[0].set_ylabel("Bit error probability" + " before the outer code" * (stages == {"inner"}))
+    axes[0].set_ylabel(
+        _QUANTITIES[stages.pop()] if len(stages) == 1 else "Error rate at each criterion's stage"
+    )
     handles = [
         Line2D([], [], color=t.colour, linestyle=_LINES[t.answer.case.measure]) for t in traces
     ]

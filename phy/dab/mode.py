@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, ClassVar
 
 from phy.dab.ensemble import Ensemble, Service
 from phy.dab.protection import profile
-from phy.dab.tables import CIF_CUS
+from phy.dab.tables import CIF_CUS, CIF_SECONDS, CIFS_PER_FRAME, GRID, INTERLEAVER_STEPS
+from phy.ofdm import OfdmGrid
 
 if TYPE_CHECKING:
     from phy.modem import Modem
@@ -18,7 +19,8 @@ class DabMode:
     """Errors are counted on all sub-channels, since an interferer hits them differently."""
 
     standard: ClassVar[str] = "dab"
-    stages: ClassVar[tuple[str, ...]] = ("output",)
+    audio_type: ClassVar[int] = 0
+    timed_steps: ClassVar[int] = 60  # 15 to fill the interleaver, then a slot and a second
     scan_offsets: ClassVar[int] = 31  # the interleaver is fixed, so some offsets hurt more
 
     protection: str = "EEP 3-A"
@@ -30,18 +32,39 @@ class DabMode:
                 f"bitrate_kbps = {self.bitrate_kbps} with {self.protection} exceeds the ensemble"
             )
 
-    def modem(self) -> "Modem":
+    def modem(self, *, timed: bool = False) -> "Modem":
         from phy.dab.modem import DabModem
 
-        return DabModem(self)
+        steps = self.timed_steps if timed else INTERLEAVER_STEPS
+        return DabModem(self.ensemble, steps=steps, timed=timed)
+
+    @property
+    def grid(self) -> OfdmGrid:
+        return GRID
 
     @property
     def channel_hz(self) -> float:
-        return 1.536e6
+        return GRID.occupied_hz
 
     @property
-    def burst_bits(self) -> float:
-        return 16.0
+    def net_rate_bps(self) -> float:
+        return 1e3 * self.bitrate_kbps * self.services
+
+    @property
+    def burst_bits(self) -> dict[str, float]:
+        return {"output": 16.0}
+
+    @property
+    def services(self) -> int:
+        return min(CIF_CUS // profile(self.protection, self.bitrate_kbps).size_cu, _MAX_SUBCHANNELS)
+
+    @property
+    def slot_seconds(self) -> float:
+        return CIF_SECONDS
+
+    @property
+    def timed_frames(self) -> int:
+        return self.timed_steps // CIFS_PER_FRAME
 
     @property
     def ensemble(self) -> Ensemble:
@@ -53,9 +76,9 @@ class DabMode:
                 protection=self.protection,
                 bitrate_kbps=self.bitrate_kbps,
                 service_id=0x4001 + n,
-                audio_type=0,
+                audio_type=self.audio_type,
                 label=f"coexsim {n + 1:02d}",
             )
-            for n in range(min(CIF_CUS // size_cu, _MAX_SUBCHANNELS))
+            for n in range(self.services)
         )
         return Ensemble(ensemble_id=0x4FFF, label="coexsim", services=services)

@@ -1,7 +1,8 @@
 """The DAB link, a batch at a time.
 
 The time interleaver runs cyclically over the batch. Every codeword still meets 16 different
-steps, so no signal is spent on filling the interleaver.
+steps, so no signal is spent on filling the interleaver. A timed batch leaves out the codewords
+that wrap round, so that the rest see the interference in its true order.
 """
 
 import math
@@ -9,13 +10,13 @@ import math
 import numpy as np
 
 from phy import simd
-from phy.dab import stages
-from phy.dab.mode import DabMode
-from phy.dab.tables import CIF_BITS, CIFS_PER_FRAME
+from phy.dab import stages, weights
+from phy.dab.ensemble import Ensemble
+from phy.dab.tables import CIF_BITS, CIFS_PER_FRAME, GRID, INTERLEAVER_STEPS
 from phy.fec import convolutional
 from phy.fec.convolutional import LANES, SOFT_LIMIT
 from phy.jit import kernel
-from phy.modem import Blocks
+from phy.modem import BlockErrors, Blocks, Truth, differing_bits
 from phy.randomness import RandomSource
 from phy.receivers import Receiver
 from phy.scratch import scratch
@@ -24,11 +25,15 @@ _INT16_CLIP_LEVEL = 4.0  # beyond this, SOFT_LIMIT steps would be too coarse
 
 
 class DabModem:
-    grid = stages.GRID
+    """For an ensemble whose services all have one profile."""
+
+    grid = GRID
+    passes = 1
     carrier_power = 1.0
 
-    def __init__(self, mode: DabMode) -> None:
-        ensemble, steps = mode.ensemble, stages.INTERLEAVER_STEPS
+    def __init__(self, ensemble: Ensemble, *, steps: int, timed: bool) -> None:
+        self._services, self._steps = len(ensemble.services), steps
+        self._delivered_steps = steps - (INTERLEAVER_STEPS - 1) * timed
         self.frames = steps // CIFS_PER_FRAME
         self.block_bits = 8 * ensemble.services[0].frame_bytes
         self.blocks = steps * len(ensemble.services)
@@ -56,7 +61,7 @@ class DabModem:
     def transmit(self, source: RandomSource, carriers: np.ndarray) -> Blocks:
         payload = source.bytes(self.blocks * self.block_bits // 8).reshape(self.blocks, -1)
         self.modulate(payload, carriers)
-        return {"output": payload}
+        return {"output": self.delivered(payload)}
 
     def modulate(self, payload: np.ndarray, carriers: np.ndarray) -> None:
         """Fill carriers from logical frames, ordered by sub-channel and then by step."""
@@ -69,18 +74,36 @@ class DabModem:
             coded[:] = convolutional.encode(np.unpackbits(group.T, axis=0))
         _modulate(mother, self._sources, stages.reference_eighths(), carriers)
 
-    def receive(self, carriers: np.ndarray, receiver: Receiver) -> Blocks:
+    def receive(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> Blocks:
         quantised = receiver.clip_level <= _INT16_CLIP_LEVEL
         dtype = np.int16 if quantised else np.float32
         # A clean soft bit is 1 / sqrt(2) before scaling.
         scale = SOFT_LIMIT / receiver.clip_level if quantised else 1.0
         soft = scratch("dab soft bits", self._sources.size + 1, dtype)
         soft[-1] = 0
+        trust = np.empty((0, 0, 0), np.float32)
+        if receiver.weighting == "estimated":
+            trust = weights.estimated_weights(carriers)
+        elif receiver.weighting == "known":
+            trust = weights.known_weights(truth)
         pairs = soft[:-1].reshape(*self._sources.shape[:2], -1)
-        demodulate(carriers, scale * math.sqrt(2), scale * receiver.clip_level, pairs)
+        demodulate(carriers, trust, scale * math.sqrt(2), scale * receiver.clip_level, pairs)
         mother = scratch("dab soft mother bits", self._shape, dtype)
         _gather(soft, self._places, mother.reshape(-1))
-        return {"output": stages.disperse(convolutional.decode(mother)[: self.blocks])}
+        frames = stages.disperse(convolutional.decode(mother)[: self.blocks])
+        return {"output": self.delivered(frames)}
+
+    def delivered(self, blocks: np.ndarray) -> np.ndarray:
+        """Those blocks, ordered by service and then by time, that count."""
+        by_service = blocks.reshape(self._services, -1, blocks.shape[1])
+        count = by_service.shape[1] * self._delivered_steps // self._steps
+        return by_service[:, :count].reshape(-1, blocks.shape[1])
+
+    def errors(self, sent: Blocks, decoded: Blocks) -> dict[str, BlockErrors]:
+        return differing_bits(sent, decoded)
+
+    def timeline(self, failed: np.ndarray) -> np.ndarray:
+        return failed.reshape(self._services, -1)
 
 
 @kernel
@@ -100,8 +123,13 @@ def _modulate(
 
 
 @kernel
-def demodulate(carriers: np.ndarray, scale: float, limit: float, soft: np.ndarray) -> None:
-    """Differential detection into soft [frame, symbol - 1, 2 carrier + (0 real, 1 imaginary)]."""
+def demodulate(
+    carriers: np.ndarray, trust: np.ndarray, scale: float, limit: float, soft: np.ndarray
+) -> None:
+    """Differential detection into soft [frame, symbol - 1, 2 carrier + (0 real, 1 imaginary)].
+
+    `trust` holds a weight for each product, or is empty.
+    """
     values = carriers.view(np.float32)
     width = values.shape[2]
     for frame in range(len(values)):
@@ -113,8 +141,12 @@ def demodulate(carriers: np.ndarray, scale: float, limit: float, soft: np.ndarra
                 turn = simd.interleave(
                     real * old_real + imag * old_imag, imag * old_real - real * old_imag
                 )
+                out = at - (frame + 1) * width
+                if trust.size:
+                    weight = simd.load(trust, out // 2, 16)
+                    turn = turn * simd.interleave(weight, weight)
                 turn = simd.minimum(simd.maximum(turn * scale, -limit), limit)
-                simd.store(soft, at - (frame + 1) * width, simd.convert(turn, soft))
+                simd.store(soft, out, simd.convert(turn, soft))
 
 
 @kernel

@@ -11,22 +11,11 @@ import numpy as np
 
 from phy.dab.ensemble import Ensemble
 from phy.dab.protection import FIC_PROFILE, Profile
-from phy.dab.tables import CIF_BITS, CIFS_PER_FRAME, CU_BITS, TABLES
+from phy.dab.tables import CIF_BITS, CIFS_PER_FRAME, CU_BITS, GRID, INTERLEAVER_STEPS, TABLES
 from phy.fec import convolutional
 from phy.fec.sequences import prbs
-from phy.ofdm import OfdmGrid
 
-CARRIERS = 1536
-GRID = OfdmGrid(
-    sample_rate_hz=2.048e6,
-    fft_size=2048,
-    guard_samples=504,
-    lead_samples=2656,
-    symbols=76,
-    carriers=CARRIERS,
-    gain=CARRIERS**-0.5,
-)
-INTERLEAVER_STEPS = 16
+CARRIERS = GRID.carriers
 _DELAY_STEPS = (0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15)
 PHASORS = np.exp(0.25j * np.pi * np.arange(8)).astype(np.complex64)
 QPSK_EIGHTHS = np.array([1, 7, 3, 5], np.uint8)  # by 2 * (real bit) + (imaginary bit)

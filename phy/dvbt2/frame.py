@@ -1,15 +1,12 @@
 """Frame building (clause 8): where pilots, signalling and payload cells go."""
 
-import math
-
 import numpy as np
 
 from phy.dvbt2 import coding, interleavers, signalling
 from phy.dvbt2.baseband import scrambler_bits
 from phy.dvbt2.constellation import Constellation
-from phy.dvbt2.mode import P1_SAMPLES, Dvbt2Mode
+from phy.dvbt2.mode import Dvbt2Mode
 from phy.dvbt2.pilots import pilot_layout
-from phy.ofdm import OfdmGrid
 
 
 class FrameBuilder:
@@ -17,15 +14,7 @@ class FrameBuilder:
 
     def __init__(self, mode: Dvbt2Mode) -> None:
         self.mode = mode
-        self.grid = OfdmGrid(
-            sample_rate_hz=mode.sample_rate_hz,
-            fft_size=mode.fft_table["N_fft"],
-            guard_samples=mode.guard_samples,
-            lead_samples=P1_SAMPLES,
-            symbols=mode.frame_symbols,
-            carriers=mode.carriers,
-            gain=5 / math.sqrt(27 * mode.carriers),
-        )
+        self.grid = mode.grid
         self.constellation = Constellation(mode.modulation, rotated=mode.rotation)
         self.pilots, data_mask = pilot_layout(mode)
         self.p1 = signalling.p1_samples(mode)
@@ -43,6 +32,11 @@ class FrameBuilder:
         places = payload[interleavers.inverse(interleavers.time_permutation(mode))]
         self.payload_places = places.reshape(mode.blocks, -1).astype(np.uint32)
         self._backgrounds: dict[int, np.ndarray] = {}
+
+    @property
+    def carrier_power(self) -> float:
+        fixed_energy = np.sum(np.abs(self.background()) ** 2, dtype=float)
+        return float(fixed_energy + self.payload_places.size) / self.pilots.size
 
     def background(self, frame: int = 0) -> np.ndarray:
         """All but the payload: pilots, L1 signalling and dummy cells, as flat carriers."""

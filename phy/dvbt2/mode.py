@@ -1,11 +1,13 @@
 """A DVB-T2 transmission mode, checked against the standard's tables."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from phy.dvbt2.tables import table
+from phy.ofdm import OfdmGrid
 
 if TYPE_CHECKING:
     from phy.modem import Modem
@@ -21,7 +23,6 @@ class Dvbt2Mode:
     """The defaults are mode V21. `fec_blocks` left out means as many as fit in a frame."""
 
     standard: ClassVar[str] = "dvbt2"
-    stages: ClassVar[tuple[str, ...]] = ("output", "inner")
     scan_offsets: ClassVar[int] = 5
 
     bandwidth_mhz: float = 7.0
@@ -64,7 +65,7 @@ class Dvbt2Mode:
             raise ValueError(f"frame_symbols must exceed the {self.p2_symbols} P2 symbols")
         if self.fft == "32K" and self.frame_symbols % 2:
             raise ValueError(f"frame_symbols must be even with fft 32K, got {self.frame_symbols}")
-        if self.frame_seconds > _MAX_FRAME_SECONDS:
+        if self.grid.frame_seconds > _MAX_FRAME_SECONDS:
             raise ValueError(f"frame_symbols = {self.frame_symbols} makes a frame of over 250 ms")
         if not 1 <= self.blocks <= self.most_blocks:
             raise ValueError(
@@ -76,18 +77,30 @@ class Dvbt2Mode:
         if self.ti_blocks and max(self.ti_block_sizes) * self.block_cells > _MAX_TI_CELLS:
             raise ValueError(f"a TI block may hold {_MAX_TI_CELLS} cells: raise ti_blocks")
 
-    def modem(self) -> "Modem":
+    def modem(self, *, timed: bool = False) -> "Modem":
         from phy.dvbt2.modem import Dvbt2Modem
 
-        return Dvbt2Modem(self)
+        return Dvbt2Modem(self, passes=self.timed_frames if timed else 1)
 
     @property
     def channel_hz(self) -> float:
         return self.bandwidth_mhz * 1e6
 
     @property
-    def burst_bits(self) -> float:
-        return 0.05 * self.code_table["K_ldpc"]
+    def burst_bits(self) -> dict[str, float]:
+        return dict.fromkeys(("output", "inner"), 0.05 * self.code_table["K_ldpc"])
+
+    @property
+    def services(self) -> int:
+        return 1  # the whole multiplex
+
+    @property
+    def slot_seconds(self) -> float:
+        return self.grid.frame_seconds / max(self.ti_blocks, 1)
+
+    @property
+    def timed_frames(self) -> int:
+        return math.ceil((round(1 / self.slot_seconds) + 1) / max(self.ti_blocks, 1))
 
     @property
     def fft_table(self) -> dict[str, Any]:
@@ -110,18 +123,17 @@ class Dvbt2Mode:
         return self.fft_table["N_P2"]
 
     @property
-    def sample_rate_hz(self) -> float:
+    def grid(self) -> OfdmGrid:
         numerator, denominator = table("ofdm")["elementary_period_us"][f"{self.bandwidth_mhz:g}"]
-        return 1e6 * denominator / numerator
-
-    @property
-    def guard_samples(self) -> int:
-        return int(Fraction(self.guard_interval) * self.fft_table["N_fft"])
-
-    @property
-    def frame_seconds(self) -> float:
-        symbol_samples = self.fft_table["N_fft"] + self.guard_samples
-        return (P1_SAMPLES + self.frame_symbols * symbol_samples) / self.sample_rate_hz
+        return OfdmGrid(
+            sample_rate_hz=1e6 * denominator / numerator,
+            fft_size=self.fft_table["N_fft"],
+            guard_samples=int(Fraction(self.guard_interval) * self.fft_table["N_fft"]),
+            lead_samples=P1_SAMPLES,
+            symbols=self.frame_symbols,
+            carriers=self.carriers,
+            gain=5 / math.sqrt(27 * self.carriers),
+        )
 
     @property
     def _cell_counts(self) -> list[int]:
@@ -178,7 +190,7 @@ class Dvbt2Mode:
         30.81
         """
         payload_bits = self.blocks * (self.code_table["K_bch"] - BB_HEADER_BITS)
-        return payload_bits / self.frame_seconds * (188 / 187 if self.high_efficiency else 1)
+        return payload_bits / self.grid.frame_seconds * (188 / 187 if self.high_efficiency else 1)
 
 
 def _choose(field: str, value: str, allowed: Collection[str]) -> None:

@@ -1,40 +1,36 @@
 """The DVB-T2 link, a frame at a time."""
 
-import math
-
 import numpy as np
 
 from phy.dvbt2 import coding
 from phy.dvbt2.baseband import PACKET_BYTES, BasebandFramer, scramble
+from phy.dvbt2.equaliser import Equaliser
 from phy.dvbt2.frame import FrameBuilder
 from phy.dvbt2.mode import Dvbt2Mode
 from phy.fec.ldpc_decoder import STEPS_PER_LLR, LdpcDecoder
-from phy.modem import Blocks
+from phy.modem import BlockErrors, Blocks, Truth, differing_bits
 from phy.randomness import RandomSource
 from phy.receivers import NOMINAL_CLIP_LLR, Receiver
-
-_NOISE_PILOTS = 16384  # enough to place the noise level within 0.05 dB
 
 
 class Dvbt2Modem:
     frames = 1
 
-    def __init__(self, mode: Dvbt2Mode) -> None:
+    def __init__(self, mode: Dvbt2Mode, *, passes: int) -> None:
+        self.passes = passes
         self._mode = mode
         self._builder = builder = FrameBuilder(mode)
         self.grid = builder.grid
         self.blocks = mode.blocks
         self.block_bits = mode.code_table["K_bch"]
-        fixed_energy = np.sum(np.abs(builder.background()) ** 2, dtype=float)
-        self.carrier_power = float(fixed_energy + builder.payload_places.size) / builder.pilots.size
+        self.carrier_power = builder.carrier_power
 
         self._bch = coding.bch_code(mode.fec_frame, mode.code_rate)
         bit_index = coding.cell_bit_index(mode.fec_frame, mode.code_rate, mode.modulation)
         llr_index = np.empty(bit_index.size, int)
         llr_index[bit_index] = builder.constellation.llr_index(mode.block_cells)
         self._ldpc = LdpcDecoder(coding.ldpc_code(mode.fec_frame, mode.code_rate), llr_index)
-        pilots = np.flatnonzero(builder.pilots)
-        self._noise_places = pilots[:: -(-len(pilots) // _NOISE_PILOTS)]
+        self._equaliser = Equaliser(builder)
 
     def transmit(self, source: RandomSource, carriers: np.ndarray) -> Blocks:
         framer = BasebandFramer(
@@ -46,21 +42,41 @@ class Dvbt2Modem:
         self._builder.carriers(words, out=carriers)
         return {"output": frames, "inner": words}
 
-    def receive(self, carriers: np.ndarray, receiver: Receiver) -> Blocks:
-        cells = carriers.reshape(-1)
+    def receive(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> Blocks:
+        weights, scale = self._equalise(carriers[0], receiver, truth)
         limit_steps = receiver.clip_level * NOMINAL_CLIP_LLR * STEPS_PER_LLR
         llrs = self._builder.constellation.demap(
-            cells,
-            np.array([1 / self._noise_power(cells)], np.float32),
+            carriers.reshape(-1),
+            weights.reshape(-1),
             self._builder.payload_places,
-            steps_per_llr=STEPS_PER_LLR,
+            steps_per_llr=STEPS_PER_LLR * scale,
             limit_steps=limit_steps,
             dtype=np.int8 if limit_steps <= 127 else np.float32,
         )
         words = self._ldpc.decode(llrs)
         return {"output": scramble(self._bch.decode(words)), "inner": words}
 
-    def _noise_power(self, cells: np.ndarray) -> float:
-        """One level for all carriers. A median follows broadband interference, but not narrow."""
-        errors = cells[self._noise_places] - self._builder.pilots.ravel()[self._noise_places]
-        return max(float(np.median(np.abs(errors) ** 2)) / math.log(2), 1e-12)
+    def _equalise(
+        self, cells: np.ndarray, receiver: Receiver, truth: Truth
+    ) -> tuple[np.ndarray, float]:
+        """Equalise in place. Weights times the scale give 1 / (noise power) of each cell."""
+        if receiver.channel_knowledge == "pilots":
+            gains = self._equaliser.equalise(cells)
+        elif truth.response is None:
+            gains = np.ones(1, np.float32)
+        else:
+            cells /= truth.response[0]
+            gains = np.broadcast_to(np.abs(truth.response[0]) ** 2, cells.shape).copy()
+        if truth.noise_power is not None:
+            return gains / truth.noise_power[0], 1.0
+        if receiver.weighting == "estimated":
+            return gains / self._equaliser.local_noise(cells, gains), 1.0
+        return gains, 1 / self._equaliser.common_noise(cells, gains)
+
+    def errors(self, sent: Blocks, decoded: Blocks) -> dict[str, BlockErrors]:
+        return differing_bits(sent, decoded)
+
+    def timeline(self, failed: np.ndarray) -> np.ndarray:
+        sizes = self._mode.ti_block_sizes if self._mode.ti_blocks else [self.blocks]
+        starts = np.cumsum([0, *sizes * self.passes])[:-1]
+        return np.logical_or.reduceat(failed, starts)[np.newaxis]

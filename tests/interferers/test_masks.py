@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from interferers import Mask
-from interferers.catalogue import EMITTERS, Emitter
 from interferers.masks import MASKS
 
 
@@ -53,18 +52,3 @@ def test_a_step_puts_all_power_in_the_channel():
 def test_bad_masks_are_refused(offsets, levels, message):
     with pytest.raises(ValueError, match=message):
         Mask.from_points(offsets, levels)
-
-
-def test_hit_probabilities_are_those_of_the_study():
-    dab, dvbt2 = (
-        {"centre_hz": 227.36e6, "width_hz": 1.536e6},
-        {"centre_hz": 226.5e6, "width_hz": 7e6},
-    )
-    for name in ("hq2", "saturn", "saturn-training"):
-        assert EMITTERS[name].hit_probability(**dab) == pytest.approx(1.536 / 175)
-        assert EMITTERS[name].hit_probability(**dvbt2) == pytest.approx(5 / 175)
-    assert EMITTERS["hq2-training"].hit_probability(**dab) == 1 / 20
-    assert (
-        Emitter(bandwidth_khz=25, power_w=1, dwell_ms=1, band_mhz=(240, 400)).hit_probability(**dab)
-        == 0
-    )

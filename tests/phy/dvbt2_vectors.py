@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 
-from phy import Dvbt2Mode
+from phy.dvbt2.mode import Dvbt2Mode
 from tests.support import DATA
 
 VECTORS = dict(np.load(DATA / "dvbt2_vectors.npz"))

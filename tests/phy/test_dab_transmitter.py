@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
-from phy import DabMode
 from phy.dab import stages
+from phy.dab.mode import DabMode
 from phy.dab.protection import FIC_PROFILE, PROTECTIONS, profile
 from phy.dab.tables import CIF_BITS, TABLES
 from phy.fec import convolutional
+from phy.modem import Truth
 from phy.randomness import RandomSource
 from phy.receivers import RECEIVERS
 from tests.phy.dab_vectors import DIGESTS, ENSEMBLE, INPUTS, STRIDE, VECTORS
@@ -122,8 +123,10 @@ def test_fast_modem_equals_the_staged_transmitter_and_decodes_it(protection, kbp
     transmitter.next_carriers(list(by_service))
     transmitter._step = 0
     np.testing.assert_array_equal(carriers, transmitter.next_carriers(list(by_service)))
-    for receiver in RECEIVERS.values():
-        np.testing.assert_array_equal(modem.receive(carriers.copy(), receiver)["output"], payload)
+    for receiver in (RECEIVERS[name] for name in ("blind", "clipped", "aware")):
+        np.testing.assert_array_equal(
+            modem.receive(carriers.copy(), receiver, Truth())["output"], payload
+        )
 
 
 @pytest.mark.parametrize(

@@ -3,15 +3,16 @@ import itertools
 import numpy as np
 import pytest
 
-from phy import Dvbt2Mode
+from phy.air import Conditions
 from phy.dvbt2 import coding, interleavers
 from phy.dvbt2.baseband import BasebandFramer, scramble
 from phy.dvbt2.constellation import Constellation
 from phy.dvbt2.frame import FrameBuilder
+from phy.dvbt2.mode import Dvbt2Mode
 from phy.dvbt2.pilots import pilot_layout
 from phy.dvbt2.tables import table
 from phy.link import Link
-from phy.receivers import RECEIVERS
+from phy.receivers import Receiver
 from phy.victims import VICTIMS
 from tests.phy.dvbt2_vectors import META, STRIDE, VECTORS, WHOLE_FRAMES, mode_of, packets_of
 from tests.support import SHARED, SMALL_T2, needs_shared, sha256
@@ -150,7 +151,11 @@ def test_every_code_and_constellation_works_above_capacity_only(fec_frame, modul
             2 ** (bits * mode.code_table["K_ldpc"] / mode.code_table["N_ldpc"]) - 1
         )
         for margin_db, works in ((-0.5, False), (5, True)):
-            link = Link(mode=mode, receiver=RECEIVERS["clipped"], snr_db=shannon_db + margin_db)
+            link = Link(
+                mode=mode,
+                receiver=Receiver(channel_knowledge="ideal"),
+                conditions=Conditions(snr_db=shannon_db + margin_db),
+            )
             errors = link.run_batch(seed=1, key=())["output"].errors
             assert (errors == 0).all() if works else (errors > 0).all(), (mode, margin_db)
 

@@ -4,33 +4,11 @@ from scipy import special, stats
 
 import campaigns
 from interferers.masks import MASKS
-from interferers.signals import Floor, ParkedNoise
+from interferers.placements import Outside
 from phy.dab.modem import demodulate
-from phy.link import Link
-from phy.randomness import RandomSource, Stream
 from phy.receivers import Receiver
-from phy.victims import VICTIMS
+from tests.phy.signals import measured_ratio_db, parked, sent_and_received
 from tests.support import decibels
-
-
-def sent_and_received(victim, batches=1, receiver=None, **settings):
-    link = Link(mode=VICTIMS[victim].mode, receiver=receiver or Receiver(), **settings)
-    grid, pairs = link.modem.grid, []
-    for batch in range(batches):
-        sources = {stream: RandomSource(seed=batch, key=(stream,)) for stream in Stream}
-        sent = np.empty((link.modem.frames, grid.symbols, grid.carriers), np.complex64)
-        link.modem.transmit(sources[Stream.PAYLOAD], sent)
-        received = sent.copy()
-        link.disturb(received, sources)
-        pairs.append((sent, received))
-    return [np.concatenate(part) for part in zip(*pairs, strict=True)]
-
-
-def measured_ratio_db(victim, **settings):
-    sent, received = sent_and_received(victim, **settings)
-    return decibels(
-        np.mean(np.abs(sent) ** 2, dtype=float) / np.mean(np.abs(received - sent) ** 2, dtype=float)
-    )
 
 
 @pytest.mark.parametrize("victim", ["dab", "dvbt2-v21", "dvbt2-v22"])
@@ -44,7 +22,7 @@ def test_measured_snr_is_the_one_asked_for(victim):
     ("mask", "bandwidth_hz"), [("shoulder", 25e3), ("none", 25e3), ("none", 500e3)]
 )
 def test_measured_sir_is_the_one_asked_for(victim, injection, mask, bandwidth_hz):
-    signal = ParkedNoise(mask=MASKS[mask](bandwidth_hz), offset_hz=-200e3)
+    signal = parked(-200e3, mask, bandwidth_hz)
     ratio_db = measured_ratio_db(
         victim, batches=6, snr_db=100, interference=signal, sir_db=7.0, injection=injection
     )
@@ -55,11 +33,16 @@ def test_measured_sir_is_the_one_asked_for(victim, injection, mask, bandwidth_hz
 def test_the_floor_is_70_db_down_and_does_not_pile_up(injection):
     mask = MASKS["floor"](25e3)
     for signal in (
-        ParkedNoise(mask=mask, offset_hz=5e6),
-        Floor(share_per_hz=mask.floor_share_per_hz),
+        parked(5e6, "floor"),
+        Outside(floor_share_per_hz=mask.floor_share_per_hz),
     ):
         ratio_db = measured_ratio_db(
-            "dab", snr_db=100, interference=signal, sir_db=-40, injection=injection
+            "dab",
+            snr_db=100,
+            interference=signal,
+            sir_db=-40,
+            injection=injection,
+            receiver=Receiver(selectivity_db=np.inf),
         )
         assert ratio_db == pytest.approx(-40 + 70 - decibels(1536 / 25), abs=0.05)
 
@@ -67,7 +50,7 @@ def test_the_floor_is_70_db_down_and_does_not_pile_up(injection):
 def test_a_margin_raises_the_noise_but_not_the_interference():
     receiver = Receiver(margin_db=2.0)
     assert measured_ratio_db("dab", receiver=receiver, snr_db=12) == pytest.approx(10, abs=0.02)
-    signal = ParkedNoise(mask=MASKS["none"](500e3), offset_hz=0)
+    signal = parked(0, "none", 500e3)
     ratio_db = measured_ratio_db(
         "dab", receiver=receiver, snr_db=100, interference=signal, sir_db=5
     )
@@ -75,7 +58,7 @@ def test_a_margin_raises_the_noise_but_not_the_interference():
 
 
 def test_only_waveform_injection_leaks_and_as_a_rectangular_window_does():
-    signal, leaked = ParkedNoise(mask=MASKS["none"](25e3), offset_hz=300e3), {}
+    signal, leaked = parked(300e3), {}
     for injection in ("waveform", "carrier"):
         sent, received = sent_and_received(
             "dab", 4, snr_db=100, interference=signal, sir_db=0, injection=injection
@@ -95,7 +78,7 @@ def test_uncoded_dqpsk_matches_theory(snr_db):
     expected = stats.ncx2.sf(b * b, 2, a * a) - special.i0(a * b) * np.exp(-(a * a + b * b) / 2) / 2
     sent, received = sent_and_received("dab", 3, snr_db=snr_db)
     soft = np.empty((len(sent), 75, 3072), np.float32)
-    demodulate(received, 1.0, np.inf, soft)
+    demodulate(received, np.empty((0, 0, 0), np.float32), 1.0, np.inf, soft)
     plain = (received[:, 1:] * received[:, :-1].conj()).view(np.float32)
     np.testing.assert_allclose(soft, plain, atol=1e-5)
     turns = (sent[:, 1:] * sent[:, :-1].conj()).view(np.float32)

@@ -1,0 +1,51 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+
+def _all(*options: Callable) -> Callable:
+    def apply(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+workers = click.option("--workers", type=int, help="Cores to use.  [default: all]")
+
+signal = _all(
+    click.option("--victim", required=True, help="See `coexsim list`."),
+    click.option("--rf-channel", help="The victim's Band III channel, such as 12B."),
+    click.option("--centre-mhz", type=float, help="The victim's centre frequency."),
+    click.option("--snr-db", type=float, help="C/N in the occupied bandwidth."),
+    click.option("--channel", default="awgn", help="The wanted signal's fading."),
+    click.option("--doppler-hz", type=float, help="Of a fading channel.  [default: 10]"),
+    click.option("--interferer", help="See `coexsim list`."),
+    click.option("--sir-db", type=float, help="Wanted power over the interferer's total power."),
+    click.option("--offset-khz", type=float, help="Park the interferer this far from the centre."),
+    click.option("--mask", metavar="NAME|FILE|none", help="[default: the interferer's own]"),
+    click.option("--waveform", metavar="noise|cw|gmsk|FILE", help="A file is a SigMF recording."),
+    click.option("--nets", type=int, help="Of a hopping interferer.  [default: 1]"),
+    click.option("--seed", type=int, default=1),
+    click.option("--campaign", metavar="FILE", help="Use the names that this campaign defines."),
+)
+
+receiver = _all(
+    click.option("--injection", default="waveform", metavar="waveform|carrier"),
+    click.option("--receiver", default="clipped", help="The next five options adjust it."),
+    click.option(
+        "--clip-level", type=float, help="1 is the usual limit of a soft bit; inf is none."
+    ),
+    click.option("--channel-knowledge", metavar="pilots|ideal"),
+    click.option("--margin-db", type=float, help="Raises the noise only."),
+    click.option("--selectivity-db", type=float, help="Rejection outside the channel."),
+    click.option("--adc-bits", type=int),
+)
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}

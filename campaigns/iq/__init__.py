@@ -1,0 +1,1 @@
+"""Sample files for measuring a real receiver on a cabled bench."""

@@ -1,0 +1,59 @@
+"""Protection ratio against frequency offset."""
+
+import itertools
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from campaigns.answers import Answer
+from campaigns.plots.curves import Plot, grouped
+from campaigns.plots.style import COLOURS, figure, slug
+from campaigns.wording import case_labels
+
+
+def plot_offsets(answers: Sequence[Answer], folder: Path) -> list[Plot]:
+    """One figure for each group that has at least two given offsets."""
+    plots: list[Plot] = []
+    for title, group in grouped([a for a in answers if a.case.offset_choice == "given"]).items():
+        if len({answer.case.offset_khz for answer in group}) > 1:
+            name = slug(f"{group[0].case.victim} {group[0].case.interferer}")
+            plots.append(
+                Plot(folder / f"offsets-{len(plots) + 1:02d}-{name}.png", title, group[0].case)
+            )
+            _draw(group, plots[-1])
+    return plots
+
+
+def _draw(answers: Sequence[Answer], plot: Plot) -> None:
+    lines: dict[str, list[Answer]] = {}
+    labels = case_labels([a.case for a in answers], always=("snr_db",), never=("given_offset_khz",))
+    for label, answer in zip(labels, answers, strict=True):
+        lines.setdefault(label, []).append(answer)
+    with figure(plot.path) as drawn:
+        axes, handles = drawn.subplots(), []
+        for line, colour in zip(lines.values(), itertools.cycle(COLOURS)):
+            offsets, sirs, lows, highs, bound = np.array(
+                sorted(
+                    (a.case.offset_khz, *a.threshold[1:], a.threshold.status == "none-needed")
+                    for a in line
+                )
+            ).T
+            found = np.where(bound, np.nan, sirs)
+            handles += axes.plot(offsets, found, "o-", color=colour, markersize=3, linewidth=1.2)
+            bounded = np.isfinite(lows) & np.isfinite(highs)
+            axes.vlines(
+                offsets[bounded], lows[bounded], highs[bounded], color=colour, linewidth=0.8
+            )
+            axes.plot(
+                offsets[bound > 0], sirs[bound > 0], "v", color=colour, markerfacecolor="none"
+            )
+        handles.append(
+            Line2D([], [], color="#555555", marker="v", markerfacecolor="none", linestyle="")
+        )
+        drawn.legend(
+            handles, [*lines, "met at the lowest SIR searched"], loc="outside lower center", ncols=3
+        )
+        axes.set(xlabel="Offset from the victim's centre (kHz)", ylabel="Protection ratio (dB)")
+        drawn.suptitle(plot.title, fontsize=10, wrap=True)

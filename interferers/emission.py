@@ -1,0 +1,51 @@
+"""What a transmitter radiates while it is on one frequency."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from interferers.loops import Loop
+from interferers.masks import Mask
+from interferers.protocols import FrontEnd
+
+
+@dataclass(frozen=True, kw_only=True)
+class Emission:
+    """Gaussian noise shaped by the mask, or else a loop with only the mask's floor added."""
+
+    mask: Mask
+    loop: Loop | None = None
+
+    @property
+    def extent_hz(self) -> float:
+        """Further than this from the centre there is only the floor."""
+        return self.loop.sample_rate_hz / 2 if self.loop else max(map(abs, self.mask.offsets_hz))
+
+    def power_shares(self, centres_hz: np.ndarray, width_hz: float) -> np.ndarray:
+        if self.loop:
+            return (
+                self.loop.power_shares(centres_hz, width_hz)
+                + self.mask.floor_share_per_hz * width_hz
+            )
+        return self.mask.power_shares(centres_hz, width_hz)
+
+    def shares_above_floor(self, centres_hz: np.ndarray, width_hz: float) -> np.ndarray:
+        floor = self.mask.floor_share_per_hz * width_hz
+        return np.maximum(self.power_shares(centres_hz, width_hz) - floor, 0)
+
+    def residue_per_hz(self, front_end: FrontEnd, offset_hz: float) -> float:
+        """What the receiver's filter lets in of the power that misses the occupied band."""
+        inside = self.shares_above_floor(np.array([-offset_hz]), front_end.occupied_hz).item()
+        return max(1 - inside, 0) * front_end.residue_per_hz
+
+    def bin_amplitudes(
+        self, front_end: FrontEnd, offset_hz: float, size: int, *, floor: bool
+    ) -> np.ndarray:
+        """For an unscaled inverse FFT of unit normals. Nothing outside the sampled band exists."""
+        centres_hz = np.fft.fftfreq(size, 1 / front_end.sample_rate_hz)
+        width_hz = front_end.sample_rate_hz / size
+        spectrum = self.power_shares if floor else self.shares_above_floor
+        shares = spectrum(centres_hz - offset_hz, width_hz) * front_end.power_gain(centres_hz)
+        if floor:
+            shares += self.residue_per_hz(front_end, offset_hz) * width_hz
+        return np.sqrt(shares).astype(np.float32)

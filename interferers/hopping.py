@@ -1,0 +1,127 @@
+"""Nets that hop in time, each on its own clock, which has nothing to do with the victim's."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+from scipy import special
+
+from interferers.emission import Emission
+from interferers.hop_sets import HopSet
+from interferers.protocols import FrontEnd, Source
+from interferers.streams import Pieces, PieceStream, ramp, random_start
+
+STRATA = ("none", "one", "several")
+
+
+def hops_in(seconds: float, dwell_s: float) -> int:
+    """The hops of one net that may touch a stretch of time, whatever the phase of its clock."""
+    return math.ceil(seconds / dwell_s) + 1
+
+
+def stratum_probabilities(hops: int, probability: float) -> dict[str, float]:
+    """That none, one or several of so many hops come near the victim.
+
+    >>> stratum_probabilities(2, 0.5)
+    {'none': 0.25, 'one': 0.5, 'several': 0.25}
+    """
+    one = hops * probability * (1 - probability) ** (hops - 1)
+    several = float(special.bdtrc(1, hops, probability))
+    return dict(zip(STRATA, ((1 - probability) ** hops, one, several), strict=True))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hopping:
+    """`near` holds the hops that put more than the floor into the victim's sampled band.
+
+    A `stratum` fixes how many of a batch's hops are near, so that a rare hit need not be waited
+    for. Each net is on for a whole batch or not at all.
+    """
+
+    emission: Emission
+    near: HopSet
+    dwell_s: float
+    ramp_s: float
+    nets: int = 1
+    duty_cycle: float = 1.0
+    stratum: str | None = None
+
+    def start(
+        self, front_end: FrontEnd, source: Source, seconds: float, draw: float
+    ) -> "HopStream":
+        rng = source.generator
+        nets, hops = int(rng.binomial(self.nets, self.duty_cycle)), hops_in(seconds, self.dwell_s)
+        chosen = rng.choice(nets * hops, self._near_hops(nets * hops, rng), replace=False)
+        starts_s = (chosen % hops - rng.random(nets)[chosen // hops]) * self.dwell_s
+        draws = np.r_[draw, rng.random(len(chosen))][: len(chosen)]
+        offsets_hz = self.near.offsets_hz(draws) if len(chosen) else draws
+        order = np.argsort(starts_s)
+        return HopStream(self, nets, starts_s[order], offsets_hz[order], front_end, source)
+
+    def _near_hops(self, hops: int, rng: np.random.Generator) -> int:
+        if self.stratum is None:
+            return int(rng.binomial(hops, self.near.probability))
+        if self.stratum != "several":
+            return STRATA.index(self.stratum)
+        at_least = special.bdtrc(np.arange(1, hops), hops, self.near.probability)  # 2, 3, ...
+        return 1 + int(np.sum(at_least >= rng.random() * at_least[0]))
+
+
+class HopStream(PieceStream):
+    """The near hops, over the floors of all nets and what the receiver's filter lets in."""
+
+    def __init__(
+        self,
+        hopping: Hopping,
+        nets: int,
+        starts_s: np.ndarray,
+        offsets_hz: np.ndarray,
+        front_end: FrontEnd,
+        source: Source,
+    ) -> None:
+        self._hopping, self.starts_s, self.offsets_hz = hopping, starts_s, offsets_hz
+        self._white_per_hz = nets * (
+            hopping.emission.mask.floor_share_per_hz + front_end.residue_per_hz
+        )
+        super().__init__(
+            self._hops(front_end, source), self._white_per_hz * front_end.sample_rate_hz, source
+        )
+
+    def _hops(self, front_end: FrontEnd, source: Source) -> Pieces:
+        emission, rate_hz = self._hopping.emission, front_end.sample_rate_hz
+        count, rise = (
+            round(self._hopping.dwell_s * rate_hz),
+            ramp(int(self._hopping.ramp_s * rate_hz)),
+        )
+        for start_s, offset_hz in zip(self.starts_s, self.offsets_hz, strict=True):
+            if emission.loop:
+                piece = emission.loop.piece(front_end, offset_hz, random_start(source), count)
+            else:
+                # Longer than the hop, so that its end knows nothing of its start.
+                spectrum = np.zeros(
+                    scipy.fft.next_fast_len(count + min(count, 8192), real=True), np.complex64
+                )
+                source.add_normal(spectrum, 1.0)
+                spectrum *= emission.bin_amplitudes(
+                    front_end, offset_hz, len(spectrum), floor=False
+                )
+                piece = scipy.fft.ifft(spectrum, norm="forward", overwrite_x=True)[:count]
+            piece[: len(rise)] *= rise
+            piece[count - len(rise) :] *= rise[::-1]
+            yield round(start_s * rate_hz), piece
+
+    def power_shares(
+        self, centres_hz: np.ndarray, width_hz: float, starts_s: np.ndarray
+    ) -> np.ndarray:
+        shares = np.full(
+            (*starts_s.shape, len(centres_hz)), self._white_per_hz * width_hz, np.float32
+        )
+        edge_s = 0.625 * self._hopping.ramp_s  # a raised-cosine ramp passes 3/8 of the power
+        for start_s, offset_hz in zip(self.starts_s, self.offsets_hz, strict=True):
+            ends_s = np.minimum(starts_s + 1 / width_hz, start_s + self._hopping.dwell_s - edge_s)
+            overlap = (ends_s - np.maximum(starts_s, start_s + edge_s)) * width_hz
+            if (hit := overlap > 0).any():
+                hop = self._hopping.emission.shares_above_floor(centres_hz - offset_hz, width_hz)
+                shares[hit] += overlap[hit, np.newaxis] * hop
+        return shares

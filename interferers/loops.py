@@ -1,0 +1,127 @@
+"""Waveforms that are played in a loop: a tone, a GMSK carrier, or a recording."""
+
+import functools
+import hashlib
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from interferers.protocols import FrontEnd
+
+_GMSK_BT = 0.3
+_GMSK_BANDWIDTH_PER_RATE = 0.91  # the 99 % bandwidth at this BT, over the symbol rate
+_GMSK_SYMBOLS = 1 << 15
+_GMSK_OVERSAMPLING = 8
+_SPARE_BAND = 1.25
+_MARGIN_SAMPLES = 32  # at the loop's rate: where a piece fades in and out before it is filtered
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loop:
+    """Complex baseband samples of unit mean power. The digest stands for them in comparisons."""
+
+    sample_rate_hz: float
+    digest: str
+    samples: np.ndarray = field(compare=False, repr=False)
+
+    @classmethod
+    def of(cls, samples: np.ndarray, sample_rate_hz: float, name: str | None = None) -> Self:
+        power = float(np.mean(np.abs(samples.astype(complex)) ** 2)) if samples.size else 0.0
+        if not 0 < power < math.inf:
+            raise ValueError("the samples must be finite numbers, and not all zero")
+        scaled = (samples / math.sqrt(power)).astype(np.complex64)
+        digest = name or hashlib.sha256(samples.tobytes()).hexdigest()
+        return cls(sample_rate_hz=sample_rate_hz, digest=digest, samples=scaled)
+
+    def power_shares(self, centres_hz: np.ndarray, width_hz: float) -> np.ndarray:
+        offsets_hz, below = _cumulative_spectrum(self)
+        low, high = (
+            np.searchsorted(offsets_hz, centres_hz + side * width_hz / 2) for side in (-1, 1)
+        )
+        return below[high] - below[low]
+
+    def piece(self, front_end: FrontEnd, offset_hz: float, start: int, count: int) -> np.ndarray:
+        """Samples `start` onward of the loop, moved to an offset and filtered.
+
+        The move is made on the spectrum, where all that leaves the sampled band is dropped.
+        """
+        from scipy import fft
+
+        rate_hz = front_end.sample_rate_hz
+        looped, up, down = _at_simple_ratio(self, rate_hz)
+        # One tick is `up` samples of the victim and `down` samples of the loop.
+        margin = max(_MARGIN_SAMPLES, 256 // up)
+        first = start // up - margin
+        ticks = fft.next_fast_len(count // up + 2 * margin + 2)
+        shift = round(offset_hz * ticks * up / rate_hz)
+        place = np.arange(ticks * down)
+        cycles = (
+            offset_hz * first * up / rate_hz % 1
+            + (offset_hz * up / rate_hz - shift / ticks) * place / down
+        )
+        taper = (
+            np.sin(
+                np.pi
+                / 2
+                * np.minimum((np.minimum(place, place[::-1]) + 0.5) / (margin * down * 0.75), 1)
+            )
+            ** 2
+        )
+        segment = (
+            looped.take(first * down % len(looped) + place, mode="wrap")
+            * taper
+            * np.exp(2j * np.pi * cycles)
+        )
+        bins = (place + len(place) // 2) % len(place) - len(place) // 2 + shift
+        kept = np.abs(2 * bins) < ticks * up
+        gains = np.sqrt(front_end.power_gain(bins[kept] * rate_hz / (ticks * up)))
+        spectrum = np.zeros(ticks * up, np.complex64)
+        spectrum[bins[kept]] = fft.fft(segment, norm="forward")[kept] * gains
+        return fft.ifft(spectrum, norm="forward")[start - first * up :][:count]
+
+
+@functools.lru_cache(maxsize=4)
+def _cumulative_spectrum(loop: Loop) -> tuple[np.ndarray, np.ndarray]:
+    powers = np.abs(np.fft.fftshift(np.fft.fft(loop.samples, norm="forward"))) ** 2
+    offsets_hz = np.fft.fftshift(np.fft.fftfreq(len(powers), 1 / loop.sample_rate_hz))
+    return offsets_hz, np.r_[0, np.cumsum(powers, dtype=float)]
+
+
+@functools.lru_cache(maxsize=4)
+def _at_simple_ratio(loop: Loop, rate_hz: float) -> tuple[np.ndarray, int, int]:
+    """The loop at rate * down / up, with one of the two equal to 1 and room to spare."""
+    from scipy import signal
+
+    ratio = rate_hz / (_SPARE_BAND * loop.sample_rate_hz)
+    up, down = (min(2 ** int(math.log2(ratio)), 16), 1) if ratio >= 1 else (1, math.ceil(1 / ratio))
+    count = round(len(loop.samples) * rate_hz * down / up / loop.sample_rate_hz)
+    return signal.resample(loop.samples, count), up, down
+
+
+@functools.cache
+def tone(bandwidth_hz: float) -> Loop:
+    return Loop.of(np.ones(16, np.complex64), 1e3, "cw")
+
+
+@functools.lru_cache(maxsize=8)
+def gmsk(bandwidth_hz: float) -> Loop:
+    """A constant-envelope carrier with random data, and 99 % of its power in the bandwidth."""
+    # As many ones as zeros, so that the phase ends where it began.
+    symbols = np.random.default_rng(0).permutation(np.resize([1.0, -1.0], _GMSK_SYMBOLS))
+    steps = np.fft.rfft(np.repeat(symbols, _GMSK_OVERSAMPLING))
+    per_symbol = np.arange(len(steps)) / _GMSK_SYMBOLS
+    smoothed = np.fft.irfft(steps * 2 ** (-0.5 * (per_symbol / _GMSK_BT) ** 2))
+    phase = np.pi / 2 * np.cumsum(smoothed) / _GMSK_OVERSAMPLING
+    rate_hz = _GMSK_OVERSAMPLING * bandwidth_hz / _GMSK_BANDWIDTH_PER_RATE
+    return Loop.of(np.exp(1j * phase), rate_hz, "gmsk")
+
+
+# Each builds a loop for a channel bandwidth. Noise is drawn afresh instead.
+WAVEFORMS: dict[str, tuple[str, Callable[[float], Loop | None]]] = {
+    "noise": ("Gaussian noise shaped by the mask", lambda _: None),
+    "cw": ("An unmodulated carrier, with the mask's floor", tone),
+    "gmsk": ("Constant-envelope GMSK with BT 0.3, with the mask's floor", gmsk),
+}

@@ -1,0 +1,28 @@
+"""What an interferer needs from the simulator, which it does not import."""
+
+from typing import Protocol
+
+import numpy as np
+
+
+class Source(Protocol):
+    generator: np.random.Generator
+
+    def add_normal(self, samples: np.ndarray, power: float) -> None:
+        """Add circular Gaussian noise of a mean power to complex64 samples."""
+
+
+class FrontEnd(Protocol):
+    @property
+    def sample_rate_hz(self) -> float: ...
+
+    @property
+    def occupied_hz(self) -> float: ...
+
+    @property
+    def residue_per_hz(self) -> float:
+        """The white density inside the occupied band for each unit of power outside it."""
+
+    def power_gain(self, offsets_hz: np.ndarray) -> np.ndarray: ...
+
+    def __hash__(self) -> int: ...

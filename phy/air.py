@@ -1,0 +1,105 @@
+"""Between the antennas: the channel, the noise and the interferer, running on in time."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from phy.channels import Channel
+from phy.front_end import FrontEnd
+from phy.ofdm import OfdmGrid
+from phy.randomness import RandomSource, Stream
+
+
+class InterferenceStream(Protocol):
+    """One realisation, with frequencies measured from the victim's centre."""
+
+    def add_waveform(self, samples: np.ndarray, power: float) -> None:
+        """Add the next samples of a signal whose *total* power, while it is on, is `power`."""
+
+    def power_shares(
+        self, centres_hz: np.ndarray, width_hz: float, starts_s: np.ndarray
+    ) -> np.ndarray:
+        """Of the total power, in each band for 1 / width from each start: [..., band]."""
+
+
+class Interference(Protocol):
+    def start(
+        self, front_end: FrontEnd, source: RandomSource, seconds: float, draw: float
+    ) -> InterferenceStream:
+        """`draw`, from 0 to 1, may choose a frequency; a run of batches spreads it evenly."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditions:
+    """`snr_db` is mean wanted power over the noise in the occupied bandwidth.
+
+    `sir_db` is mean wanted power over one interferer's total power while it transmits.
+    """
+
+    snr_db: float
+    channel: Channel = field(default_factory=Channel)
+    interference: Interference | None = None
+    sir_db: float = 0.0
+
+
+class Air:
+    def __init__(
+        self,
+        conditions: Conditions,
+        grid: OfdmGrid,
+        sources: dict[Stream, RandomSource],
+        *,
+        carrier_power: float,
+        selectivity_db: float | None,
+        seconds: float,
+        draw: float = 0.5,
+    ) -> None:
+        self._grid, self._sources = grid, sources
+        self.time_s = 0.0
+        self.wanted_power = carrier_power * grid.carriers * grid.gain**2
+        in_band = self.wanted_power * 10 ** (-conditions.snr_db / 10)
+        self.noise_power = in_band * grid.sample_rate_hz / grid.occupied_hz
+        self.interference_power = self.wanted_power * 10 ** (-conditions.sir_db / 10)
+        self.echoes = conditions.channel.realise(grid, sources[Stream.FADING].generator)
+        self.interferer = None
+        if conditions.interference:
+            front_end = FrontEnd(
+                sample_rate_hz=grid.sample_rate_hz,
+                occupied_hz=grid.occupied_hz,
+                selectivity_db=selectivity_db,
+            )
+            self.interferer = conditions.interference.start(
+                front_end, sources[Stream.INTERFERENCE], seconds, draw
+            )
+
+    def send(
+        self, carriers: np.ndarray, samples: np.ndarray, lead: np.ndarray | None = None
+    ) -> None:
+        """Fill `samples` [frame, sample] with the next frames after the channel, and the noise."""
+        if self.echoes:
+            self.echoes.modulate(carriers, self.time_s, samples)
+        else:
+            self._grid.modulate(carriers, out=samples)
+        if lead is not None:
+            samples[:, : len(lead)] = self.echoes.filter(lead, self.time_s) if self.echoes else lead
+        if self.noise_power:
+            self._sources[Stream.NOISE].add_normal(samples, self.noise_power)
+        self.time_s += len(carriers) * self._grid.frame_seconds
+
+    def add_waveform(self, samples: np.ndarray) -> None:
+        if self.interferer:
+            self.interferer.add_waveform(samples.reshape(-1), self.interference_power)
+
+    def add_to_carriers(self, carriers: np.ndarray, starts_s: np.ndarray) -> None:
+        """Independent Gaussian interference on each carrier, with the power that falls on it."""
+        if self.interferer:
+            grid, added = self._grid, np.zeros_like(carriers)
+            self._sources[Stream.INTERFERENCE].add_normal(
+                added, self.interference_power / grid.gain**2
+            )
+            shares = self.interferer.power_shares(
+                grid.carrier_offsets_hz, grid.spacing_hz, starts_s
+            )
+            added *= np.sqrt(shares).astype(np.float32)
+            carriers += added

@@ -1,0 +1,34 @@
+"""How far to trust each differential soft bit."""
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from phy.modem import Truth
+
+_WINDOW_CARRIERS = 15  # of one symbol, so that a hop shorter than a symbol is followed
+# Under strong interference the decided turn hides about 70 % of the noise, and the noise
+# multiplies itself in the detector. The square term stands for both.
+_SQUARE_TERM = 4.0
+
+
+def estimated_weights(carriers: np.ndarray) -> np.ndarray:
+    """From the received carriers alone: [frame, symbol - 1, carrier], about 1 where it is quiet."""
+    turns, powers = carriers[:, 1:] * carriers[:, :-1].conj(), np.abs(carriers) ** 2
+    # Half the squared distance between a cell and its predecessor turned by the likeliest angle.
+    along = (np.abs(turns.real) + np.abs(turns.imag)) * np.float32(0.5**0.5)
+    noise = uniform_filter1d((powers[:, 1:] + powers[:, :-1]) / 2 - along, _WINDOW_CARRIERS)
+    noise = np.maximum(noise, 1e-6)
+    quiet = np.quantile(noise[:, ::5, ::8], 0.4, axis=(1, 2), keepdims=True).astype(np.float32)
+    noise = np.maximum(noise, quiet)
+    return quiet * (1 + _SQUARE_TERM * quiet) / (noise * (1 + _SQUARE_TERM * noise))
+
+
+def known_weights(truth: Truth) -> np.ndarray:
+    """The inverse variance of a differential product over its mean, scaled to a median of 1."""
+    assert truth.noise_power is not None
+    now, before = truth.noise_power[:, 1:], truth.noise_power[:, :-1]
+    gain: np.ndarray | float = 1.0
+    if truth.response is not None:
+        gain = np.broadcast_to(np.abs(truth.response) ** 2 + 1e-9, truth.noise_power.shape)[:, 1:]
+    weights = 1 / (now + before + now * before / gain)
+    return weights / np.median(weights[:, ::5, ::8])

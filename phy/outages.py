@@ -1,0 +1,29 @@
+"""What a listener or viewer notices: errored seconds and error events."""
+
+import numpy as np
+
+from phy.modem import BlockErrors
+
+STAGES = ("seconds", "events")
+
+
+def slots_per_second(slot_seconds: float) -> int:
+    return round(1 / slot_seconds)
+
+
+def count_outages(failed: np.ndarray, slot_seconds: float) -> dict[str, BlockErrors]:
+    """Count in the second that follows the first slot of `failed` [service, slot].
+
+    An event is a failed slot after a whole one. A failure that lasts counts once a second.
+
+    >>> failed = np.array([[1, 1, 0, 1, 0], [1, 1, 1, 1, 1], [1, 0, 0, 0, 0]], bool)
+    >>> {stage: (int(n[0]), of) for stage, (n, of) in count_outages(failed, 0.25).items()}
+    {'seconds': (2, 3), 'events': (2, 12)}
+    """
+    window = failed[:, : slots_per_second(slot_seconds) + 1]
+    second = window[:, 1:]
+    events = np.sum(second & ~window[:, :-1]) + np.sum(window.all(axis=1))
+    return {
+        "seconds": BlockErrors(np.array([second.any(axis=1).sum()]), len(second)),
+        "events": BlockErrors(np.array([events]), second.size),
+    }

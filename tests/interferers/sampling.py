@@ -1,0 +1,21 @@
+import numpy as np
+
+from phy.front_end import FrontEnd
+from phy.randomness import RandomSource
+
+RATE_HZ = 2.048e6
+NO_FILTER = FrontEnd(sample_rate_hz=RATE_HZ, occupied_hz=1.536e6, selectivity_db=None)
+
+
+def start(placement, seconds, seed=1):
+    return placement.start(NO_FILTER, RandomSource(seed=seed, key=()), seconds, seed * 0.618034 % 1)
+
+
+def samples_of(placement, seconds, seed=1, stretches=1):
+    stream, samples = (
+        start(placement, seconds, seed),
+        np.zeros(int(seconds * RATE_HZ), np.complex64),
+    )
+    for stretch in np.array_split(samples, stretches):
+        stream.add_waveform(stretch, 1.0)
+    return samples
