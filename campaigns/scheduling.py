@@ -3,15 +3,17 @@
 import contextlib
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from campaigns.ledger import Batch, Ledger
-from campaigns.sampler import Steps
 from campaigns.simulation import Job, simulate
 
 MAX_WORKERS = 1024
+
+# It yields lists of (spec, SIR, how many batches), and is resumed when the ledger holds them.
+SearchSteps = Generator[list[Any], None, None]
 
 
 class Pool(NamedTuple):
@@ -39,8 +41,8 @@ class _Scheduler:
         self._ledger, self._pool = ledger, pool
         self._queue: deque[Job] = deque()
         self._running: dict[Future[Batch], Job] = {}
-        self._waiters: dict[tuple[str, float, int], list[Steps[None]]] = {}
-        self._missing: dict[Steps[None], int] = {}
+        self._waiters: dict[tuple[str, float, int], list[SearchSteps]] = {}
+        self._missing: dict[SearchSteps, int] = {}
 
     @property
     def hungry(self) -> bool:
@@ -50,7 +52,7 @@ class _Scheduler:
     def busy(self) -> bool:
         return bool(self._missing)
 
-    def advance(self, search: Steps[None]) -> None:
+    def advance(self, search: SearchSteps) -> None:
         """Run a search until it needs a batch that is not in the ledger, or ends."""
         self._missing[search] = 0
         for requests in search:
@@ -82,7 +84,7 @@ class _Scheduler:
 
 
 def drive(
-    searches: Iterable[Steps[None]], ledger: Ledger, pool: Pool, on_tick: Callable[[], None]
+    searches: Iterable[SearchSteps], ledger: Ledger, pool: Pool, on_tick: Callable[[], None]
 ) -> None:
     """Run searches to their ends, starting a new one whenever workers would be idle."""
     scheduler, waiting = _Scheduler(ledger, pool), deque(searches)

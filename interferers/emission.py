@@ -8,6 +8,8 @@ from interferers.loops import Loop
 from interferers.masks import Mask
 from interferers.protocols import FrontEnd
 
+_ROUNDING = 1e-3  # of the floor: a difference this small is none
+
 
 @dataclass(frozen=True, kw_only=True)
 class Emission:
@@ -21,31 +23,39 @@ class Emission:
         """Further than this from the centre there is only the floor."""
         return self.loop.sample_rate_hz / 2 if self.loop else max(map(abs, self.mask.offsets_hz))
 
-    def power_shares(self, centres_hz: np.ndarray, width_hz: float) -> np.ndarray:
+    @property
+    def floor_per_hz(self) -> float:
+        """The flat part of the density, over the total power: the lowest level of the mask."""
         if self.loop:
-            return (
-                self.loop.power_shares(centres_hz, width_hz)
-                + self.mask.floor_share_per_hz * width_hz
-            )
-        return self.mask.power_shares(centres_hz, width_hz)
+            return self.mask.floor_share_per_hz
+        return min(
+            10 ** (min(self.mask.levels_dbsd) / 10) / self.mask.equivalent_bandwidth_hz,
+            self.mask.floor_share_per_hz,
+        )
 
-    def shares_above_floor(self, centres_hz: np.ndarray, width_hz: float) -> np.ndarray:
-        floor = self.mask.floor_share_per_hz * width_hz
-        return np.maximum(self.power_shares(centres_hz, width_hz) - floor, 0)
+    def shares_above(
+        self, floor_per_hz: float, centres_hz: np.ndarray, width_hz: float
+    ) -> np.ndarray:
+        """Of the total power, in bands measured from the emitter's centre, less a flat density."""
+        if self.loop:
+            return self.loop.power_shares(centres_hz, width_hz)
+        shares = self.mask.power_shares(centres_hz, width_hz) - floor_per_hz * width_hz
+        return np.where(shares > _ROUNDING * floor_per_hz * width_hz, shares, 0)
 
     def residue_per_hz(self, front_end: FrontEnd, offset_hz: float) -> float:
         """What the receiver's filter lets in of the power that misses the occupied band."""
-        inside = self.shares_above_floor(np.array([-offset_hz]), front_end.occupied_hz).item()
+        inside = self.shares_above(
+            self.floor_per_hz, np.array([-offset_hz]), front_end.occupied_hz
+        ).item()
         return max(1 - inside, 0) * front_end.residue_per_hz
 
     def bin_amplitudes(
-        self, front_end: FrontEnd, offset_hz: float, size: int, *, floor: bool
+        self, front_end: FrontEnd, offset_hz: float, size: int, floor_per_hz: float
     ) -> np.ndarray:
         """For an unscaled inverse FFT of unit normals. Nothing outside the sampled band exists."""
         centres_hz = np.fft.fftfreq(size, 1 / front_end.sample_rate_hz)
         width_hz = front_end.sample_rate_hz / size
-        spectrum = self.power_shares if floor else self.shares_above_floor
-        shares = spectrum(centres_hz - offset_hz, width_hz) * front_end.power_gain(centres_hz)
-        if floor:
-            shares += self.residue_per_hz(front_end, offset_hz) * width_hz
+        shares = self.shares_above(
+            floor_per_hz, centres_hz - offset_hz, width_hz
+        ) * front_end.power_gain(centres_hz)
         return np.sqrt(shares).astype(np.float32)

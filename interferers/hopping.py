@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
 from scipy import special
 
 from interferers.emission import Emission
@@ -81,12 +80,9 @@ class HopStream(PieceStream):
         source: Source,
     ) -> None:
         self._hopping, self.starts_s, self.offsets_hz = hopping, starts_s, offsets_hz
-        self._white_per_hz = nets * (
-            hopping.emission.mask.floor_share_per_hz + front_end.residue_per_hz
-        )
-        super().__init__(
-            self._hops(front_end, source), self._white_per_hz * front_end.sample_rate_hz, source
-        )
+        self._floor_per_hz = hopping.emission.mask.floor_share_per_hz
+        self.white_per_hz = nets * (self._floor_per_hz + front_end.residue_per_hz)
+        super().__init__(self._hops(front_end, source))
 
     def _hops(self, front_end: FrontEnd, source: Source) -> Pieces:
         emission, rate_hz = self._hopping.emission, front_end.sample_rate_hz
@@ -98,15 +94,11 @@ class HopStream(PieceStream):
             if emission.loop:
                 piece = emission.loop.piece(front_end, offset_hz, random_start(source), count)
             else:
-                # Longer than the hop, so that its end knows nothing of its start.
-                spectrum = np.zeros(
-                    scipy.fft.next_fast_len(count + min(count, 8192), real=True), np.complex64
-                )
-                source.add_normal(spectrum, 1.0)
-                spectrum *= emission.bin_amplitudes(
-                    front_end, offset_hz, len(spectrum), floor=False
-                )
-                piece = scipy.fft.ifft(spectrum, norm="forward", overwrite_x=True)[:count]
+                # A period longer than the hop, so that its end knows nothing of its start.
+                size = max(256, 1 << (count + min(count // 4, 8192)).bit_length())
+                amplitudes = emission.bin_amplitudes(front_end, offset_hz, size, self._floor_per_hz)
+                piece = np.zeros(count, np.complex64)
+                source.shaped_noise(amplitudes, ramp(0)).add(piece, 1.0)
             piece[: len(rise)] *= rise
             piece[count - len(rise) :] *= rise[::-1]
             yield round(start_s * rate_hz), piece
@@ -114,14 +106,14 @@ class HopStream(PieceStream):
     def power_shares(
         self, centres_hz: np.ndarray, width_hz: float, starts_s: np.ndarray
     ) -> np.ndarray:
-        shares = np.full(
-            (*starts_s.shape, len(centres_hz)), self._white_per_hz * width_hz, np.float32
-        )
+        shares = np.zeros((*starts_s.shape, len(centres_hz)), np.float32)
         edge_s = 0.625 * self._hopping.ramp_s  # a raised-cosine ramp passes 3/8 of the power
         for start_s, offset_hz in zip(self.starts_s, self.offsets_hz, strict=True):
             ends_s = np.minimum(starts_s + 1 / width_hz, start_s + self._hopping.dwell_s - edge_s)
             overlap = (ends_s - np.maximum(starts_s, start_s + edge_s)) * width_hz
             if (hit := overlap > 0).any():
-                hop = self._hopping.emission.shares_above_floor(centres_hz - offset_hz, width_hz)
+                hop = self._hopping.emission.shares_above(
+                    self._floor_per_hz, centres_hz - offset_hz, width_hz
+                )
                 shares[hit] += overlap[hit, np.newaxis] * hop
         return shares

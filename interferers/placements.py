@@ -45,7 +45,7 @@ class Outside:
     def start(
         self, front_end: FrontEnd, source: Source, seconds: float, draw: float
     ) -> WhiteStream:
-        return WhiteStream(self.floor_share_per_hz + front_end.residue_per_hz, front_end, source)
+        return WhiteStream(self.floor_share_per_hz + front_end.residue_per_hz)
 
 
 Placement = Parked | InBand | Outside | Hopping

@@ -5,11 +5,19 @@ from typing import Protocol
 import numpy as np
 
 
+class Noise(Protocol):
+    def add(self, samples: np.ndarray, power: float) -> None:
+        """Add the next samples, times the square root of `power`."""
+
+
 class Source(Protocol):
     generator: np.random.Generator
 
     def add_normal(self, samples: np.ndarray, power: float) -> None:
         """Add circular Gaussian noise of a mean power to complex64 samples."""
+
+    def shaped_noise(self, amplitudes: np.ndarray, rise: np.ndarray) -> Noise:
+        """Gaussian noise whose FFT bins have these amplitudes, in blocks that overlap by `rise`."""
 
 
 class FrontEnd(Protocol):

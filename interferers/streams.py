@@ -6,30 +6,29 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-import scipy.fft
 
 from interferers.emission import Emission
 from interferers.protocols import FrontEnd, Source
 
-_BLOCK_SECONDS = 8e-3  # about two of the longest OFDM symbols
+_BLOCK_SECONDS = 4e-3  # resolves the narrowest carrier spacing
 _FADE_SHARE = 16
-_LOOP_BLOCK_SAMPLES = 1 << 16
+_PIECE_SAMPLES = 1 << 15
 
 # Each gives its first sample's number and its samples, at unit total power, in order of start.
 Pieces = Iterator[tuple[int, np.ndarray]]
 
+_cached_amplitudes = functools.lru_cache(maxsize=32)(Emission.bin_amplitudes)
+_cached_residue = functools.lru_cache(maxsize=32)(Emission.residue_per_hz)
+
 
 class PieceStream:
-    """Overlapping pieces, over white noise."""
+    """Overlapping pieces, summed."""
 
-    def __init__(self, pieces: Pieces, white_share: float, source: Source) -> None:
-        self._pieces, self._white_share, self._source = pieces, white_share, source
-        self._position = 0
+    def __init__(self, pieces: Pieces) -> None:
+        self._pieces, self._position = pieces, 0
         self._unfinished: list[tuple[int, np.ndarray]] = []
 
     def add_waveform(self, samples: np.ndarray, power: float) -> None:
-        if self._white_share:
-            self._source.add_normal(samples, power * self._white_share)
         first, end, amplitude = (
             self._position,
             self._position + len(samples),
@@ -47,35 +46,46 @@ class PieceStream:
             )
 
 
-class WhiteStream(PieceStream):
-    def __init__(self, share_per_hz: float, front_end: FrontEnd, source: Source) -> None:
-        super().__init__(iter(()), share_per_hz * front_end.sample_rate_hz, source)
-        self._share_per_hz = share_per_hz
+class WhiteStream:
+    def __init__(self, white_per_hz: float) -> None:
+        self.white_per_hz = white_per_hz
+
+    def add_waveform(self, samples: np.ndarray, power: float) -> None:
+        """There is nothing but the flat part."""
 
     def power_shares(
         self, centres_hz: np.ndarray, width_hz: float, starts_s: np.ndarray
     ) -> np.ndarray:
-        return np.full(len(centres_hz), self._share_per_hz * width_hz)
+        return np.zeros(len(centres_hz))
 
 
-class ParkedStream(PieceStream):
+class ParkedStream:
     def __init__(
         self, emission: Emission, offset_hz: float, front_end: FrontEnd, source: Source
     ) -> None:
         self._emission, self._offset_hz = emission, offset_hz
-        self._residue_per_hz = emission.residue_per_hz(front_end, offset_hz)
+        self.white_per_hz = emission.floor_per_hz + _cached_residue(emission, front_end, offset_hz)
         if emission.loop:
-            white_per_hz = emission.mask.floor_share_per_hz + self._residue_per_hz
-            pieces = _looped(emission, offset_hz, front_end, source)
-            super().__init__(pieces, white_per_hz * front_end.sample_rate_hz, source)
+            self._add = PieceStream(_looped(emission, offset_hz, front_end, source)).add_waveform
         else:
-            super().__init__(_shaped_noise(emission, offset_hz, front_end, source), 0.0, source)
+            size = 1 << round(math.log2(_BLOCK_SECONDS * front_end.sample_rate_hz))
+            amplitudes = _cached_amplitudes(
+                emission, front_end, offset_hz, size, emission.floor_per_hz
+            )
+            # The squares of this ramp and its mirror image add up to 1, so the joins are silent.
+            self._add = source.shaped_noise(
+                amplitudes, np.sin(np.pi / 2 * ramp(size // _FADE_SHARE))
+            ).add
+
+    def add_waveform(self, samples: np.ndarray, power: float) -> None:
+        self._add(samples, power)
 
     def power_shares(
         self, centres_hz: np.ndarray, width_hz: float, starts_s: np.ndarray
     ) -> np.ndarray:
-        shares = self._emission.power_shares(centres_hz - self._offset_hz, width_hz)
-        return shares + self._residue_per_hz * width_hz
+        return self._emission.shares_above(
+            self._emission.floor_per_hz, centres_hz - self._offset_hz, width_hz
+        )
 
 
 def random_start(source: Source) -> int:
@@ -89,37 +99,11 @@ def _looped(emission: Emission, offset_hz: float, front_end: FrontEnd, source: S
         random_start(source),
         np.complex64(np.exp(2j * np.pi * source.generator.random())),
     )
-    for start in itertools.count(0, _LOOP_BLOCK_SAMPLES):
+    for start in itertools.count(0, _PIECE_SAMPLES):
         yield (
             start,
-            phase * emission.loop.piece(front_end, offset_hz, entry + start, _LOOP_BLOCK_SAMPLES),
+            phase * emission.loop.piece(front_end, offset_hz, entry + start, _PIECE_SAMPLES),
         )
-
-
-def _shaped_noise(
-    emission: Emission, offset_hz: float, front_end: FrontEnd, source: Source
-) -> Pieces:
-    """Blocks of random spectra, cross-faded at constant power so that the joins are silent."""
-    size = 1 << round(math.log2(_BLOCK_SECONDS * front_end.sample_rate_hz))
-    amplitudes, fade = _paired_amplitudes(emission, offset_hz, front_end, size), size // _FADE_SHARE
-    rise = np.sin(np.pi / 2 * ramp(fade))
-    starts = itertools.count(-fade, size - fade)
-    while True:
-        blocks = np.zeros((4, size), np.complex64)  # the FFT is fastest on four at a time
-        source.add_normal(blocks, 1.0)
-        blocks.view(np.float32)[:] *= amplitudes
-        blocks = scipy.fft.ifft(blocks, norm="forward", overwrite_x=True)
-        blocks[:, :fade] *= rise
-        blocks[:, -fade:] *= rise[::-1]
-        for block in blocks:
-            yield next(starts), block
-
-
-@functools.lru_cache(maxsize=32)
-def _paired_amplitudes(
-    emission: Emission, offset_hz: float, front_end: FrontEnd, size: int
-) -> np.ndarray:
-    return np.repeat(emission.bin_amplitudes(front_end, offset_hz, size, floor=True), 2)
 
 
 @functools.lru_cache(maxsize=8)

@@ -14,13 +14,15 @@ from phy.randomness import RandomSource, Stream
 class InterferenceStream(Protocol):
     """One realisation, with frequencies measured from the victim's centre."""
 
+    white_per_hz: float  # the flat part of its density, over its total power
+
     def add_waveform(self, samples: np.ndarray, power: float) -> None:
-        """Add the next samples of a signal whose *total* power, while it is on, is `power`."""
+        """Add the next samples, less the flat part, for a *total* power of `power` while on."""
 
     def power_shares(
         self, centres_hz: np.ndarray, width_hz: float, starts_s: np.ndarray
     ) -> np.ndarray:
-        """Of the total power, in each band for 1 / width from each start: [..., band]."""
+        """Less the flat part, in each band for 1 / width from each start: [..., band]."""
 
 
 class Interference(Protocol):
@@ -76,20 +78,27 @@ class Air:
     def send(
         self, carriers: np.ndarray, samples: np.ndarray, lead: np.ndarray | None = None
     ) -> None:
-        """Fill `samples` [frame, sample] with the next frames after the channel, and the noise."""
+        """Fill `samples` [frame, sample] with the next frames after the channel."""
         if self.echoes:
             self.echoes.modulate(carriers, self.time_s, samples)
         else:
             self._grid.modulate(carriers, out=samples)
         if lead is not None:
             samples[:, : len(lead)] = self.echoes.filter(lead, self.time_s) if self.echoes else lead
-        if self.noise_power:
-            self._sources[Stream.NOISE].add_normal(samples, self.noise_power)
         self.time_s += len(carriers) * self._grid.frame_seconds
 
-    def add_waveform(self, samples: np.ndarray) -> None:
-        if self.interferer:
+    def disturb(
+        self, samples: np.ndarray, *, noise: bool = True, interference: bool = True
+    ) -> None:
+        """Both at once need one draw less: the sum of two white noises is one."""
+        white_power = self.noise_power * noise
+        if self.interferer and interference:
+            white_power += (
+                self.interference_power * self.interferer.white_per_hz * self._grid.sample_rate_hz
+            )
             self.interferer.add_waveform(samples.reshape(-1), self.interference_power)
+        if white_power:
+            self._sources[Stream.NOISE].add_normal(samples, white_power)
 
     def add_to_carriers(self, carriers: np.ndarray, starts_s: np.ndarray) -> None:
         """Independent Gaussian interference on each carrier, with the power that falls on it."""
@@ -101,5 +110,7 @@ class Air:
             shares = self.interferer.power_shares(
                 grid.carrier_offsets_hz, grid.spacing_hz, starts_s
             )
-            added *= np.sqrt(shares).astype(np.float32)
+            added *= np.sqrt(shares + self.interferer.white_per_hz * grid.spacing_hz).astype(
+                np.float32
+            )
             carriers += added

@@ -4,7 +4,6 @@ import functools
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from phy.air import Air, Conditions
 from phy.front_end import digitise
@@ -13,6 +12,7 @@ from phy.outages import count_outages
 from phy.randomness import RandomSource, Stream, sources_for
 from phy.receivers import Receiver
 from phy.scratch import scratch
+from phy.smoothing import moving_mean
 
 INJECTIONS = ("waveform", "carrier")
 _GENIE_CARRIERS = 9  # the interference power that a genie is told is the mean over this many
@@ -82,10 +82,11 @@ class Link:
         starts_s = grid.window_starts_s(len(carriers), air.time_s)
         samples = scratch("samples", (len(carriers), grid.frame_samples), np.complex64)
         air.send(carriers, samples)
-        told = receiver.weighting == "known"
-        undisturbed = grid.demodulate(samples.copy()) if told else None
-        if self.injection == "waveform":
-            air.add_waveform(samples)
+        undisturbed = None
+        if receiver.weighting == "known":
+            air.disturb(samples, interference=False)
+            undisturbed = grid.demodulate(samples)
+        air.disturb(samples, noise=undisturbed is None, interference=self.injection == "waveform")
         if receiver.adc_bits:
             digitise(samples, receiver.adc_bits)
         grid.demodulate(samples, out=carriers)
@@ -96,6 +97,6 @@ class Link:
         if air.echoes and receiver.channel_knowledge == "ideal":
             response = air.echoes.response(starts_s + 0.5 / grid.spacing_hz)
         if undisturbed is not None:
-            added = uniform_filter1d(np.abs(carriers - undisturbed) ** 2, _GENIE_CARRIERS)
+            added = moving_mean(np.abs(carriers - undisturbed) ** 2, _GENIE_CARRIERS)
             noise_power = np.maximum(added, 0) + air.noise_power / (grid.fft_size * grid.gain**2)
         return Truth(response, noise_power)

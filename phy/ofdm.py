@@ -50,12 +50,8 @@ class OfdmGrid:
     @property
     def carrier_offsets_hz(self) -> np.ndarray:
         below = self.carriers // 2
-        return np.r_[-below:0, self._upper_bins] * self.spacing_hz
-
-    @property
-    def _upper_bins(self) -> slice:
         # An even number of carriers leaves the centre empty.
-        return slice(1 - self.carriers % 2, self.carriers // 2 + 1)
+        return np.r_[-below:0, 1 - self.carriers % 2 : below + 1] * self.spacing_hz
 
     def windows(self, samples: np.ndarray) -> np.ndarray:
         """A view of [frame, sample] as [frame, symbol, sample], guard intervals included."""
@@ -66,41 +62,24 @@ class OfdmGrid:
         samples = (
             np.empty((len(carriers), self.frame_samples), np.complex64) if out is None else out
         )
-        samples[:, : self.lead_samples] = 0
-        windows, below = self.windows(samples), self.carriers // 2
-        bins = windows[..., self.guard_samples :]
-        bins[..., 0] = 0
-        bins[..., below + 1 : -below] = 0
-        _scale(carriers[..., :below], self.gain, bins[..., -below:])
-        _scale(carriers[..., below:], self.gain, bins[..., self._upper_bins])
-        _transform(bins, inverse=True)
-        windows[..., : self.guard_samples] = windows[..., -self.guard_samples :]
+        self._run("modulate", np.ascontiguousarray(carriers, np.complex64), samples)
         return samples
 
     def demodulate(self, samples: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
-        """Return the carriers on the scale they were sent. Overwrites `samples`."""
+        """Return the carriers on the scale they were sent."""
         shape = (len(samples), self.symbols, self.carriers)
         carriers = np.empty(shape, np.complex64) if out is None else out
-        bins, below = self.windows(samples)[..., self.guard_samples :], self.carriers // 2
-        _transform(bins, inverse=False)
-        scale = 1 / (self.gain * self.fft_size)
-        _scale(bins[..., -below:], scale, carriers[..., :below])
-        _scale(bins[..., self._upper_bins], scale, carriers[..., below:])
+        self._run("demodulate", np.ascontiguousarray(samples, np.complex64), carriers)
         return carriers
 
+    def _run(self, kernel: str, source: np.ndarray, target: np.ndarray) -> None:
+        from phy import fft, ofdm_kernels  # describing a mode should not have to load numba
 
-def _scale(source: np.ndarray, factor: float, target: np.ndarray) -> None:
-    np.multiply(source.view(np.float32), np.float32(factor), out=target.view(np.float32))
-
-
-def _transform(bins: np.ndarray, *, inverse: bool) -> None:
-    """An unscaled FFT along the last axis, in place."""
-    from scipy import fft
-
-    result = (
-        fft.ifft(bins, norm="forward", overwrite_x=True)
-        if inverse
-        else fft.fft(bins, overwrite_x=True)
-    )
-    if not np.may_share_memory(result, bins):  # scipy may overwrite, but does not promise to
-        bins[...] = result
+        samples, carriers = (target, source) if kernel == "modulate" else (source, target)
+        shapes = (len(carriers), self.frame_samples), (len(samples), self.symbols, self.carriers)
+        if (samples.shape, carriers.shape) != shapes:
+            raise TypeError(f"expected the shapes {shapes}")
+        settings = (self.gain, self.guard_samples, self.lead_samples)
+        getattr(ofdm_kernels, kernel)(
+            fft.plan(self.fft_size), source.view(np.float32), *settings, target.view(np.float32)
+        )

@@ -274,12 +274,60 @@ def convert(_: Any, a: Any, like: Any) -> Any:
     return result(a, like), emit
 
 
+def _interleaved(a: Vector, run: int) -> Any:
+    picks = [
+        first + side + n
+        for first in range(0, a.lanes, run)
+        for side in (0, a.lanes)
+        for n in range(run)
+    ]
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _shuffle(builder, args[0], args[1], picks)
+
+    return Vector(a.dtype, 2 * a.lanes)(a, a), emit
+
+
 @intrinsic
 def interleave(_: Any, a: Any, b: Any) -> Any:
     """a[0], b[0], a[1], b[1], ...: real and imaginary parts as complex numbers lie in memory."""
-    picks = [lane + side for lane in range(a.lanes) for side in (0, a.lanes)]
-    result = Vector(a.dtype, 2 * a.lanes)
-    return result(a, a), lambda context, builder, _, args: _shuffle(builder, *args, picks)  # type: ignore[call-arg]
+    return _interleaved(a, 1)
+
+
+@intrinsic
+def interleave_fours(_: Any, a: Any, b: Any) -> Any:
+    """Four lanes of a, four of b, and so on."""
+    return _interleaved(a, 4)
+
+
+@intrinsic
+def count(_: Any, mask: Any) -> Any:
+    """How many lanes of a mask are set."""
+
+    def emit(builder: Any, x: Any) -> Any:
+        return builder.ctpop(
+            builder.zext(builder.bitcast(x, ir.IntType(mask.lanes)), ir.IntType(64))
+        )
+
+    return _unary(types.int64, mask, emit)
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to bring an element into the cache."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = builder.bitcast(
+            _pointer(context, builder, signature, args, Vector(types.uint8, 1)), cgutils.voidptr_t
+        )
+        hints = [ir.IntType(32)(hint) for hint in (0, 3, 1)]  # to read, keep close, data
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *(hint.type for hint in hints)])
+        builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"),
+            [address, *hints],
+        )
+
+    return types.none(array, index), emit
 
 
 @intrinsic

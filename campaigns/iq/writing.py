@@ -92,7 +92,7 @@ def write_iq(
     with replacing(paths[0]) as draft, draft.open("wb") as file:
         for done in range(1, frames + 1):
             air.send(next(broadcast.frames), samples, broadcast.lead)
-            air.add_waveform(samples)
+            air.disturb(samples)
             if format == "u8":
                 steps = np.rint(128 + np.float32(scale) * samples.view(np.float32))
                 clipped += int(np.sum((steps < 0) | (steps > 255)))
@@ -151,8 +151,8 @@ def _u8_scale(air: Air, signal: Signal) -> float:
     offset_khz, interferer = signal.settings["offset_khz"], signal.setup.interferer
     if interferer and offset_khz is not None:
         rate_hz = signal.setup.victim.mode.grid.sample_rate_hz
-        interference *= interferer.emission.power_shares(
-            np.array([-1e3 * offset_khz]), rate_hz
+        interference *= interferer.emission.shares_above(
+            0, np.array([-1e3 * offset_khz]), rate_hz
         ).item()
     return _U8_RMS_STEPS / math.sqrt(air.wanted_power + air.noise_power + interference)
 

@@ -15,7 +15,7 @@ from phy.dab.ensemble import Ensemble
 from phy.dab.tables import CIF_BITS, CIFS_PER_FRAME, GRID, INTERLEAVER_STEPS
 from phy.fec import convolutional
 from phy.fec.convolutional import LANES, SOFT_LIMIT
-from phy.jit import kernel
+from phy.jit import inlined, kernel
 from phy.modem import BlockErrors, Blocks, Truth, differing_bits
 from phy.randomness import RandomSource
 from phy.receivers import Receiver
@@ -54,9 +54,11 @@ class DabModem:
         fic = zero + stages.coded_fic(ensemble, range(steps)).astype(np.uint32)
         cifs = stages.multiplex(ensemble, subchannels, filler=filler)
         self._sources = stages.bit_pairs(stages.frame_bits(fic, cifs))
-        places = np.full(zero + 2, self._sources.size, np.uint32)  # punctured bits read a zero
+        places = np.full(zero + 2, self._sources.size, np.uint32)  # unused lanes read a zero
         places[self._sources.ravel()] = np.arange(self._sources.size)
-        self._places = places[:zero]
+        rows = places[:zero].reshape(-1, LANES)
+        self._sent_rows = rows.min(axis=1) < self._sources.size
+        self._places = rows[self._sent_rows]
 
     def transmit(self, source: RandomSource, carriers: np.ndarray) -> Blocks:
         payload = source.bytes(self.blocks * self.block_bits // 8).reshape(self.blocks, -1)
@@ -67,11 +69,10 @@ class DabModem:
         """Fill carriers from logical frames, ordered by sub-channel and then by step."""
         padded = np.zeros((self._shape[0] * LANES, payload.shape[1]), np.uint8)
         padded[: self.blocks] = stages.disperse(payload)
-        mother = scratch("dab mother bits", len(self._places) + 2, np.uint8)
+        mother = scratch("dab mother bits", math.prod(self._shape) + 2, np.uint8)
         mother[-2:] = 0, 1
-        groups = padded.reshape(-1, LANES, padded.shape[1])
-        for group, coded in zip(groups, mother[:-2].reshape(self._shape), strict=True):
-            coded[:] = convolutional.encode(np.unpackbits(group.T, axis=0))
+        groups = np.ascontiguousarray(padded.reshape(-1, LANES, padded.shape[1]).swapaxes(1, 2))
+        convolutional.encode_lanes(groups, mother[:-2].reshape(self._shape))
         _modulate(mother, self._sources, stages.reference_eighths(), carriers)
 
     def receive(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> Blocks:
@@ -89,7 +90,7 @@ class DabModem:
         pairs = soft[:-1].reshape(*self._sources.shape[:2], -1)
         demodulate(carriers, trust, scale * math.sqrt(2), scale * receiver.clip_level, pairs)
         mother = scratch("dab soft mother bits", self._shape, dtype)
-        _gather(soft, self._places, mother.reshape(-1))
+        _depuncture(soft, self._places, self._sent_rows, mother.reshape(-1))
         frames = stages.disperse(convolutional.decode(mother)[: self.blocks])
         return {"output": self.delivered(frames)}
 
@@ -110,16 +111,27 @@ class DabModem:
 def _modulate(
     mother: np.ndarray, sources: np.ndarray, reference: np.ndarray, carriers: np.ndarray
 ) -> None:
+    pairs, values = np.empty(2 * len(reference), np.uint8), carriers.view(np.float32)
     for frame in range(len(carriers)):
         eighths = reference.copy()
         for symbol in range(carriers.shape[1]):
             if symbol:
-                pairs = sources[frame, symbol - 1]
-                for k in range(len(eighths)):
-                    word = np.uint8(2 * mother[pairs[k, 0]] + mother[pairs[k, 1]])
-                    eighths[k] = (eighths[k] + stages.QPSK_EIGHTHS[word]) & 7
-            for k in range(len(eighths)):
-                carriers[frame, symbol, k] = stages.PHASORS[eighths[k]]
+                _gather(mother, sources[frame, symbol - 1].ravel(), pairs)
+            for k in range(0, len(eighths), 16):
+                phase = simd.load(eighths, k, 16)
+                if symbol:  # the bit pairs 00, 01, 10 and 11 turn by 1, 7, 3 and 5 eighths
+                    real, imag = simd.deinterleave(simd.load(pairs, 2 * k, 32))
+                    phase = phase + (imag << 2) + ((real ^ imag) << 1) + 1
+                    simd.store(eighths, k, phase)
+                at = 2 * ((frame * carriers.shape[1] + symbol) * len(eighths) + k)
+                simd.store(values, at, simd.interleave(_cosine(phase), _cosine(phase - 2)))
+
+
+@inlined
+def _cosine(eighths):  # type: ignore[no-untyped-def]
+    one = simd.splat(1, simd.convert(eighths, np.float32))
+    size = simd.where((eighths & 1) == 1, one * 0.5**0.5, simd.where((eighths & 2) == 0, one, 0))
+    return simd.where(((eighths + 2) & 7) < 5, size, size * -1.0)
 
 
 @kernel
@@ -147,6 +159,20 @@ def demodulate(
                     turn = turn * simd.interleave(weight, weight)
                 turn = simd.minimum(simd.maximum(turn * scale, -limit), limit)
                 simd.store(soft, out, simd.convert(turn, soft))
+
+
+@kernel
+def _depuncture(
+    soft: np.ndarray, places: np.ndarray, sent_rows: np.ndarray, mother: np.ndarray
+) -> None:
+    taken, zeros = 0, simd.splat(0, simd.load(mother, 0, LANES))
+    for row in range(len(sent_rows)):
+        if sent_rows[row]:
+            for lane in range(LANES):
+                mother[np.uintp(row * LANES + lane)] = soft[places[taken, lane]]
+            taken += 1
+        else:
+            simd.store(mother, row * LANES, zeros)
 
 
 @kernel

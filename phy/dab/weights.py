@@ -1,9 +1,9 @@
 """How far to trust each differential soft bit."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from phy.modem import Truth
+from phy.smoothing import moving_mean
 
 _WINDOW_CARRIERS = 15  # of one symbol, so that a hop shorter than a symbol is followed
 # Under strong interference the decided turn hides about 70 % of the noise, and the noise
@@ -16,7 +16,7 @@ def estimated_weights(carriers: np.ndarray) -> np.ndarray:
     turns, powers = carriers[:, 1:] * carriers[:, :-1].conj(), np.abs(carriers) ** 2
     # Half the squared distance between a cell and its predecessor turned by the likeliest angle.
     along = (np.abs(turns.real) + np.abs(turns.imag)) * np.float32(0.5**0.5)
-    noise = uniform_filter1d((powers[:, 1:] + powers[:, :-1]) / 2 - along, _WINDOW_CARRIERS)
+    noise = moving_mean((powers[:, 1:] + powers[:, :-1]) / 2 - along, _WINDOW_CARRIERS)
     noise = np.maximum(noise, 1e-6)
     quiet = np.quantile(noise[:, ::5, ::8], 0.4, axis=(1, 2), keepdims=True).astype(np.float32)
     noise = np.maximum(noise, quiet)

@@ -10,6 +10,7 @@ from phy.jit import inlined, kernel
 from phy.scratch import scratch
 
 _LANES = 16
+_AHEAD = 32  # the time interleaver scatters a block over megabytes, so cells are fetched early
 _FAR = 1e30
 
 
@@ -55,7 +56,7 @@ class Constellation:
         llrs = scratch("llrs", (len(places), self.bits * cells), dtype)
         work = (
             scratch("demapper cells", (4, cells), np.float32),
-            scratch("demapper distances", len(self._levels) * _LANES, np.float32),
+            scratch("demapper distances", 2 * len(self._levels) * _LANES, np.float32),
         )
         geometry = (math.cos(self._angle_rad), math.sin(self._angle_rad), self._unit)
         scaling = (float(steps_per_llr), float(limit_steps))
@@ -74,6 +75,7 @@ def _map(
     for block in range(len(words)):
         previous = points[words[block, -1]]
         for cell in range(words.shape[1]):
+            simd.prefetch(carriers, places[block, min(cell + _AHEAD, words.shape[1] - 1)])
             point = points[words[block, cell]]
             carriers[places[block, cell]] = complex(
                 point.real, previous.imag if q_delay else point.imag
@@ -86,21 +88,16 @@ def _collect(
     carriers: np.ndarray, weights: np.ndarray, places: np.ndarray, q_delay: int, cells: np.ndarray
 ) -> None:
     """Fill the rows of `cells` with I, Q, and the weight of each, undoing the Q delay."""
-    count = len(places)
+    count, (real, imag, weight_i, weight_q) = len(places), (cells[0], cells[1], cells[2], cells[3])
     cells[:2, count:], cells[2:, count:] = 0, 1
+    each = len(weights) > 1
     for i in range(count):
-        cells[0, i], cells[1, i] = carriers[places[i]].real, carriers[places[i]].imag
-    if len(weights) == 1:
-        cells[2:, :count] = weights[0]
-    else:
-        for i in range(count):
-            cells[2, i] = cells[3, i] = weights[places[i]]
-    if q_delay:
-        for row in (cells[1], cells[3]):
-            first = row[0]
-            for i in range(count - 1):
-                row[i] = row[i + 1]
-            row[count - 1] = first
+        ahead = places[min(i + _AHEAD, count - 1)]
+        simd.prefetch(carriers, ahead)
+        simd.prefetch(weights, ahead * each)
+        cell, weight = carriers[places[i]], weights[places[i] * each]
+        owner = np.uintp(i - q_delay if i >= q_delay else count - 1)
+        real[i], weight_i[i], imag[owner], weight_q[owner] = cell.real, weight, cell.imag, weight
 
 
 @inlined
@@ -124,18 +121,20 @@ def _nearest_per_level(own, other, cross, levels, distances):  # type: ignore[no
 @inlined
 def _write_llrs(distances, levels, limit, llrs, at, stride):  # type: ignore[no-untyped-def]
     """Compare the halves of the labels for the top bit, merge them, and repeat."""
-    half = len(levels) // 2
+    half, first = len(levels) // 2, 0
     while half:
         zeros = ones = simd.splat(_FAR, simd.load(distances, 0, _LANES))
         for label in range(half):
-            with_zero = simd.load(distances, label * _LANES, _LANES)
-            with_one = simd.load(distances, (half + label) * _LANES, _LANES)
+            with_zero = simd.load(distances, (first + label) * _LANES, _LANES)
+            with_one = simd.load(distances, (first + half + label) * _LANES, _LANES)
             zeros, ones = simd.minimum(zeros, with_zero), simd.minimum(ones, with_one)
-            simd.store(distances, label * _LANES, simd.minimum(with_zero, with_one))
+            simd.store(
+                distances, (first + 2 * half + label) * _LANES, simd.minimum(with_zero, with_one)
+            )
         llr = simd.minimum(simd.maximum(ones - zeros, -limit), limit)
         simd.store(llrs, at, simd.convert(llr, llrs))
         at += stride
-        half //= 2
+        half, first = half // 2, first + 2 * half
 
 
 @kernel

@@ -7,13 +7,13 @@ Wiener filter. Every pilot counts alike, so one that is hit spoils the carriers 
 import math
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from phy import simd
 from phy.dvbt2.frame import FrameBuilder
 from phy.dvbt2.tables import table
 from phy.jit import kernel
 from phy.scratch import scratch
+from phy.smoothing import moving_mean
 
 _TAPS = 8  # pilot-bearing carriers behind each estimate
 _DESIGN_DELAY_S = 6e-6  # echoes up to this far either way; it covers every channel offered
@@ -59,7 +59,7 @@ class Equaliser:
             * np.broadcast_to(gains, cells.shape)[columns]
         )
         sums, counts = (
-            uniform_filter1d(x, self._window) for x in (errors * known, np.float32(known))
+            moving_mean(x, self._window) for x in (errors * known, known.astype(np.float32))
         )
         # So few pilots scatter widely, so only what exceeds twice the common level is believed.
         local = np.maximum(sums / counts - common, common)

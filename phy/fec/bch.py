@@ -23,7 +23,7 @@ class BchCode:
         self.correctable = len(minimal_polynomials)
         self.parity_bytes = (generator.bit_length() - 1) // 8
         self._field = galois.field_tables(sum(1 << e for e in minimal_polynomials[0]))
-        self._table = _byte_table(generator)
+        self._table = _byte_tables(generator)
 
     def encode(self, messages: np.ndarray) -> np.ndarray:
         """Append the parity to each row of bytes."""
@@ -41,30 +41,34 @@ class BchCode:
         return registers.astype(">u8").view(np.uint8)[:, : self.parity_bytes]
 
 
-def _byte_table(generator: int) -> np.ndarray:
-    """The remainder that each leading byte leaves, aligned to the top of the register."""
+def _byte_tables(generator: int) -> np.ndarray:
+    """[bytes that follow, byte]: the remainder it leaves, aligned to the top of the register."""
     aligned = generator << (_REGISTER_BITS + 1 - generator.bit_length())
-    rows = []
+    tables = np.empty((8, 256, 3), np.uint64)
     for byte in range(256):
         register = byte << (_REGISTER_BITS - 8)
-        for _ in range(8):
-            register <<= 1
-            register ^= aligned * (register >> _REGISTER_BITS)
-        rows.append(np.frombuffer(register.to_bytes(_REGISTER_BITS // 8), ">u8"))
-    return np.array(rows, np.uint64)
+        for table in tables:
+            for _ in range(8):
+                register <<= 1
+                register ^= aligned * (register >> _REGISTER_BITS)
+            table[byte] = np.frombuffer(register.to_bytes(_REGISTER_BITS // 8), ">u8")
+    return tables
 
 
 @kernel
-def _divide(messages: np.ndarray, table: np.ndarray) -> np.ndarray:
+def _divide(messages: np.ndarray, tables: np.ndarray) -> np.ndarray:
+    """Eight bytes at a time. Zeros before a message, which fill the first word, change nothing."""
     registers = np.empty((len(messages), 3), np.uint64)
-    byte, rest = np.uint64(8), np.uint64(56)
     for row in range(len(messages)):
         high = middle = low = np.uint64(0)
-        for i in range(messages.shape[1]):
-            lead = (high >> rest) ^ np.uint64(messages[row, i])
-            high = ((high << byte) | (middle >> rest)) ^ table[lead, 0]
-            middle = ((middle << byte) | (low >> rest)) ^ table[lead, 1]
-            low = (low << byte) ^ table[lead, 2]
+        for start in range(-(-messages.shape[1] % 8), messages.shape[1], 8):
+            word, high, middle, low = high, middle, low, np.uint64(0)
+            for n in range(8):
+                byte = messages[row, np.uintp(start + n)] if start + n >= 0 else np.uint8(0)
+                lead = np.uint8(word >> np.uint64(56 - 8 * n)) ^ byte
+                high ^= tables[7 - n, lead, 0]
+                middle ^= tables[7 - n, lead, 1]
+                low ^= tables[7 - n, lead, 2]
         registers[row, 0], registers[row, 1], registers[row, 2] = high, middle, low
     return registers
 

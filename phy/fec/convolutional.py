@@ -3,7 +3,7 @@
 import numpy as np
 
 from phy import simd
-from phy.jit import kernel
+from phy.jit import inlined, kernel
 from phy.scratch import scratch
 
 TAIL_BITS = 6
@@ -12,6 +12,7 @@ SOFT_LIMIT = 127  # the largest int16 soft bit; metrics then stay in range betwe
 
 _TAP_DELAYS = ((0, 2, 3, 5, 6), (0, 1, 2, 3, 6), (0, 1, 4, 6), (0, 2, 3, 5, 6))
 _STATES = 64
+_LANE_NUMBERS = np.arange(LANES, dtype=np.uint32)
 # A state holds the last six inputs, the newest in bit 0. This is the output of the three
 # distinct generators when state s < 32 takes a 0. Every generator taps both ends of the
 # register, so the other three branches of the butterfly send this word or its complement.
@@ -35,6 +36,23 @@ def encode(bits: np.ndarray) -> np.ndarray:
         for delay in delays:
             output[delay : delay + len(bits)] ^= bits
     return coded.swapaxes(0, 1).reshape(4 * steps, *bits.shape[1:])
+
+
+@kernel
+def encode_lanes(packed: np.ndarray, coded: np.ndarray) -> None:
+    """`encode` for bytes [group, bit / 8, LANES], into [group, 4 (bit + 6), LANES]."""
+    for group in range(len(packed)):
+        source, target = packed[group], coded[group]
+        d1 = d2 = d3 = d4 = d5 = d6 = zero = simd.splat(0, simd.load(source, 0, LANES))
+        for step in range(len(target) // 4):
+            d0 = zero
+            if step < 8 * len(source):
+                d0 = (simd.load(source, step // 8 * LANES, LANES) >> (7 - step % 8)) & 1
+            ends = d0 ^ d6
+            first = ends ^ d2 ^ d3 ^ d5
+            for n, output in enumerate((first, ends ^ d1 ^ d2 ^ d3, ends ^ d1 ^ d4, first)):
+                simd.store(target, (4 * step + n) * LANES, output)
+            d1, d2, d3, d4, d5, d6 = d0, d1, d2, d3, d4, d5
 
 
 def decode(soft: np.ndarray) -> np.ndarray:
@@ -99,16 +117,28 @@ def _add_compare_select(soft: np.ndarray, metrics: np.ndarray, decisions: np.nda
                 simd.store(metrics, at, simd.load(metrics, at, LANES) - reference)
 
 
+@inlined
+def _pick(pairs, odd_lanes):  # type: ignore[no-untyped-def]
+    even, odd = simd.deinterleave(pairs)
+    return even ^ ((even ^ odd) & odd_lanes)
+
+
 @kernel
 def _trace_back(decisions: np.ndarray, packed: np.ndarray) -> None:
-    # The decision taken at a step is the input of six steps before. Each path keeps its eight
-    # oldest inputs, of which the top six are its state. The tail ends every path in state 0.
-    paths = np.zeros(LANES, np.uint32)
+    """All lanes at once: each of s0 to s5 holds one bit of every lane's state.
+
+    The decision taken at a step is the input of six steps before. The tail ends in state 0.
+    """
+    s0 = s1 = s2 = s3 = s4 = s5 = np.uint32(0)
+    lanes, last_two = simd.load(_LANE_NUMBERS, 0, LANES), np.empty(2, np.uint32)
+    octets, bytes_out = simd.splat(0, lanes), np.empty(LANES, np.uint8)
     for step in range(len(decisions) - 1, TAIL_BITS - 1, -1):
-        choices = decisions[step]
-        for lane in range(LANES):
-            path = paths[lane]
-            paths[lane] = (path >> 1) | ((choices[path >> 2] >> lane) & 1) << 7
+        choices = simd.load(decisions, step * _STATES, _STATES)
+        simd.store(last_two, 0, _pick(_pick(_pick(_pick(_pick(choices, s0), s1), s2), s3), s4))
+        inputs = np.uint32(last_two[0] ^ ((last_two[0] ^ last_two[1]) & s5))
+        s0, s1, s2, s3, s4, s5 = s1, s2, s3, s4, s5, inputs
+        octets = (octets >> 1) | ((simd.splat(inputs, lanes) >> lanes) & 1) << 7
         if (step - TAIL_BITS) % 8 == 0:
+            simd.store(bytes_out, 0, simd.convert(octets, bytes_out))
             for lane in range(LANES):
-                packed[lane, (step - TAIL_BITS) // 8] = paths[lane]
+                packed[lane, (step - TAIL_BITS) // 8] = bytes_out[lane]

@@ -4,6 +4,7 @@ One *step* updates 64 neighbouring checks of a layer. Each group of beliefs is s
 copy of its start after its end, so that any cyclic shift is one unaligned load.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ MAX_ITERATIONS = 50
 STEPS_PER_LLR = 3
 _QUICK_ITERATIONS = 25
 _PROBE_WORDS = 4
+# A word is given up when many checks still fail, and their number has stopped falling.
+_HOPELESS_SHARE, _PROGRESS, _STALLED_ITERATIONS = 0.25, 0.99, 10
 _LANES = 64
 _STRIDE = 576  # a group, its copy, and room on both sides for what the stores spill
 _LANE_NUMBERS = np.arange(_LANES, dtype=np.uint8)
@@ -60,15 +63,17 @@ class LdpcDecoder:
         quick = True
         for part in (slice(_PROBE_WORDS), slice(_PROBE_WORDS, None)):
             words, out = llrs[part], packed[part]
-            solved = self.run(words, np.int8, _QUICK_ITERATIONS * quick, out)
+            solved, _ = self.run(words, np.int8, _QUICK_ITERATIONS * quick, out)
             quick = bool(solved.any())
             retried = out[~solved]
             self.run(words[~solved], np.int16, MAX_ITERATIONS, retried)
             out[~solved] = retried
         return packed
 
-    def run(self, llrs: np.ndarray, dtype: type, iterations: int, packed: np.ndarray) -> np.ndarray:
-        """Decode in one arithmetic; return which words reached a codeword."""
+    def run(
+        self, llrs: np.ndarray, dtype: type, iterations: int, packed: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Decode in one arithmetic; return which words reached a codeword, and the iterations."""
         schedule = self._schedule
         buffers = (
             scratch("ldpc beliefs", (self._code.length // GROUP + 1) * _STRIDE, dtype),
@@ -112,19 +117,24 @@ def _decode(
     top: float,
     max_iterations: int,
     packed: np.ndarray,
-) -> np.ndarray:
+) -> tuple[np.ndarray, np.ndarray]:
     beliefs, messages, inputs = buffers
-    solved = np.zeros(len(llrs), np.bool_)
+    solved, iterations = np.zeros(len(llrs), np.bool_), np.zeros(len(llrs), np.int64)
     for word in range(len(llrs)):
         _load_beliefs(llrs[word], llr_index, beliefs)
         messages[:] = 0
+        fewest, stalled = math.inf, 0
         for _ in range(max_iterations):
-            _iterate(schedule, beliefs, messages, inputs, top)
-            if _is_codeword(schedule, beliefs):
-                solved[word] = True
+            failing = _iterate(schedule, beliefs, messages, inputs, top)
+            iterations[word] += 1
+            solved[word] = _is_codeword(schedule, beliefs)
+            if failing < _PROGRESS * fewest:
+                fewest, stalled = failing, 0
+            stalled += failing > _HOPELESS_SHARE
+            if solved[word] or stalled > _STALLED_ITERATIONS:
                 break
         _pack_signs(beliefs, packed[word])
-    return solved
+    return solved, iterations
 
 
 @kernel
@@ -174,7 +184,9 @@ def _iterate(
     messages: np.ndarray,
     inputs: np.ndarray,
     top: float,
-) -> None:
+) -> float:
+    """One pass over all layers. Returns about the share of checks that it found failing."""
+    failing = 0
     first_edge, live_lanes, address, copy_address = schedule
     zero = simd.splat(0, simd.load(beliefs, 0, _LANES))
     certain = simd.splat(top, simd.magnitude(zero))
@@ -195,6 +207,7 @@ def _iterate(
             weakest = simd.minimum(weakest, size)
             signs = signs ^ incoming
 
+        failing += simd.count(simd.sign_bit(signs))
         live = lane_numbers < live_lanes[step]
         correction = simd.where(second - weakest < 2, simd.splat(2, certain), 1)
         to_others = simd.reinterpret(simd.where(live, _reduced(weakest, correction), 0), zero)
@@ -215,3 +228,4 @@ def _iterate(
             simd.store(beliefs, copy_address[np.uintp(edge)], belief)
         if step == 0:
             beliefs[address[0]] = last_parity
+    return failing / (len(live_lanes) * _LANES)

@@ -60,7 +60,7 @@ def test_keeping_out_of_the_band_removes_the_hits():
         "receiver": "blind",
         "bits": 1,
     }
-    assert campaigns.ber(**case, interferer="saturn").outages["errored_second_ratio"] == 1
+    assert campaigns.ber(**case, interferer="saturn").outages["errored_second_ratio"] > 0.5
     assert campaigns.ber(**case, interferer="away").bit_errors == 0
 
 

@@ -18,4 +18,5 @@ def samples_of(placement, seconds, seed=1, stretches=1):
     )
     for stretch in np.array_split(samples, stretches):
         stream.add_waveform(stretch, 1.0)
+    RandomSource(seed=seed, key=(1,)).add_normal(samples, stream.white_per_hz * RATE_HZ)
     return samples

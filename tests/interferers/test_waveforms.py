@@ -28,8 +28,8 @@ def test_noise_follows_its_mask_down_to_the_floor(bandwidth_hz, offset_hz):
     expected_db = np.interp(
         np.abs(offsets_hz - offset_hz) / bandwidth_hz, [0.5, 1, 2, 4, 10], [0, -20, -30, -45, -70]
     )
-    # The mask's area is 1.229 bandwidths. The window smears the band's two ends into each other.
-    assert np.abs(decibels(density * 1.229 * bandwidth_hz) - expected_db)[8:-8].max() < 0.9
+    # The mask's area is 1.229 bandwidths. Within 10 kHz, the band's two ends smear into each other.
+    assert np.abs(decibels(density * 1.229 * bandwidth_hz) - expected_db)[20:-20].max() < 0.9
 
 
 @pytest.mark.parametrize("waveform", ["noise", "cw", "gmsk"])
@@ -78,7 +78,7 @@ def test_a_recording_keeps_its_spectrum_at_unit_power(tmp_path, datatype, dtype,
     offsets_hz, density = spectrum(samples_of(Parked(emission=played, offset_hz=400e3), 0.3))
     shares = [density[np.abs(offsets_hz - hz) < 3e3].sum() * 500 for hz in (430e3, 290e3)]
     assert shares == pytest.approx([0.8, 0.2], abs=0.005)
-    assert played.power_shares(np.array([30e3, -110e3]), 1e3) == pytest.approx(
+    assert played.shares_above(0, np.array([30e3, -110e3]), 1e3) == pytest.approx(
         [0.8, 0.2], abs=0.005
     )
 

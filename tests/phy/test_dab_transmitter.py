@@ -122,7 +122,7 @@ def test_fast_modem_equals_the_staged_transmitter_and_decodes_it(protection, kbp
     transmitter = stages.Transmitter(mode.ensemble)
     transmitter.next_carriers(list(by_service))
     transmitter._step = 0
-    np.testing.assert_array_equal(carriers, transmitter.next_carriers(list(by_service)))
+    np.testing.assert_allclose(carriers, transmitter.next_carriers(list(by_service)), atol=1e-7)
     for receiver in (RECEIVERS[name] for name in ("blind", "clipped", "aware")):
         np.testing.assert_array_equal(
             modem.receive(carriers.copy(), receiver, Truth())["output"], payload

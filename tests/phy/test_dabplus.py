@@ -65,8 +65,7 @@ def test_a_bad_header_loses_every_access_unit():
 
 def test_the_outer_code_cleans_up_what_viterbi_leaves():
     good, bad = (campaigns.ber(victim="dabplus", snr_db=snr_db, bits=2e6) for snr_db in (6, 4))
-    assert good.stages["inner"]["bep"] == pytest.approx(
-        campaigns.ber(victim="dab", snr_db=6).bep, rel=0.35
-    )
+    plain, inner = campaigns.ber(victim="dab", snr_db=6), good.stages["inner"]
+    assert max(plain.bep_low, inner["bep_low"]) < min(plain.bep_high, inner["bep_high"])
     assert (good.bit_errors, good.stages["access-units"]["bep"]) == (0, 0)
     assert bad.stages["access-units"]["bep"] > 0.9

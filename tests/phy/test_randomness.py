@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from phy.randomness import RandomSource, add_box_muller
+from phy.randomness import RandomSource, add_normals
 
 
 def normals(count, key=(), power=2.0):
@@ -11,16 +11,23 @@ def normals(count, key=(), power=2.0):
     return samples
 
 
-def test_kernel_equals_box_muller_written_plainly(rng):
-    raw = rng.integers(0, 2**32, 8192, np.uint32)
-    raw[:4] = 0, 0, 2**32 - 1, 2**32 - 1
-    low, high = raw[::2].astype(np.int64), raw[1::2].astype(np.int64)
+def test_kernel_equals_numpy_bits_through_a_plain_box_muller(rng):
+    state = rng.integers(0, 2**64, (4, 16), np.uint64)
+    state[:, :2] = [[0, 2**64 - 1], [0, 0], [1, 1], [0, 0]]  # begin with the two extreme draws
+    lanes = []
+    for words in state.T:
+        generator = np.random.SFC64()
+        generator.state = generator.state | {"state": {"state": words.copy()}}
+        lanes.append(generator.random_raw(256))
+    raw = np.transpose(lanes).ravel()
+    low, high = (raw & 0xFFFFFFFF).astype(np.int64), (raw >> 32).astype(np.int64)
     radius = np.sqrt(-3 * np.log((high * 256 + (low & 255) + 0.5) / 2**40))
     angle = ((low >> 10) + 0.5) / 2**22 * np.pi / 2 - np.pi / 4
     angle = np.where(low & 0x200, np.pi / 2 - angle, angle) + np.pi * (low & 0x100 > 0)
-    samples = np.ones(4096, np.complex64)
-    add_box_muller(raw, 3.0, samples.view(np.float32))
-    np.testing.assert_allclose(samples, 1 + radius * np.exp(1j * angle), atol=1e-4)
+    samples, amplitudes = np.ones(4096, np.complex64), rng.random(4096, np.float32)
+    for half in np.s_[:1024], np.s_[1024:]:
+        add_normals(state.reshape(-1), 3.0, amplitudes[half], samples[half].view(np.float32))
+    np.testing.assert_allclose(samples, 1 + amplitudes * radius * np.exp(1j * angle), atol=1e-4)
 
 
 def test_distribution_and_tails_are_gaussian():
