@@ -7,16 +7,19 @@ if TYPE_CHECKING:
     from campaigns.definitions import catalogue
     from campaigns.iq.writing import IqResult, write_iq
     from campaigns.point import BerResult, ber
+    from campaigns.regression import Comparison, compare
     from campaigns.results import Results
     from campaigns.running import run
     from campaigns.store import read_results
 
 __all__ = [
     "BerResult",
+    "Comparison",
     "IqResult",
     "Results",
     "ber",
     "catalogue",
+    "compare",
     "read_results",
     "run",
     "write_iq",
@@ -24,6 +27,8 @@ __all__ = [
 
 _HOMES = {
     "BerResult": "point",
+    "Comparison": "regression",
+    "compare": "regression",
     "IqResult": "iq.writing",
     "Results": "results",
     "ber": "point",

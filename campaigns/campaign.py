@@ -1,7 +1,8 @@
 """Reading a campaign file, and resolving every name and default in it."""
 
+import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,16 @@ from typing import Any
 from campaigns import studies
 from campaigns.definitions import Definitions
 from campaigns.effort import EFFORTS
+from campaigns.inputs.text import decode
 from campaigns.inputs.toml_files import read_toml
 from campaigns.plain import canonical_json, plain
 from campaigns.planning import MAX_CASES, Plan, plan_study
-from campaigns.scenarios import expand_scenarios
+from campaigns.published import STUDY
+from campaigns.scenarios import Scenario, expand_scenarios
 from campaigns.schema import CampaignFile, Study
 from campaigns.validation import located, require_known, unknown
+
+MAX_ROWS = 200_000
 
 CampaignSource = str | os.PathLike | Mapping[str, Any]
 
@@ -69,27 +74,61 @@ def load_campaign(source: CampaignSource, effort: str | None = None) -> Campaign
                 if len(plans) > MAX_CASES:
                     raise ValueError(f"a campaign may have at most {MAX_CASES} cases")
         scenarios = expand_scenarios(file.scenario, definitions.folder)
-    masks: dict[str, dict[str, Any]] = {}
-    for plan in plans.values():
-        masks.setdefault(plan.case.interferer, {})[plan.case.mask] = plan.interferer.emission.mask
-    resolved = {
+        _check_as_a_whole(file, list(plans.values()), scenarios)
+    resolved: dict[str, Any] = {
         "name": file.name,
         "seed": file.seed,
         "effort": effort,
-        "study": resolved_studies,
-        "scenario": scenarios,
-        "victims": {
-            plan.case.victim: definitions.victims[plan.case.victim] for plan in plans.values()
-        },
-        "emitters": {plan.case.interferer: plan.interferer.emitter for plan in plans.values()},
-        "masks": masks,
-        "waveforms": {p.case.waveform: p.interferer.emission.loop for p in plans.values()},
         "compare_with": file.compare_with,
-        "receivers": {
-            p.case.receiver: definitions.receivers[p.case.receiver] for p in plans.values()
-        },
-        "criteria": {plan.case.criterion: plan.case.rule for plan in plans.values()},
     }
+    resolved["source"] = _as_written(source)
+    resolved |= {"study": resolved_studies, "scenario": scenarios} | _used(
+        plans.values(), definitions
+    )
     return Campaign(
         name=file.name, effort=effort, plans=list(plans.values()), resolved=plain(resolved)
     )
+
+
+def _as_written(source: CampaignSource) -> dict[str, str]:
+    if isinstance(source, Mapping):
+        return {"format": "json", "text": json.dumps(plain(source, non_finite=float), indent=1)}
+    return {"format": "toml", "text": decode(_find(Path(source)).read_bytes())}
+
+
+def _check_as_a_whole(file: CampaignFile, plans: list[Plan], scenarios: list[Scenario]) -> None:
+    if len(plans) * len(scenarios) > MAX_ROWS:
+        raise ValueError(f"cases times scenarios may be at most {MAX_ROWS}")
+    if file.compare_with is not None:
+        require_known("compare_with", file.compare_with, [STUDY])
+    absolute = any("snr_db" not in table for table in file.study or ())
+    if absolute and any(scenario.noise_dbm is not None for scenario in scenarios):
+        raise ValueError(
+            "a scenario's noise_dbm would move an absolute wanted level: set it on the victim"
+        )
+
+
+def _used(plans: Iterable[Plan], definitions: Definitions) -> dict[str, Any]:
+    """What each name stood for. Receivers are by victim, and masks by interferer."""
+    used: dict[str, Any] = {
+        kind: {} for kind in ("victims", "receivers", "criteria", "emitters", "masks", "waveforms")
+    }
+    for plan in plans:
+        case, interferer, victim = (
+            plan.case,
+            plan.setup.interferer,
+            definitions.victims[plan.case.victim],
+        )
+        used["victims"][case.victim] = vars(victim) | {
+            "occupied_khz": victim.mode.grid.occupied_hz / 1e3
+        }
+        used["receivers"].setdefault(case.victim, {})[case.receiver] = plan.setup.noise.receiver
+        if interferer:
+            loop = interferer.emission.loop
+            used["criteria"][case.criterion] = case.rule
+            used["emitters"][case.interferer] = interferer.emitter
+            used["masks"].setdefault(case.interferer, {})[case.mask] = interferer.emission.mask
+            used["waveforms"].setdefault(case.interferer, {})[case.waveform] = loop and plain(
+                loop
+            ) | {"spectrum": loop.outline}
+    return used

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from protection.criteria import Criterion
 
 MEASURES = ("worst", "mean", "hopping")
+NOISE_ALONE = "noise"  # the measure of a case without an interferer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,8 +21,8 @@ class HopOdds:
 class Case:
     victim: str
     interferer: str
-    mask: str
-    waveform: str
+    mask: str = ""
+    waveform: str = ""
     receiver: str
     injection: str
     channel: str
@@ -33,11 +34,11 @@ class Case:
     duty_cycle: float
 
     rule: Criterion
-    hit_probability: float | None  # that a hop lands in the channel; None for a fixed emitter
-    odds: HopOdds | None
+    hit_probability: float | None = None  # that a hop lands in the channel, if it hops
+    odds: HopOdds | None = None
     burst_bits: dict[str, float]  # by stage
     slot_seconds: float
-    power_w: float
+    power_w: float = 0.0
     noise_dbm: float
     freq_mhz: float
     lowest_sir_db: float

@@ -55,7 +55,7 @@ def bit_error_probability(
     errors = float(total.bit_errors)
     if not errors:
         return Estimate(0.0, 0.0, min(1.0, float(ERROR_FREE_BOUND * burst_bits / total.bits)))
-    variance = _variance(batches, total)
+    variance = error_variance(batches)
     burst = max(max(total.squared_errors, variance) / errors, burst_bits / total.block_errors)
     low = _gamma_quantile(errors, variance, tail)
     high = _gamma_quantile(errors + burst, variance + burst**2, 1 - tail)
@@ -83,8 +83,9 @@ def per_hour(per_slot: float, slot_seconds: float) -> float:
     return per_slot * 3600 / slot_seconds
 
 
-def _variance(batches: Sequence[Counts], total: Counts) -> float:
+def error_variance(batches: Sequence[Counts]) -> float:
     """Of the error sum. Blocks of a batch share an interferer, so batches may scatter more."""
+    total = Counts.total(batches)
     count, by_blocks = len(batches), float(total.squared_errors)
     if count == 1:
         return by_blocks

@@ -25,6 +25,9 @@ from phy.victims import VICTIMS, Victim
 from propagation.registry import MODELS
 from protection.criteria import CRITERIA, Criterion
 
+STUDY_RECEIVER, NO_INTERFERER = "study", "none"
+_RESERVED = {"receivers": STUDY_RECEIVER, "emitters": NO_INTERFERER}
+
 
 class Definitions:
     """`folder` is where relative paths start."""
@@ -44,6 +47,12 @@ class Definitions:
             "receivers", RECEIVERS, file.receivers, _deriver(Receiver, RECEIVERS)
         )
         self.criteria = _extend("criteria", CRITERIA, file.criteria, _deriver(Criterion, CRITERIA))
+
+    def receiver(self, name: str, victim: Victim) -> Receiver:
+        if name == STUDY_RECEIVER:
+            return victim.study_receiver
+        require_known("receiver", name, [*self.receivers, STUDY_RECEIVER])
+        return self.receivers[name]
 
     def mask(self, name: str, emitter: Emitter) -> Mask:
         """A named mask at the emitter's bandwidth, or the mask in a file."""
@@ -111,7 +120,7 @@ def _extend(
     known = dict(built_in)
     for name, table in tables.items():
         with located(f"[{section}.{name}]"):
-            if name in built_in:
+            if name in built_in or name == _RESERVED.get(section):
                 raise ValueError("this name is built in; choose another")
             known[name] = build(dict(table))
     return known
@@ -153,7 +162,11 @@ def _victim(table: dict[str, Any]) -> Victim:
         raise ValueError(f"base is required; choose from {', '.join(VICTIMS)}")
     base = look_up("base", str(table.pop("base")), VICTIMS)
     mode: Any = base.mode
-    own = [field.name for field in dataclasses.fields(Victim) if field.name != "mode"]
+    own = [
+        field.name
+        for field in dataclasses.fields(Victim)
+        if field.name not in ("mode", "study_receiver")
+    ]
     for key in table:
         require_known("key", key, own + [field.name for field in dataclasses.fields(mode)])
     settings = _typed(Victim, {key: table.pop(key) for key in own if key in table})
@@ -170,7 +183,12 @@ def catalogue() -> dict[str, dict[str, dict[str, Any]]]:
             "masks": {name: build(25e3) for name, build in MASKS.items()},
             "waveforms": {name: {"description": text} for name, (text, _) in WAVEFORMS.items()},
             "channels": {name: {"description": text} for name, text in CHANNELS.items()},
-            "receivers": RECEIVERS,
+            "receivers": RECEIVERS
+            | {
+                STUDY_RECEIVER: {
+                    "description": "Stands for the receiver of FOI-R--4043--SE; one for each victim"
+                }
+            },
             "criteria": CRITERIA,
             "models": {name: {"description": model.description} for name, model in MODELS.items()},
             "campaigns": {name: {"description": text} for name, text in bundled_names().items()},

@@ -8,7 +8,7 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from campaigns.case import Case, HopOdds
+from campaigns.case import NOISE_ALONE, Case, HopOdds
 from interferers.hopping import stratum_probabilities
 
 ANY_STRATUM = "any"
@@ -24,6 +24,8 @@ class State(NamedTuple):
 
 def states(case: Case) -> list[State]:
     """Nets are equally strong at the victim, and key their transmitters independently."""
+    if case.measure == NOISE_ALONE:
+        return [State("noise", 1.0)]
     if case.measure == "worst":
         return [State("parked", 1.0, _sum_db(case.nets))]
     duty = case.duty_cycle

@@ -13,9 +13,12 @@ def worst_offset_khz(plan: Plan, sampler: Sampler) -> Steps[tuple[float, tuple[s
     """Return the offset and the keys of the curves compared.
 
     All offsets are tried at the SIR where the centre just exceeds SCAN_BEP. The worst quarter go
-    on to a round with three times the batches, until one is left.
+    on to a round with three times the batches, until one is left. The scan has its own seed, so
+    the same physics always gets the same offset.
     """
-    specs = {khz: replace(plan.spec("parked", khz), scan=True) for khz in plan.scan_offsets_khz()}
+    specs = {
+        khz: replace(plan.spec("parked", khz), scan=True, seed=0) for khz in plan.scan_offsets_khz()
+    }
     offsets = list(specs)
     failing, passing = _SIR_RANGE_DB
     while len(offsets) > 1 and passing - failing > 1:

@@ -1,32 +1,70 @@
 """Everything that is derived from results.h5: tables, plots and the report."""
 
+import re
 from pathlib import Path
 
 from campaigns import rows
+from campaigns.case import NOISE_ALONE
 from campaigns.files import write_csv
 from campaigns.plots.curves import plot_curves
+from campaigns.plots.noise import plot_noise
 from campaigns.plots.offsets import plot_offsets
-from campaigns.report import write_report
+from campaigns.plots.published import plot_published
+from campaigns.plots.sensitivity import plot_sensitivities
+from campaigns.plots.spectra import plot_spectra
+from campaigns.plots.style import Plot
+from campaigns.published import published_rows
+from campaigns.report.page import write_report
 from campaigns.results import Results
+from campaigns.sensitivity import sensitivities
 
-_RATIO_COLUMNS = ("victim", "interferer", "snr_db", "offset_khz", "required_sir_db")
 _POINT_COLUMNS = ("victim", "interferer", "snr_db", "sir_db", "bits", "bit_errors")
+_RATIO_COLUMNS = ("victim", "interferer", "snr_db", "offset_khz", "required_sir_db")
+_NUMBERED_PLOT = re.compile(
+    r"((noise|offsets|sensitivity|spectrum)-\d\d+-[a-z0-9-]*|\d\d+-[a-z0-9-]*-(sir|distance))\.(png|svg)"
+)
 
 
 def write_outputs(results: Results, folder: Path) -> None:
-    answers, scenarios = results.answers(), results.scenarios
-    distances = [
-        rows.distance_row(answer, scenario) for answer in answers for scenario in scenarios
-    ]
-    write_csv(folder / "distances.csv", distances, rows.DISTANCE_COLUMNS)
-    write_csv(folder / "curves.csv", results.curves(), _POINT_COLUMNS)
-    write_csv(folder / "noise.csv", rows.noise_rows(results.cases, results.ledger), ("victim",))
-    write_csv(
-        folder / "offset-scan.csv", rows.scan_rows(results.cases, results.ledger), _POINT_COLUMNS
+    answers, scenarios, distances = results.answers(), results.scenarios, results.distances()
+    tables = {
+        "distances": (distances, rows.DISTANCE_COLUMNS),
+        "curves": (results.curves(), _POINT_COLUMNS),
+        "measures": (rows.measure_rows(answers), _POINT_COLUMNS[:4]),
+        "protection-ratios": (rows.ratio_rows(answers), _RATIO_COLUMNS),
+        "noise": (rows.noise_rows(results.cases, results.ledger), ("victim",)),
+        "offset-scan": (rows.scan_rows(results.cases, results.ledger), _POINT_COLUMNS),
+    }
+    published = published_rows(distances) if results.campaign["compare_with"] else []
+    for name, (table, columns) in (
+        tables | ({"published": (published, ())} if published else {})
+    ).items():
+        write_csv(folder / f"{name}.csv", table, columns)
+
+    where, moved = folder / "plots", sensitivities(answers, scenarios[0])
+    alone = [case for case in results.cases if case.measure == NOISE_ALONE]
+    plots = {
+        "published": plot_published(published, where) if published else [],
+        "curves": plot_offsets(answers, where)
+        + plot_curves(answers, scenarios, where)
+        + plot_noise(rows.noise_rows(alone, results.ledger), where),
+        "spectra": plot_spectra([answer.case for answer in answers], results.campaign, where),
+        "sensitivity": plot_sensitivities(moved, where),
+    }
+    _remove_stale(where, [plot for group in plots.values() for plot in group])
+    write_report(
+        folder / "report.html",
+        results,
+        distances=distances,
+        published=published,
+        moved=moved,
+        plots=plots,
     )
-    write_csv(folder / "measures.csv", rows.measure_rows(answers), _POINT_COLUMNS[:4])
-    write_csv(folder / "protection-ratios.csv", rows.ratio_rows(answers), _RATIO_COLUMNS)
-    plots = plot_offsets(answers, folder / "plots") + plot_curves(
-        answers, scenarios, folder / "plots"
-    )
-    write_report(folder / "report.html", results, distances, plots)
+
+
+def _remove_stale(folder: Path, plots: list[Plot]) -> None:
+    """Plots of an earlier version of the campaign would pass for current ones."""
+    current = {plot.path.stem for plot in plots}
+    for path in folder.glob("*"):
+        if _NUMBERED_PLOT.fullmatch(path.name) and path.stem not in current:
+            path.unlink()

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from campaigns.case import MEASURES, Case, HopOdds
-from campaigns.definitions import Definitions
+from campaigns.case import MEASURES, NOISE_ALONE, Case, HopOdds
+from campaigns.definitions import NO_INTERFERER, Definitions
 from campaigns.levels import LEVEL_KEYS, snr_db_from_level, tuned
 from campaigns.measures import ANY_STRATUM
 from campaigns.schema import Study
@@ -26,7 +26,11 @@ _NOT_CROSSED = ("sir_db", "lowest_sir_db", "stratified")
 class Plan:
     case: Case
     setup: Setup
-    interferer: Interferer
+
+    @property
+    def interferer(self) -> Interferer:
+        assert self.setup.interferer
+        return self.setup.interferer
 
     def spec(self, role: str, offset_khz: float | None = None) -> CurveSpec:
         placement: Placement | None = None
@@ -77,37 +81,46 @@ def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed:
     criterion, rule = definitions.criterion(
         victim.criterion if choice["criterion"] is None else choice["criterion"]
     )
-    simulated_db = round(snr_db - rule.extra_noise_db, 6)
-    setup = resolve_setup(choice, definitions, victim=victim, snr_db=simulated_db, seed=seed)
-    interferer = setup.interferer
-    assert interferer
+    alone = choice["interferer"] == NO_INTERFERER
+    rule = replace(rule, extra_noise_db=0.0) if alone else rule
+    setup = resolve_setup(
+        choice | {"interferer": None} if alone else choice,
+        definitions,
+        victim=victim,
+        snr_db=round(snr_db - rule.extra_noise_db, 6),
+        seed=seed,
+    )
     case = Case(
         **{
             key: choice[key] for key in ("victim", "interferer", "receiver", "injection", "channel")
         },
         **{key: choice[key] for key in ("nets", "duty_cycle", "offset_khz")},
-        mask=interferer.mask_name,
-        waveform=interferer.waveform_name,
         doppler_hz=setup.noise.channel.doppler_hz,
         snr_db=snr_db,
         criterion=criterion,
-        measure="worst",
+        measure=NOISE_ALONE,
         rule=rule,
-        hit_probability=interferer.in_band_hops.probability if interferer.emitter.hops else None,
-        odds=None,
         burst_bits=setup.burst_bits(timed=False),
         slot_seconds=victim.mode.slot_seconds,
-        power_w=interferer.emitter.power_w,
         noise_dbm=victim.noise_dbm,
         freq_mhz=victim.centre_mhz,
         lowest_sir_db=min(study.sir_db) if study.sir_db else study.lowest_sir_db,
         fixed_sir_db=tuple(sorted({round(sir_db, 3) + 0.0 for sir_db in study.sir_db or ()})),
-        notes=tuple(f"mask {interferer.mask_name}: {warning}" for warning in interferer.warnings),
         offset_choice="" if choice["offset_khz"] is None else "given",
     )
-    plan = Plan(case=case, setup=setup, interferer=interferer)
+    if not (interferer := setup.interferer):
+        return [Plan(case=_countable(case), setup=setup)]
+    case = replace(
+        case,
+        mask=interferer.mask_name,
+        waveform=interferer.waveform_name,
+        hit_probability=interferer.in_band_hops.probability if interferer.emitter.hops else None,
+        power_w=interferer.emitter.power_w,
+        notes=tuple(f"mask {interferer.mask_name}: {warning}" for warning in interferer.warnings),
+    )
+    plan = Plan(case=case, setup=setup)
     measures = [choice["measure"]] if choice["measure"] else _usual_measures(case)
-    return [replace(plan, case=_measured(plan, measure, study.stratified)) for measure in measures]
+    return [replace(plan, case=_countable(_measured(plan, m, study.stratified))) for m in measures]
 
 
 def _usual_measures(case: Case) -> list[str]:
@@ -122,6 +135,8 @@ def _measured(plan: Plan, measure: str, stratified: bool) -> Case:
     if measure == "worst":
         case = replace(case, duty_cycle=1.0)
     elif interferer.emitter.hops and case.offset_khz is not None:
+        if measure == "mean" and case.rule.extrapolated:  # that measure parks it anyway
+            return case
         raise ValueError(f"offset_khz parks the interferer, so measure {measure!r} cannot hop")
     elif interferer.emitter.hops and measure == "hopping":
         if case.nets > MAX_HOPPING_NETS:
@@ -135,9 +150,13 @@ def _measured(plan: Plan, measure: str, stratified: bool) -> Case:
         case = replace(
             case, odds=odds, burst_bits=plan.setup.burst_bits(timed=True, unseen_hit=unseen_hit)
         )
+    return case
+
+
+def _countable(case: Case) -> Case:
     if case.rule.stage not in case.burst_bits:
         raise ValueError(
             f"criterion {case.criterion!r} does not apply to {case.victim} under {case.interferer} "
-            f"with measure {measure!r}: its stage must be one of {', '.join(case.burst_bits)}"
+            f"with measure {case.measure!r}: its stage must be one of {', '.join(case.burst_bits)}"
         )
     return case

@@ -12,7 +12,7 @@ from campaigns.counts import Counts, per_hour, summary
 from campaigns.ledger import NO_INTERFERENCE_DB, Batch
 from campaigns.scheduling import Pool, local_pool
 from campaigns.signal_settings import ReceivedSettings, Signal
-from campaigns.simulation import Job, simulate
+from campaigns.simulation import Job
 from campaigns.validation import located
 from interferers.hopping import Hopping
 from propagation.path import require_within
@@ -106,13 +106,13 @@ def _simulate(
     first: Job, bits: float, least: int, pool: Pool, progress: Callable[[int, int], None] | None
 ) -> list[Batch]:
     # An untimed batch loads the kernels, and tells how many bits a batch holds.
-    warm_up = pool.executor.submit(simulate, first).result()
+    warm_up = pool.submit(first).result()
     total = max(math.ceil(bits / warm_up.counts["output"].bits), least)
     running: deque[Future[Batch]] = deque()
     kept: list[Batch] = []
     for done in range(total):
         for number in range(done + len(running), min(total, done + 4 * pool.workers)):
-            running.append(pool.executor.submit(simulate, first._replace(number=number)))
+            running.append(pool.submit(first._replace(number=number)))
         batch = running.popleft().result()
         if done < _KEPT_BATCHES:
             kept.append(batch)

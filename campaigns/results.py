@@ -1,12 +1,14 @@
 """A campaign's counts, and the tables derived from them."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from campaigns import rows
 from campaigns.answers import Answer, answer
-from campaigns.case import Case
+from campaigns.case import NOISE_ALONE, Case
 from campaigns.ledger import Ledger
 from campaigns.scenarios import Scenario, expand_scenarios
 from campaigns.schema import Weighting
@@ -15,7 +17,7 @@ from campaigns.validation import located
 
 @dataclass(frozen=True, kw_only=True)
 class Results:
-    """Supported: `campaign`, `software`, `complete`, and the methods that return rows."""
+    """Supported: `campaign`, `software`, `complete`, `curves`, `distances` and `write_report`."""
 
     campaign: dict[str, Any]
     software: dict[str, str]
@@ -46,6 +48,14 @@ class Results:
         answers = self.answers(nets=nets, duty_cycle=duty_cycle)
         return [rows.distance_row(found, scenario) for found in answers for scenario in chosen]
 
+    def write_report(self, folder: str | os.PathLike) -> Path:
+        """Write report.html, with the tables and plots beside it; return its path."""
+        from campaigns.outputs import write_outputs
+
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        write_outputs(self, Path(folder))
+        return Path(folder, "report.html")
+
     @property
     def scenarios(self) -> list[Scenario]:
         return [Scenario(**scenario) for scenario in self.campaign["scenario"]]
@@ -56,6 +66,7 @@ class Results:
         cases = {
             repr(changed): changed
             for case in self.cases
+            if case.measure != NOISE_ALONE
             for changed in _reweighted(case, nets, duty_cycle)
         }
         return [answer(case, self.ledger) for case in cases.values()]

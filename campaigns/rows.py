@@ -27,11 +27,17 @@ _RATES = {
 
 def _labels(case: Case) -> Row:
     names = ("victim", "interferer", "snr_db", "mask", "waveform", "receiver", "injection")
-    return {name: getattr(case, name) for name in (*names, "channel", "doppler_hz")}
+    return {name: getattr(case, name) for name in (*names, "channel", "doppler_hz")} | {
+        "centre_mhz": case.freq_mhz
+    }
 
 
 def _question(case: Case) -> Row:
     return {name: getattr(case, name) for name in ("measure", "criterion", "nets", "duty_cycle")}
+
+
+def case_row(case: Case) -> Row:
+    return _labels(case) | _question(case) | {"offset_khz": case.offset_khz}
 
 
 def _points(case: Case, ledger: Ledger, key: str, role: str) -> Iterator[tuple[float, Row]]:
@@ -57,7 +63,7 @@ def _rates(answer: Answer, sir_db: float) -> Row:
     return row
 
 
-def _required(answer: Answer) -> Row:
+def required(answer: Answer) -> Row:
     found = answer.threshold
     return {
         "required_sir_db": _finite(found.sir_db),
@@ -112,10 +118,7 @@ def scan_rows(cases: Iterable[Case], ledger: Ledger) -> list[Row]:
 
 def measure_rows(answers: Iterable[Answer]) -> list[Row]:
     return [
-        _labels(answer.case)
-        | _question(answer.case)
-        | {"offset_khz": answer.case.offset_khz, "sir_db": sir_db}
-        | _rates(answer, sir_db)
+        case_row(answer.case) | {"sir_db": sir_db} | _rates(answer, sir_db)
         for answer in answers
         for sir_db in answer.case.fixed_sir_db
         or answer.mixture.leading_sirs_db(answer.case.lowest_sir_db)
@@ -125,10 +128,9 @@ def measure_rows(answers: Iterable[Answer]) -> list[Row]:
 
 def ratio_rows(answers: Iterable[Answer]) -> list[Row]:
     return [
-        _labels(answer.case)
-        | _question(answer.case)
-        | {"offset_khz": answer.case.offset_khz, "outcome": answer.threshold.status}
-        | _required(answer)
+        case_row(answer.case)
+        | {"outcome": answer.threshold.status}
+        | required(answer)
         | {"warnings": list(answer.warnings)}
         for answer in answers
     ]
@@ -149,7 +151,7 @@ def distance_row(answer: Answer, scenario: Scenario) -> Row:
     return _labels(case) | {
         "scenario": scenario.name,
         **_question(case),
-        **_required(answer),
+        **required(answer),
         "distance_km": distance_km,
         "distance_low_km": nearest.distance_km if nearest else 0.0 if best else None,
         "distance_high_km": farthest.distance_km if farthest else None,

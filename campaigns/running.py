@@ -10,9 +10,9 @@ import filelock
 
 from campaigns import store
 from campaigns.campaign import Campaign, CampaignSource, load_campaign
+from campaigns.cluster import cluster_pool
 from campaigns.effort import EFFORTS
 from campaigns.ledger import Ledger
-from campaigns.outputs import write_outputs
 from campaigns.results import Results
 from campaigns.scheduling import Pool, drive, local_pool
 from campaigns.search import Search
@@ -26,18 +26,25 @@ def run(
     *,
     effort: str | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Results:
     """Simulate a campaign, and write its results, tables, plots and report.
 
     `campaign` is a TOML path, a bundled name, or a dict shaped like the file. Batches already in
-    the folder's results.h5 are reused and kept. `progress` is called with the cases done and
+    the folder's results.h5 are reused and kept. `scheduler` is the address of a Dask
+    cluster to use instead of this machine's cores. `progress` is called with the cases done and
     their total.
     """
     loaded, folder = load_campaign(campaign, effort), Path(output_dir)
-    with local_pool(workers) as pool, _sole_writer(folder):
+    if scheduler and workers:
+        raise ValueError("give workers or scheduler, not both: a cluster has its own workers")
+    with (
+        cluster_pool(scheduler) if scheduler else local_pool(workers) as pool,
+        _sole_writer(folder),
+    ):
         results = _simulate(loaded, folder / store.FILE_NAME, pool, progress)
-        write_outputs(results, folder)
+        results.write_report(folder)
     return results
 
 

@@ -5,7 +5,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from campaigns.ledger import Batch, Ledger
 from campaigns.simulation import Job, simulate
@@ -16,13 +16,23 @@ MAX_WORKERS = 1024
 SearchSteps = Generator[list[Any], None, None]
 
 
-class Pool(NamedTuple):
+class Pool(Protocol):
+    @property
+    def workers(self) -> int: ...
+
+    def submit(self, job: Job) -> Future[Batch]: ...
+
+
+class ThreadPool(NamedTuple):
     executor: Executor
     workers: int
 
+    def submit(self, job: Job) -> Future[Batch]:
+        return self.executor.submit(simulate, job)
+
 
 @contextlib.contextmanager
-def local_pool(workers: int | None) -> Iterator[Pool]:
+def local_pool(workers: int | None) -> Iterator[ThreadPool]:
     """Threads: the kernels release the GIL, and a thread cannot outlive its run."""
     if workers is None:
         cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
@@ -31,7 +41,7 @@ def local_pool(workers: int | None) -> Iterator[Pool]:
         raise ValueError(f"workers must be a whole number from 1 to {MAX_WORKERS}, got {workers}")
     executor = ThreadPoolExecutor(workers, thread_name_prefix="coexsim")
     try:
-        yield Pool(executor, workers)
+        yield ThreadPool(executor, workers)
     finally:
         executor.shutdown(cancel_futures=True)
 
@@ -73,7 +83,7 @@ class _Scheduler:
     def collect(self) -> None:
         while self._queue and len(self._running) < 2 * self._pool.workers:
             job = self._queue.popleft()
-            self._running[self._pool.executor.submit(simulate, job)] = job
+            self._running[self._pool.submit(job)] = job
         for future in wait(self._running, timeout=1, return_when=FIRST_COMPLETED).done:
             spec, sir_db, number = self._running.pop(future)
             self._ledger.add(spec.key, sir_db, number, future.result())

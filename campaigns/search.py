@@ -2,10 +2,10 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from campaigns.case import Case
+from campaigns.case import NOISE_ALONE, Case
 from campaigns.counts import ERROR_FREE_BOUND
 from campaigns.curves import Mixture, Threshold, threshold
 from campaigns.effort import Effort
@@ -15,10 +15,7 @@ from campaigns.offset_scan import worst_offset_khz
 from campaigns.planning import Plan
 from campaigns.sampler import Request, Sampler, Steps
 from campaigns.schema import SIR_LIMIT_DB
-from campaigns.setup import VARIED_BATCHES
 
-_LARGE_BATCH_BITS = 6e6  # larger batches get a smaller budget
-_SMALL_BATCH_BITS = 2e6  # smaller ones are cheap enough to give every point a believable number
 _NEGLIGIBLE = 0.05  # of the target: a state known this well is not sampled further
 _REACH_DB = 4.0  # how far from the estimate a bound is first looked for
 _CENTRING_ROUNDS = 3
@@ -39,10 +36,13 @@ class Search:
 
     def steps(self) -> Steps[None]:
         self._record_curves()
-        if (yield from self._holds_on_noise()) or self.case.fixed_sir_db:
+        holds = yield from self._holds_on_noise()
+        if self.case.measure == NOISE_ALONE:
+            yield from self._measure_points(["noise"], [NO_INTERFERENCE_DB])
+        elif holds or self.case.fixed_sir_db:
             yield from self._choose_curves()
             if self.case.fixed_sir_db:
-                yield from self._measure_fixed_points()
+                yield from self._measure_points(self._interfered_roles, self.case.fixed_sir_db)
             else:
                 yield from self._bisect()
                 yield from self._outline()
@@ -56,7 +56,7 @@ class Search:
         while True:
             yield from self._sampler.sample([Request(noise, NO_INTERFERENCE_DB, batches)])
             value, low, high = self._sampler.point(noise, NO_INTERFERENCE_DB).estimate
-            if not value or not low <= self._target < high or batches >= 2 * self._budget(1):
+            if not value or not low <= self._target < high or batches >= self._budget(1):
                 return value <= self._target
             batches *= 2
 
@@ -67,8 +67,7 @@ class Search:
 
     def _budget(self, weight: float) -> int:
         """The most batches for one point of a state that has this weight."""
-        stage, share = self.case.rule.stage, min(1, _LARGE_BATCH_BITS / self._batch_bits("output"))
-        usual = max(VARIED_BATCHES, round(self._effort.batches * share))
+        stage, usual = self.case.rule.stage, self._effort.budget(self._batch_bits("output"))
         # Allow for showing, twice over, that an error-free point meets the criterion.
         bound = ERROR_FREE_BOUND * self.case.burst_bits[stage] / self._batch_bits(stage)
         needed = 2 * bound * (1 if self.case.rule.extrapolated else weight) / self._target
@@ -103,9 +102,7 @@ class Search:
         return Mixture(self._states, curves, self.case.rule.extrapolated)
 
     def _request(self, role: str, sir_db: float, batches: int = 1) -> Request:
-        least = self.case.least_batches[role]
-        if self._batch_bits("output") > _SMALL_BATCH_BITS:
-            least = min(least, 2)
+        least = self._effort.first_look(self.case.least_batches[role], self._batch_bits("output"))
         return Request(self._specs[role], sir_db, max(batches, least))
 
     def _toward_verdict(self, mixture: Mixture, sir_db: float, share: float) -> Request | None:
@@ -242,9 +239,9 @@ class Search:
                 middle = self._between(left_db, right_db)
                 yield from [] if middle is None else [middle]
 
-    def _measure_fixed_points(self) -> Steps[None]:
+    def _measure_points(self, roles: Sequence[str], sirs_db: Sequence[float]) -> Steps[None]:
         weights = {state.role: state.weight for state in self._states}
-        points = dict.fromkeys(itertools.product(self._interfered_roles, self.case.fixed_sir_db), 1)
+        points = dict.fromkeys(itertools.product(roles, sirs_db), 1)
         while points:
             yield from self._sampler.sample(
                 self._request(*point, batches) for point, batches in points.items()

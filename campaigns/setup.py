@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from campaigns.definitions import Definitions
+from campaigns.effort import VARIED_BATCHES
 from campaigns.simulation import CurveSpec
 from campaigns.validation import look_up, require_known
 from interferers.catalogue import Emitter
@@ -17,7 +18,6 @@ from phy.channels import Channel
 from phy.link import INJECTIONS
 from phy.victims import Victim
 
-VARIED_BATCHES = 8  # where batches differ in kind, fewer say little about the rest
 _RARE_HOPS = 3  # near hops expected in a batch
 
 
@@ -116,6 +116,8 @@ class Setup:
         varied = self.noise.channel.fades or isinstance(placement, InBand)
         if isinstance(placement, Hopping) and self.interferer and placement.stratum != "none":
             varied |= placement.duty_cycle < 1 or self.interferer.hits_are_rare(placement.nets)
+            if not varied and placement.near.spans:  # the number of hits still scatters
+                return VARIED_BATCHES // 2
         return VARIED_BATCHES if varied else 1
 
 
@@ -123,7 +125,7 @@ def resolve_setup(
     choice: Mapping[str, Any], definitions: Definitions, *, victim: Victim, snr_db: float, seed: int
 ) -> Setup:
     """`choice` holds the names of a study, one of each; `receiver_settings` may adjust one."""
-    receiver = look_up("receiver", choice["receiver"], definitions.receivers)
+    receiver = definitions.receiver(choice["receiver"], victim)
     receiver = replace(receiver, **choice.get("receiver_settings", {}), description="")
     require_known("injection", choice["injection"], INJECTIONS)
     if receiver.adc_bits and choice["interferer"] and choice["injection"] == "carrier":

@@ -66,6 +66,8 @@ class Job(NamedTuple):
 def simulate(job: Job) -> Batch:
     """The SIR is no part of the random key, so the points of a curve share their draws."""
     spec, key = job.spec, int(job.spec.key, 16)
+    if spec.description["revision"] != MODEL_REVISION:  # it was cached before it was sent here
+        raise ValueError("a worker runs another model revision: install the same coexsim on all")
     conditions = Conditions(
         snr_db=spec.snr_db, channel=spec.channel, interference=spec.placement, sir_db=job.sir_db
     )

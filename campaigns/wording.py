@@ -86,14 +86,14 @@ def scenario_labels(scenarios: Sequence[Any]) -> list[str]:
     return _scenario_labels([scenario.name for scenario in scenarios], [vars(s) for s in scenarios])
 
 
-def kilometres(value: float | None) -> str:
+def kilometres(value: float | None, missing: str = "unbounded") -> str:
     """Three significant digits, never an exponent.
 
     >>> [kilometres(km) for km in (0.01234, 12.34, 1234.5, None)]
     ['0.0123', '12.3', '1230', 'unbounded']
     """
     if value is None:
-        return "unbounded"
+        return missing
     return f"{float(f'{value:.3g}'):f}".rstrip("0").rstrip(".")
 
 
@@ -107,66 +107,32 @@ def sir_text(row: Mapping[str, Any]) -> str:
     return f"{sir_db:.1f} ({' to '.join(ends)})"
 
 
+def distance_interval(row: Mapping[str, Any]) -> str:
+    """Empty where there is nothing to add to the distance itself."""
+    low, high = row["distance_low_km"], row["distance_high_km"]
+    return (
+        "" if not row["distance_km"] or low == high else f"{kilometres(low)} to {kilometres(high)}"
+    )
+
+
 def distance_text(row: Mapping[str, Any]) -> str:
-    distance_km, low, high = (row[f"distance{part}_km"] for part in ("", "_low", "_high"))
+    distance_km, high, interval = (
+        row["distance_km"],
+        row["distance_high_km"],
+        distance_interval(row),
+    )
     if distance_km is None:
         return "-"
     if row["outcome"] == "none-needed":
         return f"< {kilometres(high)}" if high else "0" if high == 0 else "?"
-    if low == high:
-        return kilometres(distance_km)
-    return f"{kilometres(distance_km)} ({kilometres(low)} to {kilometres(high)})"
+    return kilometres(distance_km) + f" ({interval})" * bool(interval)
 
 
-def distance_table(
-    rows: Sequence[Mapping[str, Any]],
-) -> tuple[list[str], list[list[str]], list[str], list[str]]:
-    """Return the headings, the cells, the settings that all rows share, and the numbered notes."""
-    notes: dict[str, int] = {}
-    columns = {
-        "Victim": [row["victim"] for row in rows],
-        "Interferer": [row["interferer"] for row in rows],
-        "C/N dB": [f"{row['snr_db']:g}" for row in rows],
-        "Measure": [row["measure"] for row in rows],
-    }
-    shared = []
-    optional = {
-        "Receiver": [row["receiver"] for row in rows],
-        "Injection": [row["injection"] for row in rows],
-        "Mask": [row["mask"] for row in rows],
-        "Waveform": [row["waveform"] for row in rows],
-        "Channel": [
-            row["channel"] + (f" {row['doppler_hz']:g} Hz" if row["doppler_hz"] is not None else "")
-            for row in rows
-        ],
-        "Criterion": [row["criterion"] for row in rows],
-        "Nets": [str(row["nets"]) for row in rows],
-        "Duty": [f"{row['duty_cycle']:g}" for row in rows],
-    }
-    for heading, cells in optional.items():
-        if len(set(cells)) > 1:
-            columns[heading] = cells
-        elif cells:
-            shared.append(f"{heading.lower()} {cells[0]}")
-    columns["Offset kHz"] = [
-        "" if row["offset_khz"] is None else f"{row['offset_khz']:g}" for row in rows
-    ]
-    columns["Scenario"] = _row_scenarios(rows)
-    columns["SIR dB (95 %)"] = [sir_text(row) for row in rows]
-    columns["Distance km (95 %)"] = [distance_text(row) for row in rows]
-    columns["Outcome"] = [row["outcome"] for row in rows]
-    columns["Notes"] = [
-        ",".join(str(notes.setdefault(note, len(notes) + 1)) for note in _notes(row))
-        for row in rows
-    ]
-    table = [list(cells) for cells in zip(*columns.values(), strict=True)]
-    return list(columns), table, shared, [f"{number}. {note}" for note, number in notes.items()]
-
-
-def _row_scenarios(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+def row_scenario_labels(rows: Sequence[Mapping[str, Any]]) -> list[str]:
     # Power and frequency follow from the interferer and the victim, unless a scenario varies them.
     keys = [
-        repr((row["scenario"], row["victim"], row["interferer"], row["snr_db"])) for row in rows
+        repr((row["scenario"], row["victim"], row["interferer"], row["snr_db"], row["centre_mhz"]))
+        for row in rows
     ]
     items = [{**row, "noise_dbm": round(row["wanted_dbm"] - row["snr_db"], 6)} for row in rows]
     labels = _scenario_labels(keys, items)
@@ -174,8 +140,3 @@ def _row_scenarios(rows: Sequence[Mapping[str, Any]]) -> list[str]:
         row["scenario"] + label.removeprefix(key)
         for row, key, label in zip(rows, keys, labels, strict=True)
     ]
-
-
-def _notes(row: Mapping[str, Any]) -> list[str]:
-    extrapolated = f"criterion {row['criterion']} is extrapolated, not counted"
-    return [extrapolated] * row["extrapolated"] + list(row["warnings"])

@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from interferers.masks import Mask
 from interferers.protocols import FrontEnd
 
 _GMSK_BT = 0.3
@@ -42,6 +43,17 @@ class Loop:
             np.searchsorted(offsets_hz, centres_hz + side * width_hz / 2) for side in (-1, 1)
         )
         return below[high] - below[low]
+
+    @functools.cached_property
+    def outline(self) -> Mask:
+        """Its spectrum in 255 bands, to keep with results and to draw."""
+        width_hz = self.sample_rate_hz / 255
+        centres_hz = np.arange(-127, 128) * width_hz
+        shares = self.power_shares(centres_hz, width_hz)
+        levels_db = 10 * np.log10(np.maximum(shares / shares.max(), 1e-15))
+        return Mask.from_points(
+            np.r_[centres_hz[0], centres_hz, centres_hz[-1]], np.r_[-150, levels_db.round(2), -150]
+        )
 
     def piece(self, front_end: FrontEnd, offset_hz: float, start: int, count: int) -> np.ndarray:
         """Samples `start` onward of the loop, moved to an offset and filtered.

@@ -93,6 +93,11 @@ def _shoulder(bandwidth_hz: float) -> Mask:
     )
 
 
+def _study(bandwidth_hz: float) -> Mask:
+    # Fitted to table 4 of FOI-R--4043--SE by benchmarks/calibrate_study.py.
+    return Mask.from_points(bandwidth_hz * np.array([0.5, 0.5, 36]), [0, -20, FLOOR_DBSD])
+
+
 def _box(level_outside_dbsd: float) -> Callable[[float], Mask]:
     return lambda bandwidth_hz: Mask.from_points([bandwidth_hz / 2] * 2, [0, level_outside_dbsd])
 
@@ -100,6 +105,7 @@ def _box(level_outside_dbsd: float) -> Callable[[float], Mask]:
 # Each builds a mask for a channel bandwidth.
 MASKS: dict[str, Callable[[float], Mask]] = {
     "shoulder": _shoulder,
+    "study": _study,
     "floor": _box(FLOOR_DBSD),
     "none": _box(SILENT_DBSD),
 }

@@ -48,7 +48,7 @@ RECEIVERS = {
     ),
     "genie": Receiver(
         weighting="known",
-        clip_level=math.inf,
+        clip_level=2.5,  # beyond any doubt when the noise is known, and quick to decode
         channel_knowledge="ideal",
         description="Is told the channel and the noise: a bound, not a real receiver",
     ),

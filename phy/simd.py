@@ -233,6 +233,19 @@ def sign_bit(_: Any, a: Any) -> Any:
 
 
 @intrinsic
+def quarter(_: Any, a: Any) -> Any:
+    """A quarter of floats, or of small unsigned integers, rounded."""
+
+    def emit(builder: Any, x: Any) -> Any:
+        if a.is_float:
+            return builder.fmul(x, a.llvm([0.25] * a.lanes))
+        two = a.llvm([2] * a.lanes)
+        return builder.lshr(builder.add(x, two), two)
+
+    return _unary(a, a, emit)
+
+
+@intrinsic
 def sqrt(_: Any, a: Any) -> Any:
     return _unary(a, a, lambda builder, x: _call(builder, "sqrt", a, x))
 

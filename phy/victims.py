@@ -1,11 +1,13 @@
 """The built-in victims."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from phy.dab.mode import DabMode
 from phy.dab.plus import DabPlusMode
 from phy.dvbt2.mode import Dvbt2Mode
+from phy.receivers import Receiver
 
 if TYPE_CHECKING:
     from phy.modem import Mode
@@ -19,6 +21,7 @@ class Victim:
     centre_mhz: float
     noise_dbm: float
     criterion: str
+    study_receiver: Receiver  # stands for the receiver of FOI-R--4043--SE
     description: str = ""
 
     def __post_init__(self) -> None:
@@ -28,6 +31,20 @@ class Victim:
             raise ValueError(f"noise_dbm must be from -200 to 0, got {self.noise_dbm}")
 
 
+# Fitted to the study's noise-only figures and table 4 by benchmarks/calibrate_study.py.
+_STUDY_DAB = Receiver(clip_level=0.85, margin_db=1.1, selectivity_db=math.inf)
+
+
+def _study_dvbt2(*, published_margin_db: float, pilot_boost_db: float) -> Receiver:
+    """Nothing is fitted. The published margin covers the pilots, which our C/N has paid for."""
+    return Receiver(
+        clip_level=math.inf,
+        channel_knowledge="ideal",
+        margin_db=round(published_margin_db - pilot_boost_db, 2),
+        selectivity_db=math.inf,
+    )
+
+
 # The noise powers are those that FOI-R--4043--SE assumes.
 VICTIMS = {
     "dab": Victim(
@@ -35,6 +52,7 @@ VICTIMS = {
         centre_mhz=227.36,
         noise_dbm=-106.1,
         criterion="5e-5",
+        study_receiver=_STUDY_DAB,
         description="DAB mode I, 12 x 96 kbit/s at EEP 3-A (rate 1/2), block 12C",
     ),
     "dabplus": Victim(
@@ -42,6 +60,7 @@ VICTIMS = {
         centre_mhz=227.36,
         noise_dbm=-106.1,
         criterion="au-1e-3",
+        study_receiver=_STUDY_DAB,
         description="DAB+ on the same ensemble: Reed-Solomon, 3 access units to a superframe",
     ),
     "dvbt2-v21": Victim(
@@ -49,6 +68,7 @@ VICTIMS = {
         centre_mhz=226.5,
         noise_dbm=-99.7,
         criterion="qef",
+        study_receiver=_study_dvbt2(published_margin_db=2.3, pilot_boost_db=0.41),
         description="DVB-T2 32K, rotated 256-QAM, rate 2/3, GI 19/256, PP4, channel 12",
     ),
     "dvbt2-v22": Victim(
@@ -58,6 +78,7 @@ VICTIMS = {
         centre_mhz=226.5,
         noise_dbm=-99.7,
         criterion="qef",
+        study_receiver=_study_dvbt2(published_margin_db=2.9, pilot_boost_db=0.32),
         description="DVB-T2 32K, rotated 256-QAM, rate 3/4, GI 1/8, PP2, channel 12",
     ),
 }

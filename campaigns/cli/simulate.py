@@ -18,21 +18,68 @@ _STAGE_NAMES = {"inner": "BEP before the outer code", "access-units": "Access un
 @click.option("-o", "--output", type=Path, help="The folder to write.  [default: results/CAMPAIGN]")
 @click.option("--effort", type=click.Choice(list(EFFORTS)), help="[default: the campaign's]")
 @options.workers
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed cluster.")
+@click.option("--dry-run", is_flag=True, help="List the cases and estimate the time.")
 @terminal.json_option
-def run(campaign: str, output: Path | None, as_json: bool, **settings: Any) -> None:
+def run(
+    campaign: str,
+    output: Path | None,
+    scheduler: str | None,
+    dry_run: bool,
+    as_json: bool,
+    **settings: Any,
+) -> None:
     """Run CAMPAIGN, a TOML file or a bundled name. Running again resumes."""
+    if dry_run:
+        _print_estimate(campaign, as_json, settings)
+        return
     folder = output or Path("results", Path(campaign).stem)
     with terminal.progress_bar("cases") as progress:
-        results = campaigns.run(campaign, folder, progress=progress, **settings)
+        results = campaigns.run(
+            campaign, folder, scheduler=scheduler, progress=progress, **settings
+        )
     rows = results.distances()
     if as_json:
         terminal.warn(warning for row in rows for warning in row["warnings"])
         terminal.print_json(
             {"name": results.campaign["name"], "output": str(folder), "distances": rows}
         )
+    elif results.campaign["compare_with"]:
+        _print_published(rows)
     else:
         terminal.print_distances(rows)
     terminal.note(f"\nResults, tables and plots are in {folder}; start with report.html.")
+
+
+def _print_published(rows: list[dict[str, Any]]) -> None:
+    from campaigns.published import AGREEMENT_FACTOR, agreement, published_rows
+    from campaigns.text_tables import published_table
+
+    cells = published_rows(rows)
+    terminal.print_text_table(published_table(cells))
+    counts = (
+        f"{name} {group['agreeing']} of {group['cells']}"
+        for name, group in agreement(cells).items()
+    )
+    click.echo(f"\nWithin a factor of {AGREEMENT_FACTOR}, or both none: {'; '.join(counts)}.")
+    click.echo("Our own answer, the intervals and the warnings are in the report.")
+
+
+def _print_estimate(campaign: str, as_json: bool, settings: dict[str, Any]) -> None:
+    from campaigns.estimate import dry_run
+    from campaigns.text_tables import case_table
+
+    with terminal.progress_bar("cases"):
+        found = dry_run(campaign, **settings)
+    if as_json:
+        terminal.print_json(found)
+        return
+    terminal.print_text_table(case_table(found["cases"]))
+    click.echo(
+        f"{len(found['cases'])} cases at effort {found['effort']}: about "
+        f"{found['estimated_seconds'] / 60:.1f} minutes on {found['workers']} cores, within a "
+        "factor of two, if none is stored yet."
+    )
 
 
 @click.command()

@@ -5,9 +5,12 @@ import json
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+
+if TYPE_CHECKING:
+    from campaigns.text_tables import TextTable
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 _LOG_SECONDS = 15
@@ -42,12 +45,17 @@ def print_table(headings: Sequence[str], cells: Iterable[Sequence[str]]) -> None
     Console(width=1000, markup=False, emoji=False, highlight=False).print(table)
 
 
-def print_distances(rows: Sequence[Mapping[str, Any]]) -> None:
-    from campaigns.wording import distance_table
+def print_text_table(table: "TextTable") -> None:
+    print_table(table.headings, table.cells)
+    if footer := [f"All rows: {', '.join(table.shared)}."] * bool(table.shared) + table.notes:
+        click.echo("\n".join(["", *footer]))
 
-    headings, cells, shared, notes = distance_table(rows)
-    print_table(headings, cells)
-    click.echo("\n".join(["", *[f"All rows: {', '.join(shared)}."] * bool(shared), *notes]))
+
+def print_distances(rows: Sequence[Mapping[str, Any]]) -> None:
+    from campaigns.text_tables import distance_table
+
+    if rows:
+        print_text_table(distance_table(rows))
 
 
 @contextlib.contextmanager

@@ -14,12 +14,21 @@ from matplotlib.ticker import LogLocator
 import protection
 from campaigns.answers import Answer
 from campaigns.case import Case
-from campaigns.plots.style import COLOURS, figure, plain_log_ticks, slug
+from campaigns.plots.style import (
+    COLOURS,
+    Plot,
+    draw_estimates,
+    error_rate_axis,
+    figure,
+    legend_below,
+    plain_log_ticks,
+    slug,
+)
 from campaigns.scenarios import Scenario
 from campaigns.wording import case_labels, scenario_labels, setup_title
 
 _LINES: dict[str, Any] = {"worst": "-", "mean": "--", "hopping": "-."}
-_MAX_PANELS = 6
+_MAX_PANELS = 2
 _MAX_TRACES = 14
 _QUANTITIES = {
     "inner": "Bit error probability before the outer code",
@@ -30,16 +39,11 @@ _QUANTITIES = {
 }
 
 
-class Plot(NamedTuple):
-    path: Path  # of the PNG; the SVG lies beside it
-    title: str
-    case: Case  # the first of those shown
-
-
 class _Trace(NamedTuple):
     answer: Answer
     label: str
     colour: str
+    line: Any
     sirs_db: np.ndarray
     estimates: np.ndarray  # [point, (value, low, high)]
 
@@ -62,13 +66,43 @@ def plot_curves(
         for first in range(0, len(traces), _MAX_TRACES):
             stem = f"{len(plots) // 2 + 1:02d}-{slug(f'{case.victim} {case.interferer}')}"
             plots += [
-                Plot(folder / f"{stem}-{axis}.png", title, case) for axis in ("sir", "distance")
+                Plot(
+                    folder / f"{stem}-{axis}.png",
+                    title,
+                    case.victim,
+                    case.interferer,
+                    case.receiver,
+                )
+                for axis in ("sir", "distance")
             ]
             _against_sir(traces[first : first + _MAX_TRACES], plots[-2])
             _against_distance(
                 traces[first : first + _MAX_TRACES], scenarios[:_MAX_PANELS], plots[-1]
             )
     return plots
+
+
+def plot_overlays(pairs: Sequence[tuple[Answer, Answer]], folder: Path) -> None:
+    """Results A in solid lines and B in dashed ones, against SIR."""
+    others = {id(first): second for first, second in pairs}
+    number = 0
+    for title, group in grouped([first for first, _ in pairs]).items():
+        labels = case_labels([answer.case for answer in group], always=("snr_db", "measure"))
+        for start in range(0, len(group), len(COLOURS)):
+            traces = [
+                trace._replace(label=f"{side}: {label}", colour=colour, line=line)
+                for first, label, colour in zip(
+                    group[start:], labels[start:], COLOURS, strict=False
+                )
+                for side, answer, line in (("A", first, "-"), ("B", others[id(first)], "--"))
+                for trace in _traces([answer])
+            ]
+            if traces:
+                number += 1
+                _against_sir(
+                    traces,
+                    Plot(folder / f"compare-{number:02d}-{slug(group[0].case.victim)}.png", title),
+                )
 
 
 def _traces(answers: Sequence[Answer]) -> list[_Trace]:
@@ -80,35 +114,36 @@ def _traces(answers: Sequence[Answer]) -> list[_Trace]:
         sirs_db = answer.mixture.leading_sirs_db(answer.case.lowest_sir_db)
         if sirs_db:
             estimates = np.array([answer.mixture.at(sir_db) for sir_db in sirs_db])
-            traces.append(_Trace(answer, label, colours[family], np.array(sirs_db), estimates))
+            traces.append(
+                _Trace(
+                    answer,
+                    label,
+                    colours[family],
+                    _LINES[answer.case.measure],
+                    np.array(sirs_db),
+                    estimates,
+                )
+            )
     return traces
 
 
 def _draw(axes: Axes, traces: Sequence[_Trace], place: Callable[[Case, float], float]) -> None:
     spans = []
-    for answer, _, colour, sirs_db, estimates in traces:
-        case, (value, low, high) = answer.case, estimates.T
+    for answer, _, colour, line, sirs_db, estimates in traces:
+        case = answer.case
         x = np.array([place(case, sir_db) for sir_db in sirs_db])
-        seen = value > 0
-        bars = np.maximum([value - low, high - value], 0)[:, seen]
-        axes.errorbar(
-            x[seen], value[seen], bars, color=colour, linestyle=_LINES[case.measure],
-            linewidth=1.2, elinewidth=0.6, marker="o", markersize=3,
-        )  # fmt: skip
-        axes.plot(x[~seen], high[~seen], "v", color=colour, markerfacecolor="none", markersize=5)
+        draw_estimates(axes, x, estimates, colour, line)
         centre_db = answer.threshold.sir_db if answer.threshold.status == "found" else math.nan
         near = ~(np.abs(sirs_db - centre_db) > 25) | bool(case.fixed_sir_db)
-        spans += x[near].tolist()
+        spans += x[near & np.isfinite(x)].tolist()
     for name, bep in {t.answer.case.criterion: t.answer.case.rule.bep for t in traces}.items():
         axes.axhline(bep, color="#555555", linewidth=0.8, linestyle=":")
         axes.annotate(
             f"criterion {name}", (0.01, bep), xycoords=("axes fraction", "data"),
             xytext=(0, 2), textcoords="offset points", color="#555555", fontsize=8,
         )  # fmt: skip
-    axes.set_yscale("log")
-    axes.set_ylim(min(trace.answer.case.rule.bep for trace in traces) / 100, 1)
-    plain_log_ticks(axes.yaxis, exponents=True)
-    if min(spans) < max(spans):
+    error_rate_axis(axes, min(trace.answer.case.rule.bep for trace in traces) / 100)
+    if spans and min(spans) < max(spans):
         scale = axes.xaxis.get_transform()
         ends = scale.transform([min(spans), max(spans)])
         axes.set_xlim(*scale.inverted().transform(ends + np.diff(ends) * [-0.04, 0.04]))
@@ -119,17 +154,9 @@ def _finish(axes: Sequence[Axes], traces: Sequence[_Trace], title: str) -> None:
     axes[0].set_ylabel(
         _QUANTITIES[stages.pop()] if len(stages) == 1 else "Error rate at each criterion's stage"
     )
-    handles = [
-        Line2D([], [], color=t.colour, linestyle=_LINES[t.answer.case.measure]) for t in traces
-    ]
-    handles.append(
-        Line2D([], [], color="#555555", marker="v", markerfacecolor="none", linestyle="")
-    )
-    labels = [*(trace.label for trace in traces), "no errors: upper bound"]
+    handles = [Line2D([], [], color=t.colour, linestyle=t.line) for t in traces]
     drawn = axes[0].figure
-    drawn.legend(
-        handles, labels, loc="outside lower center", ncols=3 if max(map(len, labels)) < 36 else 2
-    )
+    legend_below(drawn, handles, [trace.label for trace in traces])
     drawn.suptitle(title, fontsize=10, wrap=True)
 
 
@@ -142,7 +169,7 @@ def _against_sir(traces: Sequence[_Trace], plot: Plot) -> None:
 
 
 def _distance_km(scenario: Scenario, case: Case, sir_db: float) -> float:
-    return protection.distance(sir_db=sir_db, **scenario.budget(case)).uncapped_km
+    return protection.distance(sir_db=sir_db, **scenario.budget(case)).uncapped_km or math.nan
 
 
 def _against_distance(traces: Sequence[_Trace], scenarios: Sequence[Scenario], plot: Plot) -> None:

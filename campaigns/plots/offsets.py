@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from matplotlib.lines import Line2D
 
 from campaigns.answers import Answer
-from campaigns.plots.curves import Plot, grouped
-from campaigns.plots.style import COLOURS, figure, slug
+from campaigns.plots.curves import grouped
+from campaigns.plots.style import COLOURS, Plot, figure, legend_below, slug
 from campaigns.wording import case_labels
 
 
@@ -18,9 +17,16 @@ def plot_offsets(answers: Sequence[Answer], folder: Path) -> list[Plot]:
     plots: list[Plot] = []
     for title, group in grouped([a for a in answers if a.case.offset_choice == "given"]).items():
         if len({answer.case.offset_khz for answer in group}) > 1:
-            name = slug(f"{group[0].case.victim} {group[0].case.interferer}")
+            case = group[0].case
+            name = slug(f"{case.victim} {case.interferer}")
             plots.append(
-                Plot(folder / f"offsets-{len(plots) + 1:02d}-{name}.png", title, group[0].case)
+                Plot(
+                    folder / f"offsets-{len(plots) + 1:02d}-{name}.png",
+                    title,
+                    case.victim,
+                    case.interferer,
+                    case.receiver,
+                )
             )
             _draw(group, plots[-1])
     return plots
@@ -49,11 +55,6 @@ def _draw(answers: Sequence[Answer], plot: Plot) -> None:
             axes.plot(
                 offsets[bound > 0], sirs[bound > 0], "v", color=colour, markerfacecolor="none"
             )
-        handles.append(
-            Line2D([], [], color="#555555", marker="v", markerfacecolor="none", linestyle="")
-        )
-        drawn.legend(
-            handles, [*lines, "met at the lowest SIR searched"], loc="outside lower center", ncols=3
-        )
+        legend_below(drawn, handles, list(lines), "met at the lowest SIR searched")
         axes.set(xlabel="Offset from the victim's centre (kHz)", ylabel="Protection ratio (dB)")
         drawn.suptitle(plot.title, fontsize=10, wrap=True)

@@ -2,12 +2,16 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import NullLocator
 
 from campaigns.files import replacing
 
@@ -26,6 +30,14 @@ _STYLE: Any = {
     "legend.frameon": False,
     "svg.hashsalt": "coexsim",
 }
+
+
+class Plot(NamedTuple):
+    path: Path  # of the PNG; the SVG lies beside it
+    title: str
+    victim: str = ""
+    interferer: str = ""
+    receiver: str = ""
 
 
 @contextlib.contextmanager
@@ -51,6 +63,40 @@ def plain_log_ticks(axis: "matplotlib.axis.Axis", *, exponents: bool = False) ->
 
     axis.set_major_formatter(label)
     axis.set_minor_formatter(lambda value, _: "")
+
+
+def draw_estimates(
+    axes: Axes, x: np.ndarray, estimates: np.ndarray, colour: str, line: Any = "-"
+) -> Line2D:
+    """Points [(value, low, high)] with bars, or as open triangles where no error was seen."""
+    value, low, high = estimates.T
+    seen = value > 0
+    # A point with too few batches has no upper limit worth drawing.
+    bars = np.maximum([value - low, np.where(high < 1, high - value, 0)], 0)[:, seen]
+    axes.errorbar(
+        x[seen], value[seen], bars, color=colour, ls=line, lw=1.2, elinewidth=0.6, marker="o", ms=3
+    )
+    bounded = ~seen & (high < 1)
+    axes.plot(x[bounded], high[bounded], "v", color=colour, markerfacecolor="none", markersize=5)
+    return Line2D([], [], color=colour, linestyle=line)
+
+
+def error_rate_axis(axes: Axes, lowest: float) -> None:
+    axes.set_yscale("log")
+    axes.set_ylim(lowest, 1)
+    axes.yaxis.set_minor_locator(NullLocator())
+    plain_log_ticks(axes.yaxis, exponents=True)
+
+
+def legend_below(
+    drawn: Any,
+    handles: Sequence[Line2D],
+    labels: Sequence[str],
+    triangle: str = "no errors: upper bound",
+) -> None:
+    marker = Line2D([], [], color="#555555", marker="v", markerfacecolor="none", linestyle="")
+    columns = 3 if max(map(len, labels)) < 36 else 2 if max(map(len, labels)) < 60 else 1
+    drawn.legend([*handles, marker], [*labels, triangle], loc="outside lower center", ncols=columns)
 
 
 def slug(text: str) -> str:

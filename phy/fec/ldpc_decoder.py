@@ -1,4 +1,8 @@
-"""A layered, corrected min-sum decoder for the codes of `phy.fec.ldpc`.
+"""A layered decoder for the codes of `phy.fec.ldpc`.
+
+A check sends its weakest input the box-plus of all the others, and the others the box-plus of
+all (the A-min* rule), which is close to sum-product. int8 is too coarse for that, and uses offset
+min-sum.
 
 One *step* updates 64 neighbouring checks of a layer. Each group of beliefs is stored with a
 copy of its start after its end, so that any cyclic shift is one unaligned load.
@@ -15,11 +19,14 @@ from phy.jit import inlined, kernel
 from phy.scratch import scratch
 
 MAX_ITERATIONS = 50
-# Inputs are in steps of a third of a natural-log unit. Min-sum overstates every message, so one
-# step comes off, and two where the weakest two inputs are less than two steps apart.
-STEPS_PER_LLR = 3
+STEPS_PER_LLR = 3  # of the input, and of int8 arithmetic
+_FINE_STEPS = 4  # of wider arithmetic, to each of those
+# Box-plus takes log(1 + exp(-x)) as (2 - x) / 4, and 2 is this many fine steps. That is a little
+# low, which makes up for the others' messages including their own input.
+_CORRECTION_REACH = 24
 _QUICK_ITERATIONS = 25
 _PROBE_WORDS = 4
+_INT16_INPUT_LIMIT = 2700  # a third of the range, in fine steps
 # A word is given up when many checks still fail, and their number has stopped falling.
 _HOPELESS_SHARE, _PROGRESS, _STALLED_ITERATIONS = 0.25, 0.99, 10
 _LANES = 64
@@ -49,15 +56,17 @@ class LdpcDecoder:
     def decode(self, llrs: np.ndarray) -> np.ndarray:
         """Decode [word, bit] into packed information bits. Positive means 0.
 
-        float32 input is decoded without limits, and int8 input in int16. Since int8 arithmetic
-        is twice as fast it gets a first try, which counts only if it reaches a codeword: when
+        Input is never limited: it is decoded in int16 if that has ample room, and otherwise in
+        float32. Since int8 arithmetic is twice as fast, int8 input gets a first try in it,
+        which counts only if it reaches a codeword: when
         strong wrong inputs meet saturated beliefs it fails where wider arithmetic would not.
         """
         if llrs.dtype not in (np.int8, np.float32) or llrs.shape[1] <= self._llr_index.max():
             raise TypeError("llrs must be int8 or float32, with a whole codeword in each row")
         packed = np.empty((len(llrs), self._code.information_bits // 8), np.uint8)
         if llrs.dtype == np.float32:
-            self.run(llrs, np.float32, MAX_ITERATIONS, packed)
+            fits = max(llrs.max(), -llrs.min()) < _INT16_INPUT_LIMIT
+            self.run(llrs, np.int16 if fits else np.float32, MAX_ITERATIONS, packed)
             return packed
         # Try a few words first, so that a hopeless frame is not decoded twice.
         quick = True
@@ -143,7 +152,8 @@ def _load_beliefs(llrs: np.ndarray, llr_index: np.ndarray, beliefs: np.ndarray) 
         at = group * _STRIDE + _LANES
         target, index = beliefs[at:], llr_index[group * GROUP :]
         for i in range(GROUP):
-            target[i] = llrs[index[i]]
+            value = llrs[index[i]] * (1 if beliefs.itemsize == 1 else _FINE_STEPS)
+            target[i] = value if llrs.itemsize == 1 else np.rint(value)
         simd.store(beliefs, at + GROUP, simd.load(beliefs, at, _LANES))
 
 
@@ -177,6 +187,16 @@ def _reduced(value, amount):  # type: ignore[no-untyped-def]
     return simd.maximum(simd.subtract_saturating(value, amount), 0)
 
 
+@inlined
+def _box_plus(a, b):  # type: ignore[no-untyped-def]
+    """How sure the sum of two bits is, from how sure each is."""
+    least, reach = simd.minimum(a, b), simd.splat(_CORRECTION_REACH, a)
+    overstated = _reduced(reach, simd.maximum(a, b) - least) - _reduced(
+        reach, simd.add_saturating(a, b)
+    )
+    return _reduced(least, simd.quarter(overstated))
+
+
 @kernel
 def _iterate(
     schedule: _Schedule,
@@ -186,7 +206,7 @@ def _iterate(
     top: float,
 ) -> float:
     """One pass over all layers. Returns about the share of checks that it found failing."""
-    failing = 0
+    failing, coarse = 0, beliefs.itemsize == 1
     first_edge, live_lanes, address, copy_address = schedule
     zero = simd.splat(0, simd.load(beliefs, 0, _LANES))
     certain = simd.splat(top, simd.magnitude(zero))
@@ -196,22 +216,27 @@ def _iterate(
     beliefs[address[0]], messages[0] = top, 0
     for step in range(len(live_lanes)):
         first, end = np.intp(first_edge[step]), np.intp(first_edge[step + 1])
-        weakest = second = certain
+        weakest = rest = certain
         signs = zero
         for edge in range(first, end):
             belief = simd.load(beliefs, address[np.uintp(edge)], _LANES)
             incoming = simd.subtract_saturating(belief, simd.load(messages, edge * _LANES, _LANES))
             simd.store(inputs, (edge - first) * _LANES, incoming)
             size = simd.magnitude(incoming)
-            second = simd.minimum(second, simd.maximum(weakest, size))
+            other = simd.maximum(weakest, size)
+            rest = simd.minimum(rest, other) if coarse else _box_plus(rest, other)
             weakest = simd.minimum(weakest, size)
             signs = signs ^ incoming
 
         failing += simd.count(simd.sign_bit(signs))
         live = lane_numbers < live_lanes[step]
-        correction = simd.where(second - weakest < 2, simd.splat(2, certain), 1)
-        to_others = simd.reinterpret(simd.where(live, _reduced(weakest, correction), 0), zero)
-        to_weakest = simd.reinterpret(simd.where(live, _reduced(second, 1), 0), zero)
+        if coarse:  # min-sum overstates a message, and most where the weakest two are close
+            overall = _reduced(weakest, simd.where(rest - weakest < 2, simd.splat(2, certain), 1))
+            rest = _reduced(rest, 1)
+        else:
+            overall = _box_plus(rest, weakest)
+        to_others = simd.reinterpret(simd.where(live, overall, 0), zero)
+        to_weakest = simd.reinterpret(simd.where(live, rest, 0), zero)
 
         for edge in range(first, end):
             incoming = simd.load(inputs, (edge - first) * _LANES, _LANES)
@@ -220,10 +245,10 @@ def _iterate(
             # Read the belief again: a layer may meet one group twice.
             at = address[np.uintp(edge)]
             old = simd.load(messages, edge * _LANES, _LANES)
-            rest = simd.subtract_saturating(simd.load(beliefs, at, _LANES), old)
-            belief = simd.add_saturating(rest, message)
+            without = simd.subtract_saturating(simd.load(beliefs, at, _LANES), old)
+            belief = simd.add_saturating(without, message)
             # Remember what was really added, or saturation would later take away too much.
-            simd.store(messages, edge * _LANES, belief - rest)
+            simd.store(messages, edge * _LANES, belief - without)
             simd.store(beliefs, at, belief)
             simd.store(beliefs, copy_address[np.uintp(edge)], belief)
         if step == 0:

@@ -15,14 +15,30 @@ def checks(frame, rate):
     k, count = entry["K_ldpc"], entry["N_ldpc"] - entry["K_ldpc"]
     found = [[k + m - 1, k + m] if m else [k] for m in range(count)]
     for group, addresses in enumerate(entry["rows"]):
-        for address in addresses:
+        for address in sorted(addresses):
             for j in range(360):
                 found[(address + j * entry["Q"]) % count].append(360 * group + j)
     return found
 
 
-def min_sum(llrs, frame, rate, iterations):
-    """The kernel's rule and schedule, check by check: 64 checks of a layer see the same beliefs."""
+def offset_min_sum(sizes):
+    weakest, second = np.sort(sizes)[:2]
+    return np.where(sizes == weakest, second - 1, weakest - 1 - (second - weakest < 2))
+
+
+def approximate_min_star(sizes, rounded):
+    def box_plus(a, b):
+        correction = (max(24 - abs(a - b), 0) - max(24 - a - b, 0)) / 4
+        return max(min(a, b) - (np.floor(correction + 0.5) if rounded else correction), 0)
+
+    weakest, rest = sizes[0], 1e9
+    for size in sizes[1:]:
+        weakest, rest = min(weakest, size), box_plus(rest, max(weakest, size))
+    return np.where(sizes == weakest, rest, box_plus(rest, weakest))
+
+
+def layered(llrs, frame, rate, iterations, rule):
+    """The kernel's schedule, check by check: 64 checks of a layer see the same beliefs."""
     rows, layers = checks(frame, rate), table("ldpc")[frame][rate]["Q"]
     beliefs, messages = llrs.astype(float), [np.zeros(len(row)) for row in rows]
     for _ in range(iterations):
@@ -31,13 +47,9 @@ def min_sum(llrs, frame, rate, iterations):
                 before = beliefs.copy()
                 for m in layer + layers * np.arange(first, min(first + 64, 360)):
                     incoming = before[rows[m]] - messages[m]
-                    sizes, signs = np.abs(incoming), np.where(incoming < 0, -1, 1)
-                    weakest, second = np.sort(sizes)[:2]
-                    sizes = np.where(
-                        sizes == weakest, second - 1, weakest - 1 - (second - weakest < 2)
-                    )
-                    new = signs.prod() * signs * np.maximum(sizes, 0)
-                    beliefs[rows[m]] += new - messages[m]
+                    signs = np.where(incoming < 0, -1, 1)
+                    new = signs.prod() * signs * np.maximum(rule(np.abs(incoming)), 0)
+                    np.add.at(beliefs, rows[m], new - messages[m])
                     messages[m] = new
     return beliefs < 0
 

@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pytest
 
@@ -43,11 +45,17 @@ def test_kernel_equals_its_plain_twin(rng, rate, dtype):
     LdpcDecoder(code).run(
         llrs.astype(np.float32) if dtype is np.float32 else llrs, dtype, 3, packed
     )
-    expected = plain_ldpc.min_sum(code.natural_order(llrs)[0], "short", rate, 3)[
-        : code.information_bits
-    ]
+    rule, steps = plain_ldpc.offset_min_sum, 1.0
+    if dtype is not np.int8:
+        rule, steps = (
+            functools.partial(plain_ldpc.approximate_min_star, rounded=dtype is np.int16),
+            4.0,
+        )
+    expected = plain_ldpc.layered(steps * code.natural_order(llrs)[0], "short", rate, 3, rule)
+    expected = expected[: code.information_bits]
     assert (expected != information).sum() > 100
-    np.testing.assert_array_equal(np.unpackbits(packed), expected)
+    # float32 and float64 round differently, which may tip a belief that is almost zero.
+    assert np.sum(np.unpackbits(packed) != expected) <= 2 * (dtype is np.float32)
 
 
 def test_threshold_is_within_a_quarter_decibel_of_sum_product(rng):

@@ -1,0 +1,133 @@
+"""Filling the report's template."""
+
+import base64
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from campaigns import wording
+from campaigns.files import replacing
+from campaigns.plots.style import Plot
+from campaigns.published import AGREEMENT_FACTOR, agreement
+from campaigns.results import Results
+from campaigns.rows import Row
+from campaigns.sensitivity import Sensitivity
+from campaigns.text_tables import distance_table, published_table
+
+_FILTERS = ("scenario", "victim", "interferer", "receiver", "measure")
+_ROWS_AT_A_GLANCE = 40
+_MAX_CARDS = 8
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("campaigns.report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters["png"] = lambda plot: base64.b64encode(plot.path.read_bytes()).decode()
+
+
+def write_report(
+    path: Path,
+    results: Results,
+    *,
+    distances: Sequence[Row],
+    published: Sequence[Row],
+    moved: Sequence[Sensitivity],
+    plots: Mapping[str, Sequence[Plot]],
+) -> None:
+    campaign = results.campaign
+    choices = {name: list(dict.fromkeys(row[name] for row in distances)) for name in _FILTERS}
+    page = _TEMPLATES.get_template("report.html").render(
+        campaign=campaign,
+        complete=results.complete,
+        software=results.software,
+        cards=list(_cards(distances))[:_MAX_CARDS],
+        table=distance_table(distances),
+        rows=distances,
+        filters={name: values for name, values in choices.items() if len(values) > 1},
+        crowded=len(distances) > _ROWS_AT_A_GLANCE,
+        published=published and published_table(published),
+        agreement=agreement(published),
+        agreement_factor=AGREEMENT_FACTOR,
+        moved=list(zip(moved, plots["sensitivity"], strict=True)),
+        plots=plots,
+        assumptions=_assumptions(campaign),
+        resolved=json.dumps(
+            {k: v for k, v in campaign.items() if k != "source"}, ensure_ascii=False
+        ),
+    )
+    with replacing(path) as draft:
+        draft.write_text(page, "utf-8")
+
+
+def _cards(distances: Sequence[Row]) -> Iterator[dict[str, Any]]:
+    """The case that needs most distance, for each victim in the first two scenarios."""
+    groups: dict[tuple[str, str], list[Row]] = {}
+    names = list(dict.fromkeys(row["scenario"] for row in distances))[:2]
+    for row in distances:
+        if row["scenario"] in names:
+            groups.setdefault((row["victim"], row["scenario"]), []).append(row)
+    for rows in groups.values():
+        known = [row for row in rows if row["distance_km"] is not None]
+        row = max(known, key=lambda row: row["uncapped_km"] or 0) if known else rows[0]
+        yield {
+            "row": row,
+            "distance": wording.kilometres(row["distance_km"]) + " km"
+            if row["distance_km"]
+            else None,
+            "interval": wording.distance_interval(row),
+            "cases": len(rows),
+            "unknown": len(rows) - len(known),
+        }
+
+
+def _assumptions(campaign: Mapping[str, Any]) -> dict[str, list[tuple[str, str]]]:
+    """What each name stood for, as one line of settings."""
+    victims = {
+        name: {key: value for key, value in victim.items() if key not in ("mode", "study_receiver")}
+        | victim["mode"]
+        for name, victim in campaign["victims"].items()
+    }
+    sections = {
+        "Victims": victims.items(),
+        "Receivers": (
+            (f"{name} for {victim}", settings)
+            for victim, each in campaign["receivers"].items()
+            for name, settings in each.items()
+        ),
+        "Interferers": campaign["emitters"].items(),
+        "Masks": (
+            (f"{name} of {emitter}", mask)
+            for emitter, each in campaign["masks"].items()
+            for name, mask in each.items()
+        ),
+        "Criteria": campaign["criteria"].items(),
+        "Scenarios": (
+            (s["name"], {k: v for k, v in s.items() if k != "name"}) for s in campaign["scenario"]
+        ),
+    }
+    return {
+        title: [(name, _line(settings)) for name, settings in items]
+        for title, items in sections.items()
+    }
+
+
+def _line(settings: Mapping[str, Any]) -> str:
+    def text(value: Any) -> str:
+        if isinstance(value, Mapping):
+            return str(value.get("name"))
+        if isinstance(value, list):
+            return (
+                f"[{', '.join(map(text, value))}]"
+                if len(value) <= 12
+                else f"{len(value)} values (see the resolved campaign)"
+            )
+        return f"{value:g}" if isinstance(value, float) else str(value)
+
+    return "; ".join(
+        f"{key} {text(value)}" for key, value in settings.items() if value not in (None, "", [])
+    )
