@@ -1,17 +1,18 @@
 """A case's required SIR from all stored batches, with what a reader must know about it."""
 
-import functools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from campaigns.case import Case
-from campaigns.counts import VERDICT_TAIL, Estimate, bit_error_probability, block_error_rate
-from campaigns.curves import Curve, Mixture, Point, Threshold, threshold
+from campaigns.counts import VERDICT_TAIL
+from campaigns.curves import Curve, Mixture, Threshold, threshold
 from campaigns.ledger import NO_INTERFERENCE_DB, Ledger
 from campaigns.measures import states
+from campaigns.schema import LOWEST_SIR_DB
 
 _UNKNOWN = Threshold("unresolved", math.nan, math.nan, math.nan)
+_CROWDED = 0.3  # nets expected in the channel
 _WIDE_DB = 4.0
 _CLIFF_RATIO = 10.0  # the least rise in BEP over the last dB for a curve to count as a cliff
 
@@ -29,20 +30,27 @@ def answer(case: Case, ledger: Ledger) -> Answer:
     found_states = states(case)
     roles = {"noise", *(state.role for state in found_states)}
 
-    def mixture(stage: str, rate: Callable[..., Estimate]) -> Mixture:
-        return Mixture(
-            found_states, {role: _curve(case, role, ledger, stage, rate) for role in roles}, False
-        )
+    def mixture(stage: str, *, blocks: bool = False, **settings: Any) -> Mixture:
+        curves = {}
+        for role in roles:
+            key = case.curves.get(role, "")
+            counts = {sir_db: ledger.counts(key, sir_db, stage) for sir_db in ledger.sirs_db(key)}
+            if blocks:
+                counts = {
+                    db: [batch.of_failed_blocks() for batch in each] for db, each in counts.items()
+                }
+            burst_bits = 1 if blocks else case.burst_bits[stage]
+            curves[role] = Curve.of(
+                counts, burst_bits, least_batches=case.least_batches.get(role, 1), **settings
+            )
+        return Mixture(found_states, curves, False)
 
-    rates = {
-        stage: mixture(stage, functools.partial(bit_error_probability, burst_bits=burst))
-        for stage, burst in case.burst_bits.items()
+    rates = {stage: mixture(stage) for stage in case.burst_bits} | {
+        "blocks": mixture("output", blocks=True)
     }
-    rates["blocks"] = mixture("output", block_error_rate)
-    strict = functools.partial(
-        bit_error_probability, burst_bits=case.burst_bits[case.rule.stage], tail=VERDICT_TAIL
+    judged = replace(
+        mixture(case.rule.stage, tail=VERDICT_TAIL), worst_state=case.rule.extrapolated
     )
-    judged = replace(mixture(case.rule.stage, strict), worst_state=case.rule.extrapolated)
     found = threshold(judged, case.rule.bep, case.lowest_sir_db)
     warnings = _warnings(case, judged, found)
     if not case.finished:
@@ -56,26 +64,19 @@ def answer(case: Case, ledger: Ledger) -> Answer:
     return Answer(case, shown, rates, found, (*warnings, *case.notes))
 
 
-def _curve(
-    case: Case, role: str, ledger: Ledger, stage: str, rate: Callable[..., Estimate]
-) -> Curve:
-    key, least = case.curves.get(role, ""), case.least_batches.get(role, 1)
-    counts = {sir_db: ledger.counts(key, sir_db, stage) for sir_db in ledger.sirs_db(key)}
-    return Curve(
-        [Point(db, rate(each, least_batches=least), len(each)) for db, each in counts.items()]
-    )
-
-
 def _warnings(case: Case, mixture: Mixture, found: Threshold) -> list[str]:
     warnings = []
     noise = mixture.curves["noise"].at(NO_INTERFERENCE_DB)
     if noise.value and noise.low <= case.rule.bep < noise.high:
         warnings.append("noise alone is too near the criterion to tell if it is met")
     if found.status == "unresolved":
-        warnings.append("the criterion is not met at any SIR simulated")
+        if found.high_db < math.inf:
+            warnings.append("so many nets need lower SIRs than were simulated: run them")
+        else:
+            warnings.append("the criterion is not met at any SIR simulated")
     elif found.status == "none-needed":
-        if case.fixed_sir_db:
-            warnings.append("none-needed holds only down to the lowest sir_db given")
+        if found.sir_db > LOWEST_SIR_DB:
+            warnings.append(f"none-needed holds down to {found.sir_db:g} dB: nearer was not tested")
         if found.high_db > found.sir_db:
             warnings.append("the lowest SIR is too near the criterion to be sure that it is met")
     elif found.status == "found":
@@ -94,5 +95,13 @@ def _warnings(case: Case, mixture: Mixture, found: Threshold) -> list[str]:
     if case.measure == "mean" and case.hit_probability == 0:
         warnings.append(
             "mean counts only the floor of hops outside the channel; hopping counts their shoulders"
+        )
+    if (
+        case.measure == "mean"
+        and case.nets * (case.hit_probability or 0) > _CROWDED
+        and case.nets > 1
+    ):
+        warnings.append(
+            "mean never has two nets in the channel at once, which is common here: use hopping"
         )
     return warnings

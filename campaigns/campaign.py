@@ -15,7 +15,7 @@ from campaigns.inputs.toml_files import read_toml
 from campaigns.plain import canonical_json, plain
 from campaigns.planning import MAX_CASES, Plan, plan_study
 from campaigns.published import STUDY
-from campaigns.scenarios import Scenario, expand_scenarios
+from campaigns.scenarios import Scenario, check_noise_levels, expand_scenarios
 from campaigns.schema import CampaignFile, Study
 from campaigns.validation import located, require_known, unknown
 
@@ -101,11 +101,7 @@ def _check_as_a_whole(file: CampaignFile, plans: list[Plan], scenarios: list[Sce
         raise ValueError(f"cases times scenarios may be at most {MAX_ROWS}")
     if file.compare_with is not None:
         require_known("compare_with", file.compare_with, [STUDY])
-    absolute = any("snr_db" not in table for table in file.study or ())
-    if absolute and any(scenario.noise_dbm is not None for scenario in scenarios):
-        raise ValueError(
-            "a scenario's noise_dbm would move an absolute wanted level: set it on the victim"
-        )
+    check_noise_levels(file.study or (), scenarios)
 
 
 def _used(plans: Iterable[Plan], definitions: Definitions) -> dict[str, Any]:

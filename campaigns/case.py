@@ -35,6 +35,7 @@ class Case:
 
     rule: Criterion
     hit_probability: float | None = None  # that a hop lands in the channel, if it hops
+    heard_outside: bool = True  # whether a floor, or finite selectivity, lets distant hops in
     odds: HopOdds | None = None
     burst_bits: dict[str, float]  # by stage
     slot_seconds: float

@@ -26,6 +26,12 @@ class Counts(NamedTuple):
         sums = (errors.sum(), len(errors), np.count_nonzero(errors), np.square(errors).sum())
         return cls(block_bits * len(errors), *map(int, sums))
 
+    def of_failed_blocks(self) -> "Counts":
+        """The same batch with each block as one bit."""
+        return Counts(
+            self.blocks, self.block_errors, self.blocks, self.block_errors, self.block_errors
+        )
+
     @classmethod
     def total(cls, batches: Sequence["Counts"]) -> Self:
         return cls(*map(sum, zip(*batches, strict=True)))
@@ -60,13 +66,6 @@ def bit_error_probability(
     low = _gamma_quantile(errors, variance, tail)
     high = _gamma_quantile(errors + burst, variance + burst**2, 1 - tail)
     return Estimate(errors / total.bits, low / total.bits, min(1.0, high / total.bits))
-
-
-def block_error_rate(batches: Sequence[Counts], *, least_batches: int = 1) -> Estimate:
-    as_bits = [
-        Counts(b.blocks, b.block_errors, b.blocks, b.block_errors, b.block_errors) for b in batches
-    ]
-    return bit_error_probability(as_bits, burst_bits=1, least_batches=least_batches)
 
 
 def summary(batches: Sequence[Counts], burst_bits: float, least_batches: int = 1) -> dict[str, Any]:

@@ -7,13 +7,15 @@ one side of it from above and on the other from below, so intervals include the 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from campaigns.counts import Estimate
+from campaigns.counts import Counts, Estimate, bit_error_probability
 from campaigns.measures import State
+
+_BURSTS_TO_LEARN_FROM = 20
 
 
 class Point(NamedTuple):
@@ -23,6 +25,28 @@ class Point(NamedTuple):
 
 
 class Curve:
+    @classmethod
+    def of(
+        cls, counts: Mapping[float, Sequence[Counts]], burst_bits: float, **settings: Any
+    ) -> Self:
+        """From batches by SIR. `settings` are those of `bit_error_probability`.
+
+        Bursts shrink as the SIR rises, so those seen at one point limit the unseen ones above it.
+        """
+        points = []
+        for sir_db, batches in sorted(counts.items()):
+            points.append(
+                Point(
+                    sir_db,
+                    bit_error_probability(batches, burst_bits=burst_bits, **settings),
+                    len(batches),
+                )
+            )
+            total = Counts.total(batches)
+            if total.block_errors >= _BURSTS_TO_LEARN_FROM:
+                burst_bits = min(burst_bits, 2 * total.bit_errors / total.block_errors)
+        return cls(points)
+
     def __init__(self, points: Sequence[Point]) -> None:
         self.points = sorted(points)
         self._sirs_db = np.array([point.sir_db for point in self.points])
@@ -116,6 +140,8 @@ def threshold(mixture: Mixture, target: float, lowest_db: float) -> Threshold:
     low_db = max((sir for sir, at in points if at.low > target), default=-math.inf)
     high_db = min((s for s, at in points if at.high <= target and s > low_db), default=math.inf)
     failing = [n for n, (_, at) in enumerate(points) if max(at.value, at.low) > target]
+    if not failing and points[0][0] > lowest_db + 0.01:  # more nets than the curves reach down to
+        return Threshold("unresolved", math.nan, -math.inf, high_db)
     if not failing:
         return Threshold("none-needed", points[0][0], low_db, high_db)
     if failing[-1] == len(points) - 1:

@@ -35,6 +35,7 @@ class Definitions:
     def __init__(self, file: CampaignFile | None = None, folder: Path = Path()) -> None:
         file = file or CampaignFile()
         self.folder = folder
+        self.files: list[Path] = []  # all that were named, so that no output replaces one
         self.mask_warnings: dict[str, tuple[str, ...]] = {}
         self._recordings: dict[str, Loop] = {}
         self.victims = _extend("victims", VICTIMS, file.victims, _victim)
@@ -48,6 +49,10 @@ class Definitions:
         )
         self.criteria = _extend("criteria", CRITERIA, file.criteria, _deriver(Criterion, CRITERIA))
 
+    def _path(self, text: str) -> Path:
+        self.files.append(resolve_path(self.folder, text))
+        return self.files[-1]
+
     def receiver(self, name: str, victim: Victim) -> Receiver:
         if name == STUDY_RECEIVER:
             return victim.study_receiver
@@ -57,7 +62,7 @@ class Definitions:
     def mask(self, name: str, emitter: Emitter) -> Mask:
         """A named mask at the emitter's bandwidth, or the mask in a file."""
         if name not in self.masks:
-            path = resolve_path(self.folder, name)
+            path = self._path(name)
             if not (path.suffix or path.is_file()):
                 raise unknown("mask", name, self.masks)
             self._add_mask(name, inspect_mask(path))
@@ -73,7 +78,8 @@ class Definitions:
                 raise unknown("waveform", name, [*WAVEFORMS, "a .sigmf-meta file"])
             return WAVEFORMS[name][1](emitter.bandwidth_khz * 1e3)
         if name not in self._recordings:
-            self._recordings[name] = read_recording(resolve_path(self.folder, name))
+            self._recordings[name] = read_recording(path := self._path(name))
+            self.files += [path.with_suffix(suffix) for suffix in SUFFIXES]
         return self._recordings[name]
 
     def criterion(self, name: str | float) -> tuple[str, Criterion]:
@@ -88,7 +94,7 @@ class Definitions:
         if "file" in given and not given.keys() & {"offset_khz", "level_dbsd", "level_dbc"}:
             if len(bandwidths_khz) > 1:
                 raise ValueError("reference_bandwidth_khz must be one number for a file")
-            path = resolve_path(self.folder, given.pop("file"))
+            path = self._path(given.pop("file"))
             return inspect_mask(path, reference_bandwidth_khz=bandwidths_khz[0], **given)
         for key, unit in ("level_dbsd", "dBsd"), ("level_dbc", "dBc"):
             if given.keys() == {"offset_khz", key}:
@@ -105,7 +111,7 @@ class Definitions:
         if "hop_list_file" in table:
             if "hop_list_mhz" in table:
                 raise ValueError("give hop_list_file or hop_list_mhz, not both")
-            path = resolve_path(self.folder, str(table.pop("hop_list_file")))
+            path = self._path(str(table.pop("hop_list_file")))
             table["hop_list_mhz"] = read_hop_list(path, unit and str(unit))
         elif unit is not None:
             raise ValueError("hop_list_unit needs hop_list_file")

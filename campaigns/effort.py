@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 VARIED_BATCHES = 8  # where batches differ in kind, fewer say little about the rest
 _LARGE_BATCH_BITS = 6e6
-_SMALL_BATCH_BITS = 2e6
+_SMALL_BATCH_BITS = 1e6
 
 
 class Effort(NamedTuple):
     step_db: float  # the finest spacing of points
+    close_db: float  # an end of the interval this near the estimate is left alone
+    centring_rounds: int
     batches: int  # the most that one point may use, unless the criterion needs more to be seen
 
     def budget(self, batch_bits: float) -> int:
@@ -17,11 +19,13 @@ class Effort(NamedTuple):
     @staticmethod
     def first_look(least_batches: int, batch_bits: float) -> int:
         """Small batches are cheap enough to give every point a believable number at once."""
-        return least_batches if batch_bits < _SMALL_BATCH_BITS else min(least_batches, 2)
+        if batch_bits < _SMALL_BATCH_BITS:
+            return least_batches
+        return 2 if least_batches >= VARIED_BATCHES else 1
 
 
 EFFORTS = {
-    "quick": Effort(step_db=0.5, batches=24),
-    "standard": Effort(step_db=0.25, batches=96),
-    "thorough": Effort(step_db=0.125, batches=512),
+    "quick": Effort(step_db=0.5, close_db=1.5, centring_rounds=1, batches=16),
+    "standard": Effort(step_db=0.25, close_db=0.5, centring_rounds=3, batches=96),
+    "thorough": Effort(step_db=0.125, close_db=0.25, centring_rounds=3, batches=512),
 }

@@ -52,7 +52,9 @@ def _while_active(case: Case, nets: int) -> list[State]:
             for name, weight in _strata(case.odds, nets).items()
         ]
     hit = min(1.0, nets * case.hit_probability)
-    outside = State("outside", 1 - hit, _sum_db(nets))
+    outside = (
+        State("outside", 1 - hit, _sum_db(nets)) if case.heard_outside else State("noise", 1 - hit)
+    )
     if not case.rule.extrapolated:
         return [State("in-band", hit), outside]
     # An extrapolated criterion must hold on every hop, so the worst offset decides. That curve

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from campaigns.ledger import NO_INTERFERENCE_DB
 from campaigns.planning import Plan
 from campaigns.sampler import Request, Sampler, Steps
 
@@ -20,11 +21,14 @@ def worst_offset_khz(plan: Plan, sampler: Sampler) -> Steps[tuple[float, tuple[s
         khz: replace(plan.spec("parked", khz), scan=True, seed=0) for khz in plan.scan_offsets_khz()
     }
     offsets = list(specs)
+    # Where noise alone comes near the usual level, offsets could not be told apart at it.
+    noisy = sampler.point(plan.spec("noise"), NO_INTERFERENCE_DB).estimate.value > SCAN_BEP / 4
+    level = max(SCAN_BEP, 2 * plan.case.rule.bep) if noisy else SCAN_BEP
     failing, passing = _SIR_RANGE_DB
     while len(offsets) > 1 and passing - failing > 1:
         middle = (failing + passing) // 2
         yield from sampler.sample([Request(specs[offsets[0]], middle, 1)])
-        if sampler.point(specs[offsets[0]], middle).estimate.value > SCAN_BEP:
+        if sampler.point(specs[offsets[0]], middle).estimate.value > level:
             failing = middle
         else:
             passing = middle

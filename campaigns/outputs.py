@@ -20,8 +20,8 @@ from campaigns.sensitivity import sensitivities
 
 _POINT_COLUMNS = ("victim", "interferer", "snr_db", "sir_db", "bits", "bit_errors")
 _RATIO_COLUMNS = ("victim", "interferer", "snr_db", "offset_khz", "required_sir_db")
-_NUMBERED_PLOT = re.compile(
-    r"((noise|offsets|sensitivity|spectrum)-\d\d+-[a-z0-9-]*|\d\d+-[a-z0-9-]*-(sir|distance))\.(png|svg)"
+_OWN_PLOT = re.compile(
+    r"((noise|offsets|sensitivity|spectrum)-\d\d+-[a-z0-9-]*|\d\d+-[a-z0-9-]*-(sir|distance)|published-(distances|air-loss))\.(png|svg)"
 )
 
 
@@ -40,6 +40,9 @@ def write_outputs(results: Results, folder: Path) -> None:
         tables | ({"published": (published, ())} if published else {})
     ).items():
         write_csv(folder / f"{name}.csv", table, columns)
+
+    if not published:
+        (folder / "published.csv").unlink(missing_ok=True)
 
     where, moved = folder / "plots", sensitivities(answers, scenarios[0])
     alone = [case for case in results.cases if case.measure == NOISE_ALONE]
@@ -66,5 +69,5 @@ def _remove_stale(folder: Path, plots: list[Plot]) -> None:
     """Plots of an earlier version of the campaign would pass for current ones."""
     current = {plot.path.stem for plot in plots}
     for path in folder.glob("*"):
-        if _NUMBERED_PLOT.fullmatch(path.name) and path.stem not in current:
+        if _OWN_PLOT.fullmatch(path.name) and path.stem not in current:
             path.unlink()

@@ -73,6 +73,8 @@ def compare(a: Results, b: Results, *, alpha: float = 0.01) -> Comparison:
     distances: list[dict[str, Any]] = []
     for (first, second), found in zip(pairs, p_values, strict=True):
         adjusted = min(1.0, tests * min(found.values(), default=1.0))
+        # Other nets, duty cycles or hop probabilities change the answer, but not the curves.
+        reweighted = _weights(first) != _weights(second)
         shift_db = second.threshold.sir_db - first.threshold.sir_db
         cases.append(
             rows.case_row(first.case)
@@ -83,7 +85,12 @@ def compare(a: Results, b: Results, *, alpha: float = 0.01) -> Comparison:
             }
             | {"status_a": first.threshold.status, "status_b": second.threshold.status}
             | {"shift_db": shift_db if math.isfinite(shift_db) else None}
-            | {"tests": len(found), "adjusted_p": adjusted, "changed": adjusted < alpha}
+            | {
+                "tests": len(found),
+                "adjusted_p": adjusted,
+                "reweighted": reweighted,
+                "changed": adjusted < alpha or reweighted,
+            }
         )
         distances += _distance_shifts(first, second, a, b)
     return Comparison(
@@ -95,6 +102,10 @@ def compare(a: Results, b: Results, *, alpha: float = 0.01) -> Comparison:
         only_in_a=[rows.case_row(case) for case in only_a],
         only_in_b=[rows.case_row(case) for case in only_b],
     )
+
+
+def _weights(answer: Answer) -> set[tuple[str, str, float]]:
+    return {(role, f"{weight:.6g}", shift_db) for role, weight, shift_db in answer.mixture.states}
 
 
 def _distance_shifts(

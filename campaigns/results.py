@@ -10,7 +10,7 @@ from campaigns import rows
 from campaigns.answers import Answer, answer
 from campaigns.case import NOISE_ALONE, Case
 from campaigns.ledger import Ledger
-from campaigns.scenarios import Scenario, expand_scenarios
+from campaigns.scenarios import Scenario, check_noise_levels, expand_scenarios
 from campaigns.schema import Weighting
 from campaigns.validation import located
 
@@ -45,6 +45,7 @@ class Results:
         `duty_cycle` replace those of every case.
         """
         chosen = self.scenarios if scenarios is None else expand_scenarios(scenarios)
+        check_noise_levels(self.campaign["study"], chosen)
         answers = self.answers(nets=nets, duty_cycle=duty_cycle)
         return [rows.distance_row(found, scenario) for found in answers for scenario in chosen]
 

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterable
 from typing import NamedTuple, TypeVar
 
-from campaigns.counts import VERDICT_TAIL, bit_error_probability
+from campaigns.counts import VERDICT_TAIL
 from campaigns.curves import Curve, Point
 from campaigns.ledger import Ledger
 from campaigns.planning import Plan
@@ -30,27 +30,29 @@ class Sampler:
     def __init__(self, ledger: Ledger, plan: Plan) -> None:
         self.ledger, self._plan = ledger, plan
         self._stage = plan.case.rule.stage
-        self._points: dict[str, dict[float, Point]] = {}
+        self._asked: dict[str, dict[float, int]] = {}
+        self._curves: dict[str, Curve] = {}
 
     def sample(self, requests: Iterable[Request]) -> Steps[None]:
         requests = [r for r in requests if r.batches > self.batches(r.spec, r.sir_db)]
         yield requests
         for spec, sir_db, batches in sorted(requests, key=lambda request: request.batches):
-            counts = self.ledger.counts(spec.key, sir_db, self._stage, batches)
-            estimate = bit_error_probability(
-                counts,
-                burst_bits=self._plan.case.burst_bits[self._stage],
+            self._asked.setdefault(spec.key, {})[sir_db] = batches
+            self._curves.pop(spec.key, None)
+
+    def point(self, spec: CurveSpec, sir_db: float) -> Point:
+        return next(point for point in self.curve(spec).points if point.sir_db == sir_db)
+
+    def batches(self, spec: CurveSpec, sir_db: float) -> int:
+        return self._asked.get(spec.key, {}).get(sir_db, 0)
+
+    def curve(self, spec: CurveSpec) -> Curve:
+        if spec.key not in self._curves:
+            asked = self._asked.get(spec.key, {})
+            self._curves[spec.key] = Curve.of(
+                {db: self.ledger.counts(spec.key, db, self._stage, n) for db, n in asked.items()},
+                self._plan.case.burst_bits[self._stage],
                 least_batches=self._plan.setup.least_batches(spec.placement),
                 tail=VERDICT_TAIL,
             )
-            self._points.setdefault(spec.key, {})[sir_db] = Point(sir_db, estimate, batches)
-
-    def point(self, spec: CurveSpec, sir_db: float) -> Point:
-        return self._points[spec.key][sir_db]
-
-    def batches(self, spec: CurveSpec, sir_db: float) -> int:
-        point = self._points.get(spec.key, {}).get(sir_db)
-        return point.batches if point else 0
-
-    def curve(self, spec: CurveSpec) -> Curve:
-        return Curve(list(self._points.get(spec.key, {}).values()))
+        return self._curves[spec.key]

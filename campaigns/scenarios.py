@@ -11,6 +11,7 @@ from pydantic import Field
 import propagation
 from campaigns.case import Case
 from campaigns.inputs.profiles import read_profile
+from campaigns.inputs.toml_files import resolve_path
 from campaigns.schema import Each, Name, Table
 from campaigns.validation import located, require_known
 from propagation.path import SETTINGS, require_within
@@ -154,8 +155,18 @@ def expand_scenarios(tables: Iterable[Mapping[str, Any]], folder: Path = Path())
     return scenarios
 
 
+def check_noise_levels(studies: Iterable[Mapping[str, Any]], scenarios: Iterable[Scenario]) -> None:
+    """The wanted level is the noise plus C/N, so another noise would move one given in dBm."""
+    if any("snr_db" not in study for study in studies) and any(
+        s.noise_dbm is not None for s in scenarios
+    ):
+        raise ValueError(
+            "a scenario's noise_dbm would move an absolute wanted level: set it on the victim"
+        )
+
+
 def _profile(source: str | dict[str, Any], folder: Path) -> propagation.Profile:
     with located("profile"):
         if isinstance(source, str):
-            return read_profile(folder / source)
+            return read_profile(resolve_path(folder, source))
         return propagation.Profile(**ProfileTable.model_validate(source).model_dump())

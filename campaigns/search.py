@@ -17,8 +17,8 @@ from campaigns.sampler import Request, Sampler, Steps
 from campaigns.schema import SIR_LIMIT_DB
 
 _NEGLIGIBLE = 0.05  # of the target: a state known this well is not sampled further
+_SHIFT_STEP_DB = 10
 _REACH_DB = 4.0  # how far from the estimate a bound is first looked for
-_CENTRING_ROUNDS = 3
 _OUTLINE_RATIO = 4.0  # neighbouring points further apart in BEP get one between them
 _FIXED_POINT_WIDTH = 0.4  # of the BEP: a fixed point with an interval this narrow is done
 
@@ -68,9 +68,9 @@ class Search:
     def _budget(self, weight: float) -> int:
         """The most batches for one point of a state that has this weight."""
         stage, usual = self.case.rule.stage, self._effort.budget(self._batch_bits("output"))
-        # Allow for showing, twice over, that an error-free point meets the criterion.
+        # Allow for showing, with some to spare, that an error-free point meets the criterion.
         bound = ERROR_FREE_BOUND * self.case.burst_bits[stage] / self._batch_bits(stage)
-        needed = 2 * bound * (1 if self.case.rule.extrapolated else weight) / self._target
+        needed = 1.2 * bound * (1 if self.case.rule.extrapolated else weight) / self._target
         return min(max(usual, math.ceil(needed)), 64 * usual)
 
     def _choose_curves(self) -> Steps[None]:
@@ -80,7 +80,11 @@ class Search:
             self.case = replace(
                 self.case, offset_khz=offset_khz, offset_choice="scanned", scan_curves=scanned
             )
-        if self.case.measure == "mean" and self.case.hit_probability is not None:
+        if (
+            self.case.measure == "mean"
+            and self.case.hit_probability is not None
+            and self.case.heard_outside
+        ):
             roles.add("outside")  # other numbers of nets need it, even where one net does not
         self._specs |= {role: self._plan.spec(role, self.case.offset_khz) for role in sorted(roles)}
         self._record_curves()
@@ -119,6 +123,9 @@ class Search:
             if doubt(state) < max(_NEGLIGIBLE * self._target, doubt(ranked[0]) / 4 * (share > 0)):
                 break
             own_db = mixture.own_sir_db(state, sir_db)
+            # Stay on the grid, which other cases and numbers of nets use too.
+            if math.isfinite(own_db):
+                own_db = round(own_db / self._effort.step_db) * self._effort.step_db + 0.0
             # An error-free point vouches for all higher SIRs, so the lowest is the best buy.
             for point in reversed(mixture.curves[state.role].points):
                 if point.sir_db <= own_db:
@@ -149,7 +156,9 @@ class Search:
         failing, passing = self.case.lowest_sir_db, SIR_LIMIT_DB
         shifts_db = {state.role: state.shift_db for state in self._states}  # the largest of each
         yield from self._sampler.sample(
-            self._request(role, round(failing - shifts_db.get(role, 0), 3))
+            self._request(
+                role, failing - _SHIFT_STEP_DB * math.ceil(shifts_db.get(role, 0) / _SHIFT_STEP_DB)
+            )
             for role in self._interfered_roles
         )
         if not (yield from self._seems_met(failing)):
@@ -200,7 +209,9 @@ class Search:
             [side * inner_db, *(side * db for db in self._undecided if side * db < side * bound_db)]
         )
         doubt_db, gap_db = abs(inner_db - centre_db), side * (bound_db - inner_db)
-        if gap_db <= doubt_db / 2:  # little is left to gain
+        if (
+            gap_db <= doubt_db / 2 or abs(bound_db - centre_db) <= self._effort.close_db
+        ):  # little is left to gain
             return None
         trial_db = self._between(
             inner_db, inner_db + side * min(gap_db, max(_REACH_DB, 2 * doubt_db))
@@ -209,7 +220,7 @@ class Search:
 
     def _centre(self) -> Steps[None]:
         """The estimate rests on the two points around it, so they need more than a first look."""
-        for _ in range(_CENTRING_ROUNDS):
+        for _ in range(self._effort.centring_rounds):
             mixture = self._mixture()
             found = threshold(mixture, self._target, self.case.lowest_sir_db)
             if found.status == "found":
@@ -241,7 +252,17 @@ class Search:
 
     def _measure_points(self, roles: Sequence[str], sirs_db: Sequence[float]) -> Steps[None]:
         weights = {state.role: state.weight for state in self._states}
-        points = dict.fromkeys(itertools.product(roles, sirs_db), 1)
+        # Several nets read a curve at a lower SIR of its own, so it is simulated there.
+        shifts_db = {
+            role: {s.shift_db for s in self._states if s.role == role} or {0.0} for role in roles
+        }
+        wanted = (
+            (role, round(db - shift, 3))
+            for role in roles
+            for shift in sorted(shifts_db[role])
+            for db in sirs_db
+        )
+        points = dict.fromkeys(wanted, 1)
         while points:
             yield from self._sampler.sample(
                 self._request(*point, batches) for point, batches in points.items()

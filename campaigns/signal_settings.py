@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import Field
@@ -52,6 +53,7 @@ class Signal:
     setup: Setup
     placement: Placement | None
     settings: dict[str, Any]  # as used, with every default filled in
+    files: list[Path]  # that were read
 
     @classmethod
     def resolve(cls, given: SignalSettings, campaign: CampaignSource | None) -> Self:
@@ -89,7 +91,7 @@ class Signal:
             else:
                 used["offset_khz"] = given.offset_khz or 0.0
                 placement = interferer.parked(used["offset_khz"])
-        return cls(setup, placement, used)
+        return cls(setup, placement, used, definitions.files)
 
     @property
     def warnings(self) -> list[str]:

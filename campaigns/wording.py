@@ -3,7 +3,14 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-_CASE_PHRASES = {
+_SETUP_PHRASES = {
+    "receiver": "{} receiver",
+    "injection": "{} injection",
+    "mask": "mask {}",
+    "waveform": "{}",
+    "channel": "{}",
+}
+_CASE_PHRASES = _SETUP_PHRASES | {
     "snr_db": "C/N {:g} dB",
     "freq_mhz": "{:g} MHz",
     "doppler_hz": "Doppler {:g} Hz",
@@ -62,12 +69,17 @@ def case_labels(
     return [", ".join(parts) for parts in _differences(items, phrases, always)]
 
 
-def setup_title(case: Any) -> str:
-    parts = [f"{case.receiver} receiver", f"{case.injection} injection", f"mask {case.mask}"]
-    parts += [case.waveform] * (case.waveform != "noise") + [case.channel] * (
-        case.channel != "awgn"
-    )
-    return f"{case.victim} under {case.interferer} ({', '.join(parts)})"
+def setup_title(cases: Sequence[Any]) -> str:
+    """What cases of one victim and interferer share, apart from what goes without saying."""
+    usual = {"waveform": "noise", "channel": "awgn", "nets": 1, "duty_cycle": 1}
+    phrases = _SETUP_PHRASES | {key: _CASE_PHRASES[key] for key in ("nets", "duty_cycle")}
+    parts = [
+        phrase.format(value)
+        for key, phrase in phrases.items()
+        for value in [getattr(cases[0], key)]
+        if all(getattr(case, key) == value for case in cases) and value != usual.get(key)
+    ]
+    return f"{cases[0].victim} under {cases[0].interferer} ({', '.join(parts)})"
 
 
 def _scenario_labels(names: Sequence[str], items: Sequence[Mapping[str, Any]]) -> list[str]:

@@ -9,7 +9,7 @@ from scipy import special
 from interferers.emission import Emission
 from interferers.hop_sets import HopSet
 from interferers.protocols import FrontEnd, Source
-from interferers.streams import Pieces, PieceStream, ramp, random_start
+from interferers.streams import Pieces, PieceStream, cross_fade, noise_block, ramp, random_start
 
 STRATA = ("none", "one", "several")
 
@@ -94,11 +94,10 @@ class HopStream(PieceStream):
             if emission.loop:
                 piece = emission.loop.piece(front_end, offset_hz, random_start(source), count)
             else:
-                # A period longer than the hop, so that its end knows nothing of its start.
-                size = max(256, 1 << (count + min(count // 4, 8192)).bit_length())
+                size = noise_block(front_end, at_most=count)
                 amplitudes = emission.bin_amplitudes(front_end, offset_hz, size, self._floor_per_hz)
                 piece = np.zeros(count, np.complex64)
-                source.shaped_noise(amplitudes, ramp(0)).add(piece, 1.0)
+                source.shaped_noise(amplitudes, cross_fade(size)).add(piece, 1.0)
             piece[: len(rise)] *= rise
             piece[count - len(rise) :] *= rise[::-1]
             yield round(start_s * rate_hz), piece

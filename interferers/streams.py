@@ -68,14 +68,11 @@ class ParkedStream:
         if emission.loop:
             self._add = PieceStream(_looped(emission, offset_hz, front_end, source)).add_waveform
         else:
-            size = 1 << round(math.log2(_BLOCK_SECONDS * front_end.sample_rate_hz))
+            size = noise_block(front_end)
             amplitudes = _cached_amplitudes(
                 emission, front_end, offset_hz, size, emission.floor_per_hz
             )
-            # The squares of this ramp and its mirror image add up to 1, so the joins are silent.
-            self._add = source.shaped_noise(
-                amplitudes, np.sin(np.pi / 2 * ramp(size // _FADE_SHARE))
-            ).add
+            self._add = source.shaped_noise(amplitudes, cross_fade(size)).add
 
     def add_waveform(self, samples: np.ndarray, power: float) -> None:
         self._add(samples, power)
@@ -86,6 +83,18 @@ class ParkedStream:
         return self._emission.shares_above(
             self._emission.floor_per_hz, centres_hz - self._offset_hz, width_hz
         )
+
+
+def noise_block(front_end: FrontEnd, at_most: float = math.inf) -> int:
+    """The samples in a block of shaped noise. A short hop needs no more than its own length."""
+    return max(
+        256, 1 << round(math.log2(min(_BLOCK_SECONDS * front_end.sample_rate_hz, 1.5 * at_most)))
+    )
+
+
+def cross_fade(block: int) -> np.ndarray:
+    """Its square and that of its mirror image add up to 1, so the joins are silent."""
+    return np.sin(np.pi / 2 * ramp(block // _FADE_SHARE))
 
 
 def random_start(source: Source) -> int:

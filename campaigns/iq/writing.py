@@ -68,10 +68,11 @@ def write_iq(
     )
     files = [each for each in payloads if isinstance(each, FilePayload)]
     grid, seconds = mode.grid, frames * mode.grid.frame_seconds
+    named = [Path(name) for name in (ensemble, campaign) if isinstance(name, str | os.PathLike)]
     _check_output(
-        paths[0],
+        paths,
         frames * grid.frame_samples * (2 if format == "u8" else 8),
-        [f.path for f in files],
+        [*(f.path for f in files), *signal.files, *named],
     )
     noise = signal.setup.noise
     air = Air(
@@ -136,12 +137,15 @@ def _files(output: Path, format: str | None) -> tuple[str, list[Path]]:
     return format, [Path(f"{stem}{suffix}") for suffix in reversed(SUFFIXES)]
 
 
-def _check_output(path: Path, size_bytes: int, inputs: list[Path]) -> None:
-    if path.exists() and (not path.is_file() or any(path.samefile(other) for other in inputs)):
-        raise ValueError(f"{path} is the payload or not a plain file: choose another output")
-    if size_bytes > shutil.disk_usage(path.parent).free:
+def _check_output(paths: list[Path], size_bytes: int, inputs: list[Path]) -> None:
+    for path in paths:
+        if path.exists() and (
+            not path.is_file() or any(o.exists() and path.samefile(o) for o in inputs)
+        ):
+            raise ValueError(f"{path} is an input or not a plain file: choose another output")
+    if size_bytes > shutil.disk_usage(paths[0].parent).free:
         raise ValueError(
-            f"{path} would need {size_bytes / 1e9:.1f} GB, more than is free: lower frames"
+            f"{paths[0]} would need {size_bytes / 1e9:.1f} GB, more than is free: lower frames"
         )
 
 

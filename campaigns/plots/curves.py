@@ -30,6 +30,7 @@ from campaigns.wording import case_labels, scenario_labels, setup_title
 _LINES: dict[str, Any] = {"worst": "-", "mean": "--", "hopping": "-."}
 _MAX_PANELS = 2
 _MAX_TRACES = 14
+_SPLIT_BY = ("channel", "waveform", "mask", "receiver", "criterion", "duty_cycle", "nets")
 _QUANTITIES = {
     "inner": "Bit error probability before the outer code",
     "output": "Bit error probability",
@@ -48,32 +49,42 @@ class _Trace(NamedTuple):
     estimates: np.ndarray  # [point, (value, low, high)]
 
 
-def grouped(answers: Sequence[Answer]) -> dict[str, list[Answer]]:
-    """By a title that names what the answers share."""
-    groups: dict[str, list[Answer]] = {}
+def grouped(answers: Sequence[Answer]) -> list[list[Answer]]:
+    """Those that can share a figure: one victim and interferer, and no more kinds than colours."""
+    groups: dict[tuple, list[Answer]] = {}
     for answer in answers:
-        groups.setdefault(setup_title(answer.case), []).append(answer)
-    return groups
+        case = answer.case
+        groups.setdefault((case.victim, case.interferer, case.injection), []).append(answer)
+    return [part for group in groups.values() for part in _split(group, _SPLIT_BY)]
+
+
+def _split(group: list[Answer], labels: Sequence[str]) -> list[list[Answer]]:
+    kinds = case_labels([answer.case for answer in group], never=("measure", "given_offset_khz"))
+    if len(set(kinds)) <= len(COLOURS) or not labels:
+        return [group]
+    parts: dict[object, list[Answer]] = {}
+    for answer in group:
+        parts.setdefault(getattr(answer.case, labels[0]), []).append(answer)
+    return [part for each in parts.values() for part in _split(each, labels[1:])]
+
+
+def described(group: Sequence[Answer], path: Path) -> Plot:
+    cases = [answer.case for answer in group]
+    receiver = cases[0].receiver if len({case.receiver for case in cases}) == 1 else ""
+    return Plot(path, setup_title(cases), cases[0].victim, cases[0].interferer, receiver)
 
 
 def plot_curves(
     answers: Sequence[Answer], scenarios: Sequence[Scenario], folder: Path
 ) -> list[Plot]:
-    """Two figures for each victim, interferer and receiver, and more if they would be crowded."""
+    """Against SIR, and against distance in the first two scenarios."""
     plots: list[Plot] = []
-    for title, group in grouped(answers).items():
+    for group in grouped(answers):
         traces, case = _traces(group), group[0].case
         for first in range(0, len(traces), _MAX_TRACES):
             stem = f"{len(plots) // 2 + 1:02d}-{slug(f'{case.victim} {case.interferer}')}"
             plots += [
-                Plot(
-                    folder / f"{stem}-{axis}.png",
-                    title,
-                    case.victim,
-                    case.interferer,
-                    case.receiver,
-                )
-                for axis in ("sir", "distance")
+                described(group, folder / f"{stem}-{axis}.png") for axis in ("sir", "distance")
             ]
             _against_sir(traces[first : first + _MAX_TRACES], plots[-2])
             _against_distance(
@@ -86,7 +97,7 @@ def plot_overlays(pairs: Sequence[tuple[Answer, Answer]], folder: Path) -> None:
     """Results A in solid lines and B in dashed ones, against SIR."""
     others = {id(first): second for first, second in pairs}
     number = 0
-    for title, group in grouped([first for first, _ in pairs]).items():
+    for group in grouped([first for first, _ in pairs]):
         labels = case_labels([answer.case for answer in group], always=("snr_db", "measure"))
         for start in range(0, len(group), len(COLOURS)):
             traces = [
@@ -101,7 +112,9 @@ def plot_overlays(pairs: Sequence[tuple[Answer, Answer]], folder: Path) -> None:
                 number += 1
                 _against_sir(
                     traces,
-                    Plot(folder / f"compare-{number:02d}-{slug(group[0].case.victim)}.png", title),
+                    described(
+                        group, folder / f"compare-{number:02d}-{slug(group[0].case.victim)}.png"
+                    ),
                 )
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from campaigns.answers import Answer
-from campaigns.plots.curves import grouped
+from campaigns.plots.curves import described, grouped
 from campaigns.plots.style import COLOURS, Plot, figure, legend_below, slug
 from campaigns.wording import case_labels
 
@@ -15,19 +15,11 @@ from campaigns.wording import case_labels
 def plot_offsets(answers: Sequence[Answer], folder: Path) -> list[Plot]:
     """One figure for each group that has at least two given offsets."""
     plots: list[Plot] = []
-    for title, group in grouped([a for a in answers if a.case.offset_choice == "given"]).items():
+    for group in grouped([a for a in answers if a.case.offset_choice == "given"]):
         if len({answer.case.offset_khz for answer in group}) > 1:
             case = group[0].case
             name = slug(f"{case.victim} {case.interferer}")
-            plots.append(
-                Plot(
-                    folder / f"offsets-{len(plots) + 1:02d}-{name}.png",
-                    title,
-                    case.victim,
-                    case.interferer,
-                    case.receiver,
-                )
-            )
+            plots.append(described(group, folder / f"offsets-{len(plots) + 1:02d}-{name}.png"))
             _draw(group, plots[-1])
     return plots
 

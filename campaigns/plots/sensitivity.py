@@ -14,7 +14,7 @@ def plot_sensitivities(found: Sequence[Sensitivity], folder: Path) -> list[Plot]
     plots = []
     for number, each in enumerate(found, start=1):
         case = each.answer.case
-        title = f"{setup_title(case)}\nC/N {case.snr_db:g} dB, {case.measure}, "
+        title = f"{setup_title([case])}\nC/N {case.snr_db:g} dB, {case.measure}, "
         title += f"{each.scenario.name}: {kilometres(each.distance_km)} km"
         plots.append(
             Plot(folder / f"sensitivity-{number:02d}-{slug(case.victim)}.png", title, case.victim)

@@ -49,6 +49,7 @@ def figure(path: Path, *, size: tuple[float, float] = (8, 4.8)) -> Iterator[Figu
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path.with_suffix(".png")) as draft:
             drawn.savefig(draft, format="png", dpi=130)
+        drawn.set_layout_engine("none")  # it is laid out already
         with replacing(path.with_suffix(".svg")) as draft:
             drawn.savefig(draft, format="svg", metadata={"Date": None})
 
@@ -62,7 +63,7 @@ def plain_log_ticks(axis: "matplotlib.axis.Axis", *, exponents: bool = False) ->
         )
 
     axis.set_major_formatter(label)
-    axis.set_minor_formatter(lambda value, _: "")
+    axis.set_minor_locator(NullLocator())  # they are slow to draw, and say little
 
 
 def draw_estimates(
@@ -84,7 +85,6 @@ def draw_estimates(
 def error_rate_axis(axes: Axes, lowest: float) -> None:
     axes.set_yscale("log")
     axes.set_ylim(lowest, 1)
-    axes.yaxis.set_minor_locator(NullLocator())
     plain_log_ticks(axes.yaxis, exponents=True)
 
 

@@ -126,3 +126,10 @@ def test_welle_cli_lists_the_ensemble_and_dumps_the_payload(cli, tmp_path, rng, 
     assert all(f"New Service: 0x{0x4001 + n:x}" in printed for n in range(12))
     assert len(dump.read_bytes()) > 30_000
     assert dump.read_bytes() in payload.tobytes()
+
+
+def test_a_recording_is_not_overwritten_by_the_signal_made_from_it(cli, tmp_path):
+    assert cli("iq --victim dab --frames 1 -o", tmp_path / "rec").status == 0
+    line = "iq --victim dab --frames 2 --interferer marlin-25 --sir-db 9 --waveform"
+    assert "is an input" in cli(line, tmp_path / "rec.sigmf-meta", "-o", tmp_path / "rec").error
+    assert (tmp_path / "rec.sigmf-data").stat().st_size == 8 * 196608

@@ -116,3 +116,45 @@ def test_rare_transmissions_do_not_excuse_an_extrapolated_criterion(monkeypatch)
     worst, _, mean, _ = results.distances()
     assert (mean["measure"], mean["extrapolated"]) == ("mean", True)
     assert mean["required_sir_db"] == worst["required_sir_db"] == pytest.approx(9.9, abs=0.4)
+
+
+@pytest.mark.parametrize("study", [{"offset_khz": 0}, {"interferer": "saturn", "measure": "mean"}])
+def test_fixed_points_hold_for_several_nets(monkeypatch, study):
+    def true_bep(placement, sir_db):
+        return falling(-3 if isinstance(placement, Outside) or "offset_khz" in study else -40, 0.4)(
+            sir_db
+        )
+
+    row = only_row(search_with(monkeypatch, true_bep, nets=10, sir_db=[0, 5, 10], **study))
+    assert row["outcome"] == "distance"
+    assert row["required_sir_low_db"] <= 7 <= row["required_sir_high_db"]
+
+
+def test_more_nets_than_the_curve_reaches_are_unresolved_not_harmless(monkeypatch):
+    results = search_with(
+        monkeypatch, lambda _, sir: falling(-8, 1)(sir), offset_khz=0, lowest_sir_db=-5
+    )
+    assert "nearer was not tested" in only_row(results)["warnings"][0]
+    assert only_row(results, nets=20)["outcome"] == "unresolved"
+
+
+def test_the_scan_still_works_where_noise_alone_gives_errors(monkeypatch):
+    def true_bep(placement, sir_db):
+        return 2e-3 + falling(10 if placement and 400e3 < placement.offset_hz < 450e3 else 0, 0.2)(
+            sir_db
+        )
+
+    assert 400 < only_row(search_with(monkeypatch, true_bep, criterion=1e-2))["offset_khz"] < 450
+
+
+def test_another_noise_cannot_move_an_absolute_wanted_level(monkeypatch):
+    results = search_with(monkeypatch, lambda *_: 0, offset_khz=0, snr_db=None, wanted_dbm=-95)
+    scenario = {
+        "name": "s",
+        "model": "plane-earth",
+        "tx_height_m": 9,
+        "rx_height_m": 3,
+        "noise_dbm": -96,
+    }
+    with pytest.raises(ValueError, match="absolute wanted level"):
+        results.distances([scenario])

@@ -1,0 +1,130 @@
+"""What a program may rely on. A line of the stored list may never disappear.
+
+`python -m tests.test_public_surface` prints today's list, to add new promises from.
+"""
+
+import contextlib
+import dataclasses
+import importlib
+import inspect
+import io
+import json
+import tempfile
+from pathlib import Path
+
+import campaigns
+from campaigns import scenarios, schema, signal_settings
+from campaigns.cli import coexsim, main
+from interferers.catalogue import Emitter
+from phy.receivers import Receiver
+from phy.victims import VICTIMS
+from protection.criteria import Criterion
+from tests.support import DATA, read_csv
+
+PACKAGES = ["campaigns", "interferers", "phy", "propagation", "protection"]
+PACKAGES += [f"protection.{name}" for name in ("noise_range", "network", "satellite")]
+METHODS = {
+    "Results": ("curves", "distances", "write_report"),
+    "Mask": ("from_points", "level_dbsd"),
+}
+PATH = "--model plane-earth --tx-height-m 15 --rx-height-m 3"
+COMMANDS = [
+    "ber --victim dab --snr-db 9 --interferer saturn --sir-db 0 --bits 1",
+    "compare {stored} {stored} -o {out}",
+    f"distance --sir-db 9 --wanted-dbm -97 --power-w 20 {PATH}",
+    "distances {stored}",
+    "init {out}/new.toml",
+    "iq --victim dab --frames 1 -o {out}/iq",
+    f"loss --distance-km 1 {PATH}",
+    "mask {out}/mask.csv --at-khz 5",
+    "range --receiver-db 10 --environment-db 20 --emi-db 18.3 --exponent 4",
+    "report {stored} -o {out}",
+    "satlink --lat-deg 60 --lon-deg 10 --sat-lon-deg -1",
+]
+
+
+def signature(name, function):
+    """A new required argument, or a moved positional one, changes a line."""
+    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    named = [p for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+    yield f"{name} requires {sorted(p.name for p in named if p.default is p.empty)}"
+    for place, parameter in enumerate(named):
+        yield f"{name}({parameter.name})" + f" at {place}" * (
+            parameter.kind != parameter.KEYWORD_ONLY
+        )
+
+
+def python_names():
+    for package in PACKAGES:
+        module = importlib.import_module(package)
+        for short in module.__all__:
+            name, item = f"{package}.{short}", getattr(module, short)
+            yield name
+            if inspect.isfunction(item) or (
+                not package.startswith("campaigns") and inspect.isclass(item)
+            ):
+                yield from signature(name, item)
+            elif short != "Results" and dataclasses.is_dataclass(item):
+                yield from (f"{name}.{field.name}" for field in dataclasses.fields(item))
+            for method in METHODS.get(short, ()):
+                yield from signature(f"{name}.{method}", getattr(item, method))
+
+
+def file_keys():
+    tables = (
+        schema.CampaignFile,
+        schema.Study,
+        schema.MaskTable,
+        scenarios.ScenarioTable,
+        signal_settings.ReceivedSettings,
+    )
+    yield from (f"key {table.__name__}.{key}" for table in tables for key in table.model_fields)
+    for kind in (Emitter, Receiver, Criterion, *(type(victim.mode) for victim in VICTIMS.values())):
+        yield from (f"key {kind.__name__}.{field.name}" for field in dataclasses.fields(kind))
+    yield from (
+        f"name {kind} {name}" for kind, names in campaigns.catalogue().items() for name in names
+    )
+
+
+def command_line(folder):
+    for name, command in coexsim.commands.items():
+        yield f"coexsim {name} requires {sorted(p.name for p in command.params if p.required)}"
+        yield from (
+            f"coexsim {name} {option}" for parameter in command.params for option in parameter.opts
+        )
+    (folder / "mask.csv").write_text("offset_khz,level_dbsd\n0,0\n10,0\n90,-70\n")
+    for line in COMMANDS:
+        printed = io.StringIO()
+        with contextlib.redirect_stdout(printed), contextlib.suppress(SystemExit):
+            main(
+                [
+                    *(
+                        word.format(out=folder, stored=DATA / "results-v1.h5")
+                        for word in line.split()
+                    ),
+                    "--json",
+                ]
+            )
+        yield from (f"json {line.split()[0]} {key}" for key in json.loads(printed.getvalue()))
+    for path in folder.glob("*.csv"):
+        yield from (
+            f"csv {path.name} {key}"
+            for row in read_csv(path)[:1]
+            for key in row
+            if path.name != "mask.csv"
+        )
+
+
+def surface(folder):
+    return {*python_names(), *file_keys(), *command_line(folder)}
+
+
+def test_nothing_that_was_promised_is_gone(tmp_path):
+    promised = set((DATA / "public-surface.txt").read_text("utf-8").splitlines())
+    assert len(promised) > 500
+    assert promised - surface(tmp_path) == set()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        print(*sorted(surface(Path(scratch))), sep="\n")
