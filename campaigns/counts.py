@@ -93,7 +93,7 @@ def error_variance(batches: Sequence[Counts]) -> float:
         by_blocks -= total.bit_errors**2 / total.blocks
     freedom = max(count, _ENOUGH_BATCHES // 2) - 1
     widening = special.stdtrit(freedom, _TAIL) / special.ndtri(_TAIL)
-    return max(by_blocks, by_batches * widening**2, 1.0)
+    return max(by_blocks, by_batches * float(widening) ** 2, 1.0)
 
 
 def _gamma_quantile(mean: float, variance: float, probability: float) -> float:

@@ -13,7 +13,7 @@ from campaigns.simulation import CurveSpec, Job, simulate
 # Typical of the bundled campaigns.
 _FIRST_LOOK_POINTS = 14
 _BUDGETS_SPENT = 2.0
-_SCAN_BATCHES_PER_OFFSET = 5
+_SCAN_BATCHES_PER_OFFSET = 3
 _NEAR_THRESHOLD = {"dvbt2": 2.5}  # an iterative decoder works harder there than on a clean signal
 
 
@@ -66,5 +66,8 @@ def _expected_batches(plan: Plan, effort: Effort) -> dict[tuple, tuple[CurveSpec
             count += int(_BUDGETS_SPENT * budget)
         expected[spec.key, case.rule.bep, case.fixed_sir_db] = spec, float(count)
         if state.role == "parked" and case.offset_khz is None:
-            expected[spec.key, 0.0, ()] = spec, float(_SCAN_BATCHES_PER_OFFSET * mode.scan_offsets)
+            expected[spec.key, 0.0, ()] = (
+                spec,
+                float(_SCAN_BATCHES_PER_OFFSET * len(plan.scan_offsets_khz())),
+            )
     return expected

@@ -32,7 +32,7 @@ def worst_offset_khz(plan: Plan, sampler: Sampler) -> Steps[tuple[float, tuple[s
             failing = middle
         else:
             passing = middle
-    batches = 1 if len(offsets) < 8 else 2
+    batches = 2 if 8 < len(offsets) < 64 else 1
     while len(offsets) > 1:
         yield from sampler.sample(Request(specs[khz], failing, batches) for khz in offsets)
         offsets.sort(key=lambda khz: -sampler.point(specs[khz], failing).estimate.value)

@@ -54,7 +54,11 @@ class Plan:
         """
         mode, emitter = self.setup.victim.mode, self.interferer.emitter
         span_hz = max(0.0, 0.95 * mode.channel_hz - 1e3 * emitter.bandwidth_khz) / 2
-        offsets_hz = np.linspace(-span_hz, span_hz, mode.scan_offsets)
+        # Half a bandwidth apart, if that is affordable.
+        count = min(
+            max(2 * round(2e-3 * span_hz / emitter.bandwidth_khz) + 1, 9), mode.scan_offsets
+        )
+        offsets_hz = np.linspace(-span_hz, span_hz, count)
         if emitter.hops:
             offsets_hz = self.interferer.hops.nearest_hz(offsets_hz)
         return sorted(

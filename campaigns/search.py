@@ -8,7 +8,7 @@ from dataclasses import replace
 from campaigns.case import NOISE_ALONE, Case
 from campaigns.counts import ERROR_FREE_BOUND
 from campaigns.curves import Mixture, Threshold, threshold
-from campaigns.effort import Effort
+from campaigns.effort import VARIED_BATCHES, Effort
 from campaigns.ledger import NO_INTERFERENCE_DB, Ledger
 from campaigns.measures import State, states
 from campaigns.offset_scan import worst_offset_khz
@@ -20,7 +20,8 @@ _NEGLIGIBLE = 0.05  # of the target: a state known this well is not sampled furt
 _SHIFT_STEP_DB = 10
 _REACH_DB = 4.0  # how far from the estimate a bound is first looked for
 _OUTLINE_RATIO = 4.0  # neighbouring points further apart in BEP get one between them
-_FIXED_POINT_WIDTH = 0.4  # of the BEP: a fixed point with an interval this narrow is done
+_ANCHOR_BEP = (1e-3, 0.1)
+_FIXED_POINT_WIDTH = 0.2  # of the BEP: a fixed point with an interval this narrow is done
 
 
 class Search:
@@ -46,6 +47,7 @@ class Search:
             else:
                 yield from self._bisect()
                 yield from self._outline()
+                yield from self._anchor()
                 yield from self._tighten()
                 yield from self._centre()
                 yield from self._tighten()
@@ -234,6 +236,17 @@ class Search:
         roles = self._interfered_roles
         while requests := [self._request(role, db) for role in roles for db in self._gaps_db(role)]:
             yield from self._sampler.sample(requests)
+
+    def _anchor(self) -> Steps[None]:
+        """Where errors are many and batches cheap, a few more make a precise point to compare."""
+        batches = self._effort.first_look(VARIED_BATCHES, self._batch_bits("output"))
+        if batches == VARIED_BATCHES:
+            yield from self._sampler.sample(
+                self._request(role, point.sir_db, batches)
+                for role in self._interfered_roles
+                for point in self._sampler.curve(self._specs[role]).points
+                if _ANCHOR_BEP[0] < point.estimate.value < _ANCHOR_BEP[1]
+            )
 
     def _gaps_db(self, role: str) -> Iterator[float]:
         points = [

@@ -48,7 +48,7 @@ class Mode(Protocol):
     """A frozen dataclass of a standard's parameters."""
 
     standard: ClassVar[str]
-    scan_offsets: ClassVar[int]  # how many to try when looking for the worst
+    scan_offsets: ClassVar[int]  # the most to try when looking for the worst
 
     @property
     def grid(self) -> OfdmGrid: ...

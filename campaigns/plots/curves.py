@@ -23,6 +23,7 @@ from campaigns.plots.style import (
     legend_below,
     plain_log_ticks,
     slug,
+    wrapped,
 )
 from campaigns.scenarios import Scenario
 from campaigns.wording import case_labels, scenario_labels, setup_title
@@ -170,7 +171,7 @@ def _finish(axes: Sequence[Axes], traces: Sequence[_Trace], title: str) -> None:
     handles = [Line2D([], [], color=t.colour, linestyle=t.line) for t in traces]
     drawn = axes[0].figure
     legend_below(drawn, handles, [trace.label for trace in traces])
-    drawn.suptitle(title, fontsize=10, wrap=True)
+    drawn.suptitle(wrapped(title), fontsize=10)
 
 
 def _against_sir(traces: Sequence[_Trace], plot: Plot) -> None:

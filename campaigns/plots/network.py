@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from campaigns.plots.style import COLOURS, figure
+from campaigns.plots.style import COLOURS, figure, wrapped
 
 _COLUMNS = ("side_km", "delivery", "delivery_low", "delivery_high", "connectivity")
 
@@ -37,5 +37,5 @@ def plot_delivery(
             axes.set_xlabel("Side of the square (km)")
         whole.set(ylim=(0, 102), ylabel="Packets delivered (%), with 95 % intervals")
         top.set_ylim(max(100 - 3 * max_loss_pct, 0), 100 + max_loss_pct / 15)
-        drawn.suptitle(title, size=10, wrap=True)
+        drawn.suptitle(wrapped(title), size=10)
         drawn.legend(*whole.get_legend_handles_labels(), loc="outside lower center", ncols=3)

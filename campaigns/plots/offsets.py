@@ -8,7 +8,7 @@ import numpy as np
 
 from campaigns.answers import Answer
 from campaigns.plots.curves import described, grouped
-from campaigns.plots.style import COLOURS, Plot, figure, legend_below, slug
+from campaigns.plots.style import COLOURS, Plot, figure, legend_below, slug, wrapped
 from campaigns.wording import case_labels
 
 
@@ -49,4 +49,4 @@ def _draw(answers: Sequence[Answer], plot: Plot) -> None:
             )
         legend_below(drawn, handles, list(lines), "met at the lowest SIR searched")
         axes.set(xlabel="Offset from the victim's centre (kHz)", ylabel="Protection ratio (dB)")
-        drawn.suptitle(plot.title, fontsize=10, wrap=True)
+        drawn.suptitle(wrapped(plot.title), fontsize=10)

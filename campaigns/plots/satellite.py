@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from campaigns.plots.style import figure, plain_log_ticks
+from campaigns.plots.style import figure, plain_log_ticks, wrapped
 from protection.satellite import Link, link_budget
 from protection.satellite.atmosphere import TIME_RANGES_PCT
 
@@ -33,5 +33,5 @@ def plot_availability(path: Path, link: Link, title: str) -> None:
         axes.axhline(needed_db, color="grey", linewidth=1, label="Needed")
         axes.set(xscale="log", xlabel="Share of the year with less (%)", ylabel="Eb/N0 (dB)")
         plain_log_ticks(axes.xaxis)
-        axes.set_title(f"{title} (atmosphere {link.atmosphere})", wrap=True)
+        axes.set_title(wrapped(f"{title} (atmosphere {link.atmosphere})"))
         drawn.legend(loc="outside right center")

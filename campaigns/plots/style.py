@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -97,6 +98,11 @@ def legend_below(
     marker = Line2D([], [], color="#555555", marker="v", markerfacecolor="none", linestyle="")
     columns = 3 if max(map(len, labels)) < 36 else 2 if max(map(len, labels)) < 60 else 1
     drawn.legend([*handles, marker], [*labels, triangle], loc="outside lower center", ncols=columns)
+
+
+def wrapped(title: str) -> str:
+    """matplotlib's own wrapping would read dollar signs in a name as mathematics."""
+    return "\n".join(textwrap.fill(line, 90) for line in title.splitlines())
 
 
 def slug(text: str) -> str:

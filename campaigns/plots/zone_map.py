@@ -10,7 +10,7 @@ from matplotlib.colors import LightSource, ListedColormap
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
-from campaigns.plots.style import figure
+from campaigns.plots.style import figure, wrapped
 from protection.zones.elevation import ElevationModel
 from protection.zones.grid import Grid, unwrapped_deg
 
@@ -70,7 +70,7 @@ def plot_map(
         axes.ticklabel_format(useOffset=False)
         axes.locator_params(nbins=7)
         axes.set(xlabel="Longitude (degrees east)", ylabel="Latitude (degrees north)")
-        axes.set_title(title, wrap=True)
+        axes.set_title(wrapped(title))
         drawn.legend(handles=handles, loc="outside lower center", ncols=3)
 
 

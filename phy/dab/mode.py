@@ -21,7 +21,7 @@ class DabMode:
     standard: ClassVar[str] = "dab"
     audio_type: ClassVar[int] = 0
     timed_steps: ClassVar[int] = 60  # 15 to fill the interleaver, then a slot and a second
-    scan_offsets: ClassVar[int] = 31  # the interleaver is fixed, so some offsets hurt more
+    scan_offsets: ClassVar[int] = 121  # the interleaver is fixed, so some offsets hurt more
 
     protection: str = "EEP 3-A"
     bitrate_kbps: int = 96

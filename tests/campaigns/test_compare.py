@@ -33,7 +33,9 @@ def test_half_a_decibel_of_noise_exits_1_and_names_the_case(cli, folders, tmp_pa
     assert [row["changed"] for row in read_csv(tmp_path / "compare-sir.csv")] == ["false", "true"]
 
 
-@pytest.mark.parametrize(("slope", "effort"), [(3, "quick"), (0.5, "quick"), (0.15, "standard")])
+@pytest.mark.parametrize(
+    ("slope", "effort"), [(3, "quick"), (0.5, "quick"), (0.15, "quick"), (0.15, "standard")]
+)
 def test_a_shift_of_half_a_decibel_is_caught_and_none_is_not(monkeypatch, slope, effort):
     def results(seed, shift_db):
         curve = falling(1.3 + shift_db, slope)

@@ -17,12 +17,12 @@ CASES = {
         "sir_db": 13,
         "bits": 8e5,
     },
-    "ldpc cliff, foot": {"victim": "small", "snr_db": 6.9, "bits": 5e5},
+    "ldpc cliff, foot": {"victim": "small", "snr_db": 6.6, "bits": 5e5},
     "ldpc cliff, under an interferer": {
         "victim": "small",
         "snr_db": 10,
         "interferer": "marlin-500",
-        "sir_db": 4.5,
+        "sir_db": 8,
         "bits": 3e5,
     },
 }

@@ -202,7 +202,7 @@ def test_an_unreadable_file_is_named_and_never_overwritten(cli, tmp_path, spoil,
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("#" * 1_000_001, "bytes"),
+        ("#" * 1_000_001, "1 MB"),
         ("a = " + "[" * 50_000, "nested"),
         (
             CAMPAIGN + f"nets = {list(range(1, 12))}\noffset_khz = {list(range(1000))}",

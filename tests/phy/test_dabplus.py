@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 
 import campaigns
 from phy.dab import superframes
@@ -64,7 +63,10 @@ def test_a_bad_header_loses_every_access_unit():
 
 
 def test_the_outer_code_cleans_up_what_viterbi_leaves():
-    good, bad = (campaigns.ber(victim="dabplus", snr_db=snr_db, bits=2e6) for snr_db in (6, 4))
+    good, bad = (
+        campaigns.ber(victim="dabplus", snr_db=snr_db, bits=bits)
+        for snr_db, bits in ((6, 1e7), (4, 1))
+    )
     plain, inner = campaigns.ber(victim="dab", snr_db=6), good.stages["inner"]
     assert max(plain.bep_low, inner["bep_low"]) < min(plain.bep_high, inner["bep_high"])
     assert (good.bit_errors, good.stages["access-units"]["bep"]) == (0, 0)
