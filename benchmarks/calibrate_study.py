@@ -55,7 +55,7 @@ def rms(errors):
 def fit_receiver():
     """The margin comes from the noise-only figures, and the clip level from the rows without sidebands."""
     fits = []
-    for clip_level in (0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0):
+    for clip_level in (0.4, 0.5, 0.6, 0.7, 0.85, 1.0):
         ours_db = [
             crossing_db(bep, 4, 10, 8, lambda db, c=clip_level: {"snr_db": db, "clip_level": c})
             for bep in NOISE_ONLY_DB

@@ -13,7 +13,7 @@ class Receiver:
     """Settings that apply to every victim; docs/receivers.md describes each."""
 
     weighting: str = "uniform"  # of soft bits, by the noise on each carrier and symbol
-    clip_level: float = 1.0  # 1 is the clean soft bit in DAB, and an LLR of 16 in DVB-T2
+    clip_level: float = 1.0  # 1 is a clean product's magnitude in DAB, an LLR of 16 in DVB-T2
     channel_knowledge: str = "pilots"  # DAB detects differentially, and needs none
     margin_db: float = 0.0  # raises the noise, but not the interference
     selectivity_db: float = 70.0  # an assumption: the rejection of power outside the channel

@@ -32,7 +32,7 @@ class Victim:
 
 
 # Fitted to the study's noise-only figures and table 4 by benchmarks/calibrate_study.py.
-_STUDY_DAB = Receiver(clip_level=0.85, margin_db=1.1, selectivity_db=math.inf)
+_STUDY_DAB = Receiver(clip_level=0.6, margin_db=1.1, selectivity_db=math.inf)
 
 
 def _study_dvbt2(*, published_margin_db: float, pilot_boost_db: float) -> Receiver:

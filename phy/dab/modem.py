@@ -78,7 +78,7 @@ class DabModem:
     def receive(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> Blocks:
         quantised = receiver.clip_level <= _INT16_CLIP_LEVEL
         dtype = np.int16 if quantised else np.float32
-        # A clean soft bit is 1 / sqrt(2) before scaling.
+        # A clean differential product has a magnitude of 1, which is the unit of the clip level.
         scale = SOFT_LIMIT / receiver.clip_level if quantised else 1.0
         soft = scratch("dab soft bits", self._sources.size + 1, dtype)
         soft[-1] = 0
@@ -88,7 +88,7 @@ class DabModem:
         elif receiver.weighting == "known":
             trust = weights.known_weights(truth)
         pairs = soft[:-1].reshape(*self._sources.shape[:2], -1)
-        demodulate(carriers, trust, scale * math.sqrt(2), scale * receiver.clip_level, pairs)
+        demodulate(carriers, trust, scale, scale * receiver.clip_level, pairs)
         mother = scratch("dab soft mother bits", self._shape, dtype)
         _depuncture(soft, self._places, self._sent_rows, mother.reshape(-1))
         frames = stages.disperse(convolutional.decode(mother)[: self.blocks])
