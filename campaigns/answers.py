@@ -13,6 +13,7 @@ from campaigns.schema import LOWEST_SIR_DB
 
 _UNKNOWN = Threshold("unresolved", math.nan, math.nan, math.nan)
 _CROWDED = 0.3  # nets expected in the channel
+_PLATEAU_DB = 10.0
 _WIDE_DB = 4.0
 _CLIFF_RATIO = 10.0  # the least rise in BEP over the last dB for a curve to count as a cliff
 
@@ -53,6 +54,16 @@ def answer(case: Case, ledger: Ledger) -> Answer:
     )
     found = threshold(judged, case.rule.bep, case.lowest_sir_db)
     warnings = _warnings(case, judged, found)
+    if (
+        found.status == "found"
+        and found.low_db == -math.inf
+        and found.high_db > found.sir_db + _PLATEAU_DB
+    ):
+        # Where a plateau crosses the criterion is chance, and may be far too optimistic.
+        found = Threshold("unresolved", math.nan, found.low_db, found.high_db)
+        warnings.append(
+            "no SIR clearly fails the criterion: only the interval's upper end is known"
+        )
     if not case.finished:
         found, warnings = _UNKNOWN, ["the run has not finished this case"]
     elif found.status != "never-met" and not roles <= case.curves.keys():

@@ -112,7 +112,7 @@ def kilometres(value: float | None, missing: str = "unbounded") -> str:
 def sir_text(row: Mapping[str, Any]) -> str:
     sir_db, low, high = (row[f"required_sir{part}_db"] for part in ("", "_low", "_high"))
     if sir_db is None:
-        return "-" if low is None else f"> {low:g}"
+        return f"> {low:g}" if low is not None else "-" if high is None else f"<= {high:g}"
     if low is None and row["outcome"] == "none-needed":
         return f"<= {sir_db:g}"
     ends = ("?" if end is None else f"{round(end, 2):g}" for end in (low, high))
@@ -134,7 +134,7 @@ def distance_text(row: Mapping[str, Any]) -> str:
         distance_interval(row),
     )
     if distance_km is None:
-        return "-"
+        return f"< {kilometres(high)}" if high else "-"
     if row["outcome"] == "none-needed":
         return f"< {kilometres(high)}" if high else "0" if high == 0 else "?"
     return kilometres(distance_km) + f" ({interval})" * bool(interval)

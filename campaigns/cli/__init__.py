@@ -1,6 +1,7 @@
 """The `coexsim` command. Each command imports what it needs, so that the quick ones stay quick."""
 
 import importlib
+import io
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -25,6 +26,8 @@ for _module in pkgutil.iter_modules(__path__):
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the letters of a name
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = coexsim.main(arguments, "coexsim", standalone_mode=False)
     except click.exceptions.NoArgsIsHelpError as error:

@@ -13,6 +13,7 @@ _WATTS = {
     "dBW": lambda level: 10 ** (level / 10),
     "dBm": lambda level: 10 ** (level / 10 - 3),
 }
+_SUMMARY_NAMES = ("total", "totals", "grand total", "sum", "summa", "totalt", "average")
 _COLUMNS = (
     Column("name", ["site"], required=False),
     Column("latitude", ["lat"], _DEGREES, limits=(-90, 90)),
@@ -30,6 +31,10 @@ def read_sites(path: Path) -> list[Site]:
         table.lines, *(table[column.name] for column in _COLUMNS), strict=True
     ):
         with located(f"{path}: line {line}"):
+            if (name or "").strip(" :").lower() in _SUMMARY_NAMES:
+                raise ValueError(
+                    f"{name!r} looks like a summary row: remove it, or rename the site"
+                )
             sites.append(
                 Site(
                     name=name or f"site {len(sites) + 1}",

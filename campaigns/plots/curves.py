@@ -121,7 +121,9 @@ def plot_overlays(pairs: Sequence[tuple[Answer, Answer]], folder: Path) -> None:
 
 def _traces(answers: Sequence[Answer]) -> list[_Trace]:
     labels = case_labels([answer.case for answer in answers], always=("snr_db", "measure"))
-    families = case_labels([answer.case for answer in answers], never=("measure",))
+    swept = len({a.case.offset_khz for a in answers if a.case.offset_choice == "given"}) > 1
+    alike = ("measure",) if swept else ("measure", "given_offset_khz")  # told apart by the line
+    families = case_labels([answer.case for answer in answers], never=alike)
     colours = {name: COLOURS[n % len(COLOURS)] for n, name in enumerate(dict.fromkeys(families))}
     traces = []
     for answer, label, family in zip(answers, labels, families, strict=True):

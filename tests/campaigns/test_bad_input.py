@@ -78,3 +78,13 @@ def test_bad_campaigns_get_one_line_and_write_nothing(cli, tmp_path, text, words
     (tmp_path / "bad.toml").write_text(text)
     assert words in cli("run", tmp_path / "bad.toml", "-o", tmp_path / "out").error
     assert not (tmp_path / "out").exists()
+
+
+def test_a_total_row_does_not_become_a_site(cli, tmp_path):
+    (tmp_path / "sites.csv").write_text(
+        "name,lat_deg,lon_deg,height_m,power_w\nA,10,10,15,20\nTotal,10,10,15,20\n"
+    )
+    assert (
+        "line 3: 'Total' looks like a summary"
+        in cli("zone --sir-db 9 --wanted-dbm -70", tmp_path / "sites.csv").error
+    )

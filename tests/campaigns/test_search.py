@@ -158,3 +158,21 @@ def test_another_noise_cannot_move_an_absolute_wanted_level(monkeypatch):
     }
     with pytest.raises(ValueError, match="absolute wanted level"):
         results.distances([scenario])
+
+
+def test_a_plateau_at_the_criterion_gives_no_estimate_far_below_its_edge(monkeypatch):
+    for seed in range(12):
+        results = search_with(
+            monkeypatch,
+            lambda _, sir: min(5e-5, falling(5, 0.2)(sir)),
+            seed=seed,
+            effort="quick",
+            offset_khz=0,
+        )
+        row = only_row(results)
+        assert (
+            row["outcome"] in ("unresolved", "none-needed")
+            or row["required_sir_low_db"] is not None
+            or row["required_sir_db"] > -20
+        )
+        assert row["outcome"] == "distance" or row["warnings"]
