@@ -43,7 +43,7 @@ def test_a_slow_and_a_fast_hopper_are_different_cases():
             for name, base in (("slow", "hq2"), ("fast", "saturn"))
         }
     }
-    case = {"campaign": names, "victim": "dab", "snr_db": 12.5, "sir_db": -26}
+    case = {"campaign": names, "victim": "dab", "snr_db": 12.5, "sir_db": -22}
     assert (
         campaigns.ber(**case, interferer="slow", bits=3e7).bep
         > 20 * campaigns.ber(**case, interferer="fast", bits=3e6).bep

@@ -160,19 +160,13 @@ def test_another_noise_cannot_move_an_absolute_wanted_level(monkeypatch):
         results.distances([scenario])
 
 
-def test_a_plateau_at_the_criterion_gives_no_estimate_far_below_its_edge(monkeypatch):
-    for seed in range(12):
-        results = search_with(
-            monkeypatch,
-            lambda _, sir: min(5e-5, falling(5, 0.2)(sir)),
-            seed=seed,
-            effort="quick",
-            offset_khz=0,
-        )
-        row = only_row(results)
-        assert (
-            row["outcome"] in ("unresolved", "none-needed")
-            or row["required_sir_low_db"] is not None
-            or row["required_sir_db"] > -20
-        )
-        assert row["outcome"] == "distance" or row["warnings"]
+def test_a_plateau_just_above_the_criterion_gives_no_estimate_far_below_its_edge(monkeypatch):
+    def true_bep(_, sir_db):
+        return min(5.5e-5, falling(5, 0.2)(sir_db))
+
+    settings = {"effort": "quick", "offset_khz": 0}
+    rows = [only_row(search_with(monkeypatch, true_bep, seed=n, **settings)) for n in range(16)]
+    assert "unresolved" in {row["outcome"] for row in rows}
+    for row in rows:
+        assert row["required_sir_high_db"] > 4.5
+        assert row["outcome"] != "distance" or row["required_sir_db"] > -10 or row["warnings"]
