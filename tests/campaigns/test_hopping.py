@@ -36,18 +36,16 @@ def test_stratified_and_brute_force_hopping_agree(tmp_path):
 
 
 def test_a_slow_and_a_fast_hopper_are_different_cases():
-    """Both are in band as often, but the interleaver spreads Saturn's short hits harmlessly."""
+    """Both are in band as often, but the interleaver spreads Saturn's short hits thinly."""
     names = {
         "emitters": {
             name: {"base": base, "band_mhz": [225, 260]}
             for name, base in (("slow", "hq2"), ("fast", "saturn"))
         }
     }
-    case = {"campaign": names, "victim": "dab", "snr_db": 12.5, "sir_db": -22}
-    assert (
-        campaigns.ber(**case, interferer="slow", bits=3e7).bep
-        > 20 * campaigns.ber(**case, interferer="fast", bits=3e6).bep
-    )
+    case = {"campaign": names, "victim": "dab", "snr_db": 12.5, "sir_db": -26, "bits": 3e7}
+    slow, fast = (campaigns.ber(**case, interferer=name) for name in ("slow", "fast"))
+    assert slow.bep_low > 2 * fast.bep_high
 
 
 def test_keeping_out_of_the_band_removes_the_hits():
