@@ -26,7 +26,8 @@ _OWN_PLOT = re.compile(
 
 
 def write_outputs(results: Results, folder: Path) -> None:
-    answers, scenarios, distances = results.answers(), results.scenarios, results.distances()
+    answers, scenarios = results.answers(), results.scenarios
+    distances = rows.distance_rows(answers, scenarios)
     tables = {
         "distances": (distances, rows.DISTANCE_COLUMNS),
         "curves": (results.curves(), _POINT_COLUMNS),
@@ -35,13 +36,12 @@ def write_outputs(results: Results, folder: Path) -> None:
         "noise": (rows.noise_rows(results.cases, results.ledger), ("victim",)),
         "offset-scan": (rows.scan_rows(results.cases, results.ledger), _POINT_COLUMNS),
     }
-    published = published_rows(distances) if results.campaign["compare_with"] else []
-    for name, (table, columns) in (
-        tables | ({"published": (published, ())} if published else {})
-    ).items():
+    for name, (table, columns) in tables.items():
         write_csv(folder / f"{name}.csv", table, columns)
-
-    if not published:
+    published = published_rows(distances) if results.campaign["compare_with"] else []
+    if published:
+        write_csv(folder / "published.csv", published)
+    else:
         (folder / "published.csv").unlink(missing_ok=True)
 
     where, moved = folder / "plots", sensitivities(answers, scenarios[0])

@@ -46,8 +46,7 @@ class Results:
         """
         chosen = self.scenarios if scenarios is None else expand_scenarios(scenarios)
         check_noise_levels(self.campaign["study"], chosen)
-        answers = self.answers(nets=nets, duty_cycle=duty_cycle)
-        return [rows.distance_row(found, scenario) for found in answers for scenario in chosen]
+        return rows.distance_rows(self.answers(nets=nets, duty_cycle=duty_cycle), chosen)
 
     def write_report(self, folder: str | os.PathLike) -> Path:
         """Write report.html, with the tables and plots beside it; return its path."""

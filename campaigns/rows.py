@@ -1,7 +1,7 @@
 """The rows of the result tables. A value that does not exist is None."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import protection
@@ -134,6 +134,10 @@ def ratio_rows(answers: Iterable[Answer]) -> list[Row]:
         | {"warnings": list(answer.warnings)}
         for answer in answers
     ]
+
+
+def distance_rows(answers: Iterable[Answer], scenarios: Sequence[Scenario]) -> list[Row]:
+    return [distance_row(answer, scenario) for answer in answers for scenario in scenarios]
 
 
 def distance_row(answer: Answer, scenario: Scenario) -> Row:

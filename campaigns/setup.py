@@ -14,6 +14,7 @@ from interferers.emission import Emission
 from interferers.hop_sets import HopSet
 from interferers.hopping import Hopping, hops_in
 from interferers.placements import InBand, Outside, Parked, Placement
+from phy import outages
 from phy.channels import Channel
 from phy.link import INJECTIONS
 from phy.victims import Victim
@@ -107,9 +108,7 @@ class Setup:
                 stage: max(size, lost_bits if stage in ("output", "inner") else size * lost_slots)
                 for stage, size in bursts.items()
             }
-        return bursts | (
-            dict.fromkeys(("seconds", "events"), float(mode.services)) if timed else {}
-        )
+        return bursts | (dict.fromkeys(outages.STAGES, float(mode.services)) if timed else {})
 
     def least_batches(self, placement: Placement | None) -> int:
         """How many batches a point needs before their scatter can be believed."""

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from campaigns.cli import terminal
+from campaigns.cli.options import workers as workers_option
 
 
 def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
@@ -33,7 +34,7 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
 @click.option("--shadowing-db", type=float, help="[default: 6]")
 @click.option("--runs", type=int, help="Independent networks for each point.  [default: 100]")
 @click.option("--seed", type=int, help="[default: 1]")
-@click.option("--workers", type=int, help="Cores to use.  [default: all]")
+@workers_option
 @click.option("-o", "--output", type=Path, help="A folder for the table and the plot.")
 @terminal.json_option
 def network(

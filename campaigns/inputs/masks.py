@@ -42,39 +42,6 @@ class MaskReading:
     centre_mhz: float | None = None  # if the file gives absolute frequencies
 
 
-def read_mask(
-    path: Path,
-    *,
-    offset_unit: str | None = None,
-    level_unit: str | None = None,
-    reference_bandwidth_khz: float | None = None,
-    centre_mhz: float | None = None,
-) -> Mask:
-    """The options supply what the file leaves out. `inspect_mask` also gives the warnings."""
-    return inspect_mask(
-        path,
-        offset_unit=offset_unit,
-        level_unit=level_unit,
-        reference_bandwidth_khz=reference_bandwidth_khz,
-        centre_mhz=centre_mhz,
-    ).mask
-
-
-def mask_from_levels(
-    offsets_hz: ArrayLike,
-    levels: ArrayLike,
-    level_unit: str,
-    reference_bandwidth_hz: ArrayLike | None = None,
-) -> Mask:
-    """The reference bandwidth is one number, or one for each level.
-
-    >>> mask = mask_from_levels([0, 5e3, 50e3], [0, 0, -50], "dBc", [10e3, 10e3, 100e3])
-    >>> mask.level_dbsd([-1e6]).tolist()
-    [-60.0]
-    """
-    return inspect_levels(offsets_hz, levels, level_unit, reference_bandwidth_hz).mask
-
-
 def inspect_mask(
     path: Path,
     *,
@@ -124,7 +91,14 @@ def inspect_levels(
     *,
     places: Sequence[str] = (),
 ) -> MaskReading:
-    """Build a mask, and say how its levels were understood."""
+    """Build a mask, and say how its levels were understood.
+
+    The reference bandwidth is one number, or one for each level.
+
+    >>> mask = inspect_levels([0, 5e3, 50e3], [0, 0, -50], "dBc", [10e3, 10e3, 100e3]).mask
+    >>> mask.level_dbsd([-1e6]).tolist()
+    [-60.0]
+    """
     offsets, given = np.asarray(offsets_hz, float), np.asarray(levels, float)
     if offsets.ndim != 1 or offsets.shape != given.shape:
         raise ValueError(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from phy.dvbt2.tables import table
 from phy.ofdm import OfdmGrid
+from phy.outages import slots_per_second
 
 if TYPE_CHECKING:
     from phy.modem import Modem
@@ -100,7 +101,7 @@ class Dvbt2Mode:
 
     @property
     def timed_frames(self) -> int:
-        return math.ceil((round(1 / self.slot_seconds) + 1) / max(self.ti_blocks, 1))
+        return math.ceil((slots_per_second(self.slot_seconds) + 1) / max(self.ti_blocks, 1))
 
     @property
     def fft_table(self) -> dict[str, Any]:

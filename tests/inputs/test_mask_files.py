@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from campaigns.inputs.mask_export import write_mask
-from campaigns.inputs.masks import inspect_mask, mask_from_levels, read_mask
+from campaigns.inputs.masks import inspect_levels, inspect_mask
 from interferers import Mask
 from tests.support import SHARED, needs_shared
 
@@ -15,6 +15,10 @@ TRACE = (
     "Values;6;\n229890000;-80,5;-99\n229990000;-30,5;-99\n229995000;-10,5;-99\n"
     "230005000;-10,5;-99\n230010000;-30,5;-99\n230110000;-80,5;-99\n"
 )
+
+
+def read_mask(path, **options):
+    return inspect_mask(path, **options).mask
 
 
 @pytest.mark.parametrize(
@@ -129,10 +133,10 @@ def test_refusals(cli, saved, content, options, message):
 
 
 def test_levels_given_inline():
-    mask = mask_from_levels([5e3, 10e3, 110e3], [0, -20, -60], "dbc", [10e3, 10e3, 100e3])
+    mask = inspect_levels([5e3, 10e3, 110e3], [0, -20, -60], "dbc", [10e3, 10e3, 100e3]).mask
     assert mask.level_dbsd(AT_HZ) == pytest.approx(EXPECTED)
     with pytest.raises(ValueError, match="one for each level"):
-        mask_from_levels([0, 1, 2], [0, -1, -2], "dBc", [1, 2])
+        inspect_levels([0, 1, 2], [0, -1, -2], "dBc", [1, 2])
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out.txt"])
