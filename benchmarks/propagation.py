@@ -16,7 +16,7 @@ import numpy as np
 from scipy import special
 
 import protection
-from campaigns.zone_outputs import write_zone
+from campaigns.maps.zone_outputs import write_zone
 from propagation import Path, loss_db
 from protection.zones.elevation import ElevationModel, read_elevation
 from protection.zones.risk import risk_zone

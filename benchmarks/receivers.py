@@ -6,8 +6,8 @@ python -m benchmarks.receivers
 from pathlib import Path
 
 import campaigns
-from campaigns.plots.style import COLOURS, figure
-from campaigns.wording import sir_text
+from campaigns.report.plots.style import COLOURS, figure
+from campaigns.report.wording import sir_text
 
 RECEIVERS = ["blind", "clipped", "aware", "genie"]
 INJECTIONS = {"waveform": "o", "carrier": "s"}

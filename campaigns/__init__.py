@@ -4,13 +4,12 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from campaigns.definitions import catalogue
-    from campaigns.iq.writing import IqResult, write_iq
-    from campaigns.point import BerResult, ber
-    from campaigns.regression import Comparison, compare
-    from campaigns.results import Results
+    from campaigns.bench.iq_files import IqResult, write_iq
+    from campaigns.definition.names import catalogue
+    from campaigns.engine.single_point import BerResult, ber
+    from campaigns.report.results import Results, read_results
+    from campaigns.results.regression import Comparison, compare
     from campaigns.running import run
-    from campaigns.store import read_results
 
 __all__ = [
     "BerResult",
@@ -26,16 +25,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "BerResult": "point",
-    "Comparison": "regression",
-    "compare": "regression",
-    "IqResult": "iq.writing",
-    "Results": "results",
-    "ber": "point",
-    "catalogue": "definitions",
-    "read_results": "store",
+    "BerResult": "engine.single_point",
+    "Comparison": "results.regression",
+    "compare": "results.regression",
+    "IqResult": "bench.iq_files",
+    "Results": "report.results",
+    "ber": "engine.single_point",
+    "catalogue": "definition.names",
+    "read_results": "report.results",
     "run": "running",
-    "write_iq": "iq.writing",
+    "write_iq": "bench.iq_files",
 }
 
 

@@ -8,14 +8,15 @@ from pathlib import Path
 
 import filelock
 
-from campaigns import store
-from campaigns.campaign import Campaign, CampaignSource, load_campaign
-from campaigns.cluster import cluster_pool
-from campaigns.effort import EFFORTS
-from campaigns.ledger import Ledger
-from campaigns.results import Results
-from campaigns.scheduling import Pool, drive, local_pool
-from campaigns.search import Search
+from campaigns.definition.campaign_file import Campaign, CampaignSource, load_campaign
+from campaigns.definition.effort import EFFORTS
+from campaigns.engine.dask_pool import cluster_pool
+from campaigns.engine.pools import Pool, local_pool
+from campaigns.engine.scheduler import drive
+from campaigns.engine.search.case_search import Search
+from campaigns.report.results import Results
+from campaigns.results.checkpoints import Checkpoints
+from campaigns.results.hdf5_file import software_versions
 
 CHECKPOINT_SECONDS = 10.0
 
@@ -35,6 +36,11 @@ def run(
     the folder's results.h5 are reused and kept. `scheduler` is the address of a Dask
     cluster to use instead of this machine's cores. `progress` is called with the cases done and
     their total.
+
+    >>> study = {"victim": "dab", "snr_db": 12, "interferer": "marlin-500", "offset_khz": 0}
+    >>> results = run({"study": study}, "marlin", effort="quick")
+    >>> [(row["scenario"], row["outcome"]) for row in results.distances()]
+    [('ground', 'distance'), ('air', 'los-limited')]
     """
     loaded, folder = load_campaign(campaign, effort), Path(output_dir)
     if scheduler and workers:
@@ -43,7 +49,7 @@ def run(
         cluster_pool(scheduler) if scheduler else local_pool(workers) as pool,
         _sole_writer(folder),
     ):
-        results = _simulate(loaded, folder / store.FILE_NAME, pool, progress)
+        results = _simulate(loaded, folder, pool, progress)
         results.write_report(folder)
     return results
 
@@ -64,38 +70,30 @@ def _sole_writer(folder: Path) -> Iterator[None]:
         lock.release()
 
 
-def _stored_ledger(path: Path) -> Ledger:
-    try:
-        return store.read_results(path).ledger if path.exists() else Ledger()
-    except ValueError as error:
-        raise ValueError(
-            f"{error}. It is left untouched: move it, or choose another folder"
-        ) from None
-
-
 def _simulate(
-    campaign: Campaign, path: Path, pool: Pool, progress: Callable[[int, int], None] | None
+    campaign: Campaign, folder: Path, pool: Pool, progress: Callable[[int, int], None] | None
 ) -> Results:
-    ledger, software = _stored_ledger(path), store.software_versions()
+    checkpoints, software = Checkpoints(folder), software_versions()
+    ledger = checkpoints.stored_ledger()
     searches = [Search(plan, ledger, EFFORTS[campaign.effort]) for plan in campaign.plans]
     saved_at = time.monotonic()
 
-    def save() -> Results:
-        nonlocal saved_at
+    def so_far() -> Results:
         cases = [search.case for search in searches]
-        results = Results(campaign=campaign.resolved, software=software, cases=cases, ledger=ledger)
-        store.write_results(path, results)
-        saved_at = time.monotonic()
-        return results
+        return Results(campaign=campaign.resolved, software=software, cases=cases, ledger=ledger)
 
     def on_tick() -> None:
+        nonlocal saved_at
         if progress:
             progress(sum(search.case.finished for search in searches), len(searches))
         if time.monotonic() - saved_at > CHECKPOINT_SECONDS:
-            save()
+            checkpoints.save(so_far())
+            saved_at = time.monotonic()
 
     try:
         drive((search.steps() for search in searches), ledger, pool, on_tick)
-    finally:
-        results = save()
+    except BaseException:
+        checkpoints.save(so_far())
+        raise
+    checkpoints.save_last(results := so_far())
     return results

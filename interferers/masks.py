@@ -51,6 +51,11 @@ class Mask:
         return cls(offsets_hz=tuple(offsets.tolist()), levels_dbsd=tuple(levels.tolist()))
 
     def level_dbsd(self, offsets_hz: ArrayLike) -> np.ndarray:
+        """The density in dB relative to its peak, at offsets in Hz from the centre.
+
+        >>> Mask.from_points([0, 25e3], [0, -50]).level_dbsd([5e3]).tolist()
+        [-10.0]
+        """
         return np.interp(np.asarray(offsets_hz, float), self.offsets_hz, self.levels_dbsd)
 
     @property

@@ -7,7 +7,6 @@ Only portable LLVM operations are used, without fused multiply-add, so every CPU
 same values with whatever registers it has.
 
 Arrays must be C-contiguous and are indexed as flat. Nothing checks bounds.
-numba's cache does not notice edits to this file: delete the ``__pycache__`` folders after one.
 """
 
 import operator

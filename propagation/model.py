@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from propagation.path import SETTINGS, Path, horizon_km
 
 if TYPE_CHECKING:
-    from propagation.terrain.cuts import Cuts
+    from propagation.cuts import Cuts
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

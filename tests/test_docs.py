@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from campaigns.campaign import load_campaign
+from campaigns.definition.campaign_file import load_campaign
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -13,8 +13,8 @@ import tempfile
 from pathlib import Path
 
 import campaigns
-from campaigns import scenarios, schema, signal_settings
 from campaigns.cli import coexsim, main
+from campaigns.definition import scenarios, schema, signal_settings
 from interferers.catalogue import Emitter
 from phy.receivers import Receiver
 from phy.victims import VICTIMS
@@ -123,6 +123,15 @@ def test_nothing_that_was_promised_is_gone(tmp_path):
     promised = set((DATA / "public-surface.txt").read_text("utf-8").splitlines())
     assert len(promised) > 500
     assert promised - surface(tmp_path) == set()
+
+
+def test_every_public_function_has_an_example_that_runs():
+    for package in map(importlib.import_module, PACKAGES):
+        for name in package.__all__:
+            item = getattr(package, name)
+            functions = [getattr(item, method) for method in METHODS.get(name, ())]
+            for function in functions + [item] * inspect.isfunction(item):
+                assert ">>> " in (function.__doc__ or ""), function
 
 
 if __name__ == "__main__":

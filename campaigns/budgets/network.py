@@ -9,9 +9,9 @@ from pydantic import Field
 
 import propagation
 from campaigns.budgets.reading import picked, read_source, table_for
-from campaigns.scheduling import local_pool
-from campaigns.schema import Each, Name, Seed, Table
-from campaigns.validation import located
+from campaigns.definition.schema import Each, Name, Seed, Table
+from campaigns.engine.pools import local_pool
+from campaigns.inputs.validation import located
 from propagation.crossing import outermost_crossing_km
 from propagation.registry import model_named
 from protection.network import Network, Simulator

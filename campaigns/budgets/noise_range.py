@@ -11,8 +11,8 @@ from pydantic import Field
 
 import propagation
 from campaigns.budgets.reading import picked, read_source, refuse_both, table_for
-from campaigns.schema import Name, OffsetKhz, Table
-from campaigns.validation import located, look_up, require_known
+from campaigns.definition.schema import Name, OffsetKhz, Table
+from campaigns.inputs.validation import located, look_up, require_known
 from propagation.crossing import outermost_crossing_km
 from propagation.registry import model_named
 from protection.distances import dbm_from_watts
@@ -105,7 +105,7 @@ def study_range(name: str | None, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _coupling(transmitter: Transmitter, file: RangeFile, folder: Path) -> _Coupling:
-    from campaigns.definitions import Definitions  # slow to import, and only needed here
+    from campaigns.definition.names import Definitions  # slow to import, and only needed here
 
     names = Definitions(folder=folder)
     emitter = look_up("interferer", transmitter.interferer, names.emitters)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import pydantic
 
+from campaigns.definition.schema import Table
 from campaigns.inputs.toml_files import read_toml
-from campaigns.schema import Table
-from campaigns.validation import located, unknown
+from campaigns.inputs.validation import located, unknown
 
 EXAMPLES = Path(__file__).parent / "examples"
 

@@ -16,10 +16,10 @@ from campaigns.cli import terminal
 @terminal.json_option
 def compare(a: Path, b: Path, alpha: float, output: Path, as_json: bool) -> int:
     """Compare results A and B. Exit 1 only for a statistically significant change."""
-    from campaigns.files import write_csv
-    from campaigns.plots.curves import plot_overlays
-    from campaigns.regression import pair_answers
-    from campaigns.text_tables import comparison_table
+    from campaigns.report.plots.curves import plot_overlays
+    from campaigns.report.text_tables import comparison_table
+    from campaigns.results.regression import pair_answers
+    from campaigns.storage.safe_writing import write_csv
 
     first, second = campaigns.read_results(a), campaigns.read_results(b)
     found = campaigns.compare(first, second, alpha=alpha)

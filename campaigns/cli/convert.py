@@ -25,7 +25,7 @@ from campaigns.cli.path_options import path_options, path_settings
 def distance(as_json: bool, **budget: Any) -> None:
     """Turn a protection ratio into a distance."""
     import protection
-    from campaigns.wording import kilometres
+    from campaigns.report.wording import kilometres
 
     found = protection.distance(**path_settings(budget))
     terminal.warn(found.warnings)
@@ -70,9 +70,9 @@ def distances(
     **changes: Any,
 ) -> None:
     """Work out distances from stored RESULTS. Options replace the stored settings."""
-    from campaigns.files import write_csv
-    from campaigns.rows import DISTANCE_COLUMNS
-    from campaigns.validation import require_known
+    from campaigns.inputs.validation import require_known
+    from campaigns.results.rows import DISTANCE_COLUMNS
+    from campaigns.storage.safe_writing import write_csv
 
     stored = campaigns.read_results(results)
     tables = stored.campaign["scenario"]

@@ -15,7 +15,9 @@ def init(file: Path, as_json: bool) -> None:
     """Write a commented campaign FILE to start from."""
     try:
         with file.open("xb") as target:
-            target.write(resources.files("campaigns").joinpath("starter.toml").read_bytes())
+            target.write(
+                resources.files("campaigns.definition").joinpath("starter.toml").read_bytes()
+            )
     except FileExistsError:
         raise ValueError(f"{file} exists already: choose another name") from None
     if as_json:

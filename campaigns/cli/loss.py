@@ -45,11 +45,11 @@ def loss(
         for warning in propagation.validity_warnings(name, path, distances)
     ]
     if plot:
-        from campaigns.plots.loss import plot_losses
+        from campaigns.report.plots.loss import plot_losses
 
         plot_losses(plot, path, list(losses), distances)
     if profile_plot:
-        from campaigns.plots.profile import plot_profile
+        from campaigns.report.plots.profile import plot_profile
 
         plot_profile(profile_plot, path, max(distances))
     terminal.warn(warnings)

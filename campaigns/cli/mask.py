@@ -54,7 +54,7 @@ def mask(
     if output:
         write_mask(found, output)
     if plot:
-        from campaigns.plots.mask import plot_mask
+        from campaigns.report.plots.mask import plot_mask
 
         plot_mask(found, plot, title=file.name)
     if offsets_khz is None:

@@ -51,7 +51,7 @@ def network(
     Options replace its keys.
     """
     from campaigns.budgets.network import NetworkStudy
-    from campaigns.files import write_csv
+    from campaigns.storage.safe_writing import write_csv
 
     study = NetworkStudy(file, options, find)
     if output:
@@ -62,7 +62,7 @@ def network(
     if output:
         write_csv(output / f"{kind}.csv", result[kind])
         if not find:
-            from campaigns.plots.network import plot_delivery
+            from campaigns.budgets.plots.network import plot_delivery
 
             plot_delivery(
                 output / "delivery.png",

@@ -43,8 +43,8 @@ def noise_range(file: str | None, output: Path | None, as_json: bool, **options:
 
     result = study_range(file, options)
     if output:
-        from campaigns.files import write_csv
-        from campaigns.plots.noise_range import plot_range, range_curve
+        from campaigns.budgets.plots.noise_range import plot_range, range_curve
+        from campaigns.storage.safe_writing import write_csv
 
         curve = range_curve(result)
         plot_range(output / "range.png", result, curve)

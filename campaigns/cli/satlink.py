@@ -7,6 +7,8 @@ import click
 
 from campaigns.cli import terminal
 
+_SHADOW_KEYS = ("name", "lat_deg", "lon_deg", "radius_km", "sat_lon_deg", "antenna_height_m")
+
 
 @click.command()
 @click.argument("file", required=False)
@@ -38,17 +40,18 @@ def satlink(file: str | None, output: Path | None, as_json: bool, **options: Any
         "warnings": (),
     }
     if study.dem:
-        from campaigns.budgets.shadow import map_shadow
+        from campaigns.maps.satellite_shadow import map_shadow
 
-        result["shadow"] = map_shadow(study.file, study.dem, output)
+        site = {name: getattr(study.file, name) for name in _SHADOW_KEYS}
+        result["shadow"] = map_shadow(study.dem, output, **site)
     items = []
     if study.link and study.budget:
         result |= {"atmosphere": study.link.atmosphere, "time_pct": study.link.time_pct}
         result |= vars(study.budget)
         items = budget_items(study.budget)
         if output:
-            from campaigns.files import write_csv
-            from campaigns.plots.satellite import plot_availability
+            from campaigns.budgets.plots.satellite import plot_availability
+            from campaigns.storage.safe_writing import write_csv
 
             output.mkdir(parents=True, exist_ok=True)
             write_csv(output / "budget.csv", items)

@@ -8,7 +8,7 @@ import click
 
 import campaigns
 from campaigns.cli import options, terminal
-from campaigns.effort import EFFORTS
+from campaigns.definition.effort import EFFORTS
 
 _STAGE_NAMES = {"inner": "BEP before the outer code", "access-units": "Access units lost"}
 
@@ -52,8 +52,8 @@ def run(
 
 
 def _print_published(rows: list[dict[str, Any]]) -> None:
-    from campaigns.published import AGREEMENT_FACTOR, agreement, published_rows
-    from campaigns.text_tables import published_table
+    from campaigns.report.text_tables import published_table
+    from campaigns.results.published import AGREEMENT_FACTOR, agreement, published_rows
 
     cells = published_rows(rows)
     terminal.print_text_table(published_table(cells))
@@ -66,8 +66,8 @@ def _print_published(rows: list[dict[str, Any]]) -> None:
 
 
 def _print_estimate(campaign: str, as_json: bool, settings: dict[str, Any]) -> None:
-    from campaigns.estimate import dry_run
-    from campaigns.text_tables import case_table
+    from campaigns.engine.dry_run import dry_run
+    from campaigns.report.text_tables import case_table
 
     with terminal.progress_bar("cases"):
         found = dry_run(campaign, **settings)

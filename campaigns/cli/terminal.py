@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from campaigns.text_tables import TextTable
+    from campaigns.report.text_tables import TextTable
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 _LOG_SECONDS = 15
 
 
 def print_json(value: Any) -> None:
-    from campaigns.plain import plain
+    from campaigns.storage.strict_json import plain
 
     click.echo(json.dumps(plain(value, non_finite=lambda _: None), indent=2))
 
@@ -52,7 +52,7 @@ def print_text_table(table: "TextTable") -> None:
 
 
 def print_distances(rows: Sequence[Mapping[str, Any]]) -> None:
-    from campaigns.text_tables import distance_table
+    from campaigns.report.text_tables import distance_table
 
     if rows:
         print_text_table(distance_table(rows))

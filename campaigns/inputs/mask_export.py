@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from campaigns.files import replacing
+from campaigns.storage.safe_writing import replacing
 from interferers import Mask
 
 _STEP_WIDTH_HZ = 0.01

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from campaigns.inputs.headers import find_header, squashed
 from campaigns.inputs.tables import Column, Row, Sheet, Table, is_number, parse_rows, parse_table
-from campaigns.validation import located
+from campaigns.inputs.validation import located
 
 HERTZ = {"kHz": 1e3, "MHz": 1e6, "Hz": 1.0, "GHz": 1e9}
 RELATIVE_UNITS = ("dBsd", "dBr", "dB")

@@ -21,7 +21,7 @@ from campaigns.inputs.mask_layouts import (
 )
 from campaigns.inputs.mask_points import in_order, with_steady_ends
 from campaigns.inputs.tables import read_sheet
-from campaigns.validation import located
+from campaigns.inputs.validation import located
 from interferers import Mask
 
 _BANDWIDTH_OPTION = "--reference-bandwidth-khz (reference_bandwidth_khz in a campaign)"

@@ -15,7 +15,7 @@ from campaigns.inputs.tables import (
     parse_table,
     read_sheet,
 )
-from campaigns.validation import located
+from campaigns.inputs.validation import located
 from propagation import Profile
 
 _METRES = {"m": 1, "ft": 0.3048}

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from campaigns.inputs.text import decode, read_bytes
-from campaigns.validation import located
+from campaigns.inputs.validation import located
 from interferers.loops import Loop
 
 SUFFIXES = (".sigmf-meta", ".sigmf-data")

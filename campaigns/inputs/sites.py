@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from campaigns.inputs.tables import Column, read_table
-from campaigns.validation import located
+from campaigns.inputs.validation import located
 from protection.zones.sites import Site
 
 _DEGREES = {"deg": 1, "": 1}

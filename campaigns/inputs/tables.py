@@ -36,7 +36,7 @@ from campaigns.inputs.headers import Column, Heading, find_header
 from campaigns.inputs.numerals import decimal_marks, is_number, readings
 from campaigns.inputs.sheets import Row, Sheet, read_sheet
 from campaigns.inputs.text import require_legible
-from campaigns.validation import located
+from campaigns.inputs.validation import located
 
 __all__ = [
     "Column",

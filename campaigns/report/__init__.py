@@ -1,1 +1,1 @@
-"""report.html: one file that needs nothing else."""
+"""What a reader sees: tables, plots and report.html."""

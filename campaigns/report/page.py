@@ -8,14 +8,14 @@ from typing import Any
 
 import jinja2
 
-from campaigns import wording
-from campaigns.files import replacing
-from campaigns.plots.style import Plot
-from campaigns.published import AGREEMENT_FACTOR, agreement
-from campaigns.results import Results
-from campaigns.rows import Row
-from campaigns.sensitivity import Sensitivity
-from campaigns.text_tables import distance_table, published_table
+from campaigns.report import wording
+from campaigns.report.plots.style import Plot
+from campaigns.report.text_tables import distance_table, published_table
+from campaigns.results.published import AGREEMENT_FACTOR, agreement
+from campaigns.results.record import Record
+from campaigns.results.rows import Row
+from campaigns.results.sensitivity import Sensitivity
+from campaigns.storage.safe_writing import replacing
 
 _FILTERS = ("scenario", "victim", "interferer", "receiver", "measure")
 _ROWS_AT_A_GLANCE = 40
@@ -32,7 +32,7 @@ _TEMPLATES.filters["png"] = lambda plot: base64.b64encode(plot.path.read_bytes()
 
 def write_report(
     path: Path,
-    results: Results,
+    results: Record,
     *,
     distances: Sequence[Row],
     published: Sequence[Row],

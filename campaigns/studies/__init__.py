@@ -3,6 +3,7 @@
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
+PUBLISHED = "foi-4043"  # the study whose cells a campaign can be compared with
 
 
 def bundled_names() -> dict[str, str]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from phy.dvbt2.mode import BB_HEADER_BITS
+from phy.dvbt2.parameters import BB_HEADER_BITS
 from phy.dvbt2.tables import table
 from phy.fec.sequences import crc, field_bits, prbs
 

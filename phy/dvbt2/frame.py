@@ -5,14 +5,14 @@ import numpy as np
 from phy.dvbt2 import coding, interleavers, signalling
 from phy.dvbt2.baseband import scrambler_bits
 from phy.dvbt2.constellation import Constellation
-from phy.dvbt2.mode import Dvbt2Mode
+from phy.dvbt2.parameters import Dvbt2Parameters
 from phy.dvbt2.pilots import pilot_layout
 
 
 class FrameBuilder:
     """Knows the place, on the flat [symbol, carrier] grid, of every cell of a frame."""
 
-    def __init__(self, mode: Dvbt2Mode) -> None:
+    def __init__(self, mode: Dvbt2Parameters) -> None:
         self.mode = mode
         self.grid = mode.grid
         self.constellation = Constellation(mode.modulation, rotated=mode.rotation)

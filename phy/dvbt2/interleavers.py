@@ -7,7 +7,7 @@ import functools
 
 import numpy as np
 
-from phy.dvbt2.mode import Dvbt2Mode
+from phy.dvbt2.parameters import Dvbt2Parameters
 from phy.dvbt2.tables import table
 
 
@@ -48,7 +48,7 @@ def cell_permutations(cells: int, blocks: int) -> np.ndarray:
     return np.array([np.roll(first, shift) for shift in shifts[shifts < cells][:blocks]])
 
 
-def time_permutation(mode: Dvbt2Mode) -> np.ndarray:
+def time_permutation(mode: Dvbt2Parameters) -> np.ndarray:
     """Cell and time interleaving together, over all FEC blocks of a frame."""
     cells, parts, start = mode.block_cells, [], 0
     for blocks in mode.ti_block_sizes if mode.ti_blocks else [1] * mode.blocks:
@@ -60,7 +60,7 @@ def time_permutation(mode: Dvbt2Mode) -> np.ndarray:
     return np.concatenate(parts)
 
 
-def frequency_permutation(mode: Dvbt2Mode) -> np.ndarray:
+def frequency_permutation(mode: Dvbt2Parameters) -> np.ndarray:
     """Over all symbols of a frame, joined end to end."""
     entry, parts, start = table("interleavers")["frequency"][mode.fft], [], 0
     for symbol, cells in enumerate(mode.symbol_cells):

@@ -6,7 +6,7 @@ from phy.dvbt2 import coding
 from phy.dvbt2.baseband import PACKET_BYTES, BasebandFramer, scramble
 from phy.dvbt2.equaliser import Equaliser
 from phy.dvbt2.frame import FrameBuilder
-from phy.dvbt2.mode import Dvbt2Mode
+from phy.dvbt2.parameters import Dvbt2Parameters
 from phy.fec.ldpc_decoder import STEPS_PER_LLR, LdpcDecoder
 from phy.modem import BlockErrors, Blocks, Truth, differing_bits
 from phy.randomness import RandomSource
@@ -16,7 +16,7 @@ from phy.receivers import NOMINAL_CLIP_LLR, Receiver
 class Dvbt2Modem:
     frames = 1
 
-    def __init__(self, mode: Dvbt2Mode, *, passes: int) -> None:
+    def __init__(self, mode: Dvbt2Parameters, *, passes: int) -> None:
         self.passes = passes
         self._mode = mode
         self._builder = builder = FrameBuilder(mode)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from phy.dvbt2.mode import Dvbt2Mode
+from phy.dvbt2.parameters import Dvbt2Parameters
 from phy.dvbt2.tables import table
 from phy.fec.sequences import prbs
 
 
-def pilot_layout(mode: Dvbt2Mode) -> tuple[np.ndarray, np.ndarray]:
+def pilot_layout(mode: Dvbt2Parameters) -> tuple[np.ndarray, np.ndarray]:
     """Return [symbol, carrier] twice: the pilot values (0 elsewhere), and where cells go."""
     pilots = table("pilots")
     scattered, p2 = pilots["scattered"][mode.pilot_pattern], pilots["p2"][mode.fft]

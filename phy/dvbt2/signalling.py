@@ -5,14 +5,14 @@ import numpy as np
 from phy.dvbt2.baseband import scrambler_bits
 from phy.dvbt2.coding import bch_code, demultiplex, ldpc_code
 from phy.dvbt2.constellation import Constellation
-from phy.dvbt2.mode import Dvbt2Mode
+from phy.dvbt2.parameters import Dvbt2Parameters
 from phy.dvbt2.tables import table
 from phy.fec.sequences import crc, field_bits
 
 SUPERFRAME_FRAMES = 2
 
 
-def l1_cells(mode: Dvbt2Mode, frame: int) -> tuple[np.ndarray, np.ndarray]:
+def l1_cells(mode: Dvbt2Parameters, frame: int) -> tuple[np.ndarray, np.ndarray]:
     """The cells of L1-pre and L1-post."""
     l1, (pre_cells, post_cells) = table("l1_p1"), mode.l1_cells
     values = _field_values(mode, frame)
@@ -31,7 +31,7 @@ def l1_cells(mode: Dvbt2Mode, frame: int) -> tuple[np.ndarray, np.ndarray]:
     return 1.0 - 2 * pre, constellation.points[words]
 
 
-def p1_samples(mode: Dvbt2Mode) -> np.ndarray:
+def p1_samples(mode: Dvbt2Parameters) -> np.ndarray:
     p1 = table("l1_p1")["p1"]
     pattern = p1["s1_hex"][0] + p1["s2_hex"][2 * _s2_field(mode)] + p1["s1_hex"][0]
     bits = np.cumsum(np.unpackbits(np.frombuffer(bytes.fromhex(pattern), np.uint8))) % 2
@@ -42,7 +42,7 @@ def p1_samples(mode: Dvbt2Mode) -> np.ndarray:
     return np.concatenate([shifted[:542], main, shifted[542:]]).astype(np.complex64)
 
 
-def _s2_field(mode: Dvbt2Mode) -> int:
+def _s2_field(mode: Dvbt2Parameters) -> int:
     codes = table("l1_p1")["field_codes"]
     usual = codes["S2_FIELD1"][mode.fft]
     if mode.guard_interval in ("1/128", "19/256", "19/128"):
@@ -50,7 +50,7 @@ def _s2_field(mode: Dvbt2Mode) -> int:
     return usual
 
 
-def _field_values(mode: Dvbt2Mode, frame: int) -> dict[str, int]:
+def _field_values(mode: Dvbt2Parameters, frame: int) -> dict[str, int]:
     codes = table("l1_p1")["field_codes"]
     names = {
         "GUARD_INTERVAL": mode.guard_interval,

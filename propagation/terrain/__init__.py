@@ -11,7 +11,7 @@ from propagation.path import Path
 from propagation.profile import SEA
 
 if TYPE_CHECKING:
-    from propagation.terrain.cuts import Cuts
+    from propagation.cuts import Cuts
 
 _LANDMARKS = 4000
 _COARSE_KM = 2.0
@@ -43,7 +43,7 @@ def _model(name: str, description: str, module: str, **more: Any) -> Model:
     def loss_db(path: Path, distance_km: np.ndarray) -> np.ndarray:
         if path.profile is None and module == "edges":
             raise ValueError(f"{name} needs a profile; give one, or use p1812 for a smooth earth")
-        from propagation.terrain.cuts import batches
+        from propagation.cuts import batches
 
         return np.concatenate([terrain_loss_db(path, cuts) for cuts in batches(path, distance_km)])
 

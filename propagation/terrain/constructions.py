@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
+from propagation.cuts import CLUTTER, DISTANCE, HEIGHT
 from propagation.diffraction import CLEAR_NU
 from propagation.jit import kernel
-from propagation.terrain.cuts import CLUTTER, DISTANCE, HEIGHT
 from propagation.terrain.geometry import bullington_nu
 
 # Points closer than this belong to one obstacle. Without the rule each sample of a hilltop would

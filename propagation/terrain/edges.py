@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from propagation.closed_forms import free_space_db, plane_earth_db
+from propagation.cuts import HEIGHT, Cuts, curvature_per_km, cuts_to
 from propagation.diffraction import CLEAR_NU, fresnel_radius_m, knife_edge_db, rounding_db
 from propagation.path import Path, require_raised_antennas
 from propagation.profile import MAX_POINTS
 from propagation.terrain import constructions
-from propagation.terrain.cuts import HEIGHT, Cuts, curvature_per_km, cuts_to
 
 _HATA_HEIGHTS_M = (1, 10)
 

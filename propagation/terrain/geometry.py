@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from propagation.jit import kernel
-from propagation.profile import INLAND, SEA
-from propagation.terrain.cuts import (
+from propagation.cuts import (
     CLUTTER,
     DISTANCE,
     HEIGHT,
@@ -15,6 +13,8 @@ from propagation.terrain.cuts import (
     ZONE,
     Cuts,
 )
+from propagation.jit import kernel
+from propagation.profile import INLAND, SEA
 
 
 class Geometry(NamedTuple):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from propagation.cuts import STRONG_CURVATURE_PER_KM, Cuts, curvature_per_km
 from propagation.diffraction import knife_edge_db
 from propagation.path import Path, require_raised_antennas
-from propagation.terrain.cuts import STRONG_CURVATURE_PER_KM, Cuts, curvature_per_km
 from propagation.terrain.geometry import Geometry, measure
 
 _DEFAULT_N0 = 325.0

@@ -61,7 +61,12 @@ class Simulator:
         self._runs, self._seed, self._mapper = runs, seed, mapper
 
     def deliveries(self, side_km: float, noises_db: Sequence[float]) -> list[Delivery]:
-        """One point for each total noise factor, in a square of this side."""
+        """One point for each total noise factor, in dB, in a square of this side.
+
+        >>> simulator = Simulator(Network(nodes=8), lambda km: 100 + 40 * np.log10(km), runs=10)
+        >>> [round(point.delivery, 1) for point in simulator.deliveries(1, [0, 120])]
+        [1.0, 0.0]
+        """
         require_within("side_km", side_km, 0.01, MAX_SIDE_KM)
         for noise_db in noises_db:
             require_within("noise_db", noise_db, 0, MAX_NOISE_DB)
@@ -75,13 +80,23 @@ class Simulator:
         ]
 
     def largest_side_km(self, noise_db: float, *, max_loss_pct: float = 2.5) -> Limit:
-        """Where the loss first passes `max_loss_pct` as the square grows."""
+        """Where the loss first passes `max_loss_pct` as the square grows, in km.
+
+        >>> simulator = Simulator(Network(nodes=8), lambda km: 100 + 40 * np.log10(km), runs=10)
+        >>> simulator.largest_side_km(10).value > simulator.largest_side_km(30).value
+        True
+        """
         safe = [self._one_hop(side_km, noise_db, max_loss_pct) for side_km in _SIDES_KM]
         ladder = _SIDES_KM[max(sum(safe) - 1, 0) :]
         return _limit(lambda km: self.deliveries(km, [noise_db])[0], ladder, max_loss_pct)
 
     def highest_noise_db(self, side_km: float, *, max_loss_pct: float = 2.5) -> Limit:
-        """Where the loss first passes `max_loss_pct` as the noise factor rises."""
+        """Where the loss first passes `max_loss_pct` as the noise factor rises, in dB.
+
+        >>> simulator = Simulator(Network(nodes=8), lambda km: 100 + 40 * np.log10(km), runs=10)
+        >>> simulator.highest_noise_db(1000).outcome
+        'never-met'
+        """
         safe = [self._one_hop(side_km, noise_db, max_loss_pct) for noise_db in _NOISES_DB]
         ladder = _NOISES_DB[max(sum(safe) - 1, 0) :]
         return _limit(lambda db: self.deliveries(side_km, [db])[0], ladder, max_loss_pct)

@@ -36,6 +36,15 @@ class Budget:
 
 
 def link_budget(link: Link) -> Budget:
+    """Add up a link through a transponder. Gains, losses, Eb/N0 and the margin are in dB.
+
+    >>> from protection.satellite import Carrier, Downlink, Link, Transponder
+    >>> dish = Downlink(lat_deg=60, lon_deg=10, freq_ghz=12, dish_m=1.2, noise_figure_db=1)
+    >>> link = Link(sat_lon_deg=-1, transponder=Transponder(eirp_dbw=50, bandwidth_mhz=36),
+    ...             carrier=Carrier(rate_kbps=2048), downlink=dish, atmosphere="none")
+    >>> round(link_budget(link).required_ebn0_db, 1)  # of uncoded QPSK at 1e-5
+    9.6
+    """
     transponder, carrier = link.transponder, link.carrier
     up = None
     if link.uplink and transponder.gt_db_k is not None:

@@ -7,9 +7,9 @@ from collections.abc import Callable
 import numpy as np
 
 from propagation import Path
+from propagation.cuts import BATCH_POINTS, DISTANCE, HEIGHT, ZONE, Cuts, default_zone
 from propagation.jit import kernel
 from propagation.profile import SEA
-from propagation.terrain.cuts import BATCH_POINTS, DISTANCE, HEIGHT, ZONE, Cuts, default_zone
 from protection.zones.elevation import ElevationModel, height_at_m
 from protection.zones.grid import WGS84
 from protection.zones.sites import Site

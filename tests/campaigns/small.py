@@ -30,8 +30,10 @@ criterion = 1e-3
 
 # The command line, saving all the time so that a kill is likely to land in the middle of it.
 _EAGER = """
-import sys
+import signal, sys
 from campaigns import cli, running
+# As at a terminal: a shell starts its background jobs with SIGINT ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 running.CHECKPOINT_SECONDS = 0.02
 cli.main(sys.argv[1:])
 """

@@ -2,18 +2,20 @@
 
 import numpy as np
 
-from campaigns import scheduling
-from campaigns.campaign import load_campaign
-from campaigns.counts import Counts
-from campaigns.effort import EFFORTS
-from campaigns.ledger import Batch, Ledger
-from campaigns.results import Results
-from campaigns.search import Search
+from campaigns.definition.campaign_file import load_campaign
+from campaigns.definition.effort import EFFORTS
+from campaigns.engine import pools, scheduler
+from campaigns.engine.search.case_search import Search
+from campaigns.engine.search.probe import Probe
+from campaigns.engine.search.sampler import Request
+from campaigns.report.results import Results
+from campaigns.statistics.counts import Counts
+from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Batch, Ledger
 
 BLOCKS, BLOCK_BITS, BURST = 192, 2304, 5
 
 
-def search_with(monkeypatch, true_bep, *, seed=1, effort="standard", **study):
+def _campaign(monkeypatch, true_bep, seed, study):
     """`true_bep(placement, sir_db)` replaces the link."""
 
     def simulate(job):
@@ -22,15 +24,36 @@ def search_with(monkeypatch, true_bep, *, seed=1, effort="standard", **study):
         counts = Counts.of_blocks(BURST * bursts, BLOCK_BITS)
         return Batch({"output": counts, "inner": counts}, 1.0, 0.0)
 
-    monkeypatch.setattr(scheduling, "simulate", simulate)
+    monkeypatch.setattr(pools, "simulate", simulate)
     study = {"victim": "dab", "snr_db": 10, "interferer": "marlin-25"} | study
-    campaign, ledger = load_campaign({"seed": seed, "study": study}), Ledger()
+    return load_campaign({"seed": seed, "study": study})
+
+
+def _drive(steps, ledger):
+    with pools.local_pool(1) as pool:
+        scheduler.drive(steps, ledger, pool, lambda: None)
+
+
+def search_with(monkeypatch, true_bep, *, seed=1, effort="standard", **study):
+    campaign, ledger = _campaign(monkeypatch, true_bep, seed, study), Ledger()
     searches = [Search(plan, ledger, EFFORTS[effort]) for plan in campaign.plans]
-    with scheduling.local_pool(1) as pool:
-        scheduling.drive((search.steps() for search in searches), ledger, pool, lambda: None)
+    _drive((search.steps() for search in searches), ledger)
     return Results(
         campaign=campaign.resolved, software={}, cases=[s.case for s in searches], ledger=ledger
     )
+
+
+def parked_probe(monkeypatch, true_bep):
+    """A search at a given offset, after its look at noise alone."""
+    (plan,) = _campaign(monkeypatch, true_bep, 1, {"offset_khz": 0}).plans
+    probe = Probe(plan, Ledger(), EFFORTS["standard"])
+    probe.specs["parked"] = plan.spec("parked", 0)
+    take(probe, probe.sampler.sample([Request(probe.specs["noise"], NO_INTERFERENCE_DB, 2)]))
+    return probe
+
+
+def take(probe, steps):
+    _drive([steps], probe.sampler.ledger)
 
 
 def falling(through_db, decades_per_db):

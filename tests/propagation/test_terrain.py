@@ -5,8 +5,8 @@ import pytest
 
 from campaigns.inputs.profiles import read_profile
 from propagation import Path, Profile, loss_db
+from propagation.cuts import cuts_to
 from propagation.terrain import p1812
-from propagation.terrain.cuts import cuts_to
 from propagation.terrain.geometry import measure
 from tests.support import SHARED, needs_shared, read_csv
 

@@ -9,7 +9,7 @@ import pytest
 import shapely
 from scipy import ndimage
 
-from campaigns.zone_case import choose_case
+from campaigns.maps.stored_case import choose_case
 from propagation import Path, Profile, loss_db
 from protection.zones.elevation import ElevationModel, read_elevation
 from protection.zones.grid import WGS84, Grid

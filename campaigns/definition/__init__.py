@@ -1,0 +1,1 @@
+"""A campaign file becomes cases, each with the physics of its curves."""

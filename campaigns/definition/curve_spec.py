@@ -1,0 +1,51 @@
+"""A curve's physics, and the key that its batches are stored and drawn by."""
+
+import functools
+import hashlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from campaigns.storage.strict_json import canonical_json, plain
+from interferers.placements import Placement
+from phy.channels import Channel
+from phy.receivers import Receiver
+
+if TYPE_CHECKING:
+    from phy.modem import Mode
+
+# Raise this with any change that alters simulated counts: stored ones are then not reused.
+MODEL_REVISION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurveSpec:
+    """All that decides the counts, apart from the SIR. Equal specs share their batches."""
+
+    mode: "Mode"
+    receiver: Receiver
+    channel: Channel
+    snr_db: float
+    seed: int
+    placement: Placement | None = None
+    injection: str | None = None
+    timed: bool = False
+    scan: bool = False  # keeps the draws that chose an offset out of the curve measured there
+
+    @functools.cached_property
+    def description(self) -> dict[str, Any]:
+        described = plain(self) | {"standard": self.mode.standard, "revision": MODEL_REVISION}
+        del described["receiver"]["description"]
+        if self.placement:
+            described["placement"]["kind"] = type(self.placement).__name__
+            # A measured mask or a hop list may have thousands of points.
+            for key in described["placement"].keys() & {"emission", "hops", "near"}:
+                described["placement"][key] = _digest(described["placement"][key])
+        return described
+
+    @functools.cached_property
+    def key(self) -> str:
+        return _digest(self.description)
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(canonical_json(value).encode()).hexdigest()[:16]

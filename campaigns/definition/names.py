@@ -1,0 +1,206 @@
+"""The names a campaign can use: the built-in ones, and those it defines."""
+
+import dataclasses
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from campaigns.definition.schema import CampaignFile, MaskTable
+from campaigns.inputs.hop_lists import read_hop_list
+from campaigns.inputs.masks import MaskReading, inspect_levels, inspect_mask
+from campaigns.inputs.recordings import SUFFIXES, read_recording
+from campaigns.inputs.toml_files import resolve_path
+from campaigns.inputs.validation import located, look_up, require_known, unknown
+from campaigns.storage.strict_json import plain
+from campaigns.studies import bundled_names
+from interferers.catalogue import EMITTERS, Emitter
+from interferers.loops import WAVEFORMS, Loop
+from interferers.masks import MASKS, Mask
+from phy.channels import CHANNELS
+from phy.receivers import RECEIVERS, Receiver
+from phy.victims import VICTIMS, Victim
+from propagation.registry import MODELS
+from protection.criteria import CRITERIA, Criterion
+
+STUDY_RECEIVER, NO_INTERFERER = "study", "none"
+_RESERVED = {"receivers": STUDY_RECEIVER, "emitters": NO_INTERFERER}
+
+
+class Definitions:
+    """`folder` is where relative paths start."""
+
+    def __init__(self, file: CampaignFile | None = None, folder: Path = Path()) -> None:
+        file = file or CampaignFile()
+        self.folder = folder
+        self.files: list[Path] = []  # all that were named, so that no output replaces one
+        self.mask_warnings: dict[str, tuple[str, ...]] = {}
+        self._recordings: dict[str, Loop] = {}
+        self.victims = _extend("victims", VICTIMS, file.victims, _victim)
+        self.emitters = _extend("emitters", EMITTERS, file.emitters, self._own_emitter)
+        self.masks = dict(MASKS)
+        for name, reading in _extend("masks", MASKS, file.masks, self._own_mask).items():
+            if name not in MASKS:
+                self._add_mask(name, reading)
+        self.receivers = _extend(
+            "receivers", RECEIVERS, file.receivers, _deriver(Receiver, RECEIVERS)
+        )
+        self.criteria = _extend("criteria", CRITERIA, file.criteria, _deriver(Criterion, CRITERIA))
+
+    def _path(self, text: str) -> Path:
+        self.files.append(resolve_path(self.folder, text))
+        return self.files[-1]
+
+    def receiver(self, name: str, victim: Victim) -> Receiver:
+        if name == STUDY_RECEIVER:
+            return victim.study_receiver
+        require_known("receiver", name, [*self.receivers, STUDY_RECEIVER])
+        return self.receivers[name]
+
+    def mask(self, name: str, emitter: Emitter) -> Mask:
+        """A named mask at the emitter's bandwidth, or the mask in a file."""
+        if name not in self.masks:
+            path = self._path(name)
+            if not (path.suffix or path.is_file()):
+                raise unknown("mask", name, self.masks)
+            self._add_mask(name, inspect_mask(path))
+        return self.masks[name](emitter.bandwidth_khz * 1e3)
+
+    def _add_mask(self, name: str, reading: MaskReading) -> None:
+        self.masks[name], self.mask_warnings[name] = lambda _: reading.mask, reading.warnings
+
+    def loop(self, name: str, emitter: Emitter) -> Loop | None:
+        """A named waveform at the emitter's bandwidth, or a recording. Noise is no loop."""
+        if not name.endswith(SUFFIXES):
+            if name not in WAVEFORMS:
+                raise unknown("waveform", name, [*WAVEFORMS, "a .sigmf-meta file"])
+            return WAVEFORMS[name][1](emitter.bandwidth_khz * 1e3)
+        if name not in self._recordings:
+            self._recordings[name] = read_recording(path := self._path(name))
+            self.files += [path.with_suffix(suffix) for suffix in SUFFIXES]
+        return self._recordings[name]
+
+    def criterion(self, name: str | float) -> tuple[str, Criterion]:
+        """A named criterion, or a number that is a BEP; with the name to report."""
+        if isinstance(name, str):
+            return name, look_up("criterion", name, self.criteria)
+        return np.format_float_scientific(name, trim="-", exp_digits=1), Criterion(bep=name)
+
+    def _own_mask(self, table: dict[str, Any]) -> MaskReading:
+        given = MaskTable.model_validate(table).model_dump(exclude_none=True)
+        bandwidths_khz = given.pop("reference_bandwidth_khz", [None])
+        if "file" in given and not given.keys() & {"offset_khz", "level_dbsd", "level_dbc"}:
+            if len(bandwidths_khz) > 1:
+                raise ValueError("reference_bandwidth_khz must be one number for a file")
+            path = self._path(given.pop("file"))
+            return inspect_mask(path, reference_bandwidth_khz=bandwidths_khz[0], **given)
+        for key, unit in ("level_dbsd", "dBsd"), ("level_dbc", "dBc"):
+            if given.keys() == {"offset_khz", key}:
+                bandwidths_hz = (
+                    None if bandwidths_khz == [None] else np.squeeze(bandwidths_khz) * 1e3
+                )
+                return inspect_levels(
+                    np.multiply(given["offset_khz"], 1e3), given[key], unit, bandwidths_hz
+                )
+        raise ValueError("give either file, or offset_khz with level_dbsd or level_dbc")
+
+    def _own_emitter(self, table: dict[str, Any]) -> Emitter:
+        unit = table.pop("hop_list_unit", None)
+        if "hop_list_file" in table:
+            if "hop_list_mhz" in table:
+                raise ValueError("give hop_list_file or hop_list_mhz, not both")
+            path = self._path(str(table.pop("hop_list_file")))
+            table["hop_list_mhz"] = read_hop_list(path, unit and str(unit))
+        elif unit is not None:
+            raise ValueError("hop_list_unit needs hop_list_file")
+        if "band_mhz" in table:
+            table.setdefault("channels", None)  # the base's count was for the base's band
+        return _deriver(Emitter, EMITTERS)(table)
+
+
+def _extend(
+    section: str, built_in: dict[str, Any], tables: dict[str, dict], build: Callable[[dict], Any]
+) -> dict[str, Any]:
+    known = dict(built_in)
+    for name, table in tables.items():
+        with located(f"[{section}.{name}]"):
+            if name in built_in or name == _RESERVED.get(section):
+                raise ValueError("this name is built in; choose another")
+            known[name] = build(dict(table))
+    return known
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value
+
+
+def _typed(kind: Any, table: dict[str, Any]) -> dict[str, Any]:
+    """Check a table against the fields of a dataclass."""
+    types: dict[str, Any] = {field.name: field.type for field in dataclasses.fields(kind)}
+    values = {}
+    for key, value in table.items():
+        adapter: TypeAdapter = TypeAdapter(look_up("key", key, types))
+        with located(key):
+            values[key] = adapter.validate_python(_tuples(value), strict=True)
+    return values
+
+
+def _deriver(kind: Any, built_in: dict[str, Any]) -> Callable[[dict], Any]:
+    """Build a dataclass from a table, starting from its `base` if it names one."""
+
+    def derive(table: dict[str, Any]) -> Any:
+        if "base" in table:
+            base = look_up("base", str(table.pop("base")), built_in)
+            return dataclasses.replace(base, **{"description": "", **_typed(kind, table)})
+        values = _typed(kind, table)
+        for field in dataclasses.fields(kind):
+            if field.default is dataclasses.MISSING and field.name not in values:
+                raise ValueError(f"{field.name} is required, or a base to take it from")
+        return kind(**values)
+
+    return derive
+
+
+def _victim(table: dict[str, Any]) -> Victim:
+    if "base" not in table:
+        raise ValueError(f"base is required; choose from {', '.join(VICTIMS)}")
+    base = look_up("base", str(table.pop("base")), VICTIMS)
+    mode: Any = base.mode
+    own = [
+        field.name
+        for field in dataclasses.fields(Victim)
+        if field.name not in ("mode", "study_receiver")
+    ]
+    for key in table:
+        require_known("key", key, own + [field.name for field in dataclasses.fields(mode)])
+    settings = _typed(Victim, {key: table.pop(key) for key in own if key in table})
+    mode = dataclasses.replace(mode, **_typed(mode, table))
+    return dataclasses.replace(base, **{"description": "", **settings}, mode=mode)
+
+
+def catalogue() -> dict[str, dict[str, dict[str, Any]]]:
+    """Everything built in, by kind and name. Masks are shown for a 25 kHz channel.
+
+    >>> catalogue()["interferers"]["hq2"]["dwell_ms"]
+    200
+    """
+    return plain(
+        {
+            "victims": VICTIMS,
+            "interferers": EMITTERS,
+            "masks": {name: build(25e3) for name, build in MASKS.items()},
+            "waveforms": {name: {"description": text} for name, (text, _) in WAVEFORMS.items()},
+            "channels": {name: {"description": text} for name, text in CHANNELS.items()},
+            "receivers": RECEIVERS
+            | {
+                STUDY_RECEIVER: {
+                    "description": "Stands for the receiver of FOI-R--4043--SE; one for each victim"
+                }
+            },
+            "criteria": CRITERIA,
+            "models": {name: {"description": model.description} for name, model in MODELS.items()},
+            "campaigns": {name: {"description": text} for name, text in bundled_names().items()},
+        }
+    )

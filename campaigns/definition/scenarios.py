@@ -1,0 +1,172 @@
+"""Where the transmitter and the receiver stand. A new scenario needs no new simulation."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+import propagation
+from campaigns.definition.schema import Each, Name, Table
+from campaigns.inputs.profiles import read_profile
+from campaigns.inputs.toml_files import resolve_path
+from campaigns.inputs.validation import located, require_known
+from campaigns.statistics.case import Case
+from propagation.path import SETTINGS, require_within
+from propagation.registry import MODELS
+from protection.distances import dbm_from_watts
+
+MAX_SCENARIOS = 1000
+
+
+class ProfileTable(Table):
+    """A profile written out, as it is in stored results."""
+
+    name: Name = "profile"
+    distance_km: Each[float]
+    height_m: Each[float]
+    clutter_m: list[float] = Field(default=[])
+    zone: list[int] = Field(default=[])
+    delta_n: float | None = None
+    n0: float | None = None
+    lat_deg: float | None = None
+
+
+class ScenarioTable(Table):
+    name: Name
+    model: Each[str]
+    tx_height_m: Each[float]
+    rx_height_m: Each[float]
+    freq_mhz: Each[float] | None = None
+    power_w: Each[float] | None = None
+    tx_gain_dbi: Each[float] = Field(default=[0.0])
+    rx_gain_dbi: Each[float] = Field(default=[0.0])
+    noise_dbm: Each[Annotated[float, Field(ge=-200, le=-50)]] | None = None
+    pol: Each[str] | None = None
+    ground: Each[str] | None = None
+    eps_r: Each[float] | None = None
+    sigma_s_m: Each[float] | None = None
+    roughness_m: Each[float] | None = None
+    time_pct: Each[float] | None = None
+    delta_n: Each[float] | None = None
+    n0: Each[float] | None = None
+    lat_deg: Each[float] | None = None
+    environment: Each[str] | None = None
+    loss_1km_db: Each[float] | None = None
+    exponent: Each[float] | None = None
+    obstacle_radius_m: Each[float] | None = None
+    profile: Each[str | dict[str, Any]] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """What is None comes from the case: the victim's frequency and noise, the emitter's power."""
+
+    name: str
+    model: str
+    tx_height_m: float
+    rx_height_m: float
+    freq_mhz: float | None
+    power_w: float | None
+    tx_gain_dbi: float
+    rx_gain_dbi: float
+    noise_dbm: float | None
+
+    # The settings of `propagation.Path`, where None is its default.
+    pol: str | None = None
+    ground: str | None = None
+    eps_r: float | None = None
+    sigma_s_m: float | None = None
+    roughness_m: float | None = None
+    time_pct: float | None = None
+    delta_n: float | None = None
+    n0: float | None = None
+    lat_deg: float | None = None
+    environment: str | None = None
+    loss_1km_db: float | None = None
+    exponent: float | None = None
+    obstacle_radius_m: float | None = None
+    profile: propagation.Profile | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.profile, Mapping):  # as it was stored
+            object.__setattr__(self, "profile", propagation.Profile(**self.profile))
+
+    def budget(self, case: Case) -> dict[str, Any]:
+        """The arguments of `protection.distance`, all but the SIR."""
+        noise_dbm = case.noise_dbm if self.noise_dbm is None else self.noise_dbm
+        return {
+            "model": self.model,
+            **self._path(case.freq_mhz),
+            "power_w": case.power_w if self.power_w is None else self.power_w,
+            "tx_gain_dbi": self.tx_gain_dbi,
+            "rx_gain_dbi": self.rx_gain_dbi,
+            "wanted_dbm": noise_dbm + case.snr_db,
+        }
+
+    def columns(self, case: Case) -> dict[str, Any]:
+        """The same as cells of a table. A time percentage is always stated where it applies."""
+        columns = self.budget(case)
+        if self.profile:
+            columns["profile"] = self.profile.name
+        if "time_pct" in MODELS[self.model].settings:
+            columns.setdefault("time_pct", SETTINGS["time_pct"])
+        return columns
+
+    def check(self) -> None:
+        """Refuse now what would otherwise fail after the simulation."""
+        require_known("model", self.model, MODELS)
+        require_within("tx_gain_dbi", self.tx_gain_dbi, -100, 100)
+        require_within("rx_gain_dbi", self.rx_gain_dbi, -100, 100)
+        if self.power_w is not None:
+            dbm_from_watts(self.power_w)
+        path, model = propagation.Path(**self._path(225)), MODELS[self.model]
+        model.evaluate(path, min(1, model.reach_km(path)))
+
+    def _path(self, freq_mhz: float) -> dict[str, Any]:
+        return {
+            "freq_mhz": freq_mhz if self.freq_mhz is None else self.freq_mhz,
+            "tx_height_m": self.tx_height_m,
+            "rx_height_m": self.rx_height_m,
+        } | {name: value for name in SETTINGS if (value := getattr(self, name)) is not None}
+
+
+def expand_scenarios(tables: Iterable[Mapping[str, Any]], folder: Path = Path()) -> list[Scenario]:
+    """One scenario for each combination of the lists in `[[scenario]]` tables.
+
+    The names of profile files are relative to `folder`.
+    """
+    scenarios: list[Scenario] = []
+    for number, table in enumerate(tables, start=1):
+        with located(f"scenario {number}"):
+            given = ScenarioTable.model_validate(dict(table)).model_dump()
+            if given["profile"]:
+                given["profile"] = [_profile(source, folder) for source in given["profile"]]
+            lists = {
+                key: value if isinstance(value, list) else [value] for key, value in given.items()
+            }
+            for values in itertools.product(*lists.values()):
+                if len(scenarios) == MAX_SCENARIOS:
+                    raise ValueError(f"a campaign may have at most {MAX_SCENARIOS} scenarios")
+                scenarios.append(Scenario(**dict(zip(lists, values, strict=True))))
+                scenarios[-1].check()
+    return scenarios
+
+
+def check_noise_levels(studies: Iterable[Mapping[str, Any]], scenarios: Iterable[Scenario]) -> None:
+    """The wanted level is the noise plus C/N, so another noise would move one given in dBm."""
+    if any("snr_db" not in study for study in studies) and any(
+        s.noise_dbm is not None for s in scenarios
+    ):
+        raise ValueError(
+            "a scenario's noise_dbm would move an absolute wanted level: set it on the victim"
+        )
+
+
+def _profile(source: str | dict[str, Any], folder: Path) -> propagation.Profile:
+    with located("profile"):
+        if isinstance(source, str):
+            return read_profile(resolve_path(folder, source))
+        return propagation.Profile(**ProfileTable.model_validate(source).model_dump())

@@ -1,0 +1,1 @@
+"""Which batches to run, and where."""

@@ -1,0 +1,107 @@
+"""Running batches on a dask.distributed cluster. Workers need coexsim, but no shared files."""
+
+import contextlib
+import logging
+import time
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Future
+from typing import Any
+
+from campaigns.definition.curve_spec import CurveSpec
+from campaigns.engine.batch_job import Job, simulate
+from campaigns.engine.dask_versions import VersionCheck, own_version
+from campaigns.statistics.ledger import Batch
+
+_CONNECT_SECONDS = 10
+_RECOUNT_SECONDS = 5
+_REMINDER_SECONDS = 60
+_log = logging.getLogger(__name__)
+
+
+class ClusterPool:
+    def __init__(self, client: Any, versions: VersionCheck) -> None:
+        self._client, self._executor = client, client.get_executor(pure=False)
+        self._versions = versions
+        self._specs: dict[str, Any] = {}
+        self._threads = 0
+        self._counted_at = self._reminded_at = -float("inf")
+
+    @property
+    def workers(self) -> int:
+        """Workers may come and go, as they do under a batch system."""
+        if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:
+            self._recount()
+        return max(1, self._threads)
+
+    def _recount(self) -> None:
+        threads, self._counted_at = self._client.nthreads(), time.monotonic()
+        self._versions.check(threads)
+        self._threads = sum(threads.values())
+        if threads:
+            self._reminded_at = -float("inf")
+        elif self._counted_at - self._reminded_at > _REMINDER_SECONDS:
+            self._reminded_at = self._counted_at
+            _log.warning(
+                "Waiting for workers: the scheduler at %s has none.", self._client.scheduler.address
+            )
+
+    def submit(self, job: Job) -> "Future[Batch]":
+        spec: Any = job.spec
+        emission = getattr(spec.placement, "emission", None)
+        if emission and emission.loop:
+            # Samples are large, so they travel once. As a task they survive their worker's death.
+            if spec.key not in self._specs:
+                self._specs[spec.key] = self._client.submit(_same, spec, pure=False)
+            spec = self._specs[spec.key]
+        return self._executor.submit(_simulate, spec, job.sir_db, job.number, own_version())
+
+
+def _same(spec: CurveSpec) -> CurveSpec:
+    return spec
+
+
+def _simulate(spec: CurveSpec, sir_db: float, number: int, version: str) -> Batch:
+    if version != own_version():  # a worker gets tasks before the client has seen it join
+        raise ValueError(
+            f"version mismatch: a worker runs coexsim {own_version()}, and the client {version}. "
+            "Install the same on all, and restart the workers"
+        )
+    return simulate(Job(spec, sir_db, number))
+
+
+@contextlib.contextmanager
+def cluster_pool(address: str) -> Iterator[ClusterPool]:
+    try:
+        import distributed
+    except ImportError:
+        raise ValueError("scheduler needs the extra 'cluster': pip install '.[cluster]'") from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings():  # said below, in one line
+            warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"no Dask scheduler answers at {address!r}: {error}") from None
+    versions = VersionCheck(client)
+    try:
+        versions.check(client.nthreads())
+        yield ClusterPool(client, versions)
+    except Exception as error:
+        lost = (CancelledError, distributed.CancelledError, distributed.comm.CommClosedError)
+        if isinstance(error, lost):
+            problem = f"the connection to the scheduler at {address} was lost"
+        elif isinstance(error, distributed.KilledWorker):
+            problem = "one batch killed several workers: give each 1 GB a thread"
+        elif isinstance(error, ImportError):
+            problem = f"install this coexsim on the scheduler and every worker ({error})"
+        elif isinstance(error, ValueError | OSError) or not versions.suspects():
+            raise
+        else:
+            problem = f"a batch failed on the cluster ({error!r:.200})"
+        causes = [*versions.suspects(), problem]
+        raise ValueError(
+            f"{'; '.join(causes)}. The batches done so far are kept: run again to resume"
+        ) from None
+    finally:
+        client.close()

@@ -1,0 +1,74 @@
+"""What a campaign would do, and about how long it would take."""
+
+from typing import Any
+
+from campaigns.definition.campaign_file import CampaignSource, load_campaign
+from campaigns.definition.curve_spec import CurveSpec
+from campaigns.definition.effort import EFFORTS, Effort
+from campaigns.definition.planning import Plan
+from campaigns.engine.batch_job import Job, simulate
+from campaigns.engine.pools import local_pool
+from campaigns.results.rows import case_row
+from campaigns.statistics.measures import states
+
+# Typical of the bundled campaigns.
+_FIRST_LOOK_POINTS = 14
+_BUDGETS_SPENT = 2.0
+_SCAN_BATCHES_PER_OFFSET = 3
+_NEAR_THRESHOLD = {"dvbt2": 2.5}  # an iterative decoder works harder there than on a clean signal
+
+
+def dry_run(
+    campaign: CampaignSource, *, effort: str | None = None, workers: int | None = None
+) -> dict[str, Any]:
+    """Time one batch of each kind, and scale. Stored batches are not taken into account."""
+    loaded = load_campaign(campaign, effort)
+    batches: dict[tuple, tuple[CurveSpec, float]] = {}
+    for plan in loaded.plans:
+        batches |= _expected_batches(plan, EFFORTS[loaded.effort])
+    with local_pool(workers) as pool:
+        seconds: dict[tuple, float] = {}
+        for spec, _ in batches.values():
+            if _kind(spec) not in seconds:
+                timings = [simulate(Job(spec, 60.0, number)).cpu_seconds for number in range(2)]
+                seconds[_kind(spec)] = min(timings) * _NEAR_THRESHOLD.get(spec.mode.standard, 1)
+        cpu_seconds = sum(count * seconds[_kind(spec)] for spec, count in batches.values())
+        return {
+            "name": loaded.name,
+            "effort": loaded.effort,
+            "cases": [case_row(plan.case) for plan in loaded.plans],
+            "scenarios": len(loaded.resolved["scenario"]),
+            "workers": pool.workers,
+            "estimated_cpu_seconds": cpu_seconds,
+            "estimated_seconds": cpu_seconds / pool.workers,
+        }
+
+
+def _kind(spec: CurveSpec) -> tuple:
+    return spec.mode, spec.timed, spec.channel.fades, spec.receiver.weighting
+
+
+def _expected_batches(plan: Plan, effort: Effort) -> dict[tuple, tuple[CurveSpec, float]]:
+    """By what cases can share: the curve, and where on it they look."""
+    case, expected = plan.case, {}
+    for state in states(case):
+        spec = plan.spec(state.role, case.offset_khz)
+        mode = spec.mode
+        bits = (
+            mode.net_rate_bps * mode.grid.frame_seconds * (mode.timed_frames if spec.timed else 1)
+        )
+        budget, least = effort.budget(bits), plan.setup.least_batches(spec.placement)
+        count = _FIRST_LOOK_POINTS * effort.first_look(least, bits)
+        if case.fixed_sir_db:
+            count = len(case.fixed_sir_db) * budget // 2
+        elif state.role == "noise":
+            count = 2 * least
+        elif state.role != "outside" and not state.role.endswith("none"):
+            count += int(_BUDGETS_SPENT * budget)
+        expected[spec.key, case.rule.bep, case.fixed_sir_db] = spec, float(count)
+        if state.role == "parked" and case.offset_khz is None:
+            expected[spec.key, 0.0, ()] = (
+                spec,
+                float(_SCAN_BATCHES_PER_OFFSET * len(plan.scan_offsets_khz())),
+            )
+    return expected

@@ -1,0 +1,42 @@
+"""What runs batches, and the pool of this machine's cores."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from typing import NamedTuple, Protocol
+
+from campaigns.engine.batch_job import Job, simulate
+from campaigns.statistics.ledger import Batch
+
+MAX_WORKERS = 1024
+
+
+class Pool(Protocol):
+    @property
+    def workers(self) -> int: ...
+
+    def submit(self, job: Job) -> Future[Batch]: ...
+
+
+class ThreadPool(NamedTuple):
+    executor: Executor
+    workers: int
+
+    def submit(self, job: Job) -> Future[Batch]:
+        return self.executor.submit(simulate, job)
+
+
+@contextlib.contextmanager
+def local_pool(workers: int | None) -> Iterator[ThreadPool]:
+    """Threads: the kernels release the GIL, and a thread cannot outlive its run."""
+    if workers is None:
+        cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+        workers = len(cores) if cores else os.cpu_count() or 1
+    if not isinstance(workers, int) or not 1 <= workers <= MAX_WORKERS:
+        raise ValueError(f"workers must be a whole number from 1 to {MAX_WORKERS}, got {workers}")
+    executor = ThreadPoolExecutor(workers, thread_name_prefix="coexsim")
+    try:
+        yield ThreadPool(executor, workers)
+    finally:
+        executor.shutdown(cancel_futures=True)

@@ -1,0 +1,30 @@
+"""Finding the threshold roughly, with as few batches a point as can be."""
+
+import math
+
+from campaigns.definition.schema import SIR_LIMIT_DB
+from campaigns.engine.search.probe import Probe
+from campaigns.engine.search.sampler import Steps
+
+_SHIFT_STEP_DB = 10
+
+
+def bracket(probe: Probe) -> Steps[None]:
+    failing, passing = probe.case.lowest_sir_db, SIR_LIMIT_DB
+    shifts_db = {state.role: state.shift_db for state in probe.states}  # the largest of each
+    yield from probe.sampler.sample(
+        probe.request(
+            role, failing - _SHIFT_STEP_DB * math.ceil(shifts_db.get(role, 0) / _SHIFT_STEP_DB)
+        )
+        for role in probe.interfered_roles
+    )
+    if not (yield from _seems_met(probe, failing)):
+        while (middle := probe.effort.between(failing, passing)) is not None:
+            met = yield from _seems_met(probe, middle)
+            failing, passing = (failing, middle) if met else (middle, passing)
+
+
+def _seems_met(probe: Probe, sir_db: float) -> Steps[bool]:
+    yield from probe.sample_toward_verdict(sir_db, 0)
+    verdict = probe.verdict(sir_db)
+    return probe.mixture().at(sir_db).value <= probe.target if verdict is None else verdict

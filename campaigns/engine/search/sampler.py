@@ -1,0 +1,58 @@
+"""What one search has asked for, and its view of the answers."""
+
+from collections.abc import Generator, Iterable
+from typing import NamedTuple, TypeVar
+
+from campaigns.definition.curve_spec import CurveSpec
+from campaigns.definition.planning import Plan
+from campaigns.statistics.counts import VERDICT_TAIL
+from campaigns.statistics.curves import Curve, Point
+from campaigns.statistics.ledger import Ledger
+
+
+class Request(NamedTuple):
+    spec: CurveSpec
+    sir_db: float
+    batches: int  # the first so many
+
+
+Result = TypeVar("Result")
+# A search yields requests, and is resumed when the ledger holds them all.
+Steps = Generator[list[Request], None, Result]
+
+
+class Sampler:
+    """Shows a search only the batches it asked for itself.
+
+    Its decisions then never depend on other cases, on timing or on an earlier run.
+    """
+
+    def __init__(self, ledger: Ledger, plan: Plan) -> None:
+        self.ledger, self._plan = ledger, plan
+        self._stage = plan.case.rule.stage
+        self._asked: dict[str, dict[float, int]] = {}
+        self._curves: dict[str, Curve] = {}
+
+    def sample(self, requests: Iterable[Request]) -> Steps[None]:
+        requests = [r for r in requests if r.batches > self.batches(r.spec, r.sir_db)]
+        yield requests
+        for spec, sir_db, batches in sorted(requests, key=lambda request: request.batches):
+            self._asked.setdefault(spec.key, {})[sir_db] = batches
+            self._curves.pop(spec.key, None)
+
+    def point(self, spec: CurveSpec, sir_db: float) -> Point:
+        return next(point for point in self.curve(spec).points if point.sir_db == sir_db)
+
+    def batches(self, spec: CurveSpec, sir_db: float) -> int:
+        return self._asked.get(spec.key, {}).get(sir_db, 0)
+
+    def curve(self, spec: CurveSpec) -> Curve:
+        if spec.key not in self._curves:
+            asked = self._asked.get(spec.key, {})
+            self._curves[spec.key] = Curve.of(
+                {db: self.ledger.counts(spec.key, db, self._stage, n) for db, n in asked.items()},
+                self._plan.case.burst_bits[self._stage],
+                least_batches=self._plan.setup.least_batches(spec.placement),
+                tail=VERDICT_TAIL,
+            )
+        return self._curves[spec.key]

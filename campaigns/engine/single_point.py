@@ -1,0 +1,128 @@
+"""The error rate at one point."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass
+from typing import Any
+
+from campaigns.definition.campaign_file import CampaignSource
+from campaigns.definition.signal_settings import ReceivedSettings, Signal
+from campaigns.engine.batch_job import Job
+from campaigns.engine.pools import Pool, local_pool
+from campaigns.inputs.validation import located
+from campaigns.statistics.counts import Counts, per_hour, summary
+from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Batch
+from interferers.hopping import Hopping
+from propagation.path import require_within
+
+_KEPT_BATCHES = 4096  # beyond this, neighbours are pooled, so that memory does not grow
+
+
+@dataclass(frozen=True, kw_only=True)
+class BerResult:
+    """Of the receiver's output. `bep_low` and `bep_high` are a 95 % interval."""
+
+    bits: int
+    bit_errors: int
+    blocks: int
+    block_errors: int
+    bep: float
+    bep_low: float
+    bep_high: float
+    stages: dict[str, dict[str, float]]  # the same at the receiver's other stages
+    outages: dict[str, float] | None  # errored seconds and error events, while hopping
+    signal_seconds: float
+    cpu_seconds: float
+    settings: dict[str, Any]
+    warnings: list[str]
+
+
+def ber(
+    *,
+    bits: float = 1e7,
+    workers: int | None = None,
+    campaign: CampaignSource | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **settings: Any,
+) -> BerResult:
+    """Simulate at least `bits` bits. The settings are the options of `coexsim ber`.
+
+    `campaign` lends its own victims, emitters, masks and receivers.
+    `progress` is called with the batches done and their total.
+
+    >>> ber(victim="dab", snr_db=12, bits=1e5).bit_errors
+    0
+    """
+    require_within("bits", bits, 1, 1e15)
+    with located("ber"):
+        given = ReceivedSettings.model_validate(settings)
+    signal = Signal.resolve(given, campaign)
+    setup, placement, warnings = signal.setup, signal.placement, signal.warnings
+    timed = rare = False
+    if isinstance(placement, Hopping) and setup.interferer:
+        timed, rare = (
+            True,
+            placement.duty_cycle < 1 or setup.interferer.hits_are_rare(placement.nets),
+        )
+    if rare:
+        warnings.append(
+            "most batches have no hit; a campaign's hopping measure does not wait for them"
+        )
+    first = Job(
+        setup.spec(placement, timed=timed),
+        NO_INTERFERENCE_DB if given.sir_db is None else given.sir_db,
+        0,
+    )
+    with local_pool(workers) as pool:
+        batches = _simulate(first, bits, setup.least_batches(placement), pool, progress)
+
+    bursts = setup.burst_bits(timed=timed, unseen_hit=rare)
+    stages = {
+        stage: summary([b.counts[stage] for b in batches], burst) for stage, burst in bursts.items()
+    }
+    outages = None
+    if timed:
+        seconds, events = stages.pop("seconds"), stages.pop("events")
+        outages = {}
+        for end in ("", "_low", "_high"):
+            outages[f"errored_second_ratio{end}"] = seconds[f"bep{end}"]
+            outages[f"events_per_hour{end}"] = per_hour(
+                events[f"bep{end}"], setup.victim.mode.slot_seconds
+            )
+    return BerResult(
+        **stages.pop("output"),
+        stages=stages,
+        outages=outages,
+        signal_seconds=sum(batch.signal_seconds for batch in batches),
+        cpu_seconds=sum(batch.cpu_seconds for batch in batches),
+        settings=signal.settings,
+        warnings=warnings,
+    )
+
+
+def _simulate(
+    first: Job, bits: float, least: int, pool: Pool, progress: Callable[[int, int], None] | None
+) -> list[Batch]:
+    # An untimed batch loads the kernels, and tells how many bits a batch holds.
+    warm_up = pool.submit(first).result()
+    total = max(math.ceil(bits / warm_up.counts["output"].bits), least)
+    running: deque[Future[Batch]] = deque()
+    kept: list[Batch] = []
+    for done in range(total):
+        for number in range(done + len(running), min(total, done + 4 * pool.workers)):
+            running.append(pool.submit(first._replace(number=number)))
+        batch = running.popleft().result()
+        if done < _KEPT_BATCHES:
+            kept.append(batch)
+        else:
+            kept[done % _KEPT_BATCHES] = _pooled(kept[done % _KEPT_BATCHES], batch)
+        if progress:
+            progress(done + 1, total)
+    return kept
+
+
+def _pooled(a: Batch, b: Batch) -> Batch:
+    counts = {stage: Counts.total([a.counts[stage], b.counts[stage]]) for stage in a.counts}
+    return Batch(counts, a.signal_seconds + b.signal_seconds, a.cpu_seconds + b.cpu_seconds)

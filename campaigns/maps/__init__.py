@@ -1,0 +1,1 @@
+"""Risk zones and terrain shadows: their figures, plots and GIS files."""

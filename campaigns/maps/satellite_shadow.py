@@ -1,0 +1,77 @@
+"""A satellite's terrain shadow around a site: its figures and its files."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from campaigns.maps.gis_files import Feature, write_geojson, write_kml
+from campaigns.maps.map_plot import Layer, Marker, plot_map
+from campaigns.report.plots.style import COLOURS
+from protection.satellite.shadow import terrain_shadow
+from protection.zones.elevation import read_elevation
+from protection.zones.outlines import outline
+
+
+def map_shadow(
+    dem: str | Path,
+    folder: Path | None,
+    *,
+    name: str,
+    lat_deg: float,
+    lon_deg: float,
+    radius_km: float,
+    sat_lon_deg: float,
+    antenna_height_m: float,
+) -> dict[str, Any]:
+    elevation = read_elevation(dem, around=(lat_deg, lon_deg, radius_km))
+    grid = elevation.grid
+    place = np.array(grid.row_column(lat_deg, lon_deg))
+    if not ((place >= 0) & (place < grid.shape)).all():
+        raise ValueError(
+            "{} does not cover the site; give a lat_deg and lon_deg near {:.3f}, {:.3f}".format(
+                elevation.name, *grid.centre_deg()
+            )
+        )
+    shadow = terrain_shadow(elevation, sat_lon_deg=sat_lon_deg, antenna_height_m=antenna_height_m)
+    layers = [
+        Layer("In shadow", shadow.shadowed, COLOURS[1]),
+        Layer("Not known", shadow.unknown, COLOURS[0]),
+    ]
+    if folder:
+        title = (
+            f"{name}: shadow of the satellite at {abs(sat_lon_deg):g} degrees "
+            f"{'west' if sat_lon_deg < 0 else 'east'}, antenna {antenna_height_m:g} m up"
+        )
+        site = Marker("", lat_deg, lon_deg)
+        plot_map(
+            folder / "shadow.png",
+            grid,
+            layers,
+            title=title,
+            elevation=elevation,
+            markers=[site],
+            marker_label="Site",
+        )
+        features = [
+            Feature(
+                name=label,
+                geometry=outline(grid, mask),
+                properties={"area_km2": grid.area_km2(mask)},
+                colour=colour,
+            )
+            for label, mask, colour in layers
+        ]
+        write_geojson(folder / "shadow.geojson", features)
+        write_kml(folder / "shadow.kml", features, title=title)
+    cell = tuple(place.astype(int))
+    return {
+        "site": "shadowed"
+        if shadow.shadowed[cell]
+        else "unknown"
+        if shadow.unknown[cell]
+        else "clear",
+        "area_km2": float(grid.cell_areas_km2.sum()),
+        "shadowed_km2": grid.area_km2(shadow.shadowed),
+        "unknown_km2": grid.area_km2(shadow.unknown),
+    }

@@ -1,0 +1,76 @@
+"""Taking the victim's side of a zone from stored results."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from campaigns.inputs.validation import require_known
+
+Row = Mapping[str, Any]
+# The arguments of a zone, and the columns of distances.csv that supply them.
+_SUPPLIED = {
+    "sir_db": "required_sir_db",
+    "wanted_dbm": "wanted_dbm",
+    "freq_mhz": "freq_mhz",
+    "rx_height_m": "rx_height_m",
+    "rx_gain_dbi": "rx_gain_dbi",
+}
+_LABELS = (
+    *("victim", "interferer", "snr_db", "measure", "receiver", "injection", "channel", "mask"),
+    *("waveform", "doppler_hz"),
+    *("criterion", "nets", "duty_cycle", "offset_khz"),
+)
+
+
+def choose_case(
+    rows: Sequence[Row], filters: Mapping[str, str], given: Collection[str]
+) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
+    """The zone's arguments that are not `given`, the case's labels, and warnings about it."""
+    if not rows:
+        raise ValueError("the results hold no required SIR; finish the campaign first")
+    for column, text in filters.items():
+        require_known("column", column, {key for row in rows for key in row})
+        if not (kept := [row for row in rows if _matches(row.get(column), text)]):
+            raise ValueError(
+                f"no result has {column} {text!r}; choose from {_values(rows, column)}"
+            )
+        rows = kept
+    wanted = {name: column for name, column in _SUPPLIED.items() if name not in given}
+    if len({tuple(row[column] for column in wanted.values()) for row in rows}) > 1:
+        columns = (*_LABELS, *(set(wanted.values()) - {"required_sir_db"}), "required_sir_db")
+        column = next(name for name in columns if len({row.get(name) for row in rows}) > 1)
+        raise ValueError(
+            f"several results match; add --where {column}=VALUE, from {_values(rows, column)}"
+        )
+    row = rows[0]
+    if row["required_sir_db"] is None:
+        raise ValueError(f"this result has no required SIR ({row['outcome']}); choose another")
+    warnings = []
+    if row["outcome"] == "none-needed" and row["required_sir_low_db"] is None:
+        warnings.append(
+            "the criterion is met at the lowest SIR searched: the zone is an upper bound"
+        )
+    elif row["required_sir_high_db"] is None:
+        warnings.append("the required SIR has no upper confidence bound, so neither has the zone")
+    if row["extrapolated"]:
+        warnings.append(f"criterion {row['criterion']} is extrapolated, not counted")
+    labels = {
+        name: row[name]
+        for name in (*_LABELS, "required_sir_low_db", "required_sir_high_db")
+        if name in row and len({other.get(name) for other in rows}) == 1
+    }
+    return {name: row[column] for name, column in wanted.items()}, labels, warnings
+
+
+def _shown(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _matches(value: Any, text: str) -> bool:
+    try:
+        return _shown(value) in (text, _shown(float(text)))
+    except ValueError:
+        return _shown(value) == text
+
+
+def _values(rows: Sequence[Row], column: str) -> str:
+    return ", ".join(dict.fromkeys(_shown(row.get(column)) for row in rows))

@@ -1,0 +1,101 @@
+"""A risk zone, from the user's sites and choice of victim to its files."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from campaigns.inputs.sites import parse_site, read_sites
+from campaigns.maps.stored_case import choose_case
+from campaigns.maps.zone_outputs import write_zone
+from propagation.path import SETTINGS, require_within
+from propagation.registry import model_named
+from protection.zones.elevation import read_elevation
+from protection.zones.risk import Zone, risk_zone
+from protection.zones.sites import Site
+
+_SHORTHANDS = ("victim", "interferer", "snr_db", "measure", "scenario")
+_DEFAULTS = {"freq_mhz": 225.0, "rx_height_m": 3.0, "rx_gain_dbi": 0.0}
+
+
+class ZoneMap(NamedTuple):
+    zone: Zone
+    sites: list[Site]
+    settings: dict[str, Any]
+    files: list[Path]
+    warnings: list[str]
+
+    def summary(self) -> dict[str, Any]:
+        zone = self.zone
+        return {
+            "area_km2": zone.area_km2,
+            "unknown_km2": zone.unknown_km2,
+            "map_km2": zone.grid.cell_areas_km2.sum(),
+            "truncated": zone.truncated,
+            "cells": zone.at_risk.size,
+            "unknown_cells": zone.unknown.sum(),
+            "cell_m": zone.grid.cell_m(),
+            "settings": self.settings,
+            "sites": self.sites,
+            "files": list(map(str, self.files)),
+            "warnings": self.warnings,
+        }
+
+
+def map_zone(
+    site_list: Path | None,
+    typed_sites: Sequence[str],
+    folder: Path,
+    *,
+    results: Path | None,
+    where: Sequence[str],
+    dem: str | None,
+    progress: Callable[[int, int], None],
+    **given: Any,
+) -> ZoneMap:
+    """`given` holds those other options of `coexsim zone` that were given."""
+    sites = read_sites(site_list) if site_list else []
+    sites += [parse_site(text, f"site {n}") for n, text in enumerate(typed_sites, len(sites) + 1)]
+    if not sites:
+        raise ValueError("give a SITES file or --site LAT,LON,HEIGHT_M,POWER_W")
+    settings, case, warnings = _victim(given, results, where)
+    if "time_pct" in model_named(settings["model"]).settings:
+        settings.setdefault("time_pct", SETTINGS["time_pct"])
+    around = None
+    if "radius_km" in settings:
+        require_within("radius_km", settings["radius_km"], 0.01, 5000)
+        around = [s.lat_deg for s in sites], [s.lon_deg for s in sites], settings["radius_km"]
+    elevation = None if dem is None else read_elevation(dem, around=around)
+    zone = risk_zone(sites, elevation=elevation, progress=progress, **settings)
+    warnings += zone.warnings
+    settings |= case | {"terrain": elevation.name if elevation else "smooth earth"}
+    files = write_zone(folder, zone, sites, elevation, settings, warnings)
+    return ZoneMap(zone, sites, settings, files, warnings)
+
+
+def _victim(
+    given: dict[str, Any], results: Path | None, where: Sequence[str]
+) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
+    """The arguments of the zone, the labels of the stored case, and warnings about that."""
+    filters = {name: given.pop(name) for name in _SHORTHANDS if name in given}
+    for text in where:
+        column, equals, value = text.partition("=")
+        if not equals:
+            raise ValueError(f"--where must be COLUMN=VALUE, got {text!r:.60}")
+        filters[column] = value
+    if results is None:
+        if filters:
+            raise ValueError(f"choosing a case by {next(iter(filters))} needs --results")
+        if not {"sir_db", "wanted_dbm"} <= given.keys():
+            raise ValueError("give --sir-db and --wanted-dbm, or --results")
+        return _DEFAULTS | given, {}, []
+    if "sir_db" in given:
+        raise ValueError("give --sir-db or --results, not both")
+    from campaigns.results.hdf5_file import read_record  # h5py is slow to import
+
+    stored = read_record(results)
+    supplied, case, warnings = choose_case(stored.distances(), filters, given)
+    if not stored.complete:
+        warnings.append("the campaign is not finished, so the required SIR may still change")
+    if "wanted_dbm" in given:
+        warnings.append("the required SIR holds for the simulated C/N, which wanted_dbm may change")
+    return supplied | given, case, warnings

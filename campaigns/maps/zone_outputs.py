@@ -1,0 +1,67 @@
+"""What `coexsim zone` writes."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from campaigns.maps.gis_files import Feature, write_geojson, write_kml
+from campaigns.maps.map_plot import Layer, Marker, plot_map
+from campaigns.report.plots.style import COLOURS
+from protection.zones.elevation import ElevationModel
+from protection.zones.grid import unwrapped_deg
+from protection.zones.outlines import outline
+from protection.zones.risk import Zone
+from protection.zones.sites import Site
+
+
+def area_text(zone: Zone) -> str:
+    bound = "at least " * bool(zone.truncated or zone.unknown.any())
+    return f"{bound}{float(f'{zone.area_km2:.3g}'):.12g} km2"
+
+
+def write_zone(
+    folder: Path,
+    zone: Zone,
+    sites: Sequence[Site],
+    elevation: ElevationModel | None,
+    settings: Mapping[str, Any],
+    warnings: Sequence[str],
+) -> list[Path]:
+    """The settings and the warnings travel with the polygons."""
+    layers = [Layer("at risk", zone.at_risk, COLOURS[1])]
+    if zone.unknown.any():
+        layers.append(Layer("unknown", zone.unknown, COLOURS[0]))
+    shared = {**settings, "warnings": " | ".join(warnings)}
+    features = [
+        Feature(
+            name=label,
+            geometry=outline(zone.grid, mask),
+            properties={"area_km2": zone.grid.area_km2(mask), **shared},
+            colour=colour,
+        )
+        for label, mask, colour in layers
+    ]
+    features += [
+        Feature(
+            name=site.name,
+            geometry=shapely.Point(float(unwrapped_deg(site.lon_deg, 0)), site.lat_deg),
+            properties={key: getattr(site, key) for key in ("height_m", "power_w", "gain_dbi")},
+        )
+        for site in sites
+    ]
+    time = f", {settings['time_pct']:g} % of time" if "time_pct" in settings else ""
+    title = (
+        f"Reception at risk in {area_text(zone)}\n{settings['model']}{time}, "
+        f"{settings['terrain']}, "
+        f"{settings['freq_mhz']:g} MHz\nSIR under {settings['sir_db']:.1f} dB for "
+        f"{settings['wanted_dbm']:.1f} dBm at {settings['rx_height_m']:g} m above the ground"
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    files = [folder / f"zone.{suffix}" for suffix in ("geojson", "kml", "png", "svg")]
+    write_geojson(files[0], features)
+    write_kml(files[1], features, title=title.splitlines()[0])
+    markers = [Marker(site.name, site.lat_deg, site.lon_deg) for site in sites]
+    plot_map(files[2], zone.grid, layers, title=title, elevation=elevation, markers=markers)
+    return files

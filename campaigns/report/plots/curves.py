@@ -1,0 +1,215 @@
+"""Error probability against SIR and against distance."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
+
+import protection
+from campaigns.definition.scenarios import Scenario
+from campaigns.report.plots.style import (
+    COLOURS,
+    Plot,
+    draw_estimates,
+    error_rate_axis,
+    figure,
+    legend_below,
+    plain_log_ticks,
+    slug,
+    wrapped,
+)
+from campaigns.report.wording import case_labels, scenario_labels, setup_title
+from campaigns.results.answers import Answer
+from campaigns.statistics.case import Case
+
+_LINES: dict[str, Any] = {"worst": "-", "mean": "--", "hopping": "-."}
+_MAX_PANELS = 2
+_MAX_TRACES = 14
+_SPLIT_BY = ("channel", "waveform", "mask", "receiver", "criterion", "duty_cycle", "nets")
+_QUANTITIES = {
+    "inner": "Bit error probability before the outer code",
+    "output": "Bit error probability",
+    "access-units": "Share of access units lost",
+    "seconds": "Share of errored seconds",
+    "events": "Error events per time slot",
+}
+
+
+class _Trace(NamedTuple):
+    answer: Answer
+    label: str
+    colour: str
+    line: Any
+    sirs_db: np.ndarray
+    estimates: np.ndarray  # [point, (value, low, high)]
+
+
+def grouped(answers: Sequence[Answer]) -> list[list[Answer]]:
+    """Those that can share a figure: one victim and interferer, and no more kinds than colours."""
+    groups: dict[tuple, list[Answer]] = {}
+    for answer in answers:
+        case = answer.case
+        groups.setdefault((case.victim, case.interferer, case.injection), []).append(answer)
+    return [part for group in groups.values() for part in _split(group, _SPLIT_BY)]
+
+
+def _split(group: list[Answer], labels: Sequence[str]) -> list[list[Answer]]:
+    kinds = case_labels([answer.case for answer in group], never=("measure", "given_offset_khz"))
+    if len(set(kinds)) <= len(COLOURS) or not labels:
+        return [group]
+    parts: dict[object, list[Answer]] = {}
+    for answer in group:
+        parts.setdefault(getattr(answer.case, labels[0]), []).append(answer)
+    return [part for each in parts.values() for part in _split(each, labels[1:])]
+
+
+def described(group: Sequence[Answer], path: Path) -> Plot:
+    cases = [answer.case for answer in group]
+    receiver = cases[0].receiver if len({case.receiver for case in cases}) == 1 else ""
+    return Plot(path, setup_title(cases), cases[0].victim, cases[0].interferer, receiver)
+
+
+def plot_curves(
+    answers: Sequence[Answer], scenarios: Sequence[Scenario], folder: Path
+) -> list[Plot]:
+    """Against SIR, and against distance in the first two scenarios."""
+    plots: list[Plot] = []
+    for group in grouped(answers):
+        traces, case = _traces(group), group[0].case
+        for first in range(0, len(traces), _MAX_TRACES):
+            stem = f"{len(plots) // 2 + 1:02d}-{slug(f'{case.victim} {case.interferer}')}"
+            plots += [
+                described(group, folder / f"{stem}-{axis}.png") for axis in ("sir", "distance")
+            ]
+            _against_sir(traces[first : first + _MAX_TRACES], plots[-2])
+            _against_distance(
+                traces[first : first + _MAX_TRACES], scenarios[:_MAX_PANELS], plots[-1]
+            )
+    return plots
+
+
+def plot_overlays(pairs: Sequence[tuple[Answer, Answer]], folder: Path) -> None:
+    """Results A in solid lines and B in dashed ones, against SIR."""
+    others = {id(first): second for first, second in pairs}
+    number = 0
+    for group in grouped([first for first, _ in pairs]):
+        labels = case_labels([answer.case for answer in group], always=("snr_db", "measure"))
+        for start in range(0, len(group), len(COLOURS)):
+            traces = [
+                trace._replace(label=f"{side}: {label}", colour=colour, line=line)
+                for first, label, colour in zip(
+                    group[start:], labels[start:], COLOURS, strict=False
+                )
+                for side, answer, line in (("A", first, "-"), ("B", others[id(first)], "--"))
+                for trace in _traces([answer])
+            ]
+            if traces:
+                number += 1
+                _against_sir(
+                    traces,
+                    described(
+                        group, folder / f"compare-{number:02d}-{slug(group[0].case.victim)}.png"
+                    ),
+                )
+
+
+def _traces(answers: Sequence[Answer]) -> list[_Trace]:
+    labels = case_labels([answer.case for answer in answers], always=("snr_db", "measure"))
+    swept = len({a.case.offset_khz for a in answers if a.case.offset_choice == "given"}) > 1
+    alike = ("measure",) if swept else ("measure", "given_offset_khz")  # told apart by the line
+    families = case_labels([answer.case for answer in answers], never=alike)
+    colours = {name: COLOURS[n % len(COLOURS)] for n, name in enumerate(dict.fromkeys(families))}
+    traces = []
+    for answer, label, family in zip(answers, labels, families, strict=True):
+        sirs_db = answer.mixture.leading_sirs_db(answer.case.lowest_sir_db)
+        if sirs_db:
+            estimates = np.array([answer.mixture.at(sir_db) for sir_db in sirs_db])
+            traces.append(
+                _Trace(
+                    answer,
+                    label,
+                    colours[family],
+                    _LINES[answer.case.measure],
+                    np.array(sirs_db),
+                    estimates,
+                )
+            )
+    return traces
+
+
+def _draw(axes: Axes, traces: Sequence[_Trace], place: Callable[[Case, float], float]) -> None:
+    spans = []
+    for answer, _, colour, line, sirs_db, estimates in traces:
+        case = answer.case
+        x = np.array([place(case, sir_db) for sir_db in sirs_db])
+        draw_estimates(axes, x, estimates, colour, line)
+        centre_db = answer.threshold.sir_db if answer.threshold.status == "found" else math.nan
+        near = ~(np.abs(sirs_db - centre_db) > 25) | bool(case.fixed_sir_db)
+        spans += x[near & np.isfinite(x)].tolist()
+    for name, bep in {t.answer.case.criterion: t.answer.case.rule.bep for t in traces}.items():
+        axes.axhline(bep, color="#555555", linewidth=0.8, linestyle=":")
+        axes.annotate(
+            f"criterion {name}", (0.01, bep), xycoords=("axes fraction", "data"),
+            xytext=(0, 2), textcoords="offset points", color="#555555", fontsize=8,
+        )  # fmt: skip
+    error_rate_axis(axes, min(trace.answer.case.rule.bep for trace in traces) / 100)
+    if spans and min(spans) < max(spans):
+        scale = axes.xaxis.get_transform()
+        ends = scale.transform([min(spans), max(spans)])
+        axes.set_xlim(*scale.inverted().transform(ends + np.diff(ends) * [-0.04, 0.04]))
+
+
+def _finish(axes: Sequence[Axes], traces: Sequence[_Trace], title: str) -> None:
+    stages = {trace.answer.case.rule.stage for trace in traces}
+    axes[0].set_ylabel(
+        _QUANTITIES[stages.pop()] if len(stages) == 1 else "Error rate at each criterion's stage"
+    )
+    handles = [Line2D([], [], color=t.colour, linestyle=t.line) for t in traces]
+    drawn = axes[0].figure
+    legend_below(drawn, handles, [trace.label for trace in traces])
+    drawn.suptitle(wrapped(title), fontsize=10)
+
+
+def _against_sir(traces: Sequence[_Trace], plot: Plot) -> None:
+    with figure(plot.path, size=(8, 4.6 + 0.07 * len(traces))) as drawn:
+        axes = drawn.subplots()
+        _draw(axes, traces, lambda _, sir_db: sir_db)
+        axes.set_xlabel("SIR (dB): wanted power over the total power of one transmitter")
+        _finish([axes], traces, plot.title)
+
+
+def _distance_km(scenario: Scenario, case: Case, sir_db: float) -> float:
+    return protection.distance(sir_db=sir_db, **scenario.budget(case)).uncapped_km or math.nan
+
+
+def _against_distance(traces: Sequence[_Trace], scenarios: Sequence[Scenario], plot: Plot) -> None:
+    columns = min(len(scenarios), 2)
+    rows = -(-len(scenarios) // columns)
+    with figure(plot.path, size=(8, 1.2 + 3.4 * rows + 0.07 * len(traces))) as drawn:
+        panels = [drawn.add_subplot(rows, columns, n + 1) for n in range(len(scenarios))]
+        for axes, scenario, label in zip(
+            panels, scenarios, scenario_labels(scenarios), strict=True
+        ):
+            axes.set_xscale("log")
+            _draw(axes, traces, functools.partial(_distance_km, scenario))
+            horizon_km = protection.distance(
+                sir_db=0, **scenario.budget(traces[0].answer.case)
+            ).horizon_km
+            left, right = axes.get_xlim()
+            if horizon_km < right:
+                axes.axvspan(max(horizon_km, left), right, color="#00000010", linewidth=0)
+                axes.text(0.99, 0.99, "shaded: beyond the horizon", transform=axes.transAxes,
+                          ha="right", va="top", color="#555555", fontsize=8)  # fmt: skip
+            if right / left < 300:
+                axes.xaxis.set_major_locator(
+                    LogLocator(subs=(1, 2, 5) if right / left > 5 else range(1, 10))
+                )
+            plain_log_ticks(axes.xaxis)
+            axes.set(xlabel="Distance (km)", title=f"{label} ({scenario.model})")
+        _finish(panels, traces, plot.title)

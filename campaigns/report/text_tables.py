@@ -1,0 +1,148 @@
+"""Result tables as text, the same in the terminal and in the report."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from campaigns.report.wording import distance_text, kilometres, row_scenario_labels, sir_text
+
+Row = Mapping[str, Any]
+Columns = dict[str, Callable[[Row], str]]
+
+
+class TextTable(NamedTuple):
+    headings: list[str]
+    cells: list[list[str]]
+    shared: list[str]  # settings that are the same in every row, and so have no column
+    notes: list[str]
+
+
+def _number(key: str, form: str = "g") -> Callable[[Row], str]:
+    return lambda row: "" if row[key] is None else format(row[key], form)
+
+
+_CASE: Columns = {
+    "Victim": lambda row: row["victim"],
+    "Interferer": lambda row: row["interferer"],
+    "C/N dB": _number("snr_db"),
+    "Measure": lambda row: row["measure"],
+}
+_IF_VARIED: Columns = {
+    "Receiver": lambda row: row["receiver"],
+    "Injection": lambda row: row["injection"],
+    "Mask": lambda row: row["mask"],
+    "Waveform": lambda row: row["waveform"],
+    "Channel": lambda row: (
+        row["channel"] + f" {row['doppler_hz'] or 0:g} Hz" * (row["doppler_hz"] is not None)
+    ),
+    "Criterion": lambda row: row["criterion"],
+    "Nets": _number("nets"),
+    "Duty": _number("duty_cycle"),
+}
+
+
+def _table(
+    rows: Sequence[Row], results: Mapping[str, Sequence[str]], notes: Sequence[str] = ()
+) -> TextTable:
+    """The columns that tell the cases apart, then the results."""
+    columns = {
+        heading: [cell(row) for row in rows] for heading, cell in (_CASE | _IF_VARIED).items()
+    }
+    constant = [heading for heading in _IF_VARIED if len(set(columns[heading])) == 1]
+    shared = [f"{heading.lower()} {columns.pop(heading)[0]}" for heading in constant]
+    if len({(row["victim"], row["centre_mhz"]) for row in rows}) > len(
+        {row["victim"] for row in rows}
+    ):
+        columns["MHz"] = [f"{row['centre_mhz']:g}" for row in rows]
+    columns["Offset kHz"] = [_number("offset_khz")(row) for row in rows]
+    every = {**columns, **results}
+    return TextTable(
+        list(every),
+        [list(cells) for cells in zip(*every.values(), strict=True)],
+        shared,
+        list(notes),
+    )
+
+
+def distance_table(rows: Sequence[Row]) -> TextTable:
+    numbers: dict[str, int] = {}
+    results = {
+        "Scenario": row_scenario_labels(rows),
+        "SIR dB (95 %)": [sir_text(row) for row in rows],
+        "Distance km (95 %)": [distance_text(row) for row in rows],
+        "Outcome": [row["outcome"] for row in rows],
+    }
+    if any(row["events_per_hour"] is not None for row in rows):
+        results["Events/h"] = [_number("events_per_hour", ".0f")(row) for row in rows]
+    results["Notes"] = [
+        ",".join(str(numbers.setdefault(note, len(numbers) + 1)) for note in _notes(row))
+        for row in rows
+    ]
+    return _table(rows, results, [f"{number}. {note}" for note, number in numbers.items()])
+
+
+def _notes(row: Row) -> list[str]:
+    extrapolated = f"criterion {row['criterion']} is extrapolated, not counted"
+    return [extrapolated] * row["extrapolated"] + list(row["warnings"])
+
+
+def case_table(rows: Sequence[Row]) -> TextTable:
+    return _table(rows, {})
+
+
+def comparison_table(cases: Sequence[Row], distances: Sequence[Row]) -> TextTable:
+    """Distances are those of each case's first scenario."""
+    first = distances[:: len(distances) // len(cases)] if distances else []
+    results = {
+        **{
+            f"SIR {side.upper()}": [
+                _number(f"required_sir_db_{side}", ".1f")(c) or c[f"status_{side}"] for c in cases
+            ]
+            for side in "ab"
+        },
+        "Shift dB": [_number("shift_db", "+.1f")(case) for case in cases],
+        **{
+            f"km {side.upper()}": [kilometres(d[f"distance_km_{side}"], missing="-") for d in first]
+            for side in "ab"
+            if first
+        },
+        "Adjusted p": [f"{case['adjusted_p']:.2g}" for case in cases],
+        "Changed": ["YES" if case["changed"] else "no" for case in cases],
+    }
+    return _table(cases, results)
+
+
+def published_table(rows: Sequence[Row]) -> TextTable:
+    def ours(row: Row) -> str:
+        known = isinstance(row["ours_km"], float) and math.isfinite(row["ours_km"])
+        return (
+            kilometres(row["ours_km"])
+            if known
+            else "none"
+            if row["ours_km"] == "none"
+            else row["ours_outcome"]
+        )
+
+    labels = (
+        "table",
+        "victim",
+        "scenario",
+        "interferer",
+        "criterion",
+        "measure",
+        "nets",
+        "sidebands",
+    )
+    columns: Columns = {label.capitalize(): _number(label, "") for label in labels} | {
+        "C/N dB": _number("snr_db"),
+        "Published km": _number("distance_km", ""),
+        "Other reading km": lambda row: kilometres(row["other_reading_km"], missing=""),
+        "Ours km": ours,
+        "Published SIR": _number("implied_sir_db", ".1f"),
+        "Our SIR": _number("ours_sir_db", ".1f"),
+        "Agrees": lambda row: "yes" if row["agrees"] else "no",
+        "Role": _number("role", ""),
+    }
+    return TextTable(
+        list(columns), [[cell(row) for cell in columns.values()] for row in rows], [], []
+    )

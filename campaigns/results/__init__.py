@@ -1,0 +1,1 @@
+"""The stored file, and the answers and tables that follow from it."""

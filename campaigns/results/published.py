@@ -1,0 +1,106 @@
+"""Our results beside the cells of FOI-R--4043--SE. The published figures feed no result."""
+
+import csv
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from campaigns import studies
+from campaigns.results.rows import Row
+
+AGREEMENT_FACTOR = 1.35
+_PAIRED = ("victim", "snr_db", "interferer", "measure", "nets", "sidebands")
+
+
+def published_cells() -> list[dict[str, str]]:
+    with (studies.FOLDER / f"{studies.PUBLISHED}-published.csv").open(
+        newline="", encoding="utf-8"
+    ) as file:
+        return list(csv.DictReader(file))
+
+
+def _cell_key(cell: dict[str, str]) -> tuple:
+    interferer = cell["interferer"].removeprefix("hq2-or-")  # the study treats the two alike
+    mask = "study" if cell["sidebands"] == "yes" else "none"
+    numbers = float(cell["snr_db"]), int(cell["nets"]), 1.0
+    return (
+        cell["victim"],
+        interferer,
+        mask,
+        "study",
+        cell["scenario"],
+        cell["criterion"],
+        cell["measure"],
+        *numbers,
+    )
+
+
+def _row_key(row: Row) -> tuple:
+    names = ("victim", "interferer", "mask", "receiver", "scenario", "criterion", "measure")
+    return tuple(row[name] for name in (*names, "snr_db", "nets", "duty_cycle"))
+
+
+def published_rows(distances: Sequence[Row]) -> list[Row]:
+    """Every cell, with ours. `ours_km` is uncapped; "none" if none is needed, inf if none helps."""
+    ours, cells = {_row_key(row): row for row in distances}, published_cells()
+    air_sir_db = {
+        tuple(c[k] for k in _PAIRED): c["implied_sir_db"] for c in cells if c["table"] == "11"
+    }
+    rows = []
+    for cell in cells:
+        row = ours.get(_cell_key(cell), {})
+        outcome = row.get("outcome", "not simulated")
+        ours_km = {"none-needed": "none", "never-met": math.inf}.get(
+            outcome, row.get("uncapped_km")
+        )
+        published_km = _number(cell["distance_km"])
+        ratio = ours_km / published_km if isinstance(ours_km, float) and published_km else None
+        close = ratio is not None and 1 / AGREEMENT_FACTOR <= ratio <= AGREEMENT_FACTOR
+        other_km = _other_reading_km(cell, air_sir_db)
+        rows.append(
+            {
+                key: _number(text) if key in ("snr_db", "wanted_dbm", "implied_sir_db") else text
+                for key, text in cell.items()
+            }
+            | {
+                "ours_km": ours_km,
+                "ours_sir_db": None if outcome == "none-needed" else row.get("required_sir_db"),
+                "ours_sir_low_db": row.get("required_sir_low_db"),
+                "ours_sir_high_db": row.get("required_sir_high_db"),
+                "ours_outcome": outcome,
+                "ratio": ratio,
+                "agrees": close or ours_km == cell["distance_km"] == "none",
+                "other_reading_km": other_km,
+                "role": "calibration"
+                if (cell["table"], cell["measure"]) == ("4", "worst")
+                else "validation",
+            }
+        )
+    return rows
+
+
+def _number(text: str) -> float | None:
+    return None if text in ("", "none") else float(text)
+
+
+def _other_reading_km(cell: dict[str, str], air_sir_db: dict[tuple, str]) -> float | None:
+    """The study's DVB-T2 ground tables seem to use a value in dB as a ratio.
+
+    A ground cell becomes its distance at the air table's SIR, or where there is no such cell at
+    the SIR that undoing the slip gives. An air cell becomes its distance at the ground's SIR.
+    """
+    if cell["victim"] == "dab":
+        return None
+    sir_db, km = float(cell["implied_sir_db"]), float(cell["distance_km"])
+    if cell["scenario"] == "air":
+        return km * 10 ** ((10 * math.log10(sir_db) - sir_db) / 20)
+    other_db = float(air_sir_db.get(tuple(cell[key] for key in _PAIRED), 10 ** (sir_db / 10)))
+    return km * 10 ** ((other_db - sir_db) / 40)
+
+
+def agreement(rows: Sequence[Row]) -> dict[str, dict[str, Any]]:
+    groups: dict[str, list[bool]] = {}
+    for row in rows:
+        family = "DAB" if row["victim"] == "dab" else "DVB-T2"
+        groups.setdefault(f"{family} {row['scenario']}", []).append(row["agrees"])
+    return {name: {"agreeing": sum(cells), "cells": len(cells)} for name, cells in groups.items()}

@@ -1,0 +1,86 @@
+"""A campaign's counts, and the tables derived from them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from campaigns.definition.scenarios import Scenario, check_noise_levels, expand_scenarios
+from campaigns.definition.schema import Weighting
+from campaigns.inputs.validation import located
+from campaigns.results import rows
+from campaigns.results.answers import Answer, answer
+from campaigns.statistics.case import NOISE_ALONE, Case
+from campaigns.statistics.ledger import Ledger
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """All that results.h5 holds."""
+
+    campaign: dict[str, Any]
+    software: dict[str, str]
+    cases: list[Case] = field(repr=False)
+    ledger: Ledger = field(repr=False)
+
+    @property
+    def complete(self) -> bool:
+        return all(case.finished for case in self.cases)
+
+    def curves(self) -> list[dict[str, Any]]:
+        """The rows of curves.csv: one for each simulated point, with `sir_db` and its counts.
+
+        >>> import campaigns
+        >>> row = campaigns.read_results("example").curves()[0]
+        >>> row["sir_db"], row["bep"] == row["bit_errors"] / row["bits"]
+        (-60.0, True)
+        """
+        return rows.curve_rows(self.cases, self.ledger)
+
+    def distances(
+        self,
+        scenarios: Iterable[Mapping[str, Any]] | None = None,
+        *,
+        nets: int | None = None,
+        duty_cycle: float | None = None,
+    ) -> list[dict[str, Any]]:
+        """The rows of distances.csv, without a new simulation.
+
+        `scenarios`, written as in a campaign file, replace the stored ones. `nets` and
+        `duty_cycle` replace those of every case. Ratios are in dB, and distances in km.
+
+        >>> import campaigns
+        >>> mast = {"name": "m", "model": "plane-earth", "tx_height_m": [15, 60], "rx_height_m": 3}
+        >>> low, high = campaigns.read_results("example").distances([mast])[-2:]
+        >>> round(high["distance_km"] / low["distance_km"], 2)
+        2.0
+        """
+        chosen = self.scenarios if scenarios is None else expand_scenarios(scenarios)
+        check_noise_levels(self.campaign["study"], chosen)
+        return rows.distance_rows(self.answers(nets=nets, duty_cycle=duty_cycle), chosen)
+
+    @property
+    def scenarios(self) -> list[Scenario]:
+        return [Scenario(**scenario) for scenario in self.campaign["scenario"]]
+
+    def answers(self, *, nets: int | None = None, duty_cycle: float | None = None) -> list[Answer]:
+        with located("distances"):
+            Weighting(nets=nets, duty_cycle=duty_cycle)
+        cases = {
+            repr(changed): changed
+            for case in self.cases
+            if case.measure != NOISE_ALONE
+            for changed in _reweighted(case, nets, duty_cycle)
+        }
+        return [answer(case, self.ledger) for case in cases.values()]
+
+
+def _reweighted(case: Case, nets: int | None, duty_cycle: float | None) -> list[Case]:
+    case = replace(case, nets=nets or case.nets)
+    if duty_cycle is None:
+        return [case]
+    if case.measure != "worst":
+        return [replace(case, duty_cycle=duty_cycle)]
+    # "worst" holds while the transmitter is on. For a fixed one its curve gives the mean too.
+    if case.hit_probability is None and duty_cycle < 1:
+        return [case, replace(case, measure="mean", duty_cycle=duty_cycle)]
+    return [case]

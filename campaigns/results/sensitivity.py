@@ -1,0 +1,129 @@
+"""What moves a distance most: the path, and whatever else the campaign varied."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import protection
+from campaigns.definition.scenarios import Scenario
+from campaigns.results.answers import Answer
+
+_SIMULATED = {
+    "receiver": "Receiver",
+    "mask": "Mask",
+    "injection": "Injection",
+    "waveform": "Waveform",
+    "channel": "Channel",
+    "snr_db": "C/N",
+    "measure": "Measure",
+}
+_FIXED = ("victim", "interferer", "criterion", "nets", "duty_cycle", "freq_mhz")
+_ALWAYS_NAMED = ("receiver", "mask")
+_GROUND_MODELS = [("plane-earth", None), ("spherical", None), ("p1812", 50), ("p1812", 1)]
+_AIR_MODELS = [("free-space", None), ("p528", 50), ("p528", 1)]
+_AIRBORNE_M = 300
+
+
+class Factor(NamedTuple):
+    name: str
+    distances_km: dict[str, float]  # by setting; 0 is "none needed"
+
+    @property
+    def spread(self) -> float:
+        values = self.distances_km.values()
+        return max(values) / min(values) if min(values) else math.inf
+
+
+class Sensitivity(NamedTuple):
+    answer: Answer
+    scenario: Scenario
+    distance_km: float
+    factors: list[Factor]  # the widest first
+    not_varied: list[str]
+
+
+def sensitivities(answers: Sequence[Answer], scenario: Scenario) -> list[Sensitivity]:
+    """For each victim, around the case that the campaign varies in most ways."""
+    found = []
+    for victim in dict.fromkeys(answer.case.victim for answer in answers):
+        own = [answer for answer in answers if answer.case.victim == victim]
+        usable = [a for a in own[:500] if a.threshold.status == "found" and _km(a, scenario)]
+        if usable:
+            base = max(usable, key=lambda a: (_variety(a, own), a.case.receiver == "clipped"))
+            found.append(_around(base, own, scenario))
+    return found
+
+
+def _km(
+    answer: Answer, scenario: Scenario, sir_db: float | None = None, **changes: Any
+) -> float | None:
+    if answer.threshold.status == "none-needed":
+        return 0.0
+    try:
+        sir_db = answer.threshold.sir_db if sir_db is None else sir_db
+        return protection.distance(
+            sir_db=sir_db, **scenario.budget(answer.case) | changes
+        ).distance_km
+    except ValueError:  # there is no SIR, or the change has left the model's range
+        return None
+
+
+def _neighbours(base: Answer, answers: Sequence[Answer], label: str) -> list[Answer]:
+    same = [*_FIXED, *(name for name in _SIMULATED if name != label)]
+
+    def key(answer: Answer) -> list:
+        given = answer.case.offset_choice == "given" and label != "measure"
+        return [
+            *(getattr(answer.case, name) for name in same),
+            answer.case.offset_khz if given else None,
+        ]
+
+    wanted = key(base)
+    return [answer for answer in answers if key(answer) == wanted]
+
+
+def _variety(base: Answer, answers: Sequence[Answer]) -> list[bool]:
+    return [len(_neighbours(base, answers, label)) > 1 for label in _ALWAYS_NAMED]
+
+
+def _around(base: Answer, answers: Sequence[Answer], scenario: Scenario) -> Sensitivity:
+    factors = []
+    for name, settings in _settings(base, answers, scenario):
+        known = {label: km for label, km in settings.items() if km is not None}
+        if len(known) > 1:
+            factors.append(Factor(name, known))
+    missing = [label for label in _ALWAYS_NAMED if len(_neighbours(base, answers, label)) < 2]
+    factors.sort(key=lambda factor: -factor.spread)
+    return Sensitivity(base, scenario, _km(base, scenario) or 0.0, factors, missing)
+
+
+def _settings(
+    base: Answer, answers: Sequence[Answer], scenario: Scenario
+) -> Iterator[tuple[str, dict[str, float | None]]]:
+    for label, name in _SIMULATED.items():
+        unit = " dB" * (label == "snr_db")
+        yield (
+            name,
+            {
+                f"{getattr(a.case, label)}{unit}": _km(a, scenario)
+                for a in _neighbours(base, answers, label)
+            },
+        )
+    budget = scenario.budget(base.case)
+    models = _AIR_MODELS if scenario.tx_height_m > _AIRBORNE_M else _GROUND_MODELS
+    yield (
+        "Path model",
+        {scenario.model: _km(base, scenario)}
+        | {
+            model + f" {pct} %" * bool(pct): _km(base, scenario, model=model, time_pct=pct or 50)
+            for model, pct in models
+        },
+    )
+    for name, key, unit, factor in (
+        ("Power", "power_w", "W", 10),
+        ("Transmitter height", "tx_height_m", "m", 2),
+    ):
+        values = budget[key] / factor, budget[key] * factor
+        yield name, {f"{value:g} {unit}": _km(base, scenario, **{key: value}) for value in values}
+    ends = {"low": base.threshold.low_db, "high": base.threshold.high_db}
+    yield "95 % interval", {label: _km(base, scenario, sir_db) for label, sir_db in ends.items()}

@@ -1,0 +1,1 @@
+"""Error counts, and the intervals, measures and thresholds that follow from them."""

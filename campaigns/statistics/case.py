@@ -1,0 +1,55 @@
+"""One question that a campaign answers, as plain data that is stored with the results."""
+
+from dataclasses import dataclass, field
+
+from protection.criteria import Criterion
+
+MEASURES = ("worst", "mean", "hopping")
+NOISE_ALONE = "noise"  # the measure of a case without an interferer
+
+
+@dataclass(frozen=True, kw_only=True)
+class HopOdds:
+    """What the weights of the hopping measure depend on."""
+
+    near_probability: float  # that a hop puts more than the floor into the sampled band
+    hops_per_batch: int  # of one net
+    stratified: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    victim: str
+    interferer: str
+    mask: str = ""
+    waveform: str = ""
+    receiver: str
+    injection: str
+    channel: str
+    doppler_hz: float | None
+    snr_db: float
+    criterion: str
+    measure: str
+    nets: int
+    duty_cycle: float
+
+    rule: Criterion
+    hit_probability: float | None = None  # that a hop lands in the channel, if it hops
+    heard_outside: bool = True  # whether a floor, or finite selectivity, lets distant hops in
+    odds: HopOdds | None = None
+    burst_bits: dict[str, float]  # by stage
+    slot_seconds: float
+    power_w: float = 0.0
+    noise_dbm: float
+    freq_mhz: float
+    lowest_sir_db: float
+    fixed_sir_db: tuple[float, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    # Its curves by role, which `campaigns.statistics.measures` defines.
+    curves: dict[str, str] = field(default_factory=dict)
+    least_batches: dict[str, int] = field(default_factory=dict)
+    offset_khz: float | None = None
+    offset_choice: str = ""  # "given" or "scanned"
+    scan_curves: tuple[str, ...] = ()
+    finished: bool = False

@@ -1,0 +1,1 @@
+"""Safe writing and strict JSON."""

@@ -1,0 +1,33 @@
+import h5py
+import pytest
+
+import campaigns
+from campaigns.results.hdf5_file import write_record
+from tests.support import DATA, read_csv
+
+
+def test_version_1_opens_whole(tmp_path):
+    """The expected tables were written by the release that wrote the file."""
+    results = campaigns.read_results(DATA / "results-v1.h5")
+    assert results.complete
+    assert (results.campaign["seed"], results.software["coexsim"]) == (7, "0.1.0")
+    results.write_report(tmp_path)
+    for name in ("curves", "distances"):
+        for row, expected in zip(
+            read_csv(tmp_path / f"{name}.csv"),
+            read_csv(DATA / f"results-v1-{name}.csv"),
+            strict=True,
+        ):
+            for key, text in expected.items():
+                assert (
+                    key == "warnings"
+                    or row[key] == text
+                    or float(row[key]) == pytest.approx(float(text), rel=1e-4)
+                )
+
+
+def test_writing_again_loses_nothing(tmp_path):
+    write_record(tmp_path / "again.h5", campaigns.read_results(DATA / "results-v1.h5"))
+    with h5py.File(DATA / "results-v1.h5") as old, h5py.File(tmp_path / "again.h5") as new:
+        assert old["batches"][()].tolist() == new["batches"][()].tolist()
+        assert old["curves"][()] == new["curves"][()]
