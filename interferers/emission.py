@@ -1,5 +1,6 @@
 """What a transmitter radiates while it is on one frequency."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,6 +42,37 @@ class Emission:
             return self.loop.power_shares(centres_hz, width_hz)
         shares = self.mask.power_shares(centres_hz, width_hz) - floor_per_hz * width_hz
         return np.where(shares > _ROUNDING * floor_per_hz * width_hz, shares, 0)
+
+    @functools.cached_property
+    def quantiles_hz(self) -> tuple[float, float, float]:
+        """The offsets below which 5, 50 and 95 % of the power lie."""
+        low, high = np.full(3, -self.extent_hz - 1), np.full(3, self.extent_hz + 1)
+        whole_hz = 2 * self.extent_hz + 2
+        wanted = np.array([0.05, 0.5, 0.95]) * self._shares(np.zeros(1), whole_hz)
+        for _ in range(40):
+            middle = (low + high) / 2
+            below = [
+                self._shares(np.array([(hz - whole_hz / 2) / 2]), hz + whole_hz / 2)
+                for hz in middle
+            ]
+            short = np.concatenate(below) < wanted
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        first, median, last = np.round(high).tolist()
+        return first, median, last
+
+    def densest(self, width_hz: float) -> tuple[float, float]:
+        """The centre of the band of this width that holds most power, and its share of it."""
+        step_hz = max(width_hz / 2, self.extent_hz / 2**17)
+        centres_hz = step_hz * np.arange(-(count := int(self.extent_hz / step_hz) + 1), count + 1)
+        shares = self._shares(centres_hz, max(width_hz, step_hz))
+        flat_top = centres_hz[shares >= 0.999 * shares.max()]
+        # Within that band, the centre of gravity finds a line to a fraction of the width.
+        around_hz = flat_top[len(flat_top) // 2] + width_hz * np.linspace(-0.75, 0.75, 193)
+        fine = self._shares(around_hz, around_hz[1] - around_hz[0])
+        return float(np.round(np.average(around_hz, weights=fine + 1e-30))), float(shares.max())
+
+    def _shares(self, centres_hz: np.ndarray, width_hz: float) -> np.ndarray:
+        return self.shares_above(self.floor_per_hz, centres_hz, width_hz)
 
     def residue_per_hz(self, front_end: FrontEnd, offset_hz: float) -> float:
         """What the receiver's filter lets in of the power that misses the occupied band."""

@@ -1,10 +1,13 @@
 """The frequencies that a hopper draws from, each hop on its own. Real sequences play no part."""
 
-from collections.abc import Iterable, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+
+_CELLS = 4096  # into which a band is cut where its hops differ
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,33 @@ class HopSet:
             elif low_hz <= low == high <= high_hz:
                 spans.append((low, high, probability))
         return HopSet(tuple(spans))
+
+    def split(
+        self, strength: Callable[[np.ndarray], np.ndarray], least: float
+    ) -> tuple["HopSet", "HopSet"]:
+        """The hops that have at least a share `least` of the greatest strength, and the rest.
+
+        >>> strong, weak = HopSet(((0, 4000, 0.5),)).split(lambda hz: 1.0 * (hz < 1000), 0.1)
+        >>> strong.spans, weak.probability
+        (((0.0, 1000.0, 0.125),), 0.375)
+        """
+        if not self.spans:
+            return self, self
+        cells = max(2, _CELLS // len(self.spans))
+        edges = [
+            np.linspace(low, high, (cells if low < high else 1) + 1) for low, high, _ in self.spans
+        ]
+        strengths = strength(np.concatenate([(each[1:] + each[:-1]) / 2 for each in edges]))
+        strong = iter((strengths >= least * strengths.max()).tolist())
+        parts: dict[bool, list[tuple[float, float, float]]] = {True: [], False: []}
+        for each, (_, _, probability) in zip(edges, self.spans, strict=True):
+            start, count = 0, len(each) - 1
+            for kind, run in itertools.groupby(itertools.islice(strong, count)):
+                end = start + len(list(run))
+                share = probability * (end - start) / count
+                parts[kind].append((float(each[start]), float(each[end]), share))
+                start = end
+        return HopSet(tuple(parts[True])), HopSet(tuple(parts[False]))
 
     def scaled(self, factor: float) -> "HopSet":
         return HopSet(tuple((low, high, factor * share) for low, high, share in self.spans))

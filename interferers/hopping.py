@@ -30,6 +30,17 @@ def stratum_probabilities(hops: int, probability: float) -> dict[str, float]:
     return dict(zip(STRATA, ((1 - probability) ** hops, one, several), strict=True))
 
 
+def draw_hits(hops: int, probability: float, stratum: str | None, rng: np.random.Generator) -> int:
+    """A binomial count, given that it is "none", "one", "several", or "some" (one or more)."""
+    if stratum is None:
+        return int(rng.binomial(hops, probability))
+    if stratum in ("none", "one"):
+        return STRATA.index(stratum)
+    fewer = 1 if stratum == "several" else 0
+    at_least = special.bdtrc(np.arange(fewer, hops), hops, probability)
+    return fewer + int(np.sum(at_least >= rng.random() * at_least[0]))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Hopping:
     """`near` holds the hops that put more than the floor into the victim's sampled band.
@@ -51,20 +62,13 @@ class Hopping:
     ) -> "HopStream":
         rng = source.generator
         nets, hops = int(rng.binomial(self.nets, self.duty_cycle)), hops_in(seconds, self.dwell_s)
-        chosen = rng.choice(nets * hops, self._near_hops(nets * hops, rng), replace=False)
+        near = draw_hits(nets * hops, self.near.probability, self.stratum, rng)
+        chosen = rng.choice(nets * hops, near, replace=False)
         starts_s = (chosen % hops - rng.random(nets)[chosen // hops]) * self.dwell_s
         draws = np.r_[draw, rng.random(len(chosen))][: len(chosen)]
         offsets_hz = self.near.offsets_hz(draws) if len(chosen) else draws
         order = np.argsort(starts_s)
         return HopStream(self, nets, starts_s[order], offsets_hz[order], front_end, source)
-
-    def _near_hops(self, hops: int, rng: np.random.Generator) -> int:
-        if self.stratum is None:
-            return int(rng.binomial(hops, self.near.probability))
-        if self.stratum != "several":
-            return STRATA.index(self.stratum)
-        at_least = special.bdtrc(np.arange(1, hops), hops, self.near.probability)  # 2, 3, ...
-        return 1 + int(np.sum(at_least >= rng.random() * at_least[0]))
 
 
 class HopStream(PieceStream):

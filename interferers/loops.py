@@ -37,6 +37,10 @@ class Loop:
         digest = name or hashlib.sha256(samples.tobytes()).hexdigest()
         return cls(sample_rate_hz=sample_rate_hz, digest=digest, samples=scaled)
 
+    @property
+    def seconds(self) -> float:
+        return len(self.samples) / self.sample_rate_hz
+
     def power_shares(self, centres_hz: np.ndarray, width_hz: float) -> np.ndarray:
         offsets_hz, below = _cumulative_spectrum(self)
         low, high = (
@@ -95,6 +99,17 @@ class Loop:
         return fft.ifft(spectrum, norm="forward")[start - first * up :][:count]
 
 
+class Tone(Loop):
+    """It needs no resampling, and the search for its worst offset tries a great many."""
+
+    def piece(self, front_end: FrontEnd, offset_hz: float, start: int, count: int) -> np.ndarray:
+        turn = offset_hz / front_end.sample_rate_hz
+        gain = math.sqrt(front_end.power_gain(np.array([offset_hz]))[0]) * (abs(turn) < 0.5)
+        coarse = gain * np.exp(2j * np.pi * (turn * start % 1 + turn * np.arange(0, count, 256)))
+        fine = np.exp(2j * np.pi * turn * np.arange(256))
+        return np.outer(coarse.astype(np.complex64), fine.astype(np.complex64)).ravel()[:count]
+
+
 @functools.lru_cache(maxsize=4)
 def _cumulative_spectrum(loop: Loop) -> tuple[np.ndarray, np.ndarray]:
     powers = np.abs(np.fft.fftshift(np.fft.fft(loop.samples, norm="forward"))) ** 2
@@ -115,7 +130,7 @@ def _at_simple_ratio(loop: Loop, rate_hz: float) -> tuple[np.ndarray, int, int]:
 
 @functools.cache
 def tone(bandwidth_hz: float) -> Loop:
-    return Loop.of(np.ones(16, np.complex64), 1e3, "cw")
+    return Tone.of(np.ones(16, np.complex64), 1e3, "cw")
 
 
 @functools.lru_cache(maxsize=8)

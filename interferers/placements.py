@@ -6,34 +6,52 @@ import numpy as np
 
 from interferers.emission import Emission
 from interferers.hop_sets import HopSet
-from interferers.hopping import Hopping
+from interferers.hopping import Hopping, draw_hits
 from interferers.protocols import FrontEnd, Source
 from interferers.streams import ParkedStream, WhiteStream
+
+_NO_HOPS = HopSet(())
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parked:
     emission: Emission
     offset_hz: float
+    others_hz: tuple[float, ...] = ()  # the offsets of further nets
 
     def start(
         self, front_end: FrontEnd, source: Source, seconds: float, draw: float
     ) -> ParkedStream:
-        return ParkedStream(self.emission, self.offset_hz, front_end, source)
+        return ParkedStream(self.emission, (self.offset_hz, *self.others_hz), front_end, source)
 
 
 @dataclass(frozen=True, kw_only=True)
 class InBand:
-    """Parked on one of the hops that land in the victim's channel; the draw says which."""
+    """Nets that each stay on one hop for the batch.
+
+    `stratum` says how many of them are among `hops`, and the draw where the first one is. The
+    rest are among the `weaker` hops, or far away, by chance.
+    """
 
     emission: Emission
     hops: HopSet
+    nets: int = 1
+    stratum: str = "one"
+    weaker: HopSet = _NO_HOPS
 
     def start(
         self, front_end: FrontEnd, source: Source, seconds: float, draw: float
     ) -> ParkedStream:
-        offset_hz = self.hops.offsets_hz(np.array([draw])).item()
-        return ParkedStream(self.emission, offset_hz, front_end, source)
+        rng, probability = source.generator, self.hops.probability
+        hits = draw_hits(self.nets, probability, self.stratum, rng)
+        offsets_hz = self.hops.offsets_hz(np.r_[draw, rng.random(hits - 1)]).tolist()
+        if self.weaker.spans:
+            count = rng.binomial(
+                self.nets - hits, min(1, self.weaker.probability / (1 - probability))
+            )
+            offsets_hz += self.weaker.offsets_hz(rng.random(count)).tolist()
+        distant = self.nets - len(offsets_hz)
+        return ParkedStream(self.emission, offsets_hz, front_end, source, distant)
 
 
 @dataclass(frozen=True, kw_only=True)

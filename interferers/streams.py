@@ -3,7 +3,8 @@
 import functools
 import itertools
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -17,8 +18,7 @@ _PIECE_SAMPLES = 1 << 15
 # Each gives its first sample's number and its samples, at unit total power, in order of start.
 Pieces = Iterator[tuple[int, np.ndarray]]
 
-_cached_amplitudes = functools.lru_cache(maxsize=32)(Emission.bin_amplitudes)
-_cached_residue = functools.lru_cache(maxsize=32)(Emission.residue_per_hz)
+_cached_residue = functools.lru_cache(maxsize=256)(Emission.residue_per_hz)
 
 
 class PieceStream:
@@ -60,29 +60,59 @@ class WhiteStream:
 
 
 class ParkedStream:
+    """Nets that stay on their offsets. `distant_nets` add only their floors."""
+
     def __init__(
-        self, emission: Emission, offset_hz: float, front_end: FrontEnd, source: Source
+        self,
+        emission: Emission,
+        offsets_hz: Sequence[float],
+        front_end: FrontEnd,
+        source: Source,
+        distant_nets: int = 0,
     ) -> None:
-        self._emission, self._offset_hz = emission, offset_hz
-        self.white_per_hz = emission.floor_per_hz + _cached_residue(emission, front_end, offset_hz)
+        # Nets on one frequency add their powers.
+        self._emission, self._nets = emission, tuple(Counter(offsets_hz).items())
+        self.white_per_hz = distant_nets * (
+            emission.mask.floor_share_per_hz + front_end.residue_per_hz
+        ) + sum(
+            count * (emission.floor_per_hz + _cached_residue(emission, front_end, offset_hz))
+            for offset_hz, count in self._nets
+        )
+        self._parts: list[tuple[Callable[[np.ndarray, float], None], int]]
         if emission.loop:
-            self._add = PieceStream(_looped(emission, offset_hz, front_end, source)).add_waveform
+            self._parts = [
+                (PieceStream(_looped(emission, offset_hz, front_end, source)).add_waveform, count)
+                for offset_hz, count in self._nets
+            ]
         else:
             size = noise_block(front_end)
-            amplitudes = _cached_amplitudes(
-                emission, front_end, offset_hz, size, emission.floor_per_hz
-            )
-            self._add = source.shaped_noise(amplitudes, cross_fade(size)).add
+            amplitudes = _amplitudes(emission, front_end, self._nets, size)
+            self._parts = [(source.shaped_noise(amplitudes, cross_fade(size)).add, 1)]
 
     def add_waveform(self, samples: np.ndarray, power: float) -> None:
-        self._add(samples, power)
+        for add, count in self._parts:
+            add(samples, count * power)
 
     def power_shares(
         self, centres_hz: np.ndarray, width_hz: float, starts_s: np.ndarray
     ) -> np.ndarray:
-        return self._emission.shares_above(
-            self._emission.floor_per_hz, centres_hz - self._offset_hz, width_hz
+        emission = self._emission
+        shares = (
+            count * emission.shares_above(emission.floor_per_hz, centres_hz - offset_hz, width_hz)
+            for offset_hz, count in self._nets
         )
+        return np.sum(list(shares), axis=0)
+
+
+@functools.lru_cache(maxsize=32)
+def _amplitudes(
+    emission: Emission, front_end: FrontEnd, nets: tuple[tuple[float, int], ...], size: int
+) -> np.ndarray:
+    powers = np.zeros(size)
+    for offset_hz, count in nets:
+        own = emission.bin_amplitudes(front_end, offset_hz, size, emission.floor_per_hz)
+        powers += count * own.astype(float) ** 2
+    return np.sqrt(powers).astype(np.float32)
 
 
 def noise_block(front_end: FrontEnd, at_most: float = math.inf) -> int:

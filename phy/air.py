@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from phy.channels import Channel
+from phy.channels import Channel, Echoes
 from phy.front_end import FrontEnd
 from phy.ofdm import OfdmGrid
 from phy.randomness import RandomSource, Stream
@@ -43,6 +43,7 @@ class Conditions:
     channel: Channel = field(default_factory=Channel)
     interference: Interference | None = None
     sir_db: float = 0.0
+    echoes: Echoes | None = None  # a realisation of the channel, if one is chosen already
 
 
 class Air:
@@ -63,7 +64,9 @@ class Air:
         in_band = self.wanted_power * 10 ** (-conditions.snr_db / 10)
         self.noise_power = in_band * grid.sample_rate_hz / grid.occupied_hz
         self.interference_power = self.wanted_power * 10 ** (-conditions.sir_db / 10)
-        self.echoes = conditions.channel.realise(grid, sources[Stream.FADING].generator)
+        self.echoes = conditions.echoes or conditions.channel.realise(
+            grid, sources[Stream.FADING].generator
+        )
         self.interferer = None
         if conditions.interference:
             front_end = FrontEnd(
@@ -80,11 +83,11 @@ class Air:
     ) -> None:
         """Fill `samples` [frame, sample] with the next frames after the channel."""
         if self.echoes:
-            self.echoes.modulate(carriers, self.time_s, samples)
+            self.echoes.send(carriers, lead, self.time_s, samples)
         else:
             self._grid.modulate(carriers, out=samples)
-        if lead is not None:
-            samples[:, : len(lead)] = self.echoes.filter(lead, self.time_s) if self.echoes else lead
+            if lead is not None:
+                samples[:, : len(lead)] = lead
         self.time_s += len(carriers) * self._grid.frame_seconds
 
     def disturb(

@@ -1,6 +1,6 @@
 """What the link needs from a victim's standard."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
@@ -48,7 +48,7 @@ class Mode(Protocol):
     """A frozen dataclass of a standard's parameters."""
 
     standard: ClassVar[str]
-    scan_offsets: ClassVar[int]  # the most to try when looking for the worst
+    scan_offsets: ClassVar[int]  # the most to spread over the channel when looking for the worst
 
     @property
     def grid(self) -> OfdmGrid: ...
@@ -70,6 +70,14 @@ class Mode(Protocol):
     @property
     def slot_seconds(self) -> float:
         """The time step in which a service's output is either whole or not."""
+
+    @property
+    def interleaving_seconds(self) -> float:
+        """The time over which a block's bits are spread."""
+
+    @property
+    def weak_carriers_hz(self) -> Sequence[float]:
+        """Offsets of each kind of carrier on which others depend, where a tone may do most harm."""
 
     @property
     def timed_frames(self) -> int:

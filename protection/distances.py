@@ -65,6 +65,11 @@ def distance(
     require_within("tx_gain_dbi", tx_gain_dbi, -100, 100)
     required_db = dbm_from_watts(power_w) + tx_gain_dbi - limit_dbm
     path = Path(freq_mhz=freq_mhz, tx_height_m=tx_height_m, rx_height_m=rx_height_m, **settings)
+    return distance_for_loss(model, path, required_db)
+
+
+def distance_for_loss(model: str, path: Path, required_db: float) -> Distance:
+    """The distance beyond which the path loses at least `required_db`."""
     chosen, horizon = model_named(model), horizon_km(path)
     uncapped, reach = outermost_crossing_km(chosen, path, required_db), chosen.reach_km(path)
     on_profile = path.profile is not None and reach == path.profile.length_km

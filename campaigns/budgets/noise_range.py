@@ -1,7 +1,7 @@
 """A range file: the noise sources around a receiver, and the range that they leave it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,9 +13,7 @@ import propagation
 from campaigns.budgets.reading import picked, read_source, refuse_both, table_for
 from campaigns.definition.schema import Name, OffsetKhz, Table
 from campaigns.inputs.validation import located, look_up, require_known
-from propagation.crossing import outermost_crossing_km
-from propagation.registry import model_named
-from protection.distances import dbm_from_watts
+from protection.distances import dbm_from_watts, distance_for_loss
 from protection.noise_range import allowed_emi_db, presets, range_loss
 from protection.noise_range.factors import LOWEST_DB, THERMAL_DBM_PER_HZ, power_sum_db
 
@@ -75,17 +73,22 @@ class _Coupling:
 
     def separation(
         self, allowed_db: float | None, platform_db: float | None
-    ) -> tuple[float | None, list[str]]:
-        """How far off it fits in what the platform leaves of an allowance, in km; and warnings."""
+    ) -> tuple[dict[str, Any], Sequence[str]]:
+        """How far off it fits in what the platform leaves of an allowance; and warnings."""
         allowed, used = (0 if db is None else 10 ** (db / 10) for db in (allowed_db, platform_db))
-        if allowed <= used:
-            return None, ["more than max_loss_pct is lost even without the transmitter"]
-        model = model_named(self.transmitter.model)
-        loss_db = self.lossless_db - 10 * math.log10(allowed - used)
-        distance_km = outermost_crossing_km(model, self.path, loss_db)
-        if math.isinf(distance_km):
-            return None, [f"the separation is more than {model.name} reaches, and not known"]
-        return distance_km, self.warnings(distance_km) if distance_km else []
+        outcome, distance_km, uncapped_km = "never-met", None, math.nan
+        warnings: Sequence[str] = ["more than max_loss_pct is lost even without the transmitter"]
+        if allowed > used:
+            loss_db = self.lossless_db - 10 * math.log10(allowed - used)
+            found = distance_for_loss(self.transmitter.model, self.path, loss_db)
+            outcome, distance_km, uncapped_km = found.outcome, found.distance_km, found.uncapped_km
+            warnings = found.warnings
+        return {
+            "separation_km": distance_km,
+            "outcome": outcome,
+            "uncapped_km": uncapped_km,
+            "horizon_km": propagation.horizon_km(self.path),
+        }, warnings
 
 
 def study_range(name: str | None, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -162,6 +165,7 @@ def _study(file: RangeFile, coupling: _Coupling | None) -> dict[str, Any]:
         allowed_db = result["allowed_emi_db"] = allowed_emi_db(**link)
         result["receiver_allowed_emi_db"] = allowed_emi_db(**link, reference="receiver")
         if coupling:
-            result["separation_km"], cautions = coupling.separation(allowed_db, platform_db)
+            separation, cautions = coupling.separation(allowed_db, platform_db)
+            result |= separation
             warnings += cautions
     return result | {"warnings": list(dict.fromkeys(warnings))}

@@ -25,23 +25,15 @@ from campaigns.cli.path_options import path_options, path_settings
 def distance(as_json: bool, **budget: Any) -> None:
     """Turn a protection ratio into a distance."""
     import protection
-    from campaigns.report.wording import kilometres
+    from campaigns.report.wording import distance_with_outcome
 
     found = protection.distance(**path_settings(budget))
     terminal.warn(found.warnings)
     if as_json:
         terminal.print_json(found)
         return
-    if found.distance_km is None:
-        click.echo(
-            f"not known ({found.outcome}), for a path loss of {found.required_loss_db:.1f} dB"
-        )
-        return
-    uncapped = f"; {kilometres(found.uncapped_km)} km uncapped" * (found.outcome == "los-limited")
-    click.echo(
-        f"{kilometres(found.distance_km)} km ({found.outcome}{uncapped}), "
-        f"for a path loss of {found.required_loss_db:.1f} dB"
-    )
+    text = distance_with_outcome(found.distance_km, found.outcome, found.uncapped_km)
+    click.echo(f"{text}, for a path loss of {found.required_loss_db:.1f} dB")
 
 
 @click.command()

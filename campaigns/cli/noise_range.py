@@ -80,10 +80,15 @@ def _lines(result: dict[str, Any]) -> list[str]:
             f"{background} against background noise, {receiver} against receiver noise alone"
         )
     if "separation_km" in result:
-        distance_km = result["separation_km"]
-        lines.append(
-            "No distance to the transmitter was found that is enough for that"
-            if distance_km is None
-            else f"Against background noise, the transmitter must be {distance_km:.3g} km away"
-        )
+        lines.append(_separation(result))
     return lines
+
+
+def _separation(result: dict[str, Any]) -> str:
+    from campaigns.report.wording import distance_with_outcome
+
+    outcome = result["outcome"]
+    if result["separation_km"] is None:
+        return f"No distance to the transmitter was found that is enough for that ({outcome})"
+    found = distance_with_outcome(result["separation_km"], outcome, result["uncapped_km"])
+    return f"Against background noise, the transmitter must stay at {found}"

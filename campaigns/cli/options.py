@@ -24,6 +24,7 @@ signal = _all(
     click.option("--snr-db", type=float, help="C/N in the occupied bandwidth."),
     click.option("--channel", default="awgn", help="The wanted signal's fading."),
     click.option("--doppler-hz", type=float, help="Of a fading channel.  [default: 10]"),
+    click.option("--echo-guard-pct", type=float, help="The delay in channel sfn.  [default: 90]"),
     click.option("--interferer", help="See `coexsim list`."),
     click.option("--sir-db", type=float, help="Wanted power over the interferer's total power."),
     click.option("--offset-khz", type=float, help="Park the interferer this far from the centre."),

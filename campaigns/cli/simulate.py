@@ -56,12 +56,9 @@ def _print_published(rows: list[dict[str, Any]]) -> None:
     from campaigns.results.published import AGREEMENT_FACTOR, agreement, published_rows
 
     cells = published_rows(rows)
-    terminal.print_text_table(published_table(cells))
-    counts = (
-        f"{name} {group['agreeing']} of {group['cells']}"
-        for name, group in agreement(cells).items()
-    )
-    click.echo(f"\nWithin a factor of {AGREEMENT_FACTOR}, or both none: {'; '.join(counts)}.")
+    if simulated := [cell for cell in cells if cell["agrees"] is not None]:
+        terminal.print_text_table(published_table(simulated))
+    click.echo("\n  ".join([f"\nWithin a factor of {AGREEMENT_FACTOR}:", *agreement(cells)]))
     click.echo("Our own answer, the intervals and the warnings are in the report.")
 
 

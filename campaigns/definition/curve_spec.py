@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 from campaigns.storage.strict_json import canonical_json, plain
 from interferers.placements import Placement
 from phy.channels import Channel
+from phy.fades import Fade
 from phy.receivers import Receiver
 
 if TYPE_CHECKING:
     from phy.modem import Mode
 
 # Raise this with any change that alters simulated counts: stored ones are then not reused.
-MODEL_REVISION = 1
+MODEL_REVISION = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +30,7 @@ class CurveSpec:
     placement: Placement | None = None
     injection: str | None = None
     timed: bool = False
+    fade: Fade | None = None
     scan: bool = False  # keeps the draws that chose an offset out of the curve measured there
 
     @functools.cached_property
@@ -38,7 +40,7 @@ class CurveSpec:
         if self.placement:
             described["placement"]["kind"] = type(self.placement).__name__
             # A measured mask or a hop list may have thousands of points.
-            for key in described["placement"].keys() & {"emission", "hops", "near"}:
+            for key in described["placement"].keys() & {"emission", "hops", "near", "weaker"}:
                 described["placement"][key] = _digest(described["placement"][key])
         return described
 

@@ -8,6 +8,10 @@ _LARGE_BATCH_BITS = 6e6
 _SMALL_BATCH_BITS = 1e6
 
 
+def has_small_batches(batch_bits: float) -> bool:
+    return batch_bits < _SMALL_BATCH_BITS
+
+
 class Effort(NamedTuple):
     step_db: float  # the finest spacing of points
     close_db: float  # an end of the interval this near the estimate is left alone
@@ -33,8 +37,8 @@ class Effort(NamedTuple):
     @staticmethod
     def first_look(least_batches: int, batch_bits: float) -> int:
         """Small batches are cheap enough to give every point a believable number at once."""
-        if batch_bits < _SMALL_BATCH_BITS:
-            return least_batches
+        if has_small_batches(batch_bits):
+            return min(least_batches, VARIED_BATCHES)
         return 2 if least_batches >= VARIED_BATCHES else 1
 
 

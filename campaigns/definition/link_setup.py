@@ -1,9 +1,12 @@
 """One choice of victim, receiver, channel and interferer, and the curves it can give."""
 
 import functools
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from campaigns.definition.curve_spec import CurveSpec
 from campaigns.definition.effort import VARIED_BATCHES
@@ -13,13 +16,22 @@ from interferers.catalogue import Emitter
 from interferers.emission import Emission
 from interferers.hop_sets import HopSet
 from interferers.hopping import Hopping, hops_in
+from interferers.loops import WAVEFORMS, Loop
 from interferers.placements import InBand, Outside, Parked, Placement
 from phy import outages
 from phy.channels import Channel
+from phy.fades import Fade, is_slow
+from phy.front_end import FrontEnd
 from phy.link import INJECTIONS
+from phy.ofdm import OfdmGrid
 from phy.victims import Victim
 
-_RARE_HOPS = 3  # near hops expected in a batch
+_RARE_HOPS = 3  # strong hops expected in a batch
+_STRONG_SHARE = 0.01  # of the power that the strongest hop puts into the channel
+_HITS_TO_SEE = 4  # strong ones, before a point's scatter can be believed
+_MOST_LEAST_BATCHES = 256
+_BATCHES_PER_FADE = 4  # they are spread evenly over the stratum's depths
+_SHORT_SYMBOLS = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,9 +58,18 @@ class Interferer:
     def in_band_hops(self) -> HopSet:
         return self._hops_within(self.victim.mode.channel_hz / 2)
 
-    @property
+    @functools.cached_property
     def near_hops(self) -> HopSet:
         return self._hops_within(self.victim.mode.grid.sample_rate_hz / 2 + self.emission.extent_hz)
+
+    @functools.cached_property
+    def strong_hops(self) -> HopSet:
+        """Those that put most power into the channel, wherever their centres are."""
+        return _by_strength(self.emission, self.near_hops, self.victim.mode.grid)[0]
+
+    @property
+    def weak_hops(self) -> HopSet:
+        return _by_strength(self.emission, self.near_hops, self.victim.mode.grid)[1]
 
     @property
     def dwell_s(self) -> float:
@@ -60,13 +81,21 @@ class Interferer:
         return hops_in(mode.timed_frames * mode.grid.frame_seconds, self.dwell_s)
 
     def hits_are_rare(self, nets: int) -> bool:
-        return 0 < nets * self.hops_per_batch * self.near_hops.probability < _RARE_HOPS
+        return 0 < nets * self.hops_per_batch * self.strong_hops.probability < _RARE_HOPS
 
-    def parked(self, offset_khz: float) -> Parked:
-        return Parked(emission=self.emission, offset_hz=offset_khz * 1e3)
+    def parked(self, offsets_khz: Sequence[float]) -> Parked:
+        """One offset for each net."""
+        first_hz, *others_hz = (round(khz * 1e3, 3) for khz in offsets_khz)
+        return Parked(emission=self.emission, offset_hz=first_hz, others_hz=tuple(others_hz))
 
-    def in_band(self) -> InBand:
-        return InBand(emission=self.emission, hops=self.in_band_hops)
+    def in_band(self, nets: int = 1, stratum: str = "one") -> InBand:
+        placement = InBand(
+            emission=self.emission, hops=self.strong_hops, nets=nets, stratum=stratum
+        )
+        return replace(placement, weaker=self.weak_hops) if nets > 1 else placement
+
+    def beside(self, nets: int = 1) -> InBand:
+        return InBand(emission=self.emission, hops=self.weak_hops, nets=nets, stratum="some")
 
     def outside(self) -> Outside:
         return Outside(floor_share_per_hz=self.emission.mask.floor_share_per_hz)
@@ -83,6 +112,23 @@ class Interferer:
         )
 
 
+@functools.lru_cache(maxsize=64)
+def _by_strength(emission: Emission, hops: HopSet, grid: OfdmGrid) -> tuple[HopSet, HopSet]:
+    def strength(offsets_hz: np.ndarray) -> np.ndarray:
+        floor, width_hz = emission.floor_per_hz, (grid.sample_rate_hz - grid.occupied_hz) / 16
+        found = emission.shares_above(floor, -offsets_hz, grid.occupied_hz)
+        # What passes a typical filter beside the carriers leaks into them, some 20 dB down.
+        typical = FrontEnd(
+            sample_rate_hz=grid.sample_rate_hz, occupied_hz=grid.occupied_hz, selectivity_db=70
+        )
+        beside_hz = np.outer([-1, 1], grid.occupied_hz / 2 + width_hz * np.arange(0.5, 8)).ravel()
+        for hz, gain in zip(beside_hz, typical.power_gain(beside_hz), strict=True):
+            found = found + 0.01 * gain * emission.shares_above(floor, hz - offsets_hz, width_hz)
+        return found
+
+    return hops.split(strength, _STRONG_SHARE)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Setup:
     victim: Victim
@@ -90,9 +136,15 @@ class Setup:
     interferer: Interferer | None
     injection: str
 
-    def spec(self, placement: Placement | None, *, timed: bool = False) -> CurveSpec:
+    @property
+    def fades_slowly(self) -> bool:
+        return is_slow(self.noise.channel, self.victim.mode.interleaving_seconds)
+
+    def spec(
+        self, placement: Placement | None, *, timed: bool = False, fade: Fade | None = None
+    ) -> CurveSpec:
         injection = self.injection if placement else None
-        return replace(self.noise, placement=placement, injection=injection, timed=timed)
+        return replace(self.noise, placement=placement, injection=injection, timed=timed, fade=fade)
 
     def burst_bits(self, *, timed: bool, unseen_hit: bool = False) -> dict[str, float]:
         """By stage. With `unseen_hit`, what may have been missed is a whole dwell of failure."""
@@ -110,14 +162,36 @@ class Setup:
             }
         return bursts | (dict.fromkeys(outages.STAGES, float(mode.services)) if timed else {})
 
-    def least_batches(self, placement: Placement | None) -> int:
+    def least_batches(self, spec: CurveSpec) -> int:
         """How many batches a point needs before their scatter can be believed."""
-        varied = self.noise.channel.fades or isinstance(placement, InBand)
-        if isinstance(placement, Hopping) and self.interferer and placement.stratum != "none":
-            varied |= placement.duty_cycle < 1 or self.interferer.hits_are_rare(placement.nets)
-            if not varied and placement.near.spans:  # the number of hits still scatters
-                return VARIED_BATCHES // 2
-        return VARIED_BATCHES if varied else 1
+        placement, least = spec.placement, 1
+        if isinstance(placement, InBand) or (spec.channel.fades and not spec.fade):
+            least = VARIED_BATCHES
+        elif spec.fade:
+            least = _BATCHES_PER_FADE
+        if isinstance(placement, Hopping) and placement.near.spans and placement.stratum != "none":
+            assert self.interferer
+            rare = placement.duty_cycle < 1 or self.interferer.hits_are_rare(placement.nets)
+            hops = placement.nets * placement.duty_cycle * self.interferer.hops_per_batch
+            near = {"one": 1, "several": 2}.get(placement.stratum or "", 0)
+            strong = self.interferer.strong_hops.probability
+            hits = max(hops, near / placement.near.probability) * strong
+            enough = min(math.ceil(_HITS_TO_SEE / hits), _MOST_LEAST_BATCHES)
+            # Where hits are common, their number still scatters.
+            least = max(least, enough, VARIED_BATCHES if rare else VARIED_BATCHES // 2)
+        return least
+
+
+def _recording_warnings(name: str, loop: Loop | None, victim: Victim) -> list[str]:
+    enough_s = _SHORT_SYMBOLS * victim.mode.grid.symbol_seconds
+    if not loop or name in WAVEFORMS or loop.seconds >= enough_s:
+        return []
+    return [
+        f"waveform {name} lasts {1e3 * loop.seconds:.3g} ms, which is short beside the victim's "
+        f"symbol of {1e3 * victim.mode.grid.symbol_seconds:.3g} ms: looped, it is lines "
+        f"{1 / loop.seconds:.3g} Hz apart, and may do far less harm than the real signal. "
+        f"Record at least {1e3 * enough_s:.0f} ms"
+    ]
 
 
 def resolve_setup(
@@ -131,21 +205,21 @@ def resolve_setup(
         raise ValueError(
             "adc_bits needs waveform injection: carrier injection passes the converter by"
         )
-    channel = Channel(choice["channel"], choice["doppler_hz"])
+    channel = Channel(choice["channel"], choice["doppler_hz"], choice["echo_guard_pct"])
     channel.check(victim.mode.grid.symbol_seconds)
     interferer = None
     if choice["interferer"] is not None:
         emitter = look_up("interferer", choice["interferer"], definitions.emitters)
         mask, waveform = choice["mask"] or emitter.mask, choice["waveform"] or emitter.waveform
+        shape, loop = definitions.mask(mask, emitter), definitions.loop(waveform, emitter)
+        warnings = [f"mask {mask}: {text}" for text in definitions.mask_warnings.get(mask, ())]
         interferer = Interferer(
             emitter=emitter,
-            emission=Emission(
-                mask=definitions.mask(mask, emitter), loop=definitions.loop(waveform, emitter)
-            ),
+            emission=Emission(mask=shape, loop=loop),
             victim=victim,
             mask_name=mask,
             waveform_name=waveform,
-            warnings=definitions.mask_warnings.get(mask, ()),
+            warnings=(*warnings, *_recording_warnings(waveform, loop, victim)),
         )
     noise = CurveSpec(
         mode=victim.mode, receiver=receiver, channel=channel, snr_db=snr_db, seed=seed

@@ -2,23 +2,25 @@
 
 import itertools
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
-from campaigns.definition.curve_spec import CurveSpec
+from campaigns.definition.curve_spec import MODEL_REVISION, CurveSpec
 from campaigns.definition.levels import LEVEL_KEYS, snr_db_from_level, tuned
 from campaigns.definition.link_setup import Interferer, Setup, resolve_setup
 from campaigns.definition.names import NO_INTERFERER, Definitions
 from campaigns.definition.schema import Study
 from campaigns.inputs.validation import look_up, require_known
 from campaigns.statistics.case import MEASURES, NOISE_ALONE, Case, HopOdds
-from campaigns.statistics.measures import ANY_STRATUM
+from campaigns.statistics.measures import ANY_STRATUM, active_shares, most_hits
 from interferers.placements import Placement
+from phy.fades import Fade, strata_down_to
 
 MAX_CASES = 10_000
 MAX_HOPPING_NETS = 16
+# Where the number of nets in the channel varies, it is rounded up to one of these.
+_NET_COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100)
 _NOT_CROSSED = ("sir_db", "lowest_sir_db", "stratified")
 
 
@@ -32,39 +34,29 @@ class Plan:
         assert self.setup.interferer
         return self.setup.interferer
 
-    def spec(self, role: str, offset_khz: float | None = None) -> CurveSpec:
+    def spec(self, role: str, offsets_khz: Sequence[float] = (0.0,)) -> CurveSpec:
+        """`offsets_khz` are those of the nets, where the role parks them."""
+        name, _, stratum = role.partition("@")
         placement: Placement | None = None
-        match role.split("/"):
-            case ["parked"]:
-                placement = self.interferer.parked(offset_khz or 0.0)
+        match name.split("/"):
+            case ["parked", *_]:
+                placement = self.interferer.parked(offsets_khz)
             case ["in-band"]:
                 placement = self.interferer.in_band()
+            case ["in-band", nets, hits]:
+                placement = self.interferer.in_band(int(nets), hits)
+            case ["beside"]:
+                placement = self.interferer.beside()
+            case ["beside", nets]:
+                placement = self.interferer.beside(int(nets))
             case ["outside"]:
                 placement = self.interferer.outside()
-            case ["hopping", nets, stratum]:
+            case ["hopping", nets, hits]:
                 placement = self.interferer.hopping(
-                    int(nets), stratum=None if stratum == ANY_STRATUM else stratum
+                    int(nets), stratum=None if hits == ANY_STRATUM else hits
                 )
-        return self.setup.spec(placement, timed=self.case.odds is not None)
-
-    def scan_offsets_khz(self) -> list[float]:
-        """Spread over the channel with the emitter wholly inside it, nearest the centre first.
-
-        A hopper is tried only where its hops reach: in the channel, or else as near as they come.
-        """
-        mode, emitter = self.setup.victim.mode, self.interferer.emitter
-        span_hz = max(0.0, 0.95 * mode.channel_hz - 1e3 * emitter.bandwidth_khz) / 2
-        # Half a bandwidth apart, if that is affordable.
-        count = min(
-            max(2 * round(2e-3 * span_hz / emitter.bandwidth_khz) + 1, 9), mode.scan_offsets
-        )
-        offsets_hz = np.linspace(-span_hz, span_hz, count)
-        if emitter.hops:
-            offsets_hz = self.interferer.hops.nearest_hz(offsets_hz)
-        return sorted(
-            {round(hz / 1e3, 1) + 0.0 for hz in offsets_hz.tolist()},
-            key=lambda khz: (abs(khz), khz),
-        )
+        fade = Fade(int(stratum), int(stratum) == self.case.fade_strata - 1) if stratum else None
+        return self.setup.spec(placement, timed=self.case.odds is not None, fade=fade)
 
 
 def plan_study(study: Study, definitions: Definitions, seed: int) -> list[Plan]:
@@ -100,6 +92,9 @@ def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed:
         },
         **{key: choice[key] for key in ("nets", "duty_cycle", "offset_khz")},
         doppler_hz=setup.noise.channel.doppler_hz,
+        echo_guard_pct=setup.noise.channel.echo_guard_pct,
+        revision=MODEL_REVISION,
+        fade_strata=strata_down_to(rule.bep / 2) if setup.fades_slowly else 0,
         snr_db=snr_db,
         criterion=criterion,
         measure=NOISE_ALONE,
@@ -122,8 +117,14 @@ def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed:
         heard_outside=interferer.emission.mask.floor_share_per_hz > 0
         or math.isfinite(setup.noise.receiver.selectivity_db),
         power_w=interferer.emitter.power_w,
-        notes=tuple(f"mask {interferer.mask_name}: {warning}" for warning in interferer.warnings),
+        notes=interferer.warnings,
     )
+    if interferer.emitter.hops:
+        case = replace(
+            case,
+            strong_probability=interferer.strong_hops.probability,
+            weak_probability=interferer.weak_hops.probability,
+        )
     plan = Plan(case=case, setup=setup)
     measures = [choice["measure"]] if choice["measure"] else _usual_measures(case)
     return [replace(plan, case=_countable(_measured(plan, m, study.stratified))) for m in measures]
@@ -147,16 +148,33 @@ def _measured(plan: Plan, measure: str, stratified: bool) -> Case:
     elif interferer.emitter.hops and measure == "hopping":
         if case.nets > MAX_HOPPING_NETS:
             raise ValueError(f"nets may be at most {MAX_HOPPING_NETS} with the hopping measure")
+        if case.rule.extrapolated and not stratified:
+            stratified = True
+            note = f"stratified = false has no effect: {case.criterion} is judged during the hits"
+            case = replace(case, notes=(*case.notes, note))
         odds = HopOdds(
             near_probability=interferer.near_hops.probability,
             hops_per_batch=interferer.hops_per_batch,
             stratified=stratified,
+            hops_per_block=1 + plan.setup.victim.mode.interleaving_seconds / interferer.dwell_s,
         )
         unseen_hit = not stratified and interferer.hits_are_rare(1)
-        case = replace(
+        return replace(
             case, odds=odds, burst_bits=plan.setup.burst_bits(timed=True, unseen_hit=unseen_hit)
         )
-    return case
+    return case if case.offset_khz is not None else replace(case, net_counts=_net_counts(case))
+
+
+def _net_counts(case: Case) -> tuple[int, ...]:
+    """Nets that are free to choose their frequencies are simulated together."""
+    if case.measure == "worst" or (case.hit_probability is not None and not case.rule.extrapolated):
+        needed: Iterable[int] = [case.nets]
+    elif case.hit_probability is None:
+        needed = active_shares(case.nets, case.duty_cycle)
+    else:
+        needed = [most_hits(case)]
+    rounded = (min(case.nets, *(n for n in _NET_COUNTS if n >= nets)) for nets in needed)
+    return tuple(sorted({1, *rounded}))
 
 
 def _countable(case: Case) -> Case:

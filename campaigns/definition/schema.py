@@ -72,6 +72,7 @@ class Study(Table):
     antenna_gain_dbi: Each[Annotated[float, Field(ge=-100, le=100)]] | None = None
     channel: Each[str] = ["awgn"]
     doppler_hz: Sweep[float] | None = None
+    echo_guard_pct: Sweep[float] | None = None
     interferer: Each[str]
     mask: Each[str] | None = None
     waveform: Each[str] | None = None

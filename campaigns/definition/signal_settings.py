@@ -27,6 +27,7 @@ class SignalSettings(Table):
     snr_db: SnrDb | None = None
     channel: str = "awgn"
     doppler_hz: float | None = None
+    echo_guard_pct: float | None = None
     interferer: str | None = None
     sir_db: SirDb | None = None
     offset_khz: OffsetKhz | None = None
@@ -76,6 +77,7 @@ class Signal:
         used: dict[str, Any] = dict(given) | {
             "centre_mhz": victim.centre_mhz,
             "doppler_hz": setup.noise.channel.doppler_hz,
+            "echo_guard_pct": setup.noise.channel.echo_guard_pct,
         }
         used |= {key: value for key, value in vars(setup.noise.receiver).items() if key in used}
         placement: Placement | None = None
@@ -90,7 +92,7 @@ class Signal:
                 )
             else:
                 used["offset_khz"] = given.offset_khz or 0.0
-                placement = interferer.parked(used["offset_khz"])
+                placement = interferer.parked([used["offset_khz"]])
         return cls(setup, placement, used, definitions.files)
 
     @property

@@ -2,12 +2,14 @@
 
 import math
 import time
+from dataclasses import replace
 from typing import NamedTuple
 
 from campaigns.definition.curve_spec import CurveSpec
 from campaigns.statistics.counts import Counts
 from campaigns.statistics.ledger import Batch
 from phy.air import Conditions
+from phy.fades import conditioned_echoes
 from phy.link import Link
 
 
@@ -32,6 +34,17 @@ def simulate(job: Job) -> Batch:
     )
     signal_seconds = link.batch_seconds
     start = time.thread_time()
+    if spec.fade:
+        echoes = conditioned_echoes(
+            spec.channel,
+            spec.fade,
+            grid=spec.mode.grid,
+            seconds=signal_seconds,
+            interleaving_s=spec.mode.interleaving_seconds,
+            seed=spec.seed,
+            number=job.number,
+        )
+        link = replace(link, conditions=replace(conditions, echoes=echoes))
     errors = link.run_batch(
         seed=spec.seed, key=(key, job.number), draw=_evenly_spread(key, job.number)
     )

@@ -1,20 +1,24 @@
 """What a campaign would do, and about how long it would take."""
 
+import math
+from dataclasses import replace
 from typing import Any
 
 from campaigns.definition.campaign_file import CampaignSource, load_campaign
 from campaigns.definition.curve_spec import CurveSpec
-from campaigns.definition.effort import EFFORTS, Effort
+from campaigns.definition.effort import EFFORTS, Effort, has_small_batches
 from campaigns.definition.planning import Plan
 from campaigns.engine.batch_job import Job, simulate
 from campaigns.engine.pools import local_pool
+from campaigns.engine.search.offset_candidates import Candidates
 from campaigns.results.rows import case_row
-from campaigns.statistics.measures import states
+from campaigns.statistics.measures import needed_roles, placement_of
+from phy.channels import Channel
 
 # Typical of the bundled campaigns.
-_FIRST_LOOK_POINTS = 14
+_FIRST_LOOK_POINTS = 20
 _BUDGETS_SPENT = 2.0
-_SCAN_BATCHES_PER_OFFSET = 3
+_SCAN_BATCHES_PER_OFFSET = 4
 _NEAR_THRESHOLD = {"dvbt2": 2.5}  # an iterative decoder works harder there than on a clean signal
 
 
@@ -51,24 +55,24 @@ def _kind(spec: CurveSpec) -> tuple:
 def _expected_batches(plan: Plan, effort: Effort) -> dict[tuple, tuple[CurveSpec, float]]:
     """By what cases can share: the curve, and where on it they look."""
     case, expected = plan.case, {}
-    for state in states(case):
-        spec = plan.spec(state.role, case.offset_khz)
-        mode = spec.mode
+    for role in sorted(needed_roles(case)):
+        spec = plan.spec(role, (case.offset_khz or 0.0,))
+        mode, name = spec.mode, placement_of(role)
         bits = (
             mode.net_rate_bps * mode.grid.frame_seconds * (mode.timed_frames if spec.timed else 1)
         )
-        budget, least = effort.budget(bits), plan.setup.least_batches(spec.placement)
+        budget, least = effort.budget(bits), plan.setup.least_batches(spec)
         count = _FIRST_LOOK_POINTS * effort.first_look(least, bits)
         if case.fixed_sir_db:
             count = len(case.fixed_sir_db) * budget // 2
-        elif state.role == "noise":
+        elif name == "noise":
             count = 2 * least
-        elif state.role != "outside" and not state.role.endswith("none"):
-            count += int(_BUDGETS_SPENT * budget)
-        expected[spec.key, case.rule.bep, case.fixed_sir_db] = spec, float(count)
-        if state.role == "parked" and case.offset_khz is None:
-            expected[spec.key, 0.0, ()] = (
-                spec,
-                float(_SCAN_BATCHES_PER_OFFSET * len(plan.scan_offsets_khz())),
-            )
+        elif not name.startswith(("outside", "beside")) and not name.endswith("none"):
+            count += int(_BUDGETS_SPENT * budget / (3 if case.fade_strata else 1))
+        expected[spec.key, role, case.rule.bep, case.fixed_sir_db] = spec, float(count)
+        if name.startswith("parked") and case.offset_khz is None:
+            flat = replace(spec, channel=Channel(), fade=None)
+            places = len(Candidates(plan, cheap=has_small_batches(bits)).singles())
+            count = _SCAN_BATCHES_PER_OFFSET * places * (1 if name == "parked" else 2)
+            expected[flat.key, name, case.rule.bep, (math.inf,)] = flat, float(count)
     return expected

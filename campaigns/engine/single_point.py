@@ -4,19 +4,23 @@ import math
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from campaigns.definition.campaign_file import CampaignSource
+from campaigns.definition.effort import VARIED_BATCHES
 from campaigns.definition.signal_settings import ReceivedSettings, Signal
 from campaigns.engine.batch_job import Job
 from campaigns.engine.pools import Pool, local_pool
 from campaigns.inputs.validation import located
-from campaigns.statistics.counts import Counts, per_hour, summary
+from campaigns.statistics.counts import Counts, bit_error_probability, per_hour, summary
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Batch
 from interferers.hopping import Hopping
+from phy.fades import Fade, fade_weights, strata_down_to
 from propagation.path import require_within
 
+_RAREST_FADE = 2e-5
+_DEEP_BATCHES = 3
 _KEPT_BATCHES = 4096  # beyond this, neighbours are pooled, so that memory does not grow
 
 
@@ -75,13 +79,28 @@ def ber(
         NO_INTERFERENCE_DB if given.sir_db is None else given.sir_db,
         0,
     )
+    least = min(setup.least_batches(first.spec), VARIED_BATCHES)
     with local_pool(workers) as pool:
-        batches = _simulate(first, bits, setup.least_batches(placement), pool, progress)
+        batches = _simulate(first, bits, least, pool, progress)
+        deep = _deep_fades(first, len(batches), pool) if setup.fades_slowly else []
 
     bursts = setup.burst_bits(timed=timed, unseen_hit=rare)
     stages = {
         stage: summary([b.counts[stage] for b in batches], burst) for stage, burst in bursts.items()
     }
+    seen = stages["output"]["bep_high"]
+    for stage, counts in stages.items():
+        unseen = sum(
+            share
+            * bit_error_probability([b.counts[stage] for b in each], burst_bits=bursts[stage]).high
+            for share, each in deep
+        )
+        counts["bep_high"] = min(1.0, counts["bep_high"] + unseen)
+    if stages["output"]["bep_high"] > 2 * seen:
+        warnings.append(
+            "fades too rare for so few batches may dominate the errors: bep_high allows for them, "
+            "and a campaign weights them"
+        )
     outages = None
     if timed:
         seconds, events = stages.pop("seconds"), stages.pop("events")
@@ -121,6 +140,24 @@ def _simulate(
         if progress:
             progress(done + 1, total)
     return kept
+
+
+def _deep_fades(first: Job, seen: int, pool: Pool) -> list[tuple[float, list[Batch]]]:
+    """A few batches from each stratum that so many plain ones may miss, with its share."""
+    weights = fade_weights(strata_down_to(_RAREST_FADE))
+    futures = [
+        (
+            share,
+            [
+                pool.submit(Job(replace(first.spec, fade=fade), first.sir_db, n))
+                for n in range(_DEEP_BATCHES)
+            ],
+        )
+        for stratum, share in enumerate(weights)
+        for fade in [Fade(stratum, stratum == len(weights) - 1)]
+        if share * seen < 2
+    ]
+    return [(share, [future.result() for future in each]) for share, each in futures]
 
 
 def _pooled(a: Batch, b: Batch) -> Batch:

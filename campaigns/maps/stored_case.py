@@ -16,7 +16,7 @@ _SUPPLIED = {
 }
 _LABELS = (
     *("victim", "interferer", "snr_db", "measure", "receiver", "injection", "channel", "mask"),
-    *("waveform", "doppler_hz"),
+    *("waveform", "doppler_hz", "echo_guard_pct"),
     *("criterion", "nets", "duty_cycle", "offset_khz"),
 )
 
@@ -44,7 +44,7 @@ def choose_case(
     row = rows[0]
     if row["required_sir_db"] is None:
         raise ValueError(f"this result has no required SIR ({row['outcome']}); choose another")
-    warnings = []
+    warnings = list(row["warnings"])
     if row["outcome"] == "none-needed" and row["required_sir_low_db"] is None:
         warnings.append(
             "the criterion is met at the lowest SIR searched: the zone is an upper bound"

@@ -91,9 +91,15 @@ def _victim(
     if "sir_db" in given:
         raise ValueError("give --sir-db or --results, not both")
     from campaigns.results.hdf5_file import read_record  # h5py is slow to import
+    from campaigns.results.rows import distance_row
 
     stored = read_record(results)
-    supplied, case, warnings = choose_case(stored.distances(), filters, given)
+    rows = [
+        distance_row(answer, scenario) | {"warnings": answer.warnings}  # not the stored path's
+        for answer in stored.answers()
+        for scenario in stored.scenarios
+    ]
+    supplied, case, warnings = choose_case(rows, filters, given)
     if not stored.complete:
         warnings.append("the campaign is not finished, so the required SIR may still change")
     if "wanted_dbm" in given:

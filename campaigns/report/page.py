@@ -11,6 +11,7 @@ import jinja2
 from campaigns.report import wording
 from campaigns.report.plots.style import Plot
 from campaigns.report.text_tables import distance_table, published_table
+from campaigns.results.answers import model_warnings
 from campaigns.results.published import AGREEMENT_FACTOR, agreement
 from campaigns.results.record import Record
 from campaigns.results.rows import Row
@@ -44,6 +45,9 @@ def write_report(
     page = _TEMPLATES.get_template("report.html").render(
         campaign=campaign,
         complete=results.complete,
+        model_warnings=dict.fromkeys(
+            text for case in results.cases for text in model_warnings(case)
+        ),
         software=results.software,
         cards=list(_cards(distances))[:_MAX_CARDS],
         table=distance_table(distances),

@@ -8,6 +8,7 @@ from campaigns.report.wording import distance_text, kilometres, row_scenario_lab
 
 Row = Mapping[str, Any]
 Columns = dict[str, Callable[[Row], str]]
+_MOST_OFFSETS = 3
 
 
 class TextTable(NamedTuple):
@@ -33,12 +34,21 @@ _IF_VARIED: Columns = {
     "Mask": lambda row: row["mask"],
     "Waveform": lambda row: row["waveform"],
     "Channel": lambda row: (
-        row["channel"] + f" {row['doppler_hz'] or 0:g} Hz" * (row["doppler_hz"] is not None)
+        row["channel"]
+        + f" {row['doppler_hz'] or 0:g} Hz" * (row["doppler_hz"] is not None)
+        + f" {row['echo_guard_pct'] or 0:g} %" * (row["echo_guard_pct"] is not None)
     ),
     "Criterion": lambda row: row["criterion"],
     "Nets": _number("nets"),
     "Duty": _number("duty_cycle"),
 }
+
+
+def _offsets(row: Row) -> str:
+    nets = (row.get("net_offsets_khz") or "").split()
+    if len(nets) > _MOST_OFFSETS:
+        return f"{len(nets)} from {nets[0]} to {nets[-1]}"
+    return ", ".join(nets) or _number("offset_khz", ".7g")(row)
 
 
 def _table(
@@ -54,7 +64,7 @@ def _table(
         {row["victim"] for row in rows}
     ):
         columns["MHz"] = [f"{row['centre_mhz']:g}" for row in rows]
-    columns["Offset kHz"] = [_number("offset_khz")(row) for row in rows]
+    columns["Offset kHz"] = [_offsets(row) for row in rows]
     every = {**columns, **results}
     return TextTable(
         list(every),
@@ -140,7 +150,7 @@ def published_table(rows: Sequence[Row]) -> TextTable:
         "Ours km": ours,
         "Published SIR": _number("implied_sir_db", ".1f"),
         "Our SIR": _number("ours_sir_db", ".1f"),
-        "Agrees": lambda row: "yes" if row["agrees"] else "no",
+        "Agrees": lambda row: {True: "yes", False: "no", None: "-"}[row["agrees"]],
         "Role": _number("role", ""),
     }
     return TextTable(

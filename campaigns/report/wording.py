@@ -14,6 +14,7 @@ _CASE_PHRASES = _SETUP_PHRASES | {
     "snr_db": "C/N {:g} dB",
     "freq_mhz": "{:g} MHz",
     "doppler_hz": "Doppler {:g} Hz",
+    "echo_guard_pct": "echo at {:g} %",
     "measure": "{}",
     "criterion": "criterion {}",
     "nets": "{} net(s)",
@@ -107,6 +108,17 @@ def kilometres(value: float | None, missing: str = "unbounded") -> str:
     if value is None:
         return missing
     return f"{float(f'{value:.3g}'):f}".rstrip("0").rstrip(".")
+
+
+def distance_with_outcome(distance_km: float | None, outcome: str, uncapped_km: float) -> str:
+    """
+    >>> distance_with_outcome(419.3, "los-limited", 1234.0)
+    '419 km (los-limited; 1230 km uncapped)'
+    """
+    if distance_km is None:
+        return f"not known ({outcome})"
+    uncapped = f"; {kilometres(uncapped_km)} km uncapped" * (outcome == "los-limited")
+    return f"{kilometres(distance_km)} km ({outcome}{uncapped})"
 
 
 def sir_text(row: Mapping[str, Any]) -> str:

@@ -1,18 +1,21 @@
-"""A case's required SIR from all stored batches, with what a reader must know about it."""
+"""A case's required SIR from its stored batches, with what a reader must know about it."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from campaigns.definition.curve_spec import MODEL_REVISION
 from campaigns.definition.schema import LOWEST_SIR_DB
 from campaigns.statistics.case import Case
 from campaigns.statistics.counts import VERDICT_TAIL
 from campaigns.statistics.curves import Curve, Mixture, Threshold, threshold
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Ledger
-from campaigns.statistics.measures import states
+from campaigns.statistics.measures import State, faded, judged_states, states
 
+UNFINISHED = "the run has not finished this case"
 _UNKNOWN = Threshold("unresolved", math.nan, math.nan, math.nan)
-_CROWDED = 0.3  # nets expected in the channel
+_RUN_IT = "put it in the campaign and run it"
 _PLATEAU_DB = 10.0
 _WIDE_DB = 4.0
 _CLIFF_RATIO = 10.0  # the least rise in BEP over the last dB for a curve to count as a cliff
@@ -27,58 +30,87 @@ class Answer:
     warnings: tuple[str, ...]
 
 
+def stored_mixture(
+    case: Case, ledger: Ledger, of: Sequence[State], stage: str, **settings: Any
+) -> Mixture:
+    """Of the batches that the case itself asked for, so that its company changes nothing.
+
+    The stage "blocks" counts each failed block of the output as one error.
+    """
+    curves, blocks = {}, stage == "blocks"
+    for role in {state.role for state in (*of, *faded(case, [State("noise", 1.0)]))}:
+        key = case.curves.get(role, "")
+        asked: Iterable[tuple[float, int | None]] = ((db, None) for db in ledger.sirs_db(key))
+        if case.batches is not None:
+            asked = case.batches.get(role, ())
+        counts = {db: ledger.counts(key, db, "output" if blocks else stage, n) for db, n in asked}
+        if blocks:
+            counts = {db: [b.of_failed_blocks() for b in each] for db, each in counts.items()}
+        curves[role] = Curve.of(
+            counts,
+            1 if blocks else case.burst_bits[stage],
+            falling=case.revision == 1,
+            least_batches=case.least_batches.get(role, 1),
+            **settings,
+        )
+    return Mixture(of, curves)
+
+
 def answer(case: Case, ledger: Ledger) -> Answer:
-    found_states = states(case)
-    roles = {"noise", *(state.role for state in found_states)}
-
-    def mixture(stage: str, *, blocks: bool = False, **settings: Any) -> Mixture:
-        curves = {}
-        for role in roles:
-            key = case.curves.get(role, "")
-            counts = {sir_db: ledger.counts(key, sir_db, stage) for sir_db in ledger.sirs_db(key)}
-            if blocks:
-                counts = {
-                    db: [batch.of_failed_blocks() for batch in each] for db, each in counts.items()
-                }
-            burst_bits = 1 if blocks else case.burst_bits[stage]
-            curves[role] = Curve.of(
-                counts, burst_bits, least_batches=case.least_batches.get(role, 1), **settings
-            )
-        return Mixture(found_states, curves, False)
-
-    rates = {stage: mixture(stage) for stage in case.burst_bits} | {
-        "blocks": mixture("output", blocks=True)
+    in_time, judged = states(case), judged_states(case)
+    rates = {
+        stage: stored_mixture(case, ledger, in_time, stage)
+        for stage in (*case.burst_bits, "blocks")
     }
-    judged = replace(
-        mixture(case.rule.stage, tail=VERDICT_TAIL), worst_state=case.rule.extrapolated
-    )
-    found = threshold(judged, case.rule.bep, case.lowest_sir_db)
-    warnings = _warnings(case, judged, found)
-    if (
-        found.status == "found"
-        and found.low_db == -math.inf
-        and found.high_db > found.sir_db + _PLATEAU_DB
-    ):
-        # Where a plateau crosses the criterion is chance, and may be far too optimistic.
-        found = Threshold("unresolved", math.nan, found.low_db, found.high_db)
-        warnings.append(
-            "no SIR clearly fails the criterion: only the interval's upper end is known"
-        )
+    mixture = stored_mixture(case, ledger, judged, case.rule.stage, tail=VERDICT_TAIL)
+    noise = replace(mixture, states=faded(case, [State("noise", 1.0)]))
+    found = threshold(mixture, noise, case.rule.bep, case.lowest_sir_db)
+    warnings = _warnings(case, mixture, noise, found)
     if not case.finished:
-        found, warnings = _UNKNOWN, ["the run has not finished this case"]
-    elif found.status != "never-met" and not roles <= case.curves.keys():
-        found, warnings = (
-            _UNKNOWN,
-            ["this needs curves that were not simulated: put it in the campaign and run it"],
-        )
-    shown = replace(rates[case.rule.stage], worst_state=case.rule.extrapolated)
-    return Answer(case, shown, rates, found, (*warnings, *case.notes))
+        found, warnings = _UNKNOWN, [UNFINISHED]
+    elif found.status == "never-met":
+        pass
+    elif not mixture.curves.keys() <= case.curves.keys():
+        found, warnings = _UNKNOWN, [f"this needs curves that were not simulated: {_RUN_IT}"]
+    elif case.net_counts and any(s.role.startswith("parked") and s.shift_db for s in _placed(case)):
+        found = Threshold("unresolved", math.nan, found.low_db, math.inf)
+        warnings = [f"more nets than were simulated may do more harm apart than stacked: {_RUN_IT}"]
+    elif _rests_on_chance(case, found):
+        found = Threshold("unresolved", math.nan, found.low_db, found.high_db)
+        warnings = [
+            *(text for text in warnings if "none-needed" not in text and "lowest SIR" not in text),
+            "no SIR clearly fails the criterion: only the interval's upper end is known",
+        ]
+    shown = stored_mixture(case, ledger, judged, case.rule.stage)
+    return Answer(case, shown, rates, found, (*model_warnings(case), *warnings, *case.notes))
 
 
-def _warnings(case: Case, mixture: Mixture, found: Threshold) -> list[str]:
+def model_warnings(case: Case) -> list[str]:
+    if case.revision == MODEL_REVISION:
+        return []
+    if case.revision > MODEL_REVISION:
+        return [f"simulated by a newer model (revision {case.revision}): upgrade coexsim"]
+    return [
+        f"simulated by an older model (revision {case.revision}, now {MODEL_REVISION}), whose "
+        "distances can be too short: run the campaign again"
+    ]
+
+
+def _placed(case: Case) -> list[State]:
+    """The states, leaving out those too rare to reach the criterion even if all bits were lost."""
+    return [state for state in judged_states(case) if state.weight > 0.01 * case.rule.bep]
+
+
+def _rests_on_chance(case: Case, found: Threshold) -> bool:
+    """Whether a plateau at the criterion crosses it, and where, may be far too optimistic."""
+    doubtful = found.status == "found" or (found.status == "none-needed" and case.revision > 1)
+    return doubtful and found.low_db == -math.inf and found.high_db > found.sir_db + _PLATEAU_DB
+
+
+def _warnings(case: Case, mixture: Mixture, noise: Mixture, found: Threshold) -> list[str]:
     warnings = []
-    noise = mixture.curves["noise"].at(NO_INTERFERENCE_DB)
-    if noise.value and noise.low <= case.rule.bep < noise.high:
+    value, low, high = noise.at(NO_INTERFERENCE_DB)
+    if value and low <= case.rule.bep < high:
         warnings.append("noise alone is too near the criterion to tell if it is met")
     if found.status == "unresolved":
         if found.high_db < math.inf:
@@ -103,16 +135,21 @@ def _warnings(case: Case, mixture: Mixture, found: Threshold) -> list[str]:
         warnings.append(
             "no hop lands in the channel, so the interferer is parked on the nearest ones"
         )
-    if case.measure == "mean" and case.hit_probability == 0:
-        warnings.append(
-            "mean counts only the floor of hops outside the channel; hopping counts their shoulders"
+    if case.fixed_sir_db and found.status in ("found", "none-needed"):
+        warnings.append("only the SIRs that the study lists were tried")
+    if case.measure == "mean" and case.hit_probability is not None and case.nets > 1:
+        together = bool(case.net_counts) and (
+            case.rule.extrapolated or case.nets in case.net_counts
         )
-    if (
-        case.measure == "mean"
-        and case.nets * (case.hit_probability or 0) > _CROWDED
-        and case.nets > 1
+        if not together:
+            fix = "leave out offset_khz" if case.offset_choice == "given" else _RUN_IT
+            warnings.append(f"this mean never has two nets in the channel at once: {fix}")
+    elif case.measure == "worst" and case.nets > 1 and case.offset_choice == "given":
+        warnings.append("offset_khz stacks the nets on one frequency; apart they may do more harm")
+    elif (
+        case.measure == "worst"
+        and case.net_counts
+        and case.nets < min((n for n in case.net_counts if n >= case.nets), default=0)
     ):
-        warnings.append(
-            "mean never has two nets in the channel at once, which is common here: use hopping"
-        )
+        warnings.append(f"this is the answer for more nets, which is on the safe side: {_RUN_IT}")
     return warnings

@@ -20,7 +20,7 @@ from campaigns.storage.strict_json import plain
 from protection.criteria import Criterion
 
 FORMAT = "coexsim-results"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "results.h5"
 
 _KEY = ("curve", "S16"), ("sir_db", "f8"), ("stage", "S16")
@@ -132,7 +132,16 @@ def _read(file: Any) -> Record:
 
 
 def _case(stored: dict[str, Any]) -> Case:
+    """Version 1 lacks some fields. Their defaults give the answers that it gave."""
     stored.update({key: tuple(value) for key, value in stored.items() if isinstance(value, list)})
     stored["rule"] = Criterion(**stored["rule"])
     stored["odds"] = stored["odds"] and HopOdds(**stored["odds"])
+    stored["net_offsets_khz"] = {
+        role: tuple(khz) for role, khz in stored.get("net_offsets_khz", {}).items()
+    }
+    if stored.get("batches") is not None:
+        stored["batches"] = {
+            role: tuple((float(sir_db), count) for sir_db, count in points)
+            for role, points in stored["batches"].items()
+        }
     return Case(**stored)

@@ -3,9 +3,9 @@
 import csv
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from campaigns import studies
+from campaigns.results.answers import UNFINISHED
 from campaigns.results.rows import Row
 
 AGREEMENT_FACTOR = 1.35
@@ -40,9 +40,16 @@ def _row_key(row: Row) -> tuple:
     return tuple(row[name] for name in (*names, "snr_db", "nets", "duty_cycle"))
 
 
+def _unfinished(row: Row) -> bool:
+    return UNFINISHED in row.get("warnings", ())
+
+
 def published_rows(distances: Sequence[Row]) -> list[Row]:
     """Every cell, with ours. `ours_km` is uncapped; "none" if none is needed, inf if none helps."""
-    ours, cells = {_row_key(row): row for row in distances}, published_cells()
+    ours, cells = (
+        {_row_key(row): row for row in distances if not _unfinished(row)},
+        published_cells(),
+    )
     air_sir_db = {
         tuple(c[k] for k in _PAIRED): c["implied_sir_db"] for c in cells if c["table"] == "11"
     }
@@ -69,7 +76,7 @@ def published_rows(distances: Sequence[Row]) -> list[Row]:
                 "ours_sir_high_db": row.get("required_sir_high_db"),
                 "ours_outcome": outcome,
                 "ratio": ratio,
-                "agrees": close or ours_km == cell["distance_km"] == "none",
+                "agrees": (close or ours_km == cell["distance_km"] == "none") if row else None,
                 "other_reading_km": other_km,
                 "role": "calibration"
                 if (cell["table"], cell["measure"]) == ("4", "worst")
@@ -98,9 +105,26 @@ def _other_reading_km(cell: dict[str, str], air_sir_db: dict[tuple, str]) -> flo
     return km * 10 ** ((other_db - sir_db) / 40)
 
 
-def agreement(rows: Sequence[Row]) -> dict[str, dict[str, Any]]:
-    groups: dict[str, list[bool]] = {}
+def agreement(rows: Sequence[Row]) -> list[str]:
+    """A line for each table. Cells that are "none" on both sides are easy, so they stand apart."""
+    groups: dict[str, list[Row]] = {}
     for row in rows:
-        family = "DAB" if row["victim"] == "dab" else "DVB-T2"
-        groups.setdefault(f"{family} {row['scenario']}", []).append(row["agrees"])
-    return {name: {"agreeing": sum(cells), "cells": len(cells)} for name, cells in groups.items()}
+        if row["agrees"] is not None:
+            family = "DAB" if row["victim"] == "dab" else "DVB-T2"
+            groups.setdefault(f"{family} {row['scenario']}", []).append(row)
+    lines = []
+    for name, cells in groups.items():
+        numeric = [c for c in cells if not c["ours_km"] == c["distance_km"] == "none"]
+        fitted, both_none = (
+            sum(c["role"] == "calibration" for c in numeric),
+            len(cells) - len(numeric),
+        )
+        lines.append(
+            f"{name}: {sum(c['agrees'] for c in numeric)} of {len(numeric)} numeric cells"
+            + f" ({fitted} used for calibration)" * bool(fitted)
+            + f", and {both_none} more that are none on both sides" * bool(both_none)
+        )
+    missing = sum(row["agrees"] is None for row in rows)
+    return lines + [f"Not simulated, and not counted: {missing} of {len(rows)} cells"] * bool(
+        missing
+    )

@@ -1,7 +1,7 @@
 """Did anything change between two sets of results, by more than chance would?
 
-Each point of one is tested against the nearest points of the other. Errors never increase with the
-SIR, so more errors at the same or a higher SIR is a change, even where the two grids differ.
+Each point of one is tested against the points of the other on either side of it. More errors than
+both have is a change, even where the two grids differ.
 """
 
 import math
@@ -19,7 +19,16 @@ from campaigns.statistics.counts import Counts, error_variance
 from propagation.path import require_within
 
 _NAMES = ("victim", "interferer", "mask", "waveform", "receiver", "injection", "channel")
-_NUMBERS = ("snr_db", "freq_mhz", "doppler_hz", "criterion", "measure", "nets", "duty_cycle")
+_NUMBERS = (
+    "snr_db",
+    "freq_mhz",
+    "doppler_hz",
+    "echo_guard_pct",
+    "criterion",
+    "measure",
+    "nets",
+    "duty_cycle",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,7 +124,8 @@ def compare(a: Record, b: Record, *, alpha: float = 0.01) -> Comparison:
 
 
 def _weights(answer: Answer) -> set[tuple[str, str, float]]:
-    return {(role, f"{weight:.6g}", shift_db) for role, weight, shift_db in answer.mixture.states}
+    in_time = answer.rates["output"].states
+    return {(state.role, f"{state.weight:.6g}", state.shift_db) for state in in_time}
 
 
 def _distance_shifts(
@@ -149,10 +159,12 @@ def _tests(a: Record, first: Case, b: Record, second: Case) -> Iterator[tuple[tu
             for sir_db, counts in points.items():
                 below_db = max((other for other in others if other <= sir_db), default=None)
                 if below_db is not None:
-                    yield (
-                        (direction, key, sir_db),
-                        _excess_p(counts, others[below_db], first.burst_bits[first.rule.stage]),
+                    above_db = min((other for other in others if other >= sir_db), default=below_db)
+                    burst_bits = first.burst_bits[first.rule.stage]
+                    p = max(
+                        _excess_p(counts, others[db], burst_bits) for db in {below_db, above_db}
                     )
+                    yield (direction, key, sir_db), p
 
 
 def _points(results: Record, case: Case, role: str) -> dict[float, list[Counts]]:

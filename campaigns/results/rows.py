@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import protection
 from campaigns.definition.scenarios import Scenario
-from campaigns.results.answers import Answer
+from campaigns.results.answers import Answer, stored_mixture
 from campaigns.statistics.case import Case
 from campaigns.statistics.counts import per_hour, summary
 from campaigns.statistics.ledger import Ledger
+from campaigns.statistics.measures import State, faded, placement_of
 
 Row = dict[str, Any]
 DISTANCE_COLUMNS = (
     *("victim", "interferer", "snr_db", "scenario", "measure"),
     *("required_sir_db", "distance_km", "outcome"),
 )
+_CHANNEL = ("channel", "doppler_hz", "echo_guard_pct")
 _RATES = {
     "output": "bep",
     "blocks": "failed_block_rate",
@@ -27,7 +30,7 @@ _RATES = {
 
 def _labels(case: Case) -> Row:
     names = ("victim", "interferer", "snr_db", "mask", "waveform", "receiver", "injection")
-    return {name: getattr(case, name) for name in (*names, "channel", "doppler_hz")} | {
+    return {name: getattr(case, name) for name in (*names, *_CHANNEL)} | {
         "centre_mhz": case.freq_mhz
     }
 
@@ -40,15 +43,53 @@ def case_row(case: Case) -> Row:
     return _labels(case) | _question(case) | {"offset_khz": case.offset_khz}
 
 
-def _points(case: Case, ledger: Ledger, key: str, role: str) -> Iterator[tuple[float, Row]]:
-    for sir_db in ledger.sirs_db(key):
-        row: Row = {}
-        for stage in sorted(case.burst_bits, key=lambda stage: (stage != "output", stage)):
-            counts = ledger.counts(key, sir_db, stage)
-            values = summary(counts, case.burst_bits[stage], case.least_batches.get(role, 1))
-            prefix = "" if stage == "output" else f"{stage.replace('-', '_')}_"
-            row |= {prefix + name: value for name, value in values.items()}
-        yield sir_db, row | {"batches": len(counts), "curve": key}
+def _stages(case: Case) -> dict[str, str]:
+    """With the prefix of each one's columns."""
+    ordered = sorted(case.burst_bits, key=lambda stage: (stage != "output", stage))
+    return {stage: "" if stage == "output" else f"{stage.replace('-', '_')}_" for stage in ordered}
+
+
+def _point(case: Case, ledger: Ledger, keys: Sequence[str], sir_db: float, least: int = 1) -> Row:
+    row: Row = {}
+    for stage, prefix in _stages(case).items():
+        counts = [batch for key in keys for batch in ledger.counts(key, sir_db, stage)]
+        values = summary(counts, case.burst_bits[stage], least)
+        row |= {prefix + name: value for name, value in values.items()}
+    return row | {"batches": len(counts), "curve": keys[0]}
+
+
+def _placement_points(case: Case, ledger: Ledger, role: str) -> Iterator[tuple[float, Row]]:
+    """Under slow fading, counts are summed over the strata of depth, and rates are weighted."""
+    strata = faded(case, [State(role, 1.0)])
+    keys = [case.curves.get(state.role, "") for state in strata]
+    if not case.fade_strata:
+        for sir_db in ledger.sirs_db(keys[0]):
+            yield sir_db, _point(case, ledger, keys, sir_db, case.least_batches.get(role, 1))
+        return
+    whole = replace(case, batches=None)
+    mixtures = {stage: stored_mixture(whole, ledger, strata, stage) for stage in _stages(case)}
+    sirs_db = (
+        ledger.sirs_db(keys[0])
+        if role == "noise"
+        else mixtures["output"].leading_sirs_db(-math.inf)
+    )
+    for sir_db in sirs_db:
+        row = _point(case, ledger, keys, sir_db)
+        for stage, prefix in _stages(case).items():
+            names = (f"{prefix}bep{end}" for end in ("", "_low", "_high"))
+            row |= zip(names, mixtures[stage].at(sir_db), strict=True)
+        yield sir_db, row
+
+
+def _listed(offsets_khz: Iterable[float] | None) -> str | None:
+    return " ".join(f"{khz:.7g}" for khz in offsets_khz or ()) or None
+
+
+def _net_offsets(answer: Answer) -> str | None:
+    """Of the most nets that the answer has parked apart."""
+    placed = answer.case.net_offsets_khz
+    used = (placed.get(placement_of(state.role), ()) for state in answer.mixture.states)
+    return _listed(max(used, key=len))
 
 
 def _rates(answer: Answer, sir_db: float) -> Row:
@@ -83,37 +124,46 @@ def curve_rows(cases: Iterable[Case], ledger: Ledger) -> list[Row]:
             "extra_noise_db": case.rule.extra_noise_db,
             "placement": role,
             "offset_khz": case.offset_khz if role == "parked" else None,
+            "net_offsets_khz": _listed(case.net_offsets_khz.get(role)),
             "sir_db": sir_db,
         }
         | counts
         for case in cases
-        for role, key in case.curves.items()
+        for role in dict.fromkeys(map(placement_of, case.curves))
         if role != "noise"
-        for sir_db, counts in _points(case, ledger, key, role)
+        for sir_db, counts in _placement_points(case, ledger, role)
     )
 
 
 def noise_rows(cases: Iterable[Case], ledger: Ledger) -> list[Row]:
     return _unique(
         {"victim": case.victim, "receiver": case.receiver, "snr_db": case.snr_db}
-        | {"channel": case.channel, "doppler_hz": case.doppler_hz}
+        | {name: getattr(case, name) for name in _CHANNEL}
         | {"extra_noise_db": case.rule.extra_noise_db}
         | counts
         for case in cases
-        for _, counts in _points(case, ledger, case.curves.get("noise", ""), "noise")
+        for _, counts in _placement_points(case, ledger, "noise")
     )
 
 
 def scan_rows(cases: Iterable[Case], ledger: Ledger) -> list[Row]:
-    return _unique(
-        _labels(case)
-        | {"offset_khz": offset_khz, "chosen": offset_khz == case.offset_khz, "sir_db": sir_db}
-        | counts
-        for case in cases
-        for key in case.scan_curves
-        for sir_db, counts in _points(case, ledger, key, "parked")
-        for offset_khz in [ledger.specs[key]["placement"]["offset_hz"] / 1e3]
-    )
+    rows = []
+    for case in cases:
+        chosen = {(case.offset_khz,), *case.net_offsets_khz.values()}
+        for key in case.scan_curves:
+            placement = ledger.specs[key]["placement"]
+            others_hz = placement.get("others_hz", ())
+            offsets_khz = tuple(round(hz / 1e3, 6) for hz in (placement["offset_hz"], *others_hz))
+            labels = _labels(case) | {
+                "offset_khz": offsets_khz[0],
+                "net_offsets_khz": _listed(offsets_khz if others_hz else None),
+                "chosen": offsets_khz in chosen,
+            }
+            rows += [
+                labels | {"sir_db": sir_db} | _point(case, ledger, [key], sir_db)
+                for sir_db in ledger.sirs_db(key)
+            ]
+    return _unique(rows)
 
 
 def measure_rows(answers: Iterable[Answer]) -> list[Row]:
@@ -129,7 +179,7 @@ def measure_rows(answers: Iterable[Answer]) -> list[Row]:
 def ratio_rows(answers: Iterable[Answer]) -> list[Row]:
     return [
         case_row(answer.case)
-        | {"outcome": answer.threshold.status}
+        | {"net_offsets_khz": _net_offsets(answer), "outcome": answer.threshold.status}
         | required(answer)
         | {"warnings": list(answer.warnings)}
         for answer in answers
@@ -164,9 +214,11 @@ def distance_row(answer: Answer, scenario: Scenario) -> Row:
         "extrapolated": case.rule.extrapolated,
         **_rates(answer, found.sir_db),
         "offset_khz": case.offset_khz,
+        "net_offsets_khz": _net_offsets(answer),
         "offset_choice": case.offset_choice or None,
         "hit_probability": case.hit_probability if case.measure != "worst" else None,
         **scenario.columns(case),
+        "model_revision": case.revision,
         "warnings": list(warnings),
     }
 

@@ -15,6 +15,8 @@ class HopOdds:
     near_probability: float  # that a hop puts more than the floor into the sampled band
     hops_per_batch: int  # of one net
     stratified: bool
+    # Of one net, that overlap a block's interleaving. Results of model revision 1 lack it.
+    hops_per_block: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +29,7 @@ class Case:
     injection: str
     channel: str
     doppler_hz: float | None
+    echo_guard_pct: float | None = None
     snr_db: float
     criterion: str
     measure: str
@@ -35,6 +38,12 @@ class Case:
 
     rule: Criterion
     hit_probability: float | None = None  # that a hop lands in the channel, if it hops
+    # That a hop is among those that put most power into the channel, or only near it.
+    strong_probability: float | None = None
+    weak_probability: float = 0.0
+    # The numbers of nets that are simulated together. Without any, one net's curve stands for all.
+    net_counts: tuple[int, ...] = ()
+    fade_strata: int = 0
     heard_outside: bool = True  # whether a floor, or finite selectivity, lets distant hops in
     odds: HopOdds | None = None
     burst_bits: dict[str, float]  # by stage
@@ -45,11 +54,15 @@ class Case:
     lowest_sir_db: float
     fixed_sir_db: tuple[float, ...] = ()
     notes: tuple[str, ...] = ()
+    revision: int = 1  # of the model that simulated it
 
     # Its curves by role, which `campaigns.statistics.measures` defines.
     curves: dict[str, str] = field(default_factory=dict)
     least_batches: dict[str, int] = field(default_factory=dict)
+    # What its own search asked for, as (SIR, batches) by role. Other cases may have added more.
+    batches: dict[str, tuple[tuple[float, int], ...]] | None = None
     offset_khz: float | None = None
+    net_offsets_khz: dict[str, tuple[float, ...]] = field(default_factory=dict)  # by role
     offset_choice: str = ""  # "given" or "scanned"
     scan_curves: tuple[str, ...] = ()
     finished: bool = False

@@ -1,7 +1,8 @@
-"""From simulated points to the SIR that meets a criterion.
+"""From simulated points to the SIR beyond which a criterion holds.
 
-The one assumption is that errors never increase with the SIR. A point then bounds the curve on
-one side of it from above and on the other from below, so intervals include the gaps between points.
+Errors usually fall as the SIR rises, but a receiver may cope better with a strong interferer than
+with a weak one. So a point bounds the curve from above at higher SIRs, and from below at lower
+ones, only as far as the points there show no rise. Intervals include the gaps between points.
 """
 
 import math
@@ -27,7 +28,12 @@ class Point(NamedTuple):
 class Curve:
     @classmethod
     def of(
-        cls, counts: Mapping[float, Sequence[Counts]], burst_bits: float, **settings: Any
+        cls,
+        counts: Mapping[float, Sequence[Counts]],
+        burst_bits: float,
+        *,
+        falling: bool = False,
+        **settings: Any,
     ) -> Self:
         """From batches by SIR. `settings` are those of `bit_error_probability`.
 
@@ -35,96 +41,120 @@ class Curve:
         """
         points = []
         for sir_db, batches in sorted(counts.items()):
-            points.append(
-                Point(
-                    sir_db,
-                    bit_error_probability(batches, burst_bits=burst_bits, **settings),
-                    len(batches),
-                )
-            )
+            estimate = bit_error_probability(batches, burst_bits=burst_bits, **settings)
+            points.append(Point(sir_db, estimate, len(batches)))
             total = Counts.total(batches)
             if total.block_errors >= _BURSTS_TO_LEARN_FROM:
                 burst_bits = min(burst_bits, 2 * total.bit_errors / total.block_errors)
-        return cls(points)
+        return cls(points, falling=falling)
 
-    def __init__(self, points: Sequence[Point]) -> None:
+    def __init__(self, points: Sequence[Point], *, falling: bool = False) -> None:
+        """`falling` pools points that rise, as the search of model revision 1 took for granted."""
         self.points = sorted(points)
-        self._sirs_db = np.array([point.sir_db for point in self.points])
-        values, self._lows, self._highs = np.reshape([p.estimate for p in self.points], (-1, 3)).T
-        if points:
+        self.sirs_db = np.array([point.sir_db for point in self.points])
+        values, lows, highs = np.reshape([p.estimate for p in self.points], (-1, 3)).T
+        if falling and points:
             weights = [point.batches for point in self.points]
-            self._values = isotonic_regression(values, weights=weights, increasing=False).x
+            values = isotonic_regression(values, weights=weights, increasing=False).x
+        self._values = values
+        self._highs = _carried(values, highs)
+        self._lows = -_carried(-values[::-1], -lows[::-1])[::-1]
 
     def at(self, sir_db: float) -> Estimate:
-        if not self.points:
-            return Estimate(0.0, 0.0, 1.0)
-        low = self._lows[self._sirs_db >= sir_db].max(initial=0.0)
-        high = self._highs[self._sirs_db <= sir_db].min(initial=1.0)
-        return Estimate(self._interpolated(sir_db), float(low), float(high))
+        return Estimate(*self.along(np.array([sir_db]))[:, 0].tolist())
 
-    def _interpolated(self, sir_db: float) -> float:
-        after = int(np.searchsorted(self._sirs_db, sir_db))
-        if after in (0, len(self.points)):
-            return float(self._values[min(after, len(self.points) - 1)])
-        (left_db, right_db), (left, right) = (
-            a[after - 1 : after + 1] for a in (self._sirs_db, self._values)
-        )
-        share = (sir_db - left_db) / (right_db - left_db)
-        # Zero has no logarithm. A straight line down to it errs on the side of more protection.
-        return float(left * (right / left) ** share if right else left * (1 - share))
+    def along(self, sirs_db: np.ndarray) -> np.ndarray:
+        """[(value, low, high), SIR]."""
+        if not self.points:
+            return np.outer([0.0, 0.0, 1.0], np.ones(len(sirs_db)))
+        last = len(self.points) - 1
+        before = np.searchsorted(self.sirs_db, sirs_db, side="right") - 1
+        after = np.searchsorted(self.sirs_db, sirs_db)
+        i, j = np.maximum(before, 0), np.minimum(after, last)
+        left, right = self._values[i], self._values[j]
+        with np.errstate(all="ignore"):
+            share = (sirs_db - self.sirs_db[i]) / (self.sirs_db[j] - self.sirs_db[i])
+            share = np.where(i == j, 0, share)
+            # Zero has no logarithm. A straight line to it errs on the side of more protection.
+            value = np.where(
+                left * right > 0, left * (right / left) ** share, left + (right - left) * share
+            )
+        rises = right > left
+        low = np.where(rises, np.minimum(self._lows[i], self._lows[j]), self._lows[j])
+        high = np.where(rises, np.maximum(self._highs[i], self._highs[j]), self._highs[i])
+        return np.array([value, np.where(after > last, 0, low), np.where(before < 0, 1, high)])
+
+
+def _carried(values: np.ndarray, highs: np.ndarray) -> np.ndarray:
+    """Each point's upper limit, or that of an earlier one which no point since has exceeded."""
+    carried, holding = np.empty(len(highs)), [(math.inf, math.inf)]
+    for n, (value, high) in enumerate(zip(values.tolist(), highs.tolist(), strict=True)):
+        while holding[-1][0] < value:
+            holding.pop()
+        carried[n] = min(high, holding[-1][1])
+        holding.append((value, carried[n]))
+    return carried
 
 
 @dataclass(frozen=True)
 class Mixture:
-    """A measure's error probability: the weighted sum of its states, or the worst of them."""
+    """A measure's error probability: the weighted sum of its states, in the worst group."""
 
     states: Sequence[State]
     curves: Mapping[str, Curve]
-    worst_state: bool
 
     @staticmethod
     def own_sir_db(state: State, sir_db: float) -> float:
-        return math.inf if state.role == "noise" else round(sir_db - state.shift_db, 3)
+        return math.inf if state.quiet else round(sir_db - state.shift_db, 3)
 
-    def part(self, state: State, sir_db: float) -> Estimate:
-        estimate = self.curves[state.role].at(self.own_sir_db(state, sir_db))
-        if state.role == "noise":  # no worse than with any interferer
-            high = min(curve.at(math.inf).high for curve in self.curves.values())
-            estimate = estimate._replace(high=max(high, estimate.low))
-        return Estimate(*(value * (1 if self.worst_state else state.weight) for value in estimate))
+    def parts(self, sirs_db: Sequence[float]) -> np.ndarray:
+        """[state, (value, low, high), SIR], each with its weight."""
+        found = []
+        for state in self.states:
+            own_db = np.round(np.array(sirs_db, float) - state.shift_db, 3)
+            part = self.curves[state.role].along(own_db + (math.inf if state.quiet else 0))
+            if state.quiet:  # no worse than with any interferer, in the same fades
+                fade = state.role.partition("@")[2]
+                alike = (c for role, c in self.curves.items() if role.partition("@")[2] == fade)
+                part[2] = np.maximum(min(curve.at(math.inf).high for curve in alike), part[1])
+            found.append(state.weight * part)
+        return np.array(found)
+
+    def along(self, sirs_db: Sequence[float]) -> np.ndarray:
+        """[(value, low, high), SIR]."""
+        parts, groups = self.parts(sirs_db), np.array([state.group for state in self.states])
+        sums = [parts[groups == group].sum(axis=0) for group in set(groups.tolist())]
+        return np.minimum(np.max(sums, axis=0), 1)
 
     def at(self, sir_db: float) -> Estimate:
-        parts = zip(*(self.part(state, sir_db) for state in self.states), strict=True)
-        return Estimate(*(max(part) if self.worst_state else sum(part) for part in parts))
+        return Estimate(*self.along([sir_db])[:, 0].tolist())
 
     def sirs_db(self, lowest_db: float) -> list[float]:
         """Where some state has a point, from the lowest SIR that all simulated states reach."""
         by_state = [
-            [round(point.sir_db + state.shift_db, 3) for point in self.curves[state.role].points]
+            np.round(self.curves[state.role].sirs_db + state.shift_db, 3).tolist()
             for state in self.states
-            if state.role != "noise"
+            if not state.quiet
         ]
         lowest_db = max([lowest_db, *(sirs[0] for sirs in by_state if sirs)])
         return sorted({lowest_db, *(sir for sirs in by_state for sir in sirs if sir > lowest_db)})
 
     def leading_sirs_db(self, lowest_db: float) -> list[float]:
         """Those SIRs at which the state that matters most was simulated, not interpolated."""
-        found = []
-        for sir_db in self.sirs_db(lowest_db):
-            simulated = [s for s in self.states if s.role != "noise"]
-            if not simulated:
-                break
-            leading = max(
-                simulated, key=lambda state: (self.part(state, sir_db).value, -state.weight)
-            )
-            own_db = self.own_sir_db(leading, sir_db)
-            if any(point.sir_db == own_db for point in self.curves[leading.role].points):
-                found.append(sir_db)
+        sirs_db, found = self.sirs_db(lowest_db), []
+        for sir_db, values in zip(sirs_db, self.parts(sirs_db)[:, 0].T, strict=True):
+            simulated = [
+                each for each in zip(values, self.states, strict=True) if not each[1].quiet
+            ]
+            if simulated:
+                _, leading = max(simulated, key=lambda each: (each[0], -each[1].weight))
+                if self.own_sir_db(leading, sir_db) in self.curves[leading.role].sirs_db:
+                    found.append(sir_db)
         return found
 
 
 class Threshold(NamedTuple):
-    """The criterion clearly fails at `low_db` and clearly holds at `high_db`."""
+    """The criterion clearly fails at `low_db`, and clearly holds from `high_db` upwards."""
 
     status: str  # "found", "none-needed", "never-met" or "unresolved"
     sir_db: float
@@ -132,24 +162,26 @@ class Threshold(NamedTuple):
     high_db: float
 
 
-def threshold(mixture: Mixture, target: float, lowest_db: float) -> Threshold:
+def threshold(mixture: Mixture, noise: Mixture, target: float, lowest_db: float) -> Threshold:
     """The outermost crossing of the target. "none-needed" carries the lowest SIR tried."""
-    if mixture.curves["noise"].at(math.inf).value > target:
+    if noise.at(math.inf).value > target:
         return Threshold("never-met", math.nan, math.nan, math.nan)
-    points = [(sir_db, mixture.at(sir_db)) for sir_db in mixture.sirs_db(lowest_db)]
-    low_db = max((sir for sir, at in points if at.low > target), default=-math.inf)
-    high_db = min((s for s, at in points if at.high <= target and s > low_db), default=math.inf)
-    failing = [n for n, (_, at) in enumerate(points) if max(at.value, at.low) > target]
-    if not failing and points[0][0] > lowest_db + 0.01:  # more nets than the curves reach down to
+    sirs_db = np.array(mixture.sirs_db(lowest_db), float)
+    values, lows, highs = mixture.along(sirs_db.tolist())
+    low_db = float(sirs_db[lows > target].max(initial=-math.inf))
+    failing = np.flatnonzero(np.maximum(values, lows) > target)
+    doubted_db = sirs_db[np.maximum(values, np.maximum(lows, highs)) > target].max(
+        initial=-math.inf
+    )
+    high_db = float(sirs_db[sirs_db > doubted_db].min(initial=math.inf))
+    if not failing.size and sirs_db[0] > lowest_db + 0.01:  # more nets than the curves reach to
         return Threshold("unresolved", math.nan, -math.inf, high_db)
-    if not failing:
-        return Threshold("none-needed", points[0][0], low_db, high_db)
-    if failing[-1] == len(points) - 1:
+    if not failing.size:
+        return Threshold("none-needed", float(sirs_db[0]), low_db, high_db)
+    if failing[-1] == len(sirs_db) - 1:
         return Threshold("unresolved", math.nan, low_db, math.inf)
-    left, right = points[failing[-1]][0], points[failing[-1] + 1][0]
+    left, right = sirs_db[failing[-1] : failing[-1] + 2].tolist()
     while right - left > 2e-3:
         middle = (left + right) / 2
         left, right = (middle, right) if mixture.at(middle).value > target else (left, middle)
-    sir_db = round(right, 3)
-    high_db = min((s for s, at in points if at.high <= target and s >= sir_db), default=math.inf)
-    return Threshold("found", sir_db, low_db, high_db)
+    return Threshold("found", round(right, 3), low_db, high_db)

@@ -1,15 +1,23 @@
 """A measure as a weighted set of states, each of which is a simulated curve.
 
-A curve's role is "noise" (no interferer), "parked" (on one offset), "in-band" (anywhere in the
-channel), "outside" (the floor alone), or "hopping/NETS/STRATUM".
+A curve's role is one of these, with "@STRATUM" added under slow fading:
+
+- "noise": no interferer; "outside": its floor alone;
+- "parked": on one offset; "parked/NETS": so many nets, each on its own;
+- "in-band": on any of the hops that put most power into the channel; "beside": on a weaker one;
+- "in-band/NETS/one", "in-band/NETS/several", "beside/NETS": the same for so many nets;
+- "hopping/NETS/STRATUM": hops in time, with none, one, several or any number near the victim.
 """
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from campaigns.statistics.case import NOISE_ALONE, Case, HopOdds
 from interferers.hopping import stratum_probabilities
+from phy.fades import fade_weights
 
 ANY_STRATUM = "any"
 _RARE_ENOUGH = 0.05  # hits are conditioned on if this many batches would have at most one
@@ -19,20 +27,82 @@ _LEAST_WEIGHT = 1e-10  # too rare to matter to the strictest criterion allowed
 class State(NamedTuple):
     role: str
     weight: float
-    shift_db: float = 0.0  # how much stronger the interference is than that of one net
+    shift_db: float = 0.0  # how much stronger the interference is than that of the curve
+    group: int = 0  # the weights of a group are summed, and the worst group counts
+
+    @property
+    def quiet(self) -> bool:
+        return placement_of(self.role) == "noise"
+
+
+def placement_of(role: str) -> str:
+    return role.partition("@")[0]
+
+
+def parked_role(nets: int) -> str:
+    return "parked" if nets == 1 else f"parked/{nets}"
+
+
+def needed_roles(case: Case) -> set[str]:
+    """Those of the case, and those that let stored results answer for other numbers of nets."""
+    found = [*states(case), *judged_states(case)]
+    if not case.odds:
+        found += states(replace(case, nets=1))
+    if case.measure == "mean" and case.hit_probability is not None and case.heard_outside:
+        found += faded(case, [State("outside", 0)])
+    return {state.role for state in found}
 
 
 def states(case: Case) -> list[State]:
-    """Nets are equally strong at the victim, and key their transmitters independently."""
+    """Weighted by their shares of the time."""
+    return faded(case, _in_time(case))
+
+
+def judged_states(case: Case) -> list[State]:
+    """What the criterion applies to. An extrapolated one must hold in every state on its own."""
+    if not case.rule.extrapolated:
+        return states(case)
+    groups = [[state._replace(weight=1.0)] for state in _in_time(case)]
+    if case.odds and case.odds.hops_per_block:
+        groups = _while_hit(case, case.odds)
+    elif case.measure == "mean" and case.net_counts and case.hit_probability is not None:
+        groups.append([_parked(case, most_hits(case))])
+    return faded(case, (s._replace(group=n) for n, group in enumerate(groups) for s in group))
+
+
+def faded(case: Case, unfaded: Iterable[State]) -> list[State]:
+    """Each state in each stratum of fade depth."""
+    if not case.fade_strata:
+        return list(unfaded)
+    return [
+        state._replace(role=f"{state.role}@{stratum}", weight=state.weight * share)
+        for state in unfaded
+        for stratum, share in enumerate(fade_weights(case.fade_strata))
+    ]
+
+
+def active_shares(nets: int, duty_cycle: float) -> dict[int, float]:
+    """Of the time, by the number of nets that are on. They key their transmitters independently."""
+    shares = {
+        on: math.comb(nets, on) * duty_cycle**on * (1 - duty_cycle) ** (nets - on)
+        for on in range(nets + 1)
+    }
+    return {on: share for on, share in shares.items() if share > _LEAST_WEIGHT}
+
+
+def most_hits(case: Case) -> int:
+    """The most nets that are ever in the channel at once."""
+    return max(1, *active_shares(case.nets, case.duty_cycle * _strong(case)))
+
+
+def _in_time(case: Case) -> list[State]:
     if case.measure == NOISE_ALONE:
         return [State("noise", 1.0)]
     if case.measure == "worst":
-        return [State("parked", 1.0, _sum_db(case.nets))]
-    duty = case.duty_cycle
+        return [_parked(case, case.nets)]
     weights: dict[tuple[str, float], float] = defaultdict(float)
-    for active in range(case.nets + 1):
-        share = math.comb(case.nets, active) * duty**active * (1 - duty) ** (case.nets - active)
-        for role, weight, shift_db in _while_active(case, active):
+    for on, share in active_shares(case.nets, case.duty_cycle).items():
+        for role, weight, shift_db, _ in _while_active(case, on):
             weights[role, shift_db] += share * weight
     return [
         State(role, weight, shift)
@@ -41,25 +111,59 @@ def states(case: Case) -> list[State]:
     ]
 
 
+def _parked(case: Case, nets: int) -> State:
+    """The next number of nets that was placed. Beyond the last, powers add on its frequencies."""
+    counts = case.net_counts or (1,)
+    placed = min((count for count in counts if count >= nets), default=max(counts))
+    return State(parked_role(placed), 1.0, _sum_db(max(nets / placed, 1)))
+
+
+def _strong(case: Case) -> float:
+    return (
+        (case.hit_probability or 0) if case.strong_probability is None else case.strong_probability
+    )
+
+
 def _while_active(case: Case, nets: int) -> list[State]:
     if not nets:
         return [State("noise", 1.0)]
     if case.hit_probability is None:
-        return [State("parked", 1.0, _sum_db(nets))]
+        return [_parked(case, nets)]
     if case.odds:
         return [
             State(f"hopping/{nets}/{name}", weight)
             for name, weight in _strata(case.odds, nets).items()
         ]
-    hit = min(1.0, nets * case.hit_probability)
-    outside = (
-        State("outside", 1 - hit, _sum_db(nets)) if case.heard_outside else State("noise", 1 - hit)
-    )
-    if not case.rule.extrapolated:
-        return [State("in-band", hit), outside]
-    # An extrapolated criterion must hold on every hop, so the worst offset decides. That curve
-    # has one net's floor in it already.
-    return [State("parked", hit), *[outside] * (nets > 1 or not hit)]
+    strong, weak = _strong(case), case.weak_probability
+    outside = State("outside", 0, _sum_db(nets)) if case.heard_outside else State("noise", 0)
+    if case.rule.extrapolated:
+        # It must hold on every hop, so the worst offset decides. That curve has one net's floor.
+        hit = min(1.0, nets * (strong + weak))
+        rest = [outside._replace(weight=1 - hit)] * (nets > 1 or not hit)
+        return [State("parked", hit), *rest]
+    if case.nets > 1 and case.nets in case.net_counts:
+        hits, nowhere = stratum_probabilities(nets, strong), max(1 - strong - weak, 0) ** nets
+        return [
+            *(State(f"in-band/{case.nets}/{name}", hits[name]) for name in ("one", "several")),
+            State(f"beside/{case.nets}", hits["none"] - nowhere),
+            outside._replace(weight=nowhere),
+        ]
+    hit = min(1.0, nets * strong)  # as if no two nets were ever near at once
+    near = min(1 - hit, nets * weak)
+    return [State("in-band", hit), State("beside", near), outside._replace(weight=1 - hit - near)]
+
+
+def _while_hit(case: Case, odds: HopOdds) -> list[list[State]]:
+    """The errors of all hits, over the blocks that they touch; and the time between hits.
+
+    An average over a batch would depend on how long it is, and on how it was sampled.
+    """
+    nets = max(1, *active_shares(case.nets, case.duty_cycle))
+    touched = 1 - (1 - _strong(case)) ** (nets * (odds.hops_per_block or 1))
+    found = [state for state in _while_active(case, nets) if state.weight > _LEAST_WEIGHT]
+    calm = [state for state in found if state.role.endswith("/none")]
+    hit = [s._replace(weight=s.weight / (touched or 1)) for s in found if s not in calm]
+    return [hit, [state._replace(weight=1.0) for state in calm]]
 
 
 def _strata(odds: HopOdds, nets: int) -> dict[str, float]:
@@ -69,5 +173,5 @@ def _strata(odds: HopOdds, nets: int) -> dict[str, float]:
     )
 
 
-def _sum_db(nets: int) -> float:
+def _sum_db(nets: float) -> float:
     return round(10 * math.log10(nets), 3)

@@ -21,7 +21,7 @@ class DabMode:
     standard: ClassVar[str] = "dab"
     audio_type: ClassVar[int] = 0
     timed_steps: ClassVar[int] = 60  # 15 to fill the interleaver, then a slot and a second
-    scan_offsets: ClassVar[int] = 121  # the interleaver is fixed, so some offsets hurt more
+    scan_offsets: ClassVar[int] = 385  # the interleaver is fixed, with weak spots 8 kHz wide
 
     protection: str = "EEP 3-A"
     bitrate_kbps: int = 96
@@ -61,6 +61,14 @@ class DabMode:
     @property
     def slot_seconds(self) -> float:
         return CIF_SECONDS
+
+    @property
+    def interleaving_seconds(self) -> float:
+        return INTERLEAVER_STEPS * CIF_SECONDS
+
+    @property
+    def weak_carriers_hz(self) -> list[float]:
+        return []  # there are no pilots
 
     @property
     def timed_frames(self) -> int:

@@ -1,22 +1,27 @@
 """Channel estimation from the scattered pilots, and the noise that is left on them.
 
 Pilots are interpolated in a straight line from symbol to symbol, and then across carriers by a
-Wiener filter. Every pilot counts alike, so one that is hit spoils the carriers around it.
+Wiener filter for the delays that the frame shows. Every pilot counts alike, so one that is hit
+spoils the carriers around it.
 """
 
+import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from phy import simd
+from phy.dvbt2.delay_spread import DelayWindow, delay_window, usual_window
 from phy.dvbt2.frame import FrameBuilder
 from phy.dvbt2.tables import table
 from phy.jit import kernel
 from phy.scratch import scratch
 from phy.smoothing import moving_mean
 
-_TAPS = 8  # pilot-bearing carriers behind each estimate
-_DESIGN_DELAY_S = 6e-6  # echoes up to this far either way; it covers every channel offered
+# Pilot-bearing carriers behind each estimate, by the most of the period that the delays fill.
+_TAPS = {0.3: 8, 0.6: 24, 0.85: 48, 1.0: 96}
+_PROFILE_SYMBOLS = 6
 _DESIGN_NOISE = 3e-3
 _LANES = 16
 _NOISE_PILOTS = 8192  # enough to place the common noise level within 0.07 dB
@@ -24,35 +29,66 @@ _LOCAL_PILOTS = 5  # of one symbol, so that a hop shorter than a symbol is follo
 _TINY = 1e-12
 
 
+class Response(NamedTuple):
+    gains: np.ndarray  # of power, [symbol, carrier] or one for all
+    # A filter for long echoes follows the pilots' noise, and hides this factor more of it.
+    hidden_noise: float = 1.0
+
+
 class Equaliser:
     def __init__(self, builder: FrameBuilder) -> None:
-        pattern = table("pilots")["scattered"][builder.mode.pilot_pattern]
+        pattern, grid = table("pilots")["scattered"][builder.mode.pilot_pattern], builder.grid
         self._spacing, self._window = pattern["Dx"], _LOCAL_PILOTS * pattern["Dy"] | 1
+        self._boost = pattern["amplitude"] ** 2
+        self._period_s = 1 / (self._spacing * grid.spacing_hz)
+        self._guard_s = grid.guard_samples / grid.sample_rate_hz
         self._pilots = np.ascontiguousarray(builder.pilots[:, :: self._spacing])
         self._peak = float(np.abs(builder.constellation.points.real).max())
-        self._in_time = _time_interpolation(self._pilots, self._spacing, builder.grid.carriers)
-        self._in_frequency = _wiener_filters(self._spacing, builder.grid.spacing_hz)
+        self._in_time = _time_interpolation(self._pilots, self._spacing, grid.carriers)
         places = np.flatnonzero(builder.pilots)
         self._noise_places = places[:: -(-len(places) // _NOISE_PILOTS)]
         self._noise_pilots = builder.pilots.ravel()[self._noise_places]
         self._is_cell = builder.pilots == 0
 
-    def equalise(self, carriers: np.ndarray) -> np.ndarray:
-        """Divide [symbol, carrier] by the estimated response in place; return its power gain."""
+    def equalise(self, carriers: np.ndarray) -> Response:
+        """Divide [symbol, carrier] by the estimated response in place."""
+        at_pilots = _at_pilots(carriers.ravel(), *self._in_time)
+        some = np.linspace(0, len(at_pilots) - 1, _PROFILE_SYMBOLS).astype(int)
+        window = delay_window(at_pilots[some], period_s=self._period_s, guard_s=self._guard_s)
+        if window.centre:  # as if the FFT's window were moved, so that a real filter will do
+            cycles = window.centre / self._spacing * np.arange(carriers.shape[1])
+            turns = np.exp(2j * np.pi * cycles).astype(np.complex64)
+            carriers *= turns
+            at_pilots *= turns[:: self._spacing]
+        filters = self._filters(window)
         gains = scratch("channel gains", carriers.shape, np.float32)
         rows = scratch("channel response", (2, carriers.shape[1] + 3 * _LANES), np.float32)
-        _equalise(carriers, *self._in_time, self._in_frequency, self._spacing, rows, gains)
-        return gains
+        _equalise(carriers, at_pilots, filters, self._spacing, rows, gains)
+        usual = self._filters(usual_window(self._period_s))
+        return Response(gains, self._noise_per_residue(filters) / self._noise_per_residue(usual))
 
-    def common_noise(self, cells: np.ndarray, gains: np.ndarray) -> float:
+    def _filters(self, window: DelayWindow) -> np.ndarray:
+        taps = next(taps for most, taps in _TAPS.items() if 2 * window.reach <= most)
+        return _wiener_filters(self._spacing, window.reach, min(taps, self._pilots.shape[1]))
+
+    def _noise_per_residue(self, filters: np.ndarray) -> float:
+        """The noise on an equalised cell, over what is left on a pilot in mid-band."""
+        own = len(filters) // 2 - 1
+        weights = filters[own, :, 0].astype(float)
+        passed = 0.75 * np.sum(weights**2)  # interpolating in time has taken off a quarter
+        residue = (1 - weights[own]) ** 2 + passed - 0.75 * weights[own] ** 2
+        return float((1 + passed / self._boost) / residue)
+
+    def common_noise(self, cells: np.ndarray, response: Response) -> float:
         """One level for all carriers. A median follows broadband interference, but not narrow."""
+        gains = response.gains
         errors = np.abs(cells.ravel()[self._noise_places] - self._noise_pilots) ** 2
         errors *= gains.ravel()[self._noise_places] if gains.size > 1 else gains.item()
-        return max(float(np.median(errors)) / math.log(2), _TINY)
+        return max(float(np.median(errors)) / math.log(2) * response.hidden_noise, _TINY)
 
-    def local_noise(self, cells: np.ndarray, gains: np.ndarray) -> np.ndarray:
+    def local_noise(self, cells: np.ndarray, response: Response) -> np.ndarray:
         """The noise on each carrier and symbol, from the equalised cells alone."""
-        common, known = self.common_noise(cells, gains), self._pilots != 0
+        common, known, gains = self.common_noise(cells, response), self._pilots != 0, response.gains
         columns = np.s_[:, :: self._spacing]
         errors = (
             np.abs(cells[columns] - self._pilots) ** 2
@@ -62,7 +98,7 @@ class Equaliser:
             moving_mean(x, self._window) for x in (errors * known, known.astype(np.float32))
         )
         # So few pilots scatter widely, so only what exceeds twice the common level is believed.
-        local = np.maximum(sums / counts - common, common)
+        local = np.maximum(sums / counts * response.hidden_noise - common, common)
         noise = np.repeat(local, self._spacing, axis=1)[:, self._spacing // 2 :]
         noise = np.pad(noise, ((0, 0), (0, 1)), "edge")[:, : cells.shape[1]]
         # A tone between two pilots shows as cells outside the constellation.
@@ -86,44 +122,49 @@ def _time_interpolation(
     )
 
 
-def _wiener_filters(spacing: int, carrier_hz: float) -> np.ndarray:
+@functools.lru_cache(maxsize=32)
+def _wiener_filters(spacing: int, reach: float, count: int) -> np.ndarray:
     """[tap at which the carriers start, tap, carrier], each with unit gain for a flat channel."""
-    taps = spacing * np.arange(_TAPS)
-    targets = taps[:, None] + np.arange(-(-spacing // _LANES) * _LANES)
+    taps = np.arange(count)
+    targets = taps[:, None] + np.arange(-(-spacing // _LANES) * _LANES) / spacing
 
-    def correlation(carriers_apart: np.ndarray) -> np.ndarray:
-        return np.sinc(2 * _DESIGN_DELAY_S * carrier_hz * carriers_apart)
+    def correlation(pilots_apart: np.ndarray) -> np.ndarray:
+        return np.sinc(2 * reach * pilots_apart)
 
-    among_pilots = correlation(taps[:, None] - taps) + _DESIGN_NOISE * np.eye(_TAPS)
+    among_pilots = correlation(taps[:, None] - taps) + _DESIGN_NOISE * np.eye(count)
     filters = np.linalg.solve(among_pilots, correlation(targets[:, None] - taps[:, None]))
     return np.ascontiguousarray(filters / filters.sum(axis=1, keepdims=True), np.float32)
 
 
 @kernel
+def _at_pilots(carriers: np.ndarray, places: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    found = np.empty(places.shape[:2], np.complex64)
+    for symbol in range(places.shape[0]):
+        for column in range(places.shape[1]):
+            place, factor = places[symbol, column], factors[symbol, column]
+            found[symbol, column] = carriers[place[0]] * factor[0] + carriers[place[1]] * factor[1]
+    return found
+
+
+@kernel
 def _equalise(
     carriers: np.ndarray,
-    places: np.ndarray,
-    factors: np.ndarray,
+    at_pilots: np.ndarray,
     filters: np.ndarray,
     spacing: int,
     rows: np.ndarray,
     gains: np.ndarray,
 ) -> None:
-    flat, (symbols, columns, _) = carriers.ravel(), places.shape
-    at_pilots = np.empty((symbols, columns), np.complex64)
+    (symbols, columns), (_, taps, width) = at_pilots.shape, filters.shape
+    real, imag = rows[0], rows[1]
     for symbol in range(symbols):
         for column in range(columns):
-            place, factor = places[symbol, column], factors[symbol, column]
-            at_pilots[symbol, column] = flat[place[0]] * factor[0] + flat[place[1]] * factor[1]
-    real, imag, width = rows[0], rows[1], filters.shape[2]
-    for symbol in range(symbols):
-        for column in range(columns):
-            first = min(max(column - _TAPS // 2 + 1, 0), columns - _TAPS)
+            first = min(max(column - taps // 2 + 1, 0), columns - taps)
             pilots = at_pilots[symbol, first:]
             for lane in range(0, width, _LANES):
-                at = (column - first) * _TAPS * width + lane
+                at = (column - first) * taps * width + lane
                 sum_real = sum_imag = simd.splat(0, simd.load(filters, 0, _LANES))
-                for tap in range(_TAPS):
+                for tap in range(taps):
                     weights = simd.load(filters, at + tap * width, _LANES)
                     sum_real = sum_real + weights * pilots[tap].real
                     sum_imag = sum_imag + weights * pilots[tap].imag

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from phy.dvbt2.parameters import Dvbt2Parameters
+from phy.dvbt2.tables import table
 from phy.modem import Modem
 from phy.outages import slots_per_second
 
@@ -12,7 +13,7 @@ from phy.outages import slots_per_second
 @dataclass(frozen=True, kw_only=True)
 class Dvbt2Mode(Dvbt2Parameters):
     standard: ClassVar[str] = "dvbt2"
-    scan_offsets: ClassVar[int] = 5
+    scan_offsets: ClassVar[int] = 15
 
     def modem(self, *, timed: bool = False) -> Modem:
         from phy.dvbt2.modem import Dvbt2Modem  # describing a mode needs no decoder
@@ -34,6 +35,22 @@ class Dvbt2Mode(Dvbt2Parameters):
     @property
     def slot_seconds(self) -> float:
         return self.grid.frame_seconds / max(self.ti_blocks, 1)
+
+    @property
+    def interleaving_seconds(self) -> float:
+        return self.slot_seconds
+
+    @property
+    def weak_carriers_hz(self) -> list[float]:
+        """Scattered, continual and edge pilots."""
+        pilots = table("pilots")
+        spacing = pilots["scattered"][self.pilot_pattern]["Dx"]
+        continual = pilots["continual_positions"][self.fft][self.carrier_mode][self.pilot_pattern]
+        middle = self.carriers // 2
+        scattered = (middle // spacing + 1) * spacing
+        both = [k for k in continual if k % spacing == 0] or continual
+        nearest = sorted(both, key=lambda k: abs(k - middle))[:2]
+        return [(k - middle) * self.grid.spacing_hz for k in (scattered, *nearest, 0)]
 
     @property
     def timed_frames(self) -> int:

@@ -4,7 +4,7 @@ import numpy as np
 
 from phy.dvbt2 import coding
 from phy.dvbt2.baseband import PACKET_BYTES, BasebandFramer, scramble
-from phy.dvbt2.equaliser import Equaliser
+from phy.dvbt2.equaliser import Equaliser, Response
 from phy.dvbt2.frame import FrameBuilder
 from phy.dvbt2.parameters import Dvbt2Parameters
 from phy.fec.ldpc_decoder import STEPS_PER_LLR, LdpcDecoder
@@ -61,17 +61,18 @@ class Dvbt2Modem:
     ) -> tuple[np.ndarray, float]:
         """Equalise in place. Weights times the scale give 1 / (noise power) of each cell."""
         if receiver.channel_knowledge == "pilots":
-            gains = self._equaliser.equalise(cells)
+            response = self._equaliser.equalise(cells)
         elif truth.response is None:
-            gains = np.ones(1, np.float32)
+            response = Response(np.ones(1, np.float32))
         else:
-            cells /= truth.response[0]
-            gains = np.broadcast_to(np.abs(truth.response[0]) ** 2, cells.shape).copy()
+            known = truth.response[0] + np.float32(1e-6)  # a 0 dB echo makes exact nulls
+            cells /= known
+            response = Response(np.broadcast_to(np.abs(known) ** 2, cells.shape).copy())
         if truth.noise_power is not None:
-            return gains / truth.noise_power[0], 1.0
+            return response.gains / truth.noise_power[0], 1.0
         if receiver.weighting == "estimated":
-            return gains / self._equaliser.local_noise(cells, gains), 1.0
-        return gains, 1 / self._equaliser.common_noise(cells, gains)
+            return response.gains / self._equaliser.local_noise(cells, response), 1.0
+        return response.gains, 1 / self._equaliser.common_noise(cells, response)
 
     def errors(self, sent: Blocks, decoded: Blocks) -> dict[str, BlockErrors]:
         return differing_bits(sent, decoded)

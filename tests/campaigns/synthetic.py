@@ -47,7 +47,7 @@ def parked_probe(monkeypatch, true_bep):
     """A search at a given offset, after its look at noise alone."""
     (plan,) = _campaign(monkeypatch, true_bep, 1, {"offset_khz": 0}).plans
     probe = Probe(plan, Ledger(), EFFORTS["standard"])
-    probe.specs["parked"] = plan.spec("parked", 0)
+    probe.specs["parked"] = plan.spec("parked")
     take(probe, probe.sampler.sample([Request(probe.specs["noise"], NO_INTERFERENCE_DB, 2)]))
     return probe
 

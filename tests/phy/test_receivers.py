@@ -130,7 +130,7 @@ def test_equaliser_equals_its_plain_twin(rng, guard, pattern, spacing):
     response = plain_estimate(received, builder.pilots, spacing, builder.grid.spacing_hz)
     expected = received / response
     np.testing.assert_allclose(
-        Equaliser(builder).equalise(received), np.abs(response) ** 2, rtol=1e-4
+        Equaliser(builder).equalise(received).gains, np.abs(response) ** 2, rtol=1e-4
     )
     np.testing.assert_allclose(received, expected, atol=1e-4)
 

@@ -19,12 +19,17 @@ def bracket(probe: Probe) -> Steps[None]:
         for role in probe.interfered_roles
     )
     if not (yield from _seems_met(probe, failing)):
-        while (middle := probe.effort.between(failing, passing)) is not None:
-            met = yield from _seems_met(probe, middle)
-            failing, passing = (failing, middle) if met else (middle, passing)
+        yield from bisect(probe, failing, passing)
+
+
+def bisect(probe: Probe, failing_db: float, passing_db: float) -> Steps[None]:
+    while (middle := probe.effort.between(failing_db, passing_db)) is not None:
+        met = yield from _seems_met(probe, middle)
+        failing_db, passing_db = (failing_db, middle) if met else (middle, passing_db)
 
 
 def _seems_met(probe: Probe, sir_db: float) -> Steps[bool]:
     yield from probe.sample_toward_verdict(sir_db, 0)
-    verdict = probe.verdict(sir_db)
-    return probe.mixture().at(sir_db).value <= probe.target if verdict is None else verdict
+    mixture = probe.mixture()
+    verdict = probe.verdict(mixture, sir_db)
+    return mixture.at(sir_db).value <= probe.target if verdict is None else verdict

@@ -6,13 +6,15 @@ from campaigns.definition.effort import Effort
 from campaigns.definition.planning import Plan
 from campaigns.engine.search.bracket import bracket
 from campaigns.engine.search.fixed_points import measure_points
-from campaigns.engine.search.offset_scan import worst_offset_khz
+from campaigns.engine.search.offset_scan import OffsetScan
 from campaigns.engine.search.outline import outline
 from campaigns.engine.search.probe import Probe
 from campaigns.engine.search.sampler import Request, Steps
+from campaigns.engine.search.survey import survey
 from campaigns.engine.search.tighten import tighten
 from campaigns.statistics.case import NOISE_ALONE, Case
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Ledger
+from campaigns.statistics.measures import needed_roles, parked_role, placement_of
 
 
 class Search:
@@ -27,32 +29,38 @@ class Search:
         self._record_curves()
         holds = yield from _holds_on_noise(probe)
         if self.case.measure == NOISE_ALONE:
-            yield from measure_points(probe, ["noise"], [NO_INTERFERENCE_DB])
+            yield from measure_points(probe, list(probe.specs), [NO_INTERFERENCE_DB])
         elif holds or self.case.fixed_sir_db:
             yield from self._choose_curves()
             if self.case.fixed_sir_db:
                 yield from measure_points(probe, probe.interfered_roles, self.case.fixed_sir_db)
             else:
                 yield from bracket(probe)
+                yield from survey(probe)
                 yield from outline(probe)
                 yield from tighten(probe)
-        self.case = replace(self.case, finished=True)
+                while (yield from survey(probe)):  # the threshold has moved
+                    yield from tighten(probe)
+        batches = {role: probe.sampler.asked(spec) for role, spec in probe.specs.items()}
+        self.case = replace(self.case, batches=batches, finished=True)
 
     def _choose_curves(self) -> Steps[None]:
-        probe = self._probe
-        roles = {state.role for state in probe.states}
-        if "parked" in roles and self.case.offset_khz is None:
-            offset_khz, scanned = yield from worst_offset_khz(probe.plan, probe.sampler)
+        probe, case = self._probe, self.case
+        roles = sorted(needed_roles(case))
+        offsets_khz: dict[str, tuple[float, ...]] = {"parked": (case.offset_khz or 0.0,)}
+        if case.offset_khz is None and any(role.startswith("parked") for role in roles):
+            scan = OffsetScan(probe)
+            for nets in case.net_counts:
+                offsets_khz[parked_role(nets)] = yield from scan.worst_offsets_khz(nets)
             self.case = replace(
-                self.case, offset_khz=offset_khz, offset_choice="scanned", scan_curves=scanned
+                case,
+                offset_khz=offsets_khz["parked"][0],
+                net_offsets_khz={k: khz for k, khz in offsets_khz.items() if len(khz) > 1},
+                offset_choice="scanned",
+                scan_curves=scan.keys,
             )
-        if (
-            self.case.measure == "mean"
-            and self.case.hit_probability is not None
-            and self.case.heard_outside
-        ):
-            roles.add("outside")  # other numbers of nets need it, even where one net does not
-        probe.specs |= {role: probe.plan.spec(role, self.case.offset_khz) for role in sorted(roles)}
+        for role in roles:
+            probe.specs[role] = probe.plan.spec(role, offsets_khz.get(placement_of(role), ()))
         self._record_curves()
 
     def _record_curves(self) -> None:
@@ -65,10 +73,14 @@ class Search:
 
 
 def _holds_on_noise(probe: Probe) -> Steps[bool]:
-    noise, batches = probe.specs["noise"], max(2, probe.least_batches("noise"))
+    yield from probe.sampler.sample(
+        Request(spec, NO_INTERFERENCE_DB, max(2, probe.least_batches(role)))
+        for role, spec in probe.specs.items()
+    )
     while True:
-        yield from probe.sampler.sample([Request(noise, NO_INTERFERENCE_DB, batches)])
-        value, low, high = probe.sampler.point(noise, NO_INTERFERENCE_DB).estimate
-        if not value or not low <= probe.target < high or batches >= probe.budget(1):
+        noise = probe.mixture(probe.noise_states)
+        value = noise.at(NO_INTERFERENCE_DB).value
+        unclear = value and probe.verdict(noise, NO_INTERFERENCE_DB) is None
+        if not (unclear and (request := probe.best_buy(noise, NO_INTERFERENCE_DB, 1))):
             return value <= probe.target
-        batches *= 2
+        yield from probe.sampler.sample([request])

@@ -9,7 +9,6 @@ _WIDTH = 0.2  # of the BEP: a point with an interval this narrow is done
 
 
 def measure_points(probe: Probe, roles: Sequence[str], sirs_db: Sequence[float]) -> Steps[None]:
-    weights = {state.role: state.weight for state in probe.states}
     # Several nets read a curve at a lower SIR of its own, so it is simulated there.
     shifts_db = {
         role: {s.shift_db for s in probe.states if s.role == role} or {0.0} for role in roles
@@ -27,7 +26,7 @@ def measure_points(probe: Probe, roles: Sequence[str], sirs_db: Sequence[float])
         )
         for role, sir_db in list(points):
             _, (value, low, high), batches = probe.sampler.point(probe.specs[role], sir_db)
-            budget = probe.budget(weights.get(role, 0))
+            budget = probe.budget(role, probe.weight(role))
             points[role, sir_db] = min(2 * batches, budget)
             if batches >= budget or high - low <= _WIDTH * value:
                 del points[role, sir_db]

@@ -22,10 +22,9 @@ def outline(probe: Probe) -> Steps[None]:
 def _gaps_db(probe: Probe, role: str) -> Iterator[float]:
     points = [(point.sir_db, point.estimate.value) for point in probe.curve(role).points]
     least_bep, widest_db = probe.target / 4, 2 * probe.effort.step_db
-    if probe.case.odds:  # timed batches are dear, so spend them only where the state counts
-        weight = sum(state.weight for state in probe.states if state.role == role)
-        least_bep, widest_db = least_bep / (1 if probe.case.rule.extrapolated else weight), 4.0
-    if points[-1][1] > probe.target:
+    if probe.case.odds or probe.case.fade_strata:  # dear, so spend only where the state counts
+        least_bep, widest_db = least_bep / (probe.weight(role) or _fade_weight(probe, role)), 4.0
+    if points[-1][1] > 4 * least_bep:
         points.append((SIR_LIMIT_DB, 0.0))
     for (left_db, left), (right_db, right) in itertools.pairwise(points):
         if left > _OUTLINE_RATIO * max(right, least_bep) and right_db - left_db > widest_db:
@@ -33,10 +32,15 @@ def _gaps_db(probe: Probe, role: str) -> Iterator[float]:
             yield from [] if middle is None else [middle]
 
 
+def _fade_weight(probe: Probe, role: str) -> float:
+    stratum = role.partition("@")[2]
+    return probe.noise_states[int(stratum or 0)].weight
+
+
 def _anchor(probe: Probe) -> Steps[None]:
     """Where errors are many and batches cheap, a few more make a precise point to compare."""
     batches = probe.effort.first_look(VARIED_BATCHES, probe.batch_bits())
-    if batches == VARIED_BATCHES:
+    if batches == VARIED_BATCHES and not probe.case.fade_strata:
         yield from probe.sampler.sample(
             probe.request(role, point.sir_db, batches)
             for role in probe.interfered_roles

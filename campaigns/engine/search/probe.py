@@ -1,6 +1,7 @@
 """One case's curves as its search sees them, and what it takes to judge an SIR."""
 
 import math
+from collections.abc import Sequence
 
 from campaigns.definition.effort import Effort
 from campaigns.definition.planning import Plan
@@ -8,89 +9,127 @@ from campaigns.engine.search.sampler import Request, Sampler, Steps
 from campaigns.statistics.counts import ERROR_FREE_BOUND
 from campaigns.statistics.curves import Curve, Mixture, Threshold, threshold
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Ledger
-from campaigns.statistics.measures import State, states
+from campaigns.statistics.measures import State, faded, judged_states, placement_of
 
-_NEGLIGIBLE = 0.05  # of the target: a state known this well is not sampled further
+NEGLIGIBLE = 0.05  # of the target: a state known this well is not sampled further
 
 
 class Probe:
-    """What the steps of a search share. It starts with the curve on noise alone."""
+    """What the steps of a search share. It starts with the curves on noise alone."""
 
     def __init__(self, plan: Plan, ledger: Ledger, effort: Effort) -> None:
         self.plan, self.case, self.effort = plan, plan.case, effort
         self.target = plan.case.rule.bep
         self.sampler = Sampler(ledger, plan)
-        self.states = states(plan.case)
-        self.specs = {"noise": plan.spec("noise")}
+        self.states = judged_states(plan.case)
+        self.noise_states = faded(plan.case, [State("noise", 1.0)])
+        self.specs = {state.role: plan.spec(state.role) for state in self.noise_states}
 
     @property
     def interfered_roles(self) -> list[str]:
-        return [role for role in self.specs if role != "noise"]
+        return [role for role in self.specs if placement_of(role) != "noise"]
+
+    def weight(self, role: str) -> float:
+        """The most that a curve counts for. One that is kept for other numbers of nets has none."""
+        by_group: dict[int, float] = {}
+        for state in self.states:
+            if state.role == role:
+                by_group[state.group] = by_group.get(state.group, 0) + state.weight
+        return max(by_group.values(), default=0)
 
     def least_batches(self, role: str) -> int:
-        return self.plan.setup.least_batches(self.specs[role].placement)
+        return self.plan.setup.least_batches(self.specs[role])
 
     def curve(self, role: str) -> Curve:
         return self.sampler.curve(self.specs[role])
 
-    def mixture(self) -> Mixture:
-        curves = {role: self.curve(role) for role in self.specs}
-        return Mixture(self.states, curves, self.case.rule.extrapolated)
+    def mixture(self, states: Sequence[State] | None = None) -> Mixture:
+        return Mixture(states or self.states, {role: self.curve(role) for role in self.specs})
 
     def threshold(self) -> Threshold:
-        return threshold(self.mixture(), self.target, self.case.lowest_sir_db)
+        noise = self.mixture(self.noise_states)
+        return threshold(self.mixture(), noise, self.target, self.case.lowest_sir_db)
 
     def batch_bits(self, stage: str = "output") -> int:
-        noise = self.specs["noise"].key
+        noise = self.specs[self.noise_states[0].role].key
         return self.sampler.ledger.counts(noise, NO_INTERFERENCE_DB, stage, 1)[0].bits
 
-    def budget(self, weight: float) -> int:
+    def budget(self, role: str, weight: float) -> int:
         """The most batches for one point of a state that has this weight."""
         stage, usual = self.case.rule.stage, self.effort.budget(self.batch_bits())
         # Allow for showing, with some to spare, that an error-free point meets the criterion.
         bound = ERROR_FREE_BOUND * self.case.burst_bits[stage] / self.batch_bits(stage)
-        needed = 1.2 * bound * (1 if self.case.rule.extrapolated else weight) / self.target
-        return min(max(usual, math.ceil(needed)), 64 * usual)
+        needed = 1.2 * bound * weight / self.target
+        if self.case.fade_strata:  # the common strata must leave room for the deep ones
+            needed *= 3
+        return max(min(max(usual, math.ceil(needed)), 64 * usual), self.least_batches(role))
 
     def request(self, role: str, sir_db: float, batches: int = 1) -> Request:
         least = self.effort.first_look(self.least_batches(role), self.batch_bits())
         return Request(self.specs[role], sir_db, max(batches, least))
 
-    def verdict(self, sir_db: float) -> bool | None:
-        """Whether the criterion is met there, or None if that is not yet clear."""
-        _, low, high = self.mixture().at(sir_db)
+    def verdict(self, mixture: Mixture, sir_db: float) -> bool | None:
+        """Whether the criterion is met at this one SIR, or None if that is not yet clear."""
+        _, low, high = mixture.at(sir_db)
         return False if low > self.target else True if high <= self.target else None
 
     def toward_verdict(self, sir_db: float, share: float) -> Request | None:
-        """The next batches that help to tell if an SIR is enough, within a share of the budget."""
-        if self.verdict(sir_db) is not None:
-            return None
+        """The next batches that help to tell if an SIR is enough, within a share of the budget.
+
+        It is enough only if every higher one is too.
+        """
         mixture = self.mixture()
+        beyond_db = [sir_db, *(db for db in mixture.sirs_db(sir_db) if db > sir_db)]
+        _, lows, highs = mixture.along(beyond_db)
+        doubted_db = [db for db, high in zip(beyond_db, highs, strict=True) if high > self.target]
+        if lows.max() > self.target or not doubted_db:
+            return None
+        return self.best_buy(mixture, doubted_db[0], share)
 
-        def doubt(state: State) -> float:
-            part = mixture.part(state, sir_db)
-            return part.high - part.low
-
-        ranked = sorted(self.states, key=doubt, reverse=True)
-        for state in ranked:
-            if doubt(state) < max(_NEGLIGIBLE * self.target, doubt(ranked[0]) / 4 * (share > 0)):
+    def best_buy(self, mixture: Mixture, sir_db: float, share: float) -> Request | None:
+        """More of the state that leaves most doubt at this one SIR."""
+        _, lows, highs = mixture.parts([sir_db])[:, :, 0].T
+        unsettled = {
+            group
+            for group in {state.group for state in mixture.states}
+            if highs[[state.group == group for state in mixture.states]].sum() > self.target
+        }
+        ranked = sorted(
+            (
+                each
+                for each in zip(highs - lows, mixture.states, strict=True)
+                if each[1].group in unsettled
+            ),
+            key=lambda each: -each[0],
+        )
+        for doubt, state in ranked:
+            if doubt < max(NEGLIGIBLE * self.target, ranked[0][0] / 4 * (share > 0)):
                 break
-            own_db = mixture.own_sir_db(state, sir_db)
-            # Stay on the grid, which other cases and numbers of nets use too.
-            if math.isfinite(own_db):
-                own_db = round(own_db / self.effort.step_db) * self.effort.step_db + 0.0
-            # An error-free point vouches for all higher SIRs, so the lowest is the best buy.
-            for point in reversed(mixture.curves[state.role].points):
-                if point.sir_db <= own_db:
-                    if point.estimate.value:
-                        break
-                    own_db = point.sir_db
+            own_db = self._worth_sampling_db(state, sir_db)
             batches = self.sampler.batches(self.specs[state.role], own_db)
-            budget = max(1, int(share * self.budget(state.weight)))
+            budget = max(
+                1, int(share * self.budget(state.role, self.weight(state.role) or state.weight))
+            )
             if batches < budget:
                 return self.request(state.role, own_db, min(math.ceil(1.6 * batches), budget))
         return None
 
+    def _worth_sampling_db(self, state: State, sir_db: float) -> float:
+        own_db = Mixture.own_sir_db(state, sir_db)
+        # Stay on the grid, which other cases and numbers of nets use too.
+        if math.isfinite(own_db):
+            own_db = round(own_db / self.effort.step_db) * self.effort.step_db + 0.0
+        # An error-free point vouches for the error-free ones above it, so the lowest is best.
+        for point in reversed(self.curve(state.role).points):
+            if point.sir_db <= own_db:
+                if point.estimate.value:
+                    break
+                own_db = point.sir_db
+        return own_db
+
     def sample_toward_verdict(self, sir_db: float, share: float) -> Steps[None]:
-        while request := self.toward_verdict(sir_db, share):
+        """At this one SIR."""
+        while self.verdict(mixture := self.mixture(), sir_db) is None and (
+            request := self.best_buy(mixture, sir_db, share)
+        ):
             yield from self.sampler.sample([request])

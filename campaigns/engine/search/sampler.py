@@ -43,6 +43,9 @@ class Sampler:
     def point(self, spec: CurveSpec, sir_db: float) -> Point:
         return next(point for point in self.curve(spec).points if point.sir_db == sir_db)
 
+    def asked(self, spec: CurveSpec) -> tuple[tuple[float, int], ...]:
+        return tuple(sorted(self._asked.get(spec.key, {}).items()))
+
     def batches(self, spec: CurveSpec, sir_db: float) -> int:
         return self._asked.get(spec.key, {}).get(sir_db, 0)
 
@@ -52,7 +55,7 @@ class Sampler:
             self._curves[spec.key] = Curve.of(
                 {db: self.ledger.counts(spec.key, db, self._stage, n) for db, n in asked.items()},
                 self._plan.case.burst_bits[self._stage],
-                least_batches=self._plan.setup.least_batches(spec.placement),
+                least_batches=self._plan.setup.least_batches(spec),
                 tail=VERDICT_TAIL,
             )
         return self._curves[spec.key]

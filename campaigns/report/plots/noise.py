@@ -24,6 +24,7 @@ def plot_noise(rows: Sequence[Row], folder: Path) -> list[Plot]:
     for row in rows:
         label = f"{row['receiver']} receiver" + f", {row['channel']}" * (row["channel"] != "awgn")
         label += f" at {row['doppler_hz']:g} Hz" if row["doppler_hz"] is not None else ""
+        label += f" at {row['echo_guard_pct']:g} %" if row["echo_guard_pct"] else ""
         victims.setdefault(row["victim"], {}).setdefault(label, []).append(row)
     plots = []
     for number, (victim, lines) in enumerate(victims.items(), start=1):

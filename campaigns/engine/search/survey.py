@@ -1,0 +1,90 @@
+"""Looking for SIRs above the threshold at which the criterion fails again.
+
+A receiver that sets aside the carriers under a strong interferer may trust them under a weak one,
+so passing at one SIR does not vouch for the higher ones.
+"""
+
+import itertools
+import math
+
+from campaigns.definition.schema import SIR_LIMIT_DB
+from campaigns.engine.search.bracket import bisect
+from campaigns.engine.search.probe import NEGLIGIBLE, Probe
+from campaigns.engine.search.sampler import Request, Steps
+from campaigns.statistics.measures import placement_of
+
+HARMLESS_DB = 48  # even a tone on one carrier is then weaker than that carrier
+_PARKED_STEP_DB, _STEP_DB = 4, 8  # a parked interferer's curve has the sharpest turns
+_HUMP_SHARE = 0.25  # of the criterion: a hump this high may hide a peak above it
+_HUMP_STEP_DB = 2.0
+
+
+def survey(probe: Probe) -> Steps[bool]:
+    """Return whether anything was left to look at."""
+    looked = False
+    while requests := _unseen(probe) or _around_humps(probe):
+        looked, before_db = True, _outermost_db(probe)
+        yield from probe.sampler.sample(requests)
+        if (found_db := _outermost_db(probe)) > before_db + probe.effort.step_db:
+            sirs_db = probe.mixture().sirs_db(probe.case.lowest_sir_db)
+            yield from bisect(
+                probe,
+                max(db for db in sirs_db if db < found_db),
+                min((db for db in sirs_db if db >= found_db), default=SIR_LIMIT_DB),
+            )
+    return looked
+
+
+def _outermost_db(probe: Probe) -> float:
+    found = probe.threshold()
+    if found.status == "unresolved":
+        return math.inf if found.high_db == math.inf else probe.case.lowest_sir_db
+    return found.sir_db
+
+
+def _roles(probe: Probe) -> list[str]:
+    """White noise alone always does less harm as it weakens."""
+    return [
+        role
+        for role in probe.interfered_roles
+        if placement_of(role) != "outside"
+        and not placement_of(role).endswith("/none")
+        and not 0 < probe.weight(role) < NEGLIGIBLE * probe.target
+    ]
+
+
+def _unseen(probe: Probe) -> list[Request]:
+    found_db, requests = _outermost_db(probe), []
+    if not math.isfinite(found_db):
+        return []
+    for role in _roles(probe):
+        step_db = _PARKED_STEP_DB if role.startswith("parked") and "@" not in role else _STEP_DB
+        start_db = found_db - max((s.shift_db for s in probe.states if s.role == role), default=0)
+        seen_db = probe.curve(role).sirs_db
+        for sir_db in range(math.ceil(start_db / step_db) * step_db, HARMLESS_DB + 1, step_db):
+            if abs(seen_db - sir_db).min() > 1:
+                # One batch does in a stratum of fades: where it has errors, more follow.
+                request = probe.request(role, float(sir_db))
+                requests.append(request._replace(batches=1) if "@" in role else request)
+    return requests
+
+
+def _around_humps(probe: Probe) -> list[Request]:
+    """Halve the gaps beside the highest point to which a curve climbs again."""
+    found_db, requests = _outermost_db(probe), []
+    for role in _roles(probe):
+        points = probe.curve(role).points
+        climbs = [
+            n
+            for n, (left, right) in enumerate(itertools.pairwise(points), start=1)
+            if right.sir_db > found_db
+            and right.estimate.value > left.estimate.value
+            and right.estimate.value * probe.weight(role) > _HUMP_SHARE * probe.target
+        ]
+        if climbs:
+            top = max(climbs, key=lambda n: points[n].estimate.value)
+            for left, right in itertools.pairwise(points[top - 1 : top + 2]):
+                if right.sir_db - left.sir_db > _HUMP_STEP_DB:
+                    middle_db = probe.effort.between(left.sir_db, right.sir_db)
+                    requests += [] if middle_db is None else [probe.request(role, middle_db)]
+    return requests
