@@ -72,31 +72,41 @@ class Loop:
         margin = max(_MARGIN_SAMPLES, 256 // up)
         first = start // up - margin
         ticks = fft.next_fast_len(count // up + 2 * margin + 2)
-        shift = round(offset_hz * ticks * up / rate_hz)
-        place = np.arange(ticks * down)
-        cycles = (
-            offset_hz * first * up / rate_hz % 1
-            + (offset_hz * up / rate_hz - shift / ticks) * place / down
-        )
-        taper = (
-            np.sin(
-                np.pi
-                / 2
-                * np.minimum((np.minimum(place, place[::-1]) + 0.5) / (margin * down * 0.75), 1)
-            )
-            ** 2
-        )
-        segment = (
-            looped.take(first * down % len(looped) + place, mode="wrap")
-            * taper
-            * np.exp(2j * np.pi * cycles)
-        )
-        bins = (place + len(place) // 2) % len(place) - len(place) // 2 + shift
-        kept = np.abs(2 * bins) < ticks * up
-        gains = np.sqrt(front_end.power_gain(bins[kept] * rate_hz / (ticks * up)))
+        window, kept, bins, gains = _shifting(front_end, offset_hz, up, down, ticks, margin)
+        begin = first * down % len(looped)
+        segment = looped[begin : begin + len(window)]
+        if len(segment) < len(window):
+            segment = looped.take(begin + np.arange(len(window)), mode="wrap")
         spectrum = np.zeros(ticks * up, np.complex64)
-        spectrum[bins[kept]] = fft.fft(segment, norm="forward")[kept] * gains
+        phase = np.complex64(np.exp(2j * np.pi * (offset_hz * first * up / rate_hz % 1)))
+        spectrum[bins] = fft.fft(segment * window, norm="forward")[kept] * gains * phase
         return fft.ifft(spectrum, norm="forward")[start - first * up :][:count]
+
+
+@functools.lru_cache(maxsize=8)
+def _shifting(
+    front_end: FrontEnd, offset_hz: float, up: int, down: int, ticks: int, margin: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """What all pieces on one offset share.
+
+    A taper that also makes the part of the move that is less than a bin; which of the loop's bins
+    stay in the sampled band; where they go; and the filter's gains there.
+    """
+    rate_hz, place = front_end.sample_rate_hz, np.arange(ticks * down)
+    shift = round(offset_hz * ticks * up / rate_hz)
+    angles = (2 * np.pi * (offset_hz * up / rate_hz - shift / ticks) / down * place).astype(
+        np.float32
+    )
+    window = np.cos(angles) + 1j * np.sin(angles)
+    rise = np.sin(
+        np.pi / 2 * np.minimum((place[: margin * down] + 0.5) / (margin * down * 0.75), 1)
+    )
+    window[: len(rise)] *= rise**2
+    window[-len(rise) :] *= rise[::-1] ** 2
+    bins = (place + len(place) // 2) % len(place) - len(place) // 2 + shift
+    kept = np.flatnonzero(np.abs(2 * bins) < ticks * up)
+    gains = np.sqrt(front_end.power_gain(bins[kept] * rate_hz / (ticks * up)))
+    return window, kept, bins[kept], gains.astype(np.float32)
 
 
 class Tone(Loop):

@@ -66,7 +66,8 @@ def conditioned_echoes(
     number: int,
 ) -> Echoes:
     """For one batch. Any run of batch numbers covers the stratum's depths evenly."""
-    levels = max(fade.stratum, _USUAL_LEVELS)  # so that one ladder serves all strata
+    # The common strata take many batches, and need few levels. One ladder serves all the rest.
+    levels = fade.stratum if fade.stratum <= 2 else max(fade.stratum, _USUAL_LEVELS)
     tones, picks = _ladder(channel, grid, seconds, interleaving_s, seed, number, levels)
     return tones.echoes(grid, picks[fade])
 
@@ -79,17 +80,18 @@ class Depth:
         self._span = max(3, math.ceil(_LOOKS_PER_CYCLE * cycles))
         looks = max(self._span, round(self._span * seconds / interleaving_s))
         times_s = (np.arange(looks) + 0.5) * seconds / looks
-        turns = np.exp(2j * np.pi * tones.shifts_hz[..., None] * times_s)
-        self._fixed = (tones.fixed[..., None] * turns).sum(axis=1, keepdims=True)
-        self._turns = tones.deviations[..., None] * turns
+        turns = np.exp(2j * np.pi * tones.shifts_hz[:, None] * times_s[:, None])
+        self._fixed = (tones.fixed[:, None] * turns).sum(axis=2).T
+        self._turns = tones.deviations[:, None] * turns  # [tap, time, tone]
         # Uneven, since the taps' delays lie on a grid.
         offsets_hz = (np.arange(_FREQUENCIES) * _GOLDEN % 1 - 0.5) * grid.occupied_hz
         self._phases = np.exp(-2j * np.pi * np.outer(tones.delays_s, offsets_hz))
 
     def __call__(self, normals: np.ndarray) -> np.ndarray:
         """Of each realisation in [realisation, tap, tone]."""
-        gains = normals.swapaxes(0, 1) @ self._turns + self._fixed
-        response = gains.transpose(1, 2, 0) @ self._phases
+        # Not a matrix product: BLAS would start threads of its own beside the workers.
+        gains = np.einsum("rak,atk->rta", normals, self._turns) + self._fixed
+        response = gains @ self._phases
         power = response.real**2 + response.imag**2
         # A code bridges a notch, however deep it is.
         logs = np.log(power + 0.1 * power.mean(axis=2, keepdims=True)).mean(axis=2)

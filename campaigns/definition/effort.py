@@ -15,7 +15,7 @@ def has_small_batches(batch_bits: float) -> bool:
 class Effort(NamedTuple):
     step_db: float  # the finest spacing of points
     close_db: float  # an end of the interval this near the estimate is left alone
-    centring_rounds: int
+    centring_rounds: int  # the most; on a flat curve each one moves the estimate
     batches: int  # the most that one point may use, unless the criterion needs more to be seen
 
     def budget(self, batch_bits: float) -> int:
@@ -43,7 +43,7 @@ class Effort(NamedTuple):
 
 
 EFFORTS = {
-    "quick": Effort(step_db=0.5, close_db=1.5, centring_rounds=1, batches=16),
-    "standard": Effort(step_db=0.25, close_db=0.5, centring_rounds=3, batches=96),
-    "thorough": Effort(step_db=0.125, close_db=0.25, centring_rounds=3, batches=512),
+    "quick": Effort(step_db=0.5, close_db=1.5, centring_rounds=4, batches=16),
+    "standard": Effort(step_db=0.25, close_db=0.5, centring_rounds=6, batches=96),
+    "thorough": Effort(step_db=0.125, close_db=0.25, centring_rounds=6, batches=512),
 }

@@ -138,7 +138,7 @@ def _while_active(case: Case, nets: int) -> list[State]:
     outside = State("outside", 0, _sum_db(nets)) if case.heard_outside else State("noise", 0)
     if case.rule.extrapolated:
         # It must hold on every hop, so the worst offset decides. That curve has one net's floor.
-        hit = min(1.0, nets * (strong + weak))
+        hit = min(1.0, nets * strong)
         rest = [outside._replace(weight=1 - hit)] * (nets > 1 or not hit)
         return [State("parked", hit), *rest]
     if case.nets > 1 and case.nets in case.net_counts:

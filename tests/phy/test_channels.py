@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import special
 
+import campaigns
 from phy.channels import _PROFILES, Channel
 from phy.dab.tables import GRID
 from tests.phy.signals import sent_and_received
@@ -87,3 +88,49 @@ def test_doppler_is_refused_where_it_means_nothing_or_cannot_be_followed(cli):
         "from 0 to 57"
         in cli("ber --victim dvbt2-v21 --snr-db 9 --channel tu6 --doppler-hz 90").error
     )
+
+
+@pytest.mark.parametrize(("victim", "guard"), [("dab", 504), ("dvbt2-v21", 2432)])
+def test_a_single_frequency_network_is_the_signal_plus_its_echo(cli, tmp_path, victim, guard):
+    for name, options in ("clean", ""), ("sfn", "--channel sfn --echo-guard-pct 75"):
+        assert (
+            cli(f"iq --victim {victim} --frames 2 {options} -o", tmp_path / f"{name}.cf32").status
+            == 0
+        )
+    clean, echoed = (np.fromfile(tmp_path / f"{name}.cf32", "<c8") for name in ("clean", "sfn"))
+    delayed = np.r_[np.zeros(guard * 3 // 4), clean][: len(clean)]
+    np.testing.assert_allclose(echoed, (clean + delayed) / np.sqrt(2), atol=0.01)
+
+
+PP7 = {"base": "dvbt2-v21", "fft": "2K", "guard_interval": "1/32", "pilot_pattern": "PP7"}
+
+
+@pytest.mark.parametrize(
+    ("victim", "echoes", "fails_db", "works_db"),
+    [
+        ("pp7", {"channel": "p1"}, 20, 22),
+        ("pp7", {"channel": "sfn"}, 20.5, 22.5),
+        ("dvbt2-v21", {"channel": "sfn", "echo_guard_pct": 5}, 20.5, 22),
+        ("dvbt2-v21", {"channel": "sfn"}, 20.5, 22.5),
+        ("dvbt2-v21", {"channel": "sfn", "echo_guard_pct": 100}, 20.5, 24),
+        ("dab", {"channel": "sfn", "echo_guard_pct": 100}, 7, 13),
+    ],
+)
+def test_pilots_follow_any_echo_within_the_guard_nearly_as_well_as_ideal_knowledge(
+    victim, echoes, fails_db, works_db
+):
+    point = {"victim": victim, "campaign": {"victims": {"pp7": PP7 | {"frame_symbols": 400}}}}
+    point |= echoes | {"bits": 1}
+    assert campaigns.ber(**point, snr_db=fails_db, channel_knowledge="ideal").bep > 1e-3
+    assert campaigns.ber(**point, snr_db=works_db).bep < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--echo-guard-pct 50", "needs the channel sfn"),
+        ("--channel sfn --echo-guard-pct 0.9", "per cent"),
+    ],
+)
+def test_an_echo_is_refused_where_it_means_nothing(cli, options, words):
+    assert words in cli(f"ber --victim dab --snr-db 9 {options}").error

@@ -8,6 +8,8 @@ from phy.dab.ensemble import Ensemble
 from phy.dab.modem import DabModem
 from phy.dab.stages import PHASORS
 from phy.dab.tables import GRID
+from phy.dvbt2 import equaliser
+from phy.dvbt2.delay_spread import DelayWindow, delay_window
 from phy.dvbt2.equaliser import Equaliser
 from phy.dvbt2.frame import FrameBuilder
 from phy.dvbt2.mode import Dvbt2Mode
@@ -99,7 +101,7 @@ def test_aware_follows_the_hops_of_saturn():
     assert max(aware, genie) < clipped / 10
 
 
-def plain_estimate(received, pilots, spacing, carrier_hz):
+def plain_estimate(received, pilots, spacing, span_per_carrier, count):
     """Straight lines in time, then a Wiener filter solved afresh for each carrier."""
     columns = np.arange(0, received.shape[1], spacing)
     at_pilots = np.empty((len(received), len(columns)), complex)
@@ -110,10 +112,10 @@ def plain_estimate(received, pilots, spacing, carrier_hz):
         )
     response = np.empty(received.shape, complex)
     for k in range(received.shape[1]):
-        near = np.arange(8) + np.clip(k // spacing - 3, 0, len(columns) - 8)
-        among = np.sinc(12e-6 * carrier_hz * np.subtract.outer(columns[near], columns[near]))
+        near = np.arange(count) + np.clip(k // spacing - count // 2 + 1, 0, len(columns) - count)
+        among = np.sinc(span_per_carrier * np.subtract.outer(columns[near], columns[near]))
         taps = np.linalg.solve(
-            among + 3e-3 * np.eye(8), np.sinc(12e-6 * carrier_hz * (k - columns[near]))
+            among + 3e-3 * np.eye(count), np.sinc(span_per_carrier * (k - columns[near]))
         )
         response[:, k] = at_pilots[:, near] @ (taps / taps.sum())
     return response
@@ -127,7 +129,8 @@ def test_equaliser_equals_its_plain_twin(rng, guard, pattern, spacing):
     received = (builder.pilots + 0.05 * rng.standard_normal((64, 2 * 1705)).view(complex)).astype(
         np.complex64
     )
-    response = plain_estimate(received, builder.pilots, spacing, builder.grid.spacing_hz)
+    span_per_carrier = min(12e-6 * builder.grid.spacing_hz, 0.3 / spacing)
+    response = plain_estimate(received, builder.pilots, spacing, span_per_carrier, 8)
     expected = received / response
     np.testing.assert_allclose(
         Equaliser(builder).equalise(received).gains, np.abs(response) ** 2, rtol=1e-4
@@ -135,13 +138,39 @@ def test_equaliser_equals_its_plain_twin(rng, guard, pattern, spacing):
     np.testing.assert_allclose(received, expected, atol=1e-4)
 
 
+def test_the_filter_for_a_long_echo_equals_its_plain_twin(rng, monkeypatch):
+    builder, window = FrameBuilder(Dvbt2Mode(**SMALL_T2)), DelayWindow(centre=0.25, reach=0.28)
+    monkeypatch.setattr(equaliser, "delay_window", lambda *_, **__: window)
+    received = (builder.pilots + 0.05 * rng.standard_normal((64, 2 * 1705)).view(complex)).astype(
+        np.complex64
+    )
+    turns = np.exp(2j * np.pi * window.centre / 6 * np.arange(1705))
+    received /= turns
+    response = plain_estimate(received * turns, builder.pilots, 6, 2 * window.reach / 6, 24) / turns
+    expected = received / response
+    Equaliser(builder).equalise(received)
+    np.testing.assert_allclose(received, expected, atol=2e-4)
+
+
+@pytest.mark.parametrize("delays", [[0.0], [0.0, 0.7], [0.02, 0.3, 0.45]])
+@pytest.mark.parametrize("hit", [0, 3e3], ids=["clean", "under a narrow interferer"])
+def test_the_delay_window_holds_the_echoes_and_little_more(rng, delays, hit):
+    """Delays are in periods of 341 us, as in V21."""
+    response = np.exp(-2j * np.pi * np.outer(np.arange(2273), delays)) @ [1, 1, 0.1][: len(delays)]
+    noise = 0.05 * rng.standard_normal((6, 2 * 2273)).view(complex)
+    noise[:, 900:908] *= 1 + hit
+    centre, reach = delay_window(response + noise, period_s=341e-6, guard_s=304e-6)
+    assert 0 < min(delays) - (centre - reach) < 0.025
+    assert 0 < centre + reach - max(delays) < 0.025
+
+
 def test_a_tone_on_a_pilot_spoils_its_neighbours():
     mode = VICTIMS["dvbt2-v21"].mode
-    equaliser, spoiled = Equaliser(FrameBuilder(mode)), {}
+    estimator, spoiled = Equaliser(FrameBuilder(mode)), {}
     for carrier in (1200, 1205):  # from the centre; the first carries scattered pilots
         tone = parked(carrier * mode.grid.spacing_hz, waveform="cw")
         sent, received = sent_and_received("dvbt2-v21", snr_db=100, interference=tone, sir_db=20)
-        equaliser.equalise(received[0])
+        estimator.equalise(received[0])
         spoiled[carrier] = np.sum(np.abs(received - sent) > 0.1) / mode.frame_symbols
     assert spoiled[1205] < 2
     assert spoiled[1200] > 50

@@ -106,7 +106,17 @@ def test_at_the_separation_found_the_loss_is_the_one_allowed(cli):
     line = "range neighbour --emi-db 2 --json"
     distance_km = cli(line).json["separation_km"]
     assert cli(line, "--distance-km", distance_km).json["range_fraction"] == pytest.approx(0.9)
-    assert cli(line, "--emi-db", 30).json["separation_km"] is None
+    hopeless = cli(line, "--emi-db", 30).json
+    assert (hopeless["separation_km"], hopeless["outcome"]) == (None, "never-met")
+
+
+def test_a_separation_beyond_the_horizon_is_capped_there(cli):
+    line = "range neighbour --offset-khz 0 --model free-space --tx-height-m 10000"
+    found = cli(f"{line} --rx-height-m 3 --json").json
+    assert found["outcome"] == "los-limited"
+    assert found["separation_km"] == pytest.approx(419, abs=1)  # the study's horizon
+    assert found["uncapped_km"] > 1e4
+    assert "419 km (los-limited; " in cli(f"{line} --rx-height-m 3").stdout
 
 
 def test_a_mask_is_found_beside_the_file(cli, tmp_path):

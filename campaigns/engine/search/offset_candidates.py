@@ -88,7 +88,18 @@ class Candidates:
                 *(self._on_grid(hz, 0.25) for hz in self._across_hz[2::11]),
                 *(hz + part * spacing_hz - shape.line_hz for hz in weak_hz for part in (0, 0.5)),
             ]
-        return list(dict.fromkeys(self._reachable([hz]) for hz in found_hz))
+        return list(dict.fromkeys(self._reachable([hz]) for hz in found_hz + self._outside()))
+
+    def _outside(self) -> list[float]:
+        """A receiver that copes with a narrow interferer may suffer more from a wide sideband, or
+        from the noise that its filter makes of a distant one."""
+        emission, width_hz = self._interferer.emission, self._grid.occupied_hz
+        far_hz = self._grid.sample_rate_hz / 2 + emission.extent_hz + width_hz / 10
+        offsets_hz = np.linspace(-far_hz, far_hz, min(round(8 * far_hz / width_hz), 4000))
+        offsets_hz = offsets_hz[np.abs(offsets_hz + self._shape.peak_hz) > 0.52 * width_hz]
+        shares = emission.shares_above(emission.floor_per_hz, -offsets_hz, width_hz)
+        most = np.argsort(-shares.round(12), kind="stable")[: 12 if self._cheap else 2]
+        return [far_hz, *offsets_hz[most[shares[most] > 0]].tolist()]
 
     def neighbours(self, offsets: Offsets) -> list[Offsets]:
         """Each of up to two nets, moved a little."""

@@ -31,3 +31,12 @@ def test_writing_again_loses_nothing(tmp_path):
     with h5py.File(DATA / "results-v1.h5") as old, h5py.File(tmp_path / "again.h5") as new:
         assert old["batches"][()].tolist() == new["batches"][()].tolist()
         assert old["curves"][()] == new["curves"][()]
+
+
+def test_results_of_an_older_model_say_so_wherever_they_are_used(cli, tmp_path):
+    old, words = DATA / "results-v1.h5", "simulated by an older model (revision 1"
+    assert words in cli("report", old, "-o", tmp_path).stderr
+    assert words in (tmp_path / "report.html").read_text("utf-8").partition('id="answer"')[0]
+    assert words in cli("distances", old).stdout
+    line = "zone --site 59,15,15,20 --victim small --cells 400 --model plane-earth --results"
+    assert words in cli(line, old, "-o", tmp_path).stderr

@@ -50,4 +50,10 @@ def test_cells_that_were_not_fitted_are_reproduced(tmp_path):
     narrow, wide = (row for row in read_csv(tmp_path / "published.csv") if row["ours_km"])
     assert (narrow["distance_km"], narrow["ours_km"]) == ("none", "none")
     assert abs(math.log(float(wide["ours_km"]) / 35)) < math.log(1.35)
+    assert {
+        row["agrees"] for row in read_csv(tmp_path / "published.csv") if not row["ours_km"]
+    } == {""}
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "DAB ground: 1 of 1 numeric cells, and 1 more that are none on both sides" in page
+    assert "Not simulated, and not counted: 150 of 152 cells" in page
     assert list(wide)[:13] == list(published.published_cells()[0])

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from interferers.placements import InBand, Outside
 from tests.campaigns.synthetic import falling, search_with
 
-HIT = 1.536 / 175
+HIT = (1.536 + 0.025) / 175  # a hop counts as soon as it overlaps the channel
 
 
 def only_row(results, **changes):
@@ -76,9 +76,11 @@ def test_the_scan_finds_the_worst_offset(monkeypatch):
 
 
 def hopper(placement, sir_db):
-    return {InBand: falling(5, 0.15), Outside: falling(-30, 0.6)}.get(type(placement), lambda _: 0)(
-        sir_db
-    )
+    """Any hit gives one curve. Without one, the floors of all nets add up."""
+    if isinstance(placement, InBand) and placement.stratum != "some":
+        return falling(5, 0.15)(sir_db)
+    nets = getattr(placement, "nets", 1)
+    return falling(-30, 0.6)(sir_db - 10 * math.log10(nets)) if placement else 0
 
 
 def study_mean(sir_db, nets, duty):
@@ -166,7 +168,40 @@ def test_a_plateau_just_above_the_criterion_gives_no_estimate_far_below_its_edge
 
     settings = {"effort": "quick", "offset_khz": 0}
     rows = [only_row(search_with(monkeypatch, true_bep, seed=n, **settings)) for n in range(16)]
-    assert "unresolved" in {row["outcome"] for row in rows}
+    assert sum(row["required_sir_high_db"] > 4.5 for row in rows) >= 15  # a 95 % interval
     for row in rows:
-        assert row["required_sir_high_db"] > 4.5
-        assert row["outcome"] != "distance" or row["required_sir_db"] > -10 or row["warnings"]
+        assert row["required_sir_high_db"] > 3
+        assert row["outcome"] == "unresolved" or row["required_sir_db"] > -10 or row["warnings"]
+
+
+def test_a_plateau_too_near_the_criterion_to_tell_is_never_called_harmless(monkeypatch):
+    def true_bep(_, sir_db):
+        return min(4e-5, falling(5, 0.2)(sir_db))
+
+    settings = {"effort": "quick", "offset_khz": 0}
+    rows = [only_row(search_with(monkeypatch, true_bep, seed=n, **settings)) for n in range(8)]
+    assert {row["outcome"] for row in rows} - {"distance"} == {"unresolved"}
+
+
+@pytest.mark.parametrize("peak_db", [-37, -5, 2, 22])
+@pytest.mark.parametrize("plateau", [0, 3e-5])
+def test_a_hump_above_a_passing_sir_is_found(monkeypatch, peak_db, plateau):
+    def true_bep(placement, sir_db):
+        hump = 1.5e-4 * 3 ** -(((sir_db - peak_db) / 3) ** 2)  # 5e-5 at 3 dB from its peak
+        return max(hump, plateau * (sir_db < peak_db)) if placement else 0
+
+    row = only_row(search_with(monkeypatch, true_bep, offset_khz=0))
+    assert row["required_sir_db"] == pytest.approx(peak_db + 3, abs=0.5)
+
+
+def test_stored_results_do_not_stack_nets_that_were_never_placed(monkeypatch):
+    def true_bep(placement, sir_db):
+        apart = len({placement.offset_hz, *placement.others_hz}) if placement else 0
+        return falling(8 * apart, 1)(sir_db) if placement else 0
+
+    results = search_with(monkeypatch, true_bep, interferer="marlin-500", nets=2, effort="quick")
+    assert only_row(results)["required_sir_db"] == pytest.approx(16, abs=0.5)
+    assert only_row(results, nets=1)["required_sir_db"] == pytest.approx(8, abs=0.7)
+    more = only_row(results, nets=4)
+    assert (more["outcome"], more["distance_km"]) == ("unresolved", None)
+    assert more["required_sir_low_db"] > 17

@@ -41,7 +41,7 @@ def test_tighten_closes_in_from_two_distant_points(probe):
     look_at(probe, -60, 0, 16, batches=8)
     take(probe, tighten(probe))
     found = probe.threshold()
-    assert TRUE_DB - 0.7 < found.low_db <= TRUE_DB <= found.high_db < TRUE_DB + 0.7
+    assert found.low_db <= TRUE_DB <= found.high_db <= found.low_db + 1
 
 
 def test_fixed_points_stop_when_precise_or_out_of_budget(probe):

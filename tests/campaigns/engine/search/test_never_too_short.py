@@ -1,0 +1,209 @@
+"""Cases on the real link in which a search is easily misled.
+
+Each reference is a case that leaves the search nothing to choose, or plain batches from `ber`.
+"""
+
+import json
+
+import numpy as np
+import pytest
+
+import campaigns
+from campaigns.statistics.ledger import Ledger
+from tests.campaigns.real_link import SMALL, rows, searched, shortfall_db
+
+V21 = {"victim": "dvbt2-v21", "snr_db": 22.3}
+
+
+def sir_db(row):
+    return row["required_sir_db"]
+
+
+def test_a_tone_finds_the_weak_spots_between_dab_carriers():
+    tone = {"waveform": "cw", "interferer": "hq2-training"}
+    worst, mean, *fixed = rows(tone, tone | {"offset_khz": [-578.5, -240.5]})
+    assert sir_db(fixed[0]) == pytest.approx(-1.3, abs=1)
+    assert sir_db(worst) > max(map(sir_db, fixed)) - 0.7
+    assert sir_db(worst) > sir_db(mean) + 5
+
+
+def test_a_tone_is_tried_between_dvbt2_carriers():
+    (worst,) = rows(V21 | {"waveform": "cw"})
+    assert sir_db(worst) > -2.2
+    assert worst["offset_khz"] / 0.24414 % 1 == pytest.approx(0.5, abs=0.15)
+
+
+def test_two_nets_do_more_harm_apart():
+    lobes_khz = [-312.5, -312.5, -287.5, -287.5, 287.5, 287.5, 312.5, 312.5]
+    pair = {"offset_khz": lobes_khz, "level_dbsd": [-300, 0, 0, -300] * 2}
+    stacked, apart, worst = rows(
+        {"nets": 2, "offset_khz": 0, "mask": "none"},
+        {"offset_khz": -280, "mask": "pair"},
+        {"nets": 2, "mask": "none"},
+        names={"masks": {"pair": pair}},
+    )
+    assert sir_db(worst) > sir_db(apart) + 3.01 > sir_db(stacked) + 3
+    assert len(set(worst["net_offsets_khz"].split())) == 2
+    assert any("apart they may do more harm" in text for text in stacked["warnings"])
+
+
+def test_the_worst_offset_may_lie_outside_the_channel():
+    """Through a poor filter it is white noise, which `aware` cannot set aside."""
+    study = {"victim": "small", "receiver": "poor", "criterion": 1e-3, "mask": "none"}
+    names = {"receivers": {"poor": {"base": "aware", "selectivity_db": 15}}}
+    worst, distant = rows(study, study | {"offset_khz": 20_000}, names=names)
+    assert sir_db(distant) == pytest.approx(-15 + 7.6, abs=1)  # C/(N + I) is then 6.4 dB
+    assert sir_db(worst) > sir_db(distant) - 0.5
+
+
+def test_slow_fading_is_judged_by_its_deep_fades():
+    study = {"snr_db": 35, "interferer": "marlin-500", "offset_khz": 0}
+    results = searched(study | {"channel": "ra4", "doppler_hz": 1})
+    row = results.distances()[0]
+    assert 18 < sir_db(row) < 23
+    assert row["required_sir_high_db"] < 26
+    assert {point["placement"] for point in results.curves()} == {"parked"}
+
+
+def test_conditioned_fades_give_the_rate_of_plain_batches():
+    point = {"victim": "small", "snr_db": 30, "interferer": "marlin-500", "offset_khz": 0}
+    point |= {"channel": "ra4", "doppler_hz": 1, "sir_db": 7}
+    (weighted,) = searched(point | {"criterion": 1e-2}).curves()
+    plain = campaigns.ber(campaign=SMALL, bits=5e7, seed=5, **point)
+    assert weighted["bep"] == pytest.approx(plain.bep, rel=0.4)
+    assert weighted["bep_low"] < plain.bep < weighted["bep_high"]
+
+
+def test_ber_allows_for_the_fades_that_it_has_not_seen():
+    """Over 96 batches the rate here is about 2e-2."""
+    point = {"victim": "dab", "snr_db": 35, "interferer": "marlin-500", "sir_db": 12, "bits": 1}
+    found = [campaigns.ber(**point, channel="ra4", doppler_hz=1, seed=seed) for seed in (1, 3, 4)]
+    lucky = min(found, key=lambda each: each.bep)
+    assert lucky.bep < 4e-3
+    assert "fades too rare" in lucky.warnings[0]
+    assert all(1e-2 < each.bep_high < 0.4 for each in found)
+
+
+HUMP = {
+    "snr_db": 8.5,
+    "interferer": "marlin-300",
+    "offset_khz": 0,
+    "receiver": "aware",
+    "injection": "carrier",
+    "mask": "none",
+    "criterion": 1e-4,
+}
+
+
+def test_a_curve_that_rises_again_needs_a_distance_alone_and_in_company():
+    (alone,) = rows(HUMP, effort="standard")
+    assert alone["distance_km"] == pytest.approx(40, rel=0.06)
+    others = HUMP | {"criterion": 5e-5}, HUMP | {"sir_db": [-60, 5.25, 5.5]}
+    assert rows(*others, HUMP, effort="standard")[-1] == alone
+
+
+def test_mean_counts_the_hops_that_only_overlap_the_channel():
+    wide = {"bandwidth_khz": 5000, "power_w": 20, "dwell_ms": 200, "band_mhz": [174, 400]}
+    study = {"interferer": "wide", "mask": "floor", "criterion": 1e-2, "measure": "mean"}
+    results = searched(study, names={"emitters": {"wide": wide}})
+    assert results.distances()[0]["distance_km"] > 3.1
+    # Far above the wanted signal, every hop that overlaps spoils up to half of the bits.
+    overlapping = (5 + 1.536) / 226
+    saturated = results.answers()[0].rates["output"].at(-30).value
+    assert 0.4 * overlapping < saturated < 0.55 * overlapping
+
+
+def test_mean_has_several_nets_in_the_channel_at_once():
+    """The reference is real hopping, with dwells so long that `mean` should agree with it."""
+    crowded = {"bandwidth_khz": 250, "power_w": 20, "dwell_ms": 2000, "band_mhz": [225, 232]}
+    names = {"emitters": {"crowded": crowded}}
+    point = {"victim": "dab", "snr_db": 20, "interferer": "crowded", "receiver": "aware"}
+    point |= {"injection": "carrier", "mask": "none", "sir_db": -10}
+    plain = campaigns.ber(campaign=names, nets=8, bits=1.5e8, **point)
+    results = searched(point | {"measure": "mean", "nets": [1, 8]}, names=names)
+    one, rate = (answer.rates["output"].at(-10) for answer in results.answers())
+    assert 8 * one.value < 5e-5 < rate.value
+    assert 5e-5 < plain.bep_low < rate.high
+    assert rate.low < plain.bep_high
+
+
+@pytest.mark.parametrize(("milliseconds", "warned"), [(1, True), (60, True), (200, False)])
+def test_a_short_recording_is_warned_of(cli, tmp_path, rng, milliseconds, warned):
+    rng.standard_normal(50 * milliseconds).astype("<f4").tofile(tmp_path / "rec.sigmf-data")
+    meta = {"global": {"core:datatype": "cf32_le", "core:sample_rate": 25e3}}
+    (path := tmp_path / "rec.sigmf-meta").write_text(json.dumps(meta))
+    (row,) = rows({"waveform": str(path), "offset_khz": 0, "sir_db": -20})
+    line = "--victim dab --interferer marlin-25 --sir-db 0 --waveform"
+    for printed in (
+        " ".join(row["warnings"]),
+        cli(f"ber --snr-db 12 --bits 1 {line}", path).stderr,
+        cli(f"iq --frames 1 {line}", path, "-o", tmp_path / "out").stderr,
+    ):
+        assert ("short beside the victim's symbol" in printed) == warned
+
+
+def test_qef_under_a_slow_hopper_is_one_question_however_it_is_sampled():
+    study = {"victim": "small", "snr_db": 10, "interferer": "slow", "mask": "floor"}
+    names = {"emitters": {"slow": {"base": "hq2", "bandwidth_khz": 1000}}}
+    hopping, waiting, parked = rows(
+        study | {"measure": "hopping"},
+        study | {"measure": "hopping", "stratified": False},
+        study | {"offset_khz": 1000},
+        names=names,
+    )
+    assert "stratified = false has no effect" in waiting["warnings"][0]
+    assert waiting | {"warnings": []} == hopping | {"warnings": []}
+    # A dwell outlasts the interleaver many times, so a hit is as bad as a parked interferer.
+    assert sir_db(hopping) == pytest.approx(sir_db(parked), abs=0.5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_more_interference_never_needs_less_distance(seed):
+    rng = np.random.default_rng(seed)
+    emitter = {"bandwidth_khz": [30, 300, 2500][seed], "power_w": 20, "dwell_ms": 100}
+    emitter["band_mhz"] = [rng.uniform(215, 226), rng.uniform(240, 400)]
+    study = {
+        "victim": "small",
+        "snr_db": rng.uniform(9, 16),
+        "interferer": "own",
+        "criterion": 2e-3,
+    }
+    study["receiver"] = ["clipped", "aware", "blind"][seed]
+    settings = {"names": {"emitters": {"own": emitter}}, "seed": seed, "ledger": Ledger()}
+    worst, mean = rows(study, **settings)
+    two_worst, two_mean = rows(study | {"nets": 2}, **settings)
+    (seldom,) = rows(study | {"measure": "mean", "duty_cycle": 0.1}, **settings)
+    fixed = rows(study | {"offset_khz": rng.uniform(0, 3500, 3).tolist()}, **settings)
+    pairs = [(worst, mean), (two_worst, two_mean), (two_worst, worst), (two_mean, mean)]
+    for more, less in [*pairs, (mean, seldom), *((worst, each) for each in fixed)]:
+        assert more["outcome"] == "distance"
+        assert shortfall_db(more, less) < 0
+        assert sir_db(more) > sir_db(less) - 0.7
+    alone = searched(study | {"measure": "mean"}, **settings | {"ledger": None})
+    assert alone.distances()[0] == mean
+    path = {"name": "s", "model": "spherical", "tx_height_m": 15, "rx_height_m": 3}
+    by_power = [r["distance_km"] for r in alone.distances([path | {"power_w": [0.1, 1, 30, 900]}])]
+    assert by_power == sorted(set(by_power))
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        {
+            "channel": "ra4",
+            "doppler_hz": 2,
+            "snr_db": 30,
+            "interferer": "marlin-500",
+            "offset_khz": 0,
+        },
+        {"victim": "dab", "interferer": "slow", "measure": "hopping", "criterion": 1e-4},
+    ],
+    ids=["fading", "hopping"],
+)
+def test_intervals_of_different_seeds_share_a_threshold(study):
+    names = {"emitters": {"slow": {"base": "hq2", "bandwidth_khz": 500}}}
+    study = {"victim": "small", "criterion": 1e-3} | study
+    found = [rows(study, names=names, seed=seed)[0] for seed in range(3)]
+    common_db = np.mean([sir_db(row) for row in found])
+    assert all(r["required_sir_low_db"] <= common_db <= r["required_sir_high_db"] for r in found)
+    assert np.median([r["required_sir_high_db"] - r["required_sir_low_db"] for r in found]) < 8
