@@ -1,6 +1,6 @@
 """The frequencies that a hopper draws from, each hop on its own. Real sequences play no part."""
 
-import itertools
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -55,32 +55,58 @@ class HopSet:
                 spans.append((low, high, probability))
         return HopSet(tuple(spans))
 
-    def split(
-        self, strength: Callable[[np.ndarray], np.ndarray], least: float
-    ) -> tuple["HopSet", "HopSet"]:
-        """The hops that have at least a share `least` of the greatest strength, and the rest.
+    def tiers(self, strength: Callable[[np.ndarray], np.ndarray]) -> tuple["HopSet", ...]:
+        """By falling strength, cut so that a few draws from each cannot miss what matters.
 
-        >>> strong, weak = HopSet(((0, 4000, 0.5),)).split(lambda hz: 1.0 * (hz < 1000), 0.1)
-        >>> strong.spans, weak.probability
-        (((0.0, 1000.0, 0.125),), 0.375)
+        The first holds the hops within 3 dB of the strongest, and at most as many again within
+        20 dB. Each further one is at most seven times as likely as all before it.
+
+        >>> found = HopSet(((0, 4096, 1.0),)).tiers(lambda hz: np.where(hz < 64, 1, 1e-3))
+        >>> [round(64 * tier.probability) for tier in found]
+        [1, 7, 56]
         """
         if not self.spans:
-            return self, self
-        cells = max(2, _CELLS // len(self.spans))
-        edges = [
-            np.linspace(low, high, (cells if low < high else 1) + 1) for low, high, _ in self.spans
+            return ()
+        per_span = max(2, _CELLS // len(self.spans))
+        cells = np.concatenate(
+            [
+                np.c_[edges[:-1], edges[1:], np.full(len(edges) - 1, share / (len(edges) - 1))]
+                for low, high, share in self.spans
+                for edges in [np.linspace(low, high, (per_span if low < high else 1) + 1)]
+            ]
+        )
+        strengths = strength(cells[:, :2].mean(axis=1))
+        # Rounded, so that equal hops stay in the order of their frequencies.
+        below_db = np.round(-10 * np.log10((strengths + 1e-300) / (strengths.max() + 1e-300)), 2)
+        order = np.argsort(below_db, kind="stable")
+        below_db, so_far = below_db[order], np.cumsum(cells[order, 2]) * (1 - 1e-9)
+        top = np.searchsorted(below_db, 3, side="right")
+        ends = [
+            min(np.searchsorted(below_db, 20), np.searchsorted(so_far, 2.000001 * so_far[top - 1]))
         ]
-        strengths = strength(np.concatenate([(each[1:] + each[:-1]) / 2 for each in edges]))
-        strong = iter((strengths >= least * strengths.max()).tolist())
-        parts: dict[bool, list[tuple[float, float, float]]] = {True: [], False: []}
-        for each, (_, _, probability) in zip(edges, self.spans, strict=True):
-            start, count = 0, len(each) - 1
-            for kind, run in itertools.groupby(itertools.islice(strong, count)):
-                end = start + len(list(run))
-                share = probability * (end - start) / count
-                parts[kind].append((float(each[start]), float(each[end]), share))
-                start = end
-        return HopSet(tuple(parts[True])), HopSet(tuple(parts[False]))
+        while ends[-1] < len(order):
+            ends.append(max(np.searchsorted(so_far, 8.000001 * so_far[ends[-1] - 1]), ends[-1] + 1))
+        return tuple(
+            HopSet.joined(cells[np.sort(tier)].tolist()) for tier in np.split(order, ends[:-1])
+        )
+
+    @classmethod
+    def union(cls, parts: Iterable["HopSet"]) -> Self:
+        return cls.joined(sorted(span for part in parts for span in part.spans))
+
+    @classmethod
+    def joined(cls, spans: Iterable[Sequence[float]]) -> Self:
+        """From spans in rising order. Neighbours of one density become one."""
+        found: list[tuple[float, float, float]] = []
+        for low, high, share in spans:
+            start, end, before = found[-1] if found else (0, 0, 0)
+            if start < end == low < high and math.isclose(
+                before / (end - start), share / (high - low), rel_tol=1e-6
+            ):
+                found[-1] = (start, high, before + share)
+            else:
+                found.append((low, high, share))
+        return cls(tuple(found))
 
     def scaled(self, factor: float) -> "HopSet":
         return HopSet(tuple((low, high, factor * share) for low, high, share in self.spans))
@@ -98,3 +124,6 @@ class HopSet:
         ends = np.cumsum(shares)
         span = np.minimum(np.searchsorted(ends, draws * ends[-1], side="right"), len(ends) - 1)
         return high[span] - (high - low)[span] * (ends[span] - draws * ends[-1]) / shares[span]
+
+
+NO_HOPS = HopSet(())

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from interferers.emission import Emission
-from interferers.hop_sets import HopSet
+from interferers.hop_sets import NO_HOPS, HopSet
 from interferers.protocols import FrontEnd, Source
 from interferers.streams import Pieces, PieceStream, cross_fade, noise_block, ramp, random_start
 
@@ -43,10 +43,10 @@ def draw_hits(hops: int, probability: float, stratum: str | None, rng: np.random
 
 @dataclass(frozen=True, kw_only=True)
 class Hopping:
-    """`near` holds the hops that put more than the floor into the victim's sampled band.
+    """`near` and `weaker` hold the hops that put more than the floor into the sampled band.
 
-    A `stratum` fixes how many of a batch's hops are near, so that a rare hit need not be waited
-    for. Each net is on for a whole batch or not at all.
+    A `stratum` fixes how many of a batch's hops are in `near`, so that a rare hit need not be
+    waited for. Each net is on for a whole batch or not at all.
     """
 
     emission: Emission
@@ -56,6 +56,7 @@ class Hopping:
     nets: int = 1
     duty_cycle: float = 1.0
     stratum: str | None = None
+    weaker: HopSet = NO_HOPS
 
     def start(
         self, front_end: FrontEnd, source: Source, seconds: float, draw: float
@@ -63,10 +64,15 @@ class Hopping:
         rng = source.generator
         nets, hops = int(rng.binomial(self.nets, self.duty_cycle)), hops_in(seconds, self.dwell_s)
         near = draw_hits(nets * hops, self.near.probability, self.stratum, rng)
-        chosen = rng.choice(nets * hops, near, replace=False)
+        share = self.weaker.probability / max(1 - self.near.probability, 1e-12)
+        weaker = int(rng.binomial(nets * hops - near, min(share, 1)))
+        chosen = rng.choice(nets * hops, near + weaker, replace=False)
         starts_s = (chosen % hops - rng.random(nets)[chosen // hops]) * self.dwell_s
-        draws = np.r_[draw, rng.random(len(chosen))][: len(chosen)]
-        offsets_hz = self.near.offsets_hz(draws) if len(chosen) else draws
+        offsets_hz = rng.random(near + weaker)
+        offsets_hz[:1] = draw
+        for hop_set, part in (self.near, offsets_hz[:near]), (self.weaker, offsets_hz[near:]):
+            if len(part):
+                part[:] = hop_set.offsets_hz(part)
         order = np.argsort(starts_s)
         return HopStream(self, nets, starts_s[order], offsets_hz[order], front_end, source)
 

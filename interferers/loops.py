@@ -16,6 +16,7 @@ _GMSK_BT = 0.3
 _GMSK_BANDWIDTH_PER_RATE = 0.91  # the 99 % bandwidth at this BT, over the symbol rate
 _GMSK_SYMBOLS = 1 << 15
 _GMSK_OVERSAMPLING = 8
+_STRETCH_S, _STRETCH_SAMPLES, _BANDS = 0.1, 2048, 16
 _SPARE_BAND = 1.25
 _MARGIN_SAMPLES = 32  # at the loop's rate: where a piece fades in and out before it is filtered
 
@@ -40,6 +41,30 @@ class Loop:
     @property
     def seconds(self) -> float:
         return len(self.samples) / self.sample_rate_hz
+
+    @functools.cached_property
+    def _band_powers(self) -> np.ndarray:
+        """[stretch of time, band]. A stretch is long enough for noise to average out in it."""
+        count = max(round(_STRETCH_S * self.sample_rate_hz), _STRETCH_SAMPLES) // _BANDS * _BANDS
+        stretches = self.samples[: len(self.samples) // count * count].reshape(-1, count)
+        powers = np.abs(np.fft.fftshift(np.fft.fft(stretches, norm="forward"), axes=1)) ** 2
+        # Half a band over, so that a carrier at the centre is not split between two.
+        powers = np.roll(powers, count // _BANDS // 2, axis=1)
+        return powers.reshape(len(stretches), _BANDS, count // _BANDS).sum(axis=2)
+
+    @functools.cached_property
+    def steady(self) -> bool:
+        """Whether each stretch is like the whole, in all bands that hold much of the power."""
+        if len(powers := self._band_powers) < 2:
+            return True
+        powers = powers[:, powers.max(axis=0) > 0.03]
+        return bool(np.all(powers.max(axis=0) < 3 * powers.min(axis=0)))
+
+    @functools.cached_property
+    def loudest(self) -> float:
+        """Where, from 0 to 1, its loudest few stretches in a row begin."""
+        powers = self._band_powers.sum(axis=1)
+        return int(np.argmax(sum(np.roll(powers, -n) for n in range(4)))) / len(powers)
 
     def power_shares(self, centres_hz: np.ndarray, width_hz: float) -> np.ndarray:
         offsets_hz, below = _cumulative_spectrum(self)

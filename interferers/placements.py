@@ -5,12 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from interferers.emission import Emission
-from interferers.hop_sets import HopSet
+from interferers.hop_sets import NO_HOPS, HopSet
 from interferers.hopping import Hopping, draw_hits
 from interferers.protocols import FrontEnd, Source
 from interferers.streams import ParkedStream, WhiteStream
-
-_NO_HOPS = HopSet(())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,11 +16,16 @@ class Parked:
     emission: Emission
     offset_hz: float
     others_hz: tuple[float, ...] = ()  # the offsets of further nets
+    entry: float | None = None  # where a loop starts, from 0 to 1, if the draw is not to say
 
     def start(
         self, front_end: FrontEnd, source: Source, seconds: float, draw: float
     ) -> ParkedStream:
-        return ParkedStream(self.emission, (self.offset_hz, *self.others_hz), front_end, source)
+        offsets_hz, entry = (
+            (self.offset_hz, *self.others_hz),
+            draw if self.entry is None else self.entry,
+        )
+        return ParkedStream(self.emission, offsets_hz, front_end, source, entry=entry)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +40,7 @@ class InBand:
     hops: HopSet
     nets: int = 1
     stratum: str = "one"
-    weaker: HopSet = _NO_HOPS
+    weaker: HopSet = NO_HOPS
 
     def start(
         self, front_end: FrontEnd, source: Source, seconds: float, draw: float
@@ -47,11 +50,11 @@ class InBand:
         offsets_hz = self.hops.offsets_hz(np.r_[draw, rng.random(hits - 1)]).tolist()
         if self.weaker.spans:
             count = rng.binomial(
-                self.nets - hits, min(1, self.weaker.probability / (1 - probability))
+                self.nets - hits, min(1, self.weaker.probability / max(1 - probability, 1e-12))
             )
             offsets_hz += self.weaker.offsets_hz(rng.random(count)).tolist()
         distant = self.nets - len(offsets_hz)
-        return ParkedStream(self.emission, offsets_hz, front_end, source, distant)
+        return ParkedStream(self.emission, offsets_hz, front_end, source, distant_nets=distant)
 
 
 @dataclass(frozen=True, kw_only=True)

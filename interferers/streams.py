@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from interferers.emission import Emission
+from interferers.loops import Loop
 from interferers.protocols import FrontEnd, Source
 
 _BLOCK_SECONDS = 4e-3  # resolves the narrowest carrier spacing
@@ -60,7 +61,10 @@ class WhiteStream:
 
 
 class ParkedStream:
-    """Nets that stay on their offsets. `distant_nets` add only their floors."""
+    """Nets that stay on their offsets. `distant_nets` add only their floors.
+
+    `entry`, from 0 to 1, is where the first net starts in a loop. The rest start at random.
+    """
 
     def __init__(
         self,
@@ -68,7 +72,9 @@ class ParkedStream:
         offsets_hz: Sequence[float],
         front_end: FrontEnd,
         source: Source,
+        *,
         distant_nets: int = 0,
+        entry: float | None = None,
     ) -> None:
         # Nets on one frequency add their powers.
         self._emission, self._nets = emission, tuple(Counter(offsets_hz).items())
@@ -80,10 +86,11 @@ class ParkedStream:
         )
         self._parts: list[tuple[Callable[[np.ndarray, float], None], int]]
         if emission.loop:
-            self._parts = [
-                (PieceStream(_looped(emission, offset_hz, front_end, source)).add_waveform, count)
-                for offset_hz, count in self._nets
-            ]
+            self._parts = []
+            for offset_hz, count in self._nets:
+                pieces = _looped(emission.loop, offset_hz, front_end, source, entry)
+                self._parts.append((PieceStream(pieces).add_waveform, count))
+                entry = None
         else:
             size = noise_block(front_end)
             amplitudes = _amplitudes(emission, front_end, self._nets, size)
@@ -132,17 +139,15 @@ def random_start(source: Source) -> int:
     return int(source.generator.integers(1 << 32))
 
 
-def _looped(emission: Emission, offset_hz: float, front_end: FrontEnd, source: Source) -> Pieces:
-    assert emission.loop
-    entry, phase = (
-        random_start(source),
-        np.complex64(np.exp(2j * np.pi * source.generator.random())),
-    )
+def _looped(
+    loop: Loop, offset_hz: float, front_end: FrontEnd, source: Source, entry: float | None
+) -> Pieces:
+    first = random_start(source)
+    if entry is not None:
+        first = round(entry * loop.seconds * front_end.sample_rate_hz)
+    phase = np.complex64(np.exp(2j * np.pi * source.generator.random()))
     for start in itertools.count(0, _PIECE_SAMPLES):
-        yield (
-            start,
-            phase * emission.loop.piece(front_end, offset_hz, entry + start, _PIECE_SAMPLES),
-        )
+        yield start, phase * loop.piece(front_end, offset_hz, first + start, _PIECE_SAMPLES)
 
 
 @functools.lru_cache(maxsize=8)

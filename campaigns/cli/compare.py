@@ -18,6 +18,7 @@ def compare(a: Path, b: Path, alpha: float, output: Path, as_json: bool) -> int:
     """Compare results A and B. Exit 1 only for a statistically significant change."""
     from campaigns.report.plots.curves import plot_overlays
     from campaigns.report.text_tables import comparison_table
+    from campaigns.results.answers import model_warnings
     from campaigns.results.regression import pair_answers
     from campaigns.storage.safe_writing import write_csv
 
@@ -27,6 +28,10 @@ def compare(a: Path, b: Path, alpha: float, output: Path, as_json: bool) -> int:
     write_csv(output / "compare-sir.csv", found.cases)
     write_csv(output / "compare-distance.csv", found.distances)
     plot_overlays(pair_answers(first, second)[0], output)
+    for name, stored in ("A", first), ("B", second):
+        terminal.warn(
+            f"{name} was {text}" for case in stored.cases for text in model_warnings(case)
+        )
     for name, cases in ("A", found.only_in_a), ("B", found.only_in_b):
         terminal.warn(
             [f"{len(cases)} case(s) are only in {name}, and were not compared"] * bool(cases)

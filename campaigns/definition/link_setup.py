@@ -14,7 +14,7 @@ from campaigns.definition.names import Definitions
 from campaigns.inputs.validation import look_up, require_known
 from interferers.catalogue import Emitter
 from interferers.emission import Emission
-from interferers.hop_sets import HopSet
+from interferers.hop_sets import NO_HOPS, HopSet
 from interferers.hopping import Hopping, hops_in
 from interferers.loops import WAVEFORMS, Loop
 from interferers.placements import InBand, Outside, Parked, Placement
@@ -27,9 +27,9 @@ from phy.ofdm import OfdmGrid
 from phy.victims import Victim
 
 _RARE_HOPS = 3  # strong hops expected in a batch
-_STRONG_SHARE = 0.01  # of the power that the strongest hop puts into the channel
-_HITS_TO_SEE = 4  # strong ones, before a point's scatter can be believed
-_MOST_LEAST_BATCHES = 256
+_COMMON_HITS = 0.04  # the criterion then lies where a few weak spots make most of the errors
+_HITS_TO_SEE = 8  # left to chance, before a point's scatter can be believed
+_MOST_LEAST_BATCHES = 2048
 _BATCHES_PER_FADE = 4  # they are spread evenly over the stratum's depths
 _SHORT_SYMBOLS = 100
 
@@ -63,13 +63,20 @@ class Interferer:
         return self._hops_within(self.victim.mode.grid.sample_rate_hz / 2 + self.emission.extent_hz)
 
     @functools.cached_property
-    def strong_hops(self) -> HopSet:
-        """Those that put most power into the channel, wherever their centres are."""
-        return _by_strength(self.emission, self.near_hops, self.victim.mode.grid)[0]
+    def hop_tiers(self) -> tuple[HopSet, ...]:
+        """The near hops by the power that they put into the channel, wherever their centres are."""
+        return _by_strength(self.emission, self.near_hops, self.victim.mode.grid)
 
     @property
-    def weak_hops(self) -> HopSet:
-        return _by_strength(self.emission, self.near_hops, self.victim.mode.grid)[1]
+    def strong_probability(self) -> float:
+        return self.hop_tiers[0].probability if self.hop_tiers else 0.0
+
+    @functools.cached_property
+    def hits(self) -> tuple[HopSet, HopSet]:
+        """The hops that `hopping` is conditioned on, and the near ones that it leaves to chance."""
+        if self.near_hops.probability <= 2 * self.strong_probability:
+            return self.near_hops, NO_HOPS
+        return self.hop_tiers[0], HopSet.union(self.hop_tiers[1:])
 
     @property
     def dwell_s(self) -> float:
@@ -81,21 +88,40 @@ class Interferer:
         return hops_in(mode.timed_frames * mode.grid.frame_seconds, self.dwell_s)
 
     def hits_are_rare(self, nets: int) -> bool:
-        return 0 < nets * self.hops_per_batch * self.strong_hops.probability < _RARE_HOPS
+        return 0 < nets * self.hops_per_batch * self.strong_probability < _RARE_HOPS
+
+    def least_batches(self, hopping: Hopping) -> int:
+        """Enough to meet the hops that matter most."""
+        if hopping.stratum in ("one", "several") or not hopping.near.spans:
+            return VARIED_BATCHES if hopping.near.spans else 1
+        if hopping.stratum == "none" and not hopping.weaker.spans:
+            return 1
+        likely = self.strong_probability
+        if hopping.stratum == "none":  # what is rarer than a strong hop matters less than those
+            likely = max(likely, self.hop_tiers[1].probability)
+        hits = hopping.nets * hopping.duty_cycle * max(self.hops_per_batch - 1, 1) * likely
+        rare = hopping.duty_cycle < 1 or self.hits_are_rare(hopping.nets)
+        # Where hits are common, their number still scatters.
+        usual = VARIED_BATCHES if rare else VARIED_BATCHES // 2
+        return max(usual, min(math.ceil(_HITS_TO_SEE / hits), _MOST_LEAST_BATCHES))
 
     def parked(self, offsets_khz: Sequence[float]) -> Parked:
         """One offset for each net."""
         first_hz, *others_hz = (round(khz * 1e3, 3) for khz in offsets_khz)
         return Parked(emission=self.emission, offset_hz=first_hz, others_hz=tuple(others_hz))
 
-    def in_band(self, nets: int = 1, stratum: str = "one") -> InBand:
-        placement = InBand(
-            emission=self.emission, hops=self.strong_hops, nets=nets, stratum=stratum
+    def in_tier(self, tier: int, nets: int = 1, stratum: str = "one") -> InBand:
+        """No net is in a stronger tier."""
+        stronger, (hops, *weaker) = self.hop_tiers[:tier], self.hop_tiers[tier:]
+        scale = 1 / (1 - sum(each.probability for each in stronger))
+        rest = HopSet.union(weaker if nets > 1 else ())
+        return InBand(
+            emission=self.emission,
+            hops=hops.scaled(scale),
+            nets=nets,
+            stratum=stratum,
+            weaker=rest.scaled(scale),
         )
-        return replace(placement, weaker=self.weak_hops) if nets > 1 else placement
-
-    def beside(self, nets: int = 1) -> InBand:
-        return InBand(emission=self.emission, hops=self.weak_hops, nets=nets, stratum="some")
 
     def outside(self) -> Outside:
         return Outside(floor_share_per_hz=self.emission.mask.floor_share_per_hz)
@@ -103,7 +129,8 @@ class Interferer:
     def hopping(self, nets: int, *, stratum: str | None = None, duty_cycle: float = 1.0) -> Hopping:
         return Hopping(
             emission=self.emission,
-            near=self.near_hops,
+            near=self.hits[0],
+            weaker=self.hits[1],
             dwell_s=self.dwell_s,
             ramp_s=self.emitter.ramp_us / 1e6,
             nets=nets,
@@ -113,7 +140,7 @@ class Interferer:
 
 
 @functools.lru_cache(maxsize=64)
-def _by_strength(emission: Emission, hops: HopSet, grid: OfdmGrid) -> tuple[HopSet, HopSet]:
+def _by_strength(emission: Emission, hops: HopSet, grid: OfdmGrid) -> tuple[HopSet, ...]:
     def strength(offsets_hz: np.ndarray) -> np.ndarray:
         floor, width_hz = emission.floor_per_hz, (grid.sample_rate_hz - grid.occupied_hz) / 16
         found = emission.shares_above(floor, -offsets_hz, grid.occupied_hz)
@@ -126,7 +153,7 @@ def _by_strength(emission: Emission, hops: HopSet, grid: OfdmGrid) -> tuple[HopS
             found = found + 0.01 * gain * emission.shares_above(floor, hz - offsets_hz, width_hz)
         return found
 
-    return hops.split(strength, _STRONG_SHARE)
+    return hops.tiers(strength)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,29 +196,34 @@ class Setup:
             least = VARIED_BATCHES
         elif spec.fade:
             least = _BATCHES_PER_FADE
-        if isinstance(placement, Hopping) and placement.near.spans and placement.stratum != "none":
-            assert self.interferer
-            rare = placement.duty_cycle < 1 or self.interferer.hits_are_rare(placement.nets)
-            hops = placement.nets * placement.duty_cycle * self.interferer.hops_per_batch
-            near = {"one": 1, "several": 2}.get(placement.stratum or "", 0)
-            strong = self.interferer.strong_hops.probability
-            hits = max(hops, near / placement.near.probability) * strong
-            enough = min(math.ceil(_HITS_TO_SEE / hits), _MOST_LEAST_BATCHES)
-            # Where hits are common, their number still scatters.
-            least = max(least, enough, VARIED_BATCHES if rare else VARIED_BATCHES // 2)
+        if isinstance(placement, InBand) and placement.stratum == "one":
+            common = placement.nets * placement.hops.probability > _COMMON_HITS
+            least *= 4 if common and not spec.fade else 1
+        loop = placement.emission.loop if placement and not isinstance(placement, Outside) else None
+        if loop and not loop.steady:  # every part of it must be met
+            heard_s = min(spec.mode.interleaving_seconds, getattr(placement, "dwell_s", math.inf))
+            least = max(least, VARIED_BATCHES, math.ceil(2 * loop.seconds / max(heard_s, 0.15)))
+        if isinstance(placement, Hopping) and self.interferer:
+            least = max(least, self.interferer.least_batches(placement))
         return least
 
 
 def _recording_warnings(name: str, loop: Loop | None, victim: Victim) -> list[str]:
     enough_s = _SHORT_SYMBOLS * victim.mode.grid.symbol_seconds
-    if not loop or name in WAVEFORMS or loop.seconds >= enough_s:
+    if not loop or name in WAVEFORMS:
         return []
-    return [
-        f"waveform {name} lasts {1e3 * loop.seconds:.3g} ms, which is short beside the victim's "
-        f"symbol of {1e3 * victim.mode.grid.symbol_seconds:.3g} ms: looped, it is lines "
-        f"{1 / loop.seconds:.3g} Hz apart, and may do far less harm than the real signal. "
-        f"Record at least {1e3 * enough_s:.0f} ms"
-    ]
+    if loop.seconds < enough_s:
+        return [
+            f"waveform {name} lasts {1e3 * loop.seconds:.3g} ms, which is short beside the "
+            f"victim's symbol of {1e3 * victim.mode.grid.symbol_seconds:.3g} ms: looped, it is "
+            f"lines {1 / loop.seconds:.3g} Hz apart, and may do far less harm than the real signal. "
+            f"Record at least {1e3 * enough_s:.0f} ms"
+        ]
+    unsteady = (
+        f"waveform {name} pauses or changes: the SIR is that of its mean power, and errors are "
+        "averaged over all of it. For a transmitter that is on, cut it to one steady transmission"
+    )
+    return [] if loop.steady else [unsteady]
 
 
 def resolve_setup(

@@ -42,13 +42,11 @@ class Plan:
             case ["parked", *_]:
                 placement = self.interferer.parked(offsets_khz)
             case ["in-band"]:
-                placement = self.interferer.in_band()
+                placement = self.interferer.in_tier(0)
             case ["in-band", nets, hits]:
-                placement = self.interferer.in_band(int(nets), hits)
-            case ["beside"]:
-                placement = self.interferer.beside()
-            case ["beside", nets]:
-                placement = self.interferer.beside(int(nets))
+                placement = self.interferer.in_tier(0, int(nets), hits)
+            case ["beside", nets, tier]:
+                placement = self.interferer.in_tier(int(tier), int(nets), "some")
             case ["outside"]:
                 placement = self.interferer.outside()
             case ["hopping", nets, hits]:
@@ -122,8 +120,8 @@ def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed:
     if interferer.emitter.hops:
         case = replace(
             case,
-            strong_probability=interferer.strong_hops.probability,
-            weak_probability=interferer.weak_hops.probability,
+            strong_probability=interferer.strong_probability,
+            weak_probabilities=tuple(tier.probability for tier in interferer.hop_tiers[1:]),
         )
     plan = Plan(case=case, setup=setup)
     measures = [choice["measure"]] if choice["measure"] else _usual_measures(case)
@@ -153,7 +151,7 @@ def _measured(plan: Plan, measure: str, stratified: bool) -> Case:
             note = f"stratified = false has no effect: {case.criterion} is judged during the hits"
             case = replace(case, notes=(*case.notes, note))
         odds = HopOdds(
-            near_probability=interferer.near_hops.probability,
+            near_probability=interferer.hits[0].probability,
             hops_per_batch=interferer.hops_per_batch,
             stratified=stratified,
             hops_per_block=1 + plan.setup.victim.mode.interleaving_seconds / interferer.dwell_s,

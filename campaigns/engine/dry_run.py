@@ -62,9 +62,9 @@ def _expected_batches(plan: Plan, effort: Effort) -> dict[tuple, tuple[CurveSpec
             mode.net_rate_bps * mode.grid.frame_seconds * (mode.timed_frames if spec.timed else 1)
         )
         budget, least = effort.budget(bits), plan.setup.least_batches(spec)
-        count = _FIRST_LOOK_POINTS * effort.first_look(least, bits)
+        count: float = _FIRST_LOOK_POINTS * effort.first_look(least, bits)
         if case.fixed_sir_db:
-            count = len(case.fixed_sir_db) * budget // 2
+            count = len(case.fixed_sir_db) * budget * (2 if spec.timed or spec.fade else 0.5)
         elif name == "noise":
             count = 2 * least
         elif not name.startswith(("outside", "beside")) and not name.endswith("none"):

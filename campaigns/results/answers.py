@@ -133,7 +133,7 @@ def _warnings(case: Case, mixture: Mixture, noise: Mixture, found: Threshold) ->
             )
     if case.hit_probability == 0 and case.offset_choice == "scanned":
         warnings.append(
-            "no hop lands in the channel, so the interferer is parked on the nearest ones"
+            "no hop lands in the channel, so it is parked on the worst of those outside"
         )
     if case.fixed_sir_db and found.status in ("found", "none-needed"):
         warnings.append("only the SIRs that the study lists were tried")

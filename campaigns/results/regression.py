@@ -6,7 +6,7 @@ both have is a change, even where the two grids differ.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from scipy import special
@@ -16,6 +16,8 @@ from campaigns.results.answers import Answer
 from campaigns.results.record import Record
 from campaigns.statistics.case import Case
 from campaigns.statistics.counts import Counts, error_variance
+from campaigns.statistics.curves import Threshold
+from campaigns.statistics.measures import states
 from propagation.path import require_within
 
 _NAMES = ("victim", "interferer", "mask", "waveform", "receiver", "injection", "channel")
@@ -84,7 +86,7 @@ def compare(a: Record, b: Record, *, alpha: float = 0.01) -> Comparison:
     pairs, only_a, only_b = pair_answers(a, b)
     if not pairs:
         raise ValueError("the two results have no finished case in common")
-    p_values = [dict(_tests(a, first.case, b, second.case)) for first, second in pairs]
+    p_values = [dict(_tests(a, first, b, second)) for first, second in pairs]
     tests = len({test for found in p_values for test in found})  # cases share curves
     if not tests:
         raise ValueError("the two results have too few batches in common curves to compare")
@@ -103,6 +105,7 @@ def compare(a: Record, b: Record, *, alpha: float = 0.01) -> Comparison:
                 for name, value in rows.required(x).items()
             }
             | {"status_a": first.threshold.status, "status_b": second.threshold.status}
+            | {"model_revision_a": first.case.revision, "model_revision_b": second.case.revision}
             | {"shift_db": shift_db if math.isfinite(shift_db) else None}
             | {
                 "tests": len(found),
@@ -124,7 +127,7 @@ def compare(a: Record, b: Record, *, alpha: float = 0.01) -> Comparison:
 
 
 def _weights(answer: Answer) -> set[tuple[str, str, float]]:
-    in_time = answer.rates["output"].states
+    in_time = states(replace(answer.case, fade_strata=0))
     return {(state.role, f"{state.weight:.6g}", state.shift_db) for state in in_time}
 
 
@@ -149,7 +152,11 @@ def _distance_shifts(
             }
 
 
-def _tests(a: Record, first: Case, b: Record, second: Case) -> Iterator[tuple[tuple, float]]:
+def _tests(a: Record, one: Answer, b: Record, other: Answer) -> Iterator[tuple[tuple, float]]:
+    first, second = one.case, other.case
+    if first.fade_strata != second.fade_strata:  # their batches are of different kinds
+        yield (repr(first), repr(second)), _shift_p(one.threshold, other.threshold)
+        return
     for role in first.curves.keys() & second.curves.keys():
         sides = [
             (case.curves[role], _points(results, case, role))
@@ -165,6 +172,17 @@ def _tests(a: Record, first: Case, b: Record, second: Case) -> Iterator[tuple[tu
                         _excess_p(counts, others[db], burst_bits) for db in {below_db, above_db}
                     )
                     yield (direction, key, sir_db), p
+
+
+def _shift_p(one: Threshold, other: Threshold) -> float:
+    """The chance of so large a shift, from the ends of the intervals that face each other."""
+    if (one.status == "never-met") != (other.status == "never-met"):
+        return 0.0
+    if math.isnan(one.sir_db - other.sir_db):
+        return 1.0
+    lower, upper = sorted((one, other), key=lambda found: found.sir_db)
+    spread_db = math.hypot(lower.high_db - lower.sir_db, upper.sir_db - upper.low_db) / 1.96
+    return float(2 * special.ndtr((lower.sir_db - upper.sir_db) / max(spread_db, 1e-3)))
 
 
 def _points(results: Record, case: Case, role: str) -> dict[float, list[Counts]]:

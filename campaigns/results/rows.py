@@ -151,13 +151,16 @@ def scan_rows(cases: Iterable[Case], ledger: Ledger) -> list[Row]:
     for case in cases:
         chosen = {(case.offset_khz,), *case.net_offsets_khz.values()}
         for key in case.scan_curves:
-            placement = ledger.specs[key]["placement"]
+            spec = ledger.specs[key]
+            placement = spec["placement"]
             others_hz = placement.get("others_hz", ())
             offsets_khz = tuple(round(hz / 1e3, 6) for hz in (placement["offset_hz"], *others_hz))
             labels = _labels(case) | {
                 "offset_khz": offsets_khz[0],
                 "net_offsets_khz": _listed(offsets_khz if others_hz else None),
                 "chosen": offsets_khz in chosen,
+                "scan_channel": spec["channel"]["name"],
+                "fade_stratum": (spec.get("fade") or {}).get("stratum"),
             }
             rows += [
                 labels | {"sir_db": sir_db} | _point(case, ledger, [key], sir_db)

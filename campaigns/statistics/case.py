@@ -12,7 +12,7 @@ NOISE_ALONE = "noise"  # the measure of a case without an interferer
 class HopOdds:
     """What the weights of the hopping measure depend on."""
 
-    near_probability: float  # that a hop puts more than the floor into the sampled band
+    near_probability: float  # that a hop is one of those that are conditioned on
     hops_per_batch: int  # of one net
     stratified: bool
     # Of one net, that overlap a block's interleaving. Results of model revision 1 lack it.
@@ -38,9 +38,9 @@ class Case:
 
     rule: Criterion
     hit_probability: float | None = None  # that a hop lands in the channel, if it hops
-    # That a hop is among those that put most power into the channel, or only near it.
+    # That a hop is among those that put most power into the channel, or in each weaker tier.
     strong_probability: float | None = None
-    weak_probability: float = 0.0
+    weak_probabilities: tuple[float, ...] = ()
     # The numbers of nets that are simulated together. Without any, one net's curve stands for all.
     net_counts: tuple[int, ...] = ()
     fade_strata: int = 0

@@ -4,8 +4,9 @@ A curve's role is one of these, with "@STRATUM" added under slow fading:
 
 - "noise": no interferer; "outside": its floor alone;
 - "parked": on one offset; "parked/NETS": so many nets, each on its own;
-- "in-band": on any of the hops that put most power into the channel; "beside": on a weaker one;
-- "in-band/NETS/one", "in-band/NETS/several", "beside/NETS": the same for so many nets;
+- "in-band": on any of the hops that put most power into the channel;
+- "in-band/NETS/one", "in-band/NETS/several": so many of these nets are;
+- "beside/NETS/TIER": the strongest of these nets is in a weaker tier of hops;
 - "hopping/NETS/STRATUM": hops in time, with none, one, several or any number near the victim.
 """
 
@@ -14,6 +15,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from campaigns.statistics.case import NOISE_ALONE, Case, HopOdds
 from interferers.hopping import stratum_probabilities
@@ -134,23 +137,24 @@ def _while_active(case: Case, nets: int) -> list[State]:
             State(f"hopping/{nets}/{name}", weight)
             for name, weight in _strata(case.odds, nets).items()
         ]
-    strong, weak = _strong(case), case.weak_probability
+    strong, weak = _strong(case), case.weak_probabilities
     outside = State("outside", 0, _sum_db(nets)) if case.heard_outside else State("noise", 0)
     if case.rule.extrapolated:
         # It must hold on every hop, so the worst offset decides. That curve has one net's floor.
         hit = min(1.0, nets * strong)
         rest = [outside._replace(weight=1 - hit)] * (nets > 1 or not hit)
         return [State("parked", hit), *rest]
+    reached = np.cumsum([strong, *weak])  # that a hop is in this tier or a stronger one
     if case.nets > 1 and case.nets in case.net_counts:
-        hits, nowhere = stratum_probabilities(nets, strong), max(1 - strong - weak, 0) ** nets
-        return [
-            *(State(f"in-band/{case.nets}/{name}", hits[name]) for name in ("one", "several")),
-            State(f"beside/{case.nets}", hits["none"] - nowhere),
-            outside._replace(weight=nowhere),
-        ]
-    hit = min(1.0, nets * strong)  # as if no two nets were ever near at once
-    near = min(1 - hit, nets * weak)
-    return [State("in-band", hit), State("beside", near), outside._replace(weight=1 - hit - near)]
+        hits, together = stratum_probabilities(nets, strong), case.nets
+        found = [State(f"in-band/{together}/{name}", hits[name]) for name in ("one", "several")]
+        missed = np.maximum(1 - reached, 0) ** nets
+    else:  # as if no two nets were ever near at once
+        missed, together = np.maximum(1 - nets * reached, 0), 1
+        found = [State("in-band", min(1.0, nets * strong))]
+    beside = enumerate((-np.diff(missed)).tolist(), start=1)
+    found += [State(f"beside/{together}/{tier}", weight) for tier, weight in beside]
+    return [*found, outside._replace(weight=float(missed[-1]))]
 
 
 def _while_hit(case: Case, odds: HopOdds) -> list[list[State]]:

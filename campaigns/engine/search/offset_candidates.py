@@ -57,8 +57,8 @@ class Candidates:
         channel, most = plan.setup.noise.channel, self._mode.scan_offsets
         self._selective = channel.name != "awgn" and not channel.fades
         self._narrow = shape.width_hz < _NARROW * self._grid.occupied_hz
-        if self._selective:
-            most = max(most, 31)
+        if self._selective or cheap:
+            most = max(most, 61 if cheap else 31)
         elif not (cheap or self._narrow):
             most = 5
         self._cheap = cheap
@@ -96,6 +96,12 @@ class Candidates:
         emission, width_hz = self._interferer.emission, self._grid.occupied_hz
         far_hz = self._grid.sample_rate_hz / 2 + emission.extent_hz + width_hz / 10
         offsets_hz = np.linspace(-far_hz, far_hz, min(round(8 * far_hz / width_hz), 4000))
+        if self._interferer.emitter.hops:
+            strong = self._interferer.hop_tiers[:1]
+            strongest_hz = [each.offsets_hz(np.array([0.25, 0.5, 0.75])) for each in strong]
+            offsets_hz = np.unique(
+                np.concatenate([self._interferer.hops.nearest_hz(offsets_hz), *strongest_hz])
+            )
         offsets_hz = offsets_hz[np.abs(offsets_hz + self._shape.peak_hz) > 0.52 * width_hz]
         shares = emission.shares_above(emission.floor_per_hz, -offsets_hz, width_hz)
         most = np.argsort(-shares.round(12), kind="stable")[: 12 if self._cheap else 2]
@@ -120,6 +126,14 @@ class Candidates:
             self._reachable(offsets_hz + side * move_hz * (np.arange(len(offsets)) == net))
             for net, move_hz, side in itertools.product(range(len(offsets)), moves_hz, (-1, 1))
         ]
+
+    def best_of_each_kind(self, ranked: Sequence[Offsets]) -> list[Offsets]:
+        """The first in the channel's middle, in its outer parts, and outside it."""
+        kinds: dict[int, Offsets] = {}
+        for each in ranked:
+            place = abs(1e3 * each[0] + self._shape.peak_hz) / self._grid.occupied_hz
+            kinds.setdefault(int(place > 0.25) + int(place > 0.5), each)
+        return list(kinds.values())
 
     def distinct(self, ranked_khz: Sequence[float]) -> list[float]:
         """Without those that lie on the flank of an earlier one."""

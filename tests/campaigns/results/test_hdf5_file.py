@@ -38,5 +38,6 @@ def test_results_of_an_older_model_say_so_wherever_they_are_used(cli, tmp_path):
     assert words in cli("report", old, "-o", tmp_path).stderr
     assert words in (tmp_path / "report.html").read_text("utf-8").partition('id="answer"')[0]
     assert words in cli("distances", old).stdout
+    assert words in cli("compare", old, old, "-o", tmp_path).stderr
     line = "zone --site 59,15,15,20 --victim small --cells 400 --model plane-earth --results"
     assert words in cli(line, old, "-o", tmp_path).stderr

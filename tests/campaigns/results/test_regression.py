@@ -64,3 +64,18 @@ def test_other_weights_on_the_same_curves_are_a_change(monkeypatch):
         for n in (1, 10)
     )
     assert campaigns.compare(one, ten).changed
+
+
+def test_results_with_and_without_strata_of_fades_are_compared_by_their_thresholds(monkeypatch):
+    def results(through_db, **channel):
+        return search_with(
+            monkeypatch,
+            lambda at, db: falling(through_db, 1)(db) if at else 0,
+            offset_khz=0,
+            effort="quick",
+            **channel,
+        )
+
+    fading = results(3, channel="tu6")
+    assert not campaigns.compare(results(3), fading).changed
+    assert campaigns.compare(results(8), fading).changed

@@ -207,3 +207,65 @@ def test_intervals_of_different_seeds_share_a_threshold(study):
     common_db = np.mean([sir_db(row) for row in found])
     assert all(r["required_sir_low_db"] <= common_db <= r["required_sir_high_db"] for r in found)
     assert np.median([r["required_sir_high_db"] - r["required_sir_low_db"] for r in found]) < 8
+
+
+def test_a_pause_in_a_recording_does_not_clear_the_curve(tmp_path, rng):
+    samples = rng.standard_normal((5, 2 * 25_000)) * np.c_[[1e-4, 1e-4, 1, 1e-4, 1e-4]]
+    samples.astype("<f4").tofile(tmp_path / "ptt.sigmf-data")
+    meta = {"global": {"core:datatype": "cf32_le", "core:sample_rate": 25e3}}
+    (path := tmp_path / "ptt.sigmf-meta").write_text(json.dumps(meta))
+    study = {"offset_khz": 100, "criterion": 1e-3, "receiver": "blind"}
+    # On for a fifth of the time, at five times the mean power.
+    recorded, noise = rows(study | {"waveform": str(path)}, study | {"criterion": 5e-3})
+    assert sir_db(recorded) == pytest.approx(sir_db(noise) + 7, abs=1.5)
+    assert any("pauses or changes" in text for text in recorded["warnings"])
+
+
+def test_fading_may_change_which_kind_of_offset_is_worst():
+    """Without fading this receiver rides out the channel's offsets, and not a distant one."""
+    study = {"interferer": "marlin-300", "snr_db": 15, "channel": "tu6", "doppler_hz": 60}
+    study |= {"criterion": 1e-3, "injection": "carrier", "mask": "floor", "receiver": "own"}
+    names = {"receivers": {"own": {"base": "aware", "selectivity_db": 50}}}
+    worst, centre = rows(study, study | {"offset_khz": 0}, names=names)
+    assert abs(worst["offset_khz"]) < 768
+    assert shortfall_db(worst, centre) < 0
+
+
+@pytest.mark.parametrize("measure", ["mean", "hopping"])
+def test_one_hop_in_the_channel_is_not_lost_among_many_beside_it(measure):
+    hops_mhz = [227.36, *(229.36 + 0.1 * n for n in range(60))]
+    radio = {"bandwidth_khz": 500, "power_w": 20, "mask": "pedestal"}
+    names = {
+        "masks": {
+            "pedestal": {
+                "offset_khz": [0, 250, 260, 1e4, 10100],
+                "level_dbsd": [0, 0, -24, -24, -70],
+            }
+        },
+        "emitters": {
+            "fixed": radio,
+            "listed": radio | {"dwell_ms": 1000, "hop_list_mhz": hops_mhz},
+        },
+    }
+    found, that_hop = rows(
+        {"interferer": "listed", "measure": measure, "criterion": 1e-4},
+        {
+            "interferer": "fixed",
+            "offset_khz": 0,
+            "duty_cycle": 1 / 61,
+            "measure": "mean",
+            "criterion": 1e-4,
+        },
+        names=names,
+    )
+    assert sir_db(found) == pytest.approx(sir_db(that_hop), abs=2)
+
+
+def test_a_spur_that_the_hops_can_put_in_the_channel_is_found():
+    khz = [0, 500, 1000, 2000, 4000, 10000, 14500, 14600, 15400, 15500, 20000]
+    mask = {"offset_khz": khz, "level_dbsd": [0, 0, -20, -30, -45, -80, -80, -40, -40, -80, -80]}
+    away = {"base": "hq2", "bandwidth_khz": 1000, "exclude_mhz": [[200, 235.36]], "mask": "spur"}
+    study = {"interferer": "away", "criterion": 1e-3, "measure": "worst"}
+    names = {"masks": {"spur": mask}, "emitters": {"away": away}}
+    worst, on_it = rows(study, study | {"offset_khz": 15000}, names=names)
+    assert sir_db(worst) > sir_db(on_it) - 0.5
