@@ -216,7 +216,7 @@ def _recording_warnings(name: str, loop: Loop | None, victim: Victim) -> list[st
         return [
             f"waveform {name} lasts {1e3 * loop.seconds:.3g} ms, which is short beside the "
             f"victim's symbol of {1e3 * victim.mode.grid.symbol_seconds:.3g} ms: looped, it is "
-            f"lines {1 / loop.seconds:.3g} Hz apart, and may do far less harm than the real signal. "
+            f"lines {1 / loop.seconds:.3g} Hz apart, which may do far less harm than the signal. "
             f"Record at least {1e3 * enough_s:.0f} ms"
         ]
     unsteady = (
