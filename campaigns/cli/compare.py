@@ -18,7 +18,7 @@ def compare(a: Path, b: Path, alpha: float, output: Path, as_json: bool) -> int:
     """Compare results A and B. Exit 1 only for a statistically significant change."""
     from campaigns.report.plots.curves import plot_overlays
     from campaigns.report.text_tables import comparison_table
-    from campaigns.results.answers import model_warnings
+    from campaigns.results.cautions import model_warnings
     from campaigns.results.regression import pair_answers
     from campaigns.storage.safe_writing import write_csv
 

@@ -14,7 +14,7 @@ from campaigns.cli import terminal
 @terminal.json_option
 def report(results: Path, output: Path | None, as_json: bool) -> None:
     """Write the tables, plots and report of stored RESULTS again."""
-    from campaigns.results.answers import model_warnings
+    from campaigns.results.cautions import model_warnings
 
     stored = campaigns.read_results(results)
     folder = output or (results if results.is_dir() else results.parent)

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from campaigns.definition.curve_spec import MODEL_REVISION, CurveSpec
+from campaigns.definition.interferer import Interferer
 from campaigns.definition.levels import LEVEL_KEYS, snr_db_from_level, tuned
-from campaigns.definition.link_setup import Interferer, Setup, resolve_setup
+from campaigns.definition.link_setup import Setup, resolve_setup
 from campaigns.definition.names import NO_INTERFERER, Definitions
 from campaigns.definition.schema import Study
 from campaigns.inputs.validation import look_up, require_known

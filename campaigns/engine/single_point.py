@@ -79,7 +79,9 @@ def ber(
         NO_INTERFERENCE_DB if given.sir_db is None else given.sir_db,
         0,
     )
-    least = min(setup.least_batches(first.spec), VARIED_BATCHES)
+    least = setup.least_batches(first.spec)
+    if timed:  # rare hits are not waited for, but allowed for in the interval
+        least = min(least, VARIED_BATCHES)
     with local_pool(workers) as pool:
         batches = _simulate(first, bits, least, pool, progress)
         deep = _deep_fades(first, len(batches), pool) if setup.fades_slowly else []
@@ -88,19 +90,7 @@ def ber(
     stages = {
         stage: summary([b.counts[stage] for b in batches], burst) for stage, burst in bursts.items()
     }
-    seen = stages["output"]["bep_high"]
-    for stage, counts in stages.items():
-        unseen = sum(
-            share
-            * bit_error_probability([b.counts[stage] for b in each], burst_bits=bursts[stage]).high
-            for share, each in deep
-        )
-        counts["bep_high"] = min(1.0, counts["bep_high"] + unseen)
-    if stages["output"]["bep_high"] > 2 * seen:
-        warnings.append(
-            "fades too rare for so few batches may dominate the errors: bep_high allows for them, "
-            "and a campaign weights them"
-        )
+    warnings += _allow_for_deep_fades(stages, bursts, deep)
     outages = None
     if timed:
         seconds, events = stages.pop("seconds"), stages.pop("events")
@@ -158,6 +148,25 @@ def _deep_fades(first: Job, seen: int, pool: Pool) -> list[tuple[float, list[Bat
         if share * seen < 2
     ]
     return [(share, [future.result() for future in each]) for share, each in futures]
+
+
+def _allow_for_deep_fades(
+    stages: dict[str, dict[str, Any]],
+    bursts: dict[str, float],
+    deep: list[tuple[float, list[Batch]]],
+) -> list[str]:
+    """Raise each stage's upper limit, and return a warning if that matters."""
+    seen = stages["output"]["bep_high"]
+    for stage, found in stages.items():
+        for share, batches in deep:
+            counts = [batch.counts[stage] for batch in batches]
+            unseen = share * bit_error_probability(counts, burst_bits=bursts[stage]).high
+            found["bep_high"] = min(1.0, found["bep_high"] + unseen)
+    warning = (
+        "fades too rare for so few batches may dominate the errors: bep_high allows for them, "
+        "and a campaign weights them"
+    )
+    return [warning] if stages["output"]["bep_high"] > 2 * seen else []
 
 
 def _pooled(a: Batch, b: Batch) -> Batch:

@@ -11,7 +11,7 @@ import jinja2
 from campaigns.report import wording
 from campaigns.report.plots.style import Plot
 from campaigns.report.text_tables import distance_table, published_table
-from campaigns.results.answers import model_warnings
+from campaigns.results.cautions import model_warnings
 from campaigns.results.published import AGREEMENT_FACTOR, agreement
 from campaigns.results.record import Record
 from campaigns.results.rows import Row

@@ -84,6 +84,10 @@ def faded(case: Case, unfaded: Iterable[State]) -> list[State]:
     ]
 
 
+def noise_states(case: Case) -> list[State]:
+    return faded(case, [State("noise", 1.0)])
+
+
 def active_shares(nets: int, duty_cycle: float) -> dict[int, float]:
     """Of the time, by the number of nets that are on. They key their transmitters independently."""
     shares = {

@@ -9,7 +9,7 @@ from campaigns.engine.search.sampler import Request, Sampler, Steps
 from campaigns.statistics.counts import ERROR_FREE_BOUND
 from campaigns.statistics.curves import Curve, Mixture, Threshold, threshold
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Ledger
-from campaigns.statistics.measures import State, faded, judged_states, placement_of
+from campaigns.statistics.measures import State, judged_states, noise_states, placement_of
 
 NEGLIGIBLE = 0.05  # of the target: a state known this well is not sampled further
 
@@ -22,7 +22,7 @@ class Probe:
         self.target = plan.case.rule.bep
         self.sampler = Sampler(ledger, plan)
         self.states = judged_states(plan.case)
-        self.noise_states = faded(plan.case, [State("noise", 1.0)])
+        self.noise_states = noise_states(plan.case)
         self.specs = {state.role: plan.spec(state.role) for state in self.noise_states}
 
     @property

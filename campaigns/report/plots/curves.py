@@ -150,7 +150,10 @@ def _draw(axes: Axes, traces: Sequence[_Trace], place: Callable[[Case, float], f
         x = np.array([place(case, sir_db) for sir_db in sirs_db])
         draw_estimates(axes, x, estimates, colour, line)
         centre_db = answer.threshold.sir_db if answer.threshold.status == "found" else math.nan
-        near = ~(np.abs(sirs_db - centre_db) > 25) | bool(case.fixed_sir_db)
+        # The search looks at many error-free SIRs above the curve. One of them is enough to show.
+        last_db = sirs_db[estimates[:, 0] > case.rule.bep / 100].max(initial=-math.inf)
+        near = ~(np.abs(sirs_db - centre_db) > 25) & (np.cumsum(sirs_db > last_db) < 2)
+        near |= bool(case.fixed_sir_db) or last_db == -math.inf
         spans += x[near & np.isfinite(x)].tolist()
     for name, bep in {t.answer.case.criterion: t.answer.case.rule.bep for t in traces}.items():
         axes.axhline(bep, color="#555555", linewidth=0.8, linestyle=":")
