@@ -1,4 +1,4 @@
-"""Emitters. All figures are the open, approximate ones of FOI-R--4043--SE."""
+"""Emitters. The radios' figures are the open, approximate ones of FOI-R--4043--SE."""
 
 import math
 from dataclasses import dataclass, replace
@@ -92,4 +92,15 @@ EMITTERS = {
         f"marlin-{khz}": Emitter(bandwidth_khz=khz, power_w=60, description="Marlin, fixed")
         for khz in (25, 100, 300, 500)
     },
+    # The powers are assumptions: set your own in the scenario.
+    "dab": Emitter(
+        bandwidth_khz=1536, power_w=1e3, mask="dab", waveform="dab", description="A DAB transmitter"
+    ),
+    "dvbt2": Emitter(
+        bandwidth_khz=6656,
+        power_w=1e4,
+        mask="dvbt2",
+        waveform="dvbt2",
+        description="A DVB-T2 transmitter in a 7 MHz channel",
+    ),
 }

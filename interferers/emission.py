@@ -76,10 +76,12 @@ class Emission:
 
     def residue_per_hz(self, front_end: FrontEnd, offset_hz: float) -> float:
         """What the receiver's filter lets in of the power that misses the occupied band."""
-        inside = self.shares_above(
-            self.floor_per_hz, np.array([-offset_hz]), front_end.occupied_hz
-        ).item()
-        return max(1 - inside, 0) * front_end.residue_per_hz
+        outside = self.shares_outside(front_end, np.array([offset_hz])).item()
+        return outside * front_end.residue_per_hz
+
+    def shares_outside(self, front_end: FrontEnd, offsets_hz: np.ndarray) -> np.ndarray:
+        inside = self.shares_above(self.floor_per_hz, -offsets_hz, front_end.occupied_hz)
+        return np.maximum(1 - inside, 0)
 
     def bin_amplitudes(
         self, front_end: FrontEnd, offset_hz: float, size: int, floor_per_hz: float

@@ -46,7 +46,8 @@ class Hopping:
     """`near` and `weaker` hold the hops that put more than the floor into the sampled band.
 
     A `stratum` fixes how many of a batch's hops are in `near`, so that a rare hit need not be
-    waited for. Each net is on for a whole batch or not at all.
+    waited for. Each net is on for a whole batch or not at all. `far` holds the other hops, for a
+    receiver that minds where they are.
     """
 
     emission: Emission
@@ -57,6 +58,7 @@ class Hopping:
     duty_cycle: float = 1.0
     stratum: str | None = None
     weaker: HopSet = NO_HOPS
+    far: HopSet = NO_HOPS
 
     def start(
         self, front_end: FrontEnd, source: Source, seconds: float, draw: float
@@ -67,14 +69,19 @@ class Hopping:
         share = self.weaker.probability / max(1 - self.near.probability, 1e-12)
         weaker = int(rng.binomial(nets * hops - near, min(share, 1)))
         chosen = rng.choice(nets * hops, near + weaker, replace=False)
-        starts_s = (chosen % hops - rng.random(nets)[chosen // hops]) * self.dwell_s
+        every_start_s = ((np.arange(hops) - rng.random(nets)[:, None]) * self.dwell_s).ravel()
+        starts_s = every_start_s[chosen]
         offsets_hz = rng.random(near + weaker)
         offsets_hz[:1] = draw
         for hop_set, part in (self.near, offsets_hz[:near]), (self.weaker, offsets_hz[near:]):
             if len(part):
                 part[:] = hop_set.offsets_hz(part)
         order = np.argsort(starts_s)
-        return HopStream(self, nets, starts_s[order], offsets_hz[order], front_end, source)
+        stream = HopStream(self, nets, starts_s[order], offsets_hz[order], front_end, source)
+        if self.far.spans:
+            others_s = np.delete(every_start_s, chosen)
+            stream.far = np.array([others_s, self.far.offsets_hz(rng.random(len(others_s)))])
+        return stream
 
 
 class HopStream(PieceStream):
@@ -90,6 +97,8 @@ class HopStream(PieceStream):
         source: Source,
     ) -> None:
         self._hopping, self.starts_s, self.offsets_hz = hopping, starts_s, offsets_hz
+        self._front_end = front_end
+        self.far = np.empty((2, 0))  # the starts and offsets of the other hops, if they were drawn
         self._floor_per_hz = hopping.emission.mask.floor_share_per_hz
         self.white_per_hz = nets * (self._floor_per_hz + front_end.residue_per_hz)
         super().__init__(self._hops(front_end, source))
@@ -126,3 +135,9 @@ class HopStream(PieceStream):
                 )
                 shares[hit] += overlap[hit, np.newaxis] * hop
         return shares
+
+    def dwells(self, start_s: float, end_s: float) -> np.ndarray:
+        hops, dwell_s = np.c_[[self.starts_s, self.offsets_hz], self.far], self._hopping.dwell_s
+        starts_s, offsets_hz = hops[:, (hops[0] < end_s) & (hops[0] + dwell_s > start_s)]
+        shares = self._hopping.emission.shares_outside(self._front_end, offsets_hz)
+        return np.c_[starts_s, starts_s + dwell_s, offsets_hz, shares]

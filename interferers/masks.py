@@ -107,10 +107,20 @@ def _box(level_outside_dbsd: float) -> Callable[[float], Mask]:
     return lambda bandwidth_hz: Mask.from_points([bandwidth_hz / 2] * 2, [0, level_outside_dbsd])
 
 
+def _broadcast(occupied_khz: float, points: dict[float, float]) -> Callable[[float], Mask]:
+    """From {kHz: dBsd} for a signal of one bandwidth."""
+    offsets = np.array(list(points)) / occupied_khz
+    return lambda bandwidth_hz: Mask.from_points(bandwidth_hz * offsets, list(points.values()))
+
+
 # Each builds a mask for a channel bandwidth.
 MASKS: dict[str, Callable[[float], Mask]] = {
     "shoulder": _shoulder,
     "study": _study,
     "floor": _box(FLOOR_DBSD),
     "none": _box(SILENT_DBSD),
+    # Assumptions: the usual limits for broadcast transmitters, from memory and not from a text.
+    "dab": _broadcast(1536, {770: 0, 970: -30, 3000: -80}),
+    "dab-critical": _broadcast(1536, {770: 0, 970: -45, 1750: -80}),
+    "dvbt2": _broadcast(6656, {3350: 0, 3700: -40.8, 5250: -52.8, 10500: -77.8}),
 }

@@ -15,6 +15,7 @@ from interferers.protocols import FrontEnd, Source
 _BLOCK_SECONDS = 4e-3  # resolves the narrowest carrier spacing
 _FADE_SHARE = 16
 _PIECE_SAMPLES = 1 << 15
+_SOMEWHERE_DISTANT = (-math.inf, math.inf, math.nan, 1.0)
 
 # Each gives its first sample's number and its samples, at unit total power, in order of start.
 Pieces = Iterator[tuple[int, np.ndarray]]
@@ -59,6 +60,9 @@ class WhiteStream:
     ) -> np.ndarray:
         return np.zeros(len(centres_hz))
 
+    def dwells(self, start_s: float, end_s: float) -> np.ndarray:
+        return np.array([_SOMEWHERE_DISTANT])
+
 
 class ParkedStream:
     """Nets that stay on their offsets. `distant_nets` add only their floors.
@@ -78,6 +82,7 @@ class ParkedStream:
     ) -> None:
         # Nets on one frequency add their powers.
         self._emission, self._nets = emission, tuple(Counter(offsets_hz).items())
+        self._front_end, self._distant_nets = front_end, distant_nets
         self.white_per_hz = distant_nets * (
             emission.mask.floor_share_per_hz + front_end.residue_per_hz
         ) + sum(
@@ -109,6 +114,12 @@ class ParkedStream:
             for offset_hz, count in self._nets
         )
         return np.sum(list(shares), axis=0)
+
+    def dwells(self, start_s: float, end_s: float) -> np.ndarray:
+        offsets_hz, counts = np.transpose(self._nets)
+        shares = counts * self._emission.shares_outside(self._front_end, offsets_hz)
+        parked = [(start_s, end_s, *net) for net in zip(offsets_hz, shares, strict=True)]
+        return np.array(parked + [_SOMEWHERE_DISTANT] * self._distant_nets)
 
 
 @functools.lru_cache(maxsize=32)

@@ -1,5 +1,6 @@
 """Between the antennas: the channel, the noise and the interferer, running on in time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -9,6 +10,7 @@ from phy.channels import Channel, Echoes
 from phy.front_end import FrontEnd
 from phy.ofdm import OfdmGrid
 from phy.randomness import RandomSource, Stream
+from phy.receivers import Receiver
 
 
 class InterferenceStream(Protocol):
@@ -23,6 +25,12 @@ class InterferenceStream(Protocol):
         self, centres_hz: np.ndarray, width_hz: float, starts_s: np.ndarray
     ) -> np.ndarray:
         """Less the flat part, in each band for 1 / width from each start: [..., band]."""
+
+    def dwells(self, start_s: float, end_s: float) -> np.ndarray:
+        """Rows of (start_s, end_s, offset_hz, share of the power that misses the occupied band).
+
+        One for each net and frequency in that time. A distant net's offset may be NaN.
+        """
 
 
 class Interference(Protocol):
@@ -54,7 +62,7 @@ class Air:
         sources: dict[Stream, RandomSource],
         *,
         carrier_power: float,
-        selectivity_db: float | None,
+        receiver: Receiver | None,
         seconds: float,
         draw: float = 0.5,
     ) -> None:
@@ -67,15 +75,17 @@ class Air:
         self.echoes = conditions.echoes or conditions.channel.realise(
             grid, sources[Stream.FADING].generator
         )
+        self.front_end = FrontEnd(
+            sample_rate_hz=grid.sample_rate_hz,
+            occupied_hz=grid.occupied_hz,
+            selectivity_db=receiver.selectivity_db if receiver else None,
+            far_selectivity_db=receiver.far_selectivity_db if receiver else None,
+            filters=bool(receiver and receiver.channel_filter),
+        )
         self.interferer = None
         if conditions.interference:
-            front_end = FrontEnd(
-                sample_rate_hz=grid.sample_rate_hz,
-                occupied_hz=grid.occupied_hz,
-                selectivity_db=selectivity_db,
-            )
             self.interferer = conditions.interference.start(
-                front_end, sources[Stream.INTERFERENCE], seconds, draw
+                self.front_end, sources[Stream.INTERFERENCE], seconds, draw
             )
 
     def send(
@@ -100,8 +110,38 @@ class Air:
                 self.interference_power * self.interferer.white_per_hz * self._grid.sample_rate_hz
             )
             self.interferer.add_waveform(samples.reshape(-1), self.interference_power)
+            if self.front_end.far_selectivity_db is not None:
+                self._add_neighbours(samples.reshape(-1))
         if white_power:
             self._sources[Stream.NOISE].add_normal(samples, white_power)
+
+    def _add_neighbours(self, samples: np.ndarray) -> None:
+        """The nearest channels are rejected less than the rest."""
+        firsts, ends, powers = self._outside(len(samples), self.front_end.extra_residue_per_hz)
+        for first, end, density in np.c_[firsts, ends, powers][powers > 0]:
+            part = samples[round(first) : round(end)]
+            self._sources[Stream.NOISE].add_normal(part, density * self._grid.sample_rate_hz)
+
+    def outside_powers(
+        self, count: int, step: int, gain: Callable[[np.ndarray], np.ndarray]
+    ) -> np.ndarray:
+        """In each step of the last `count` samples: what misses the band, times its gain."""
+        changes = np.zeros(-(-count // step) + 1)
+        if self.interferer:
+            firsts, ends, powers = self._outside(count, gain)
+            np.add.at(changes, np.rint(firsts / step).astype(int), powers)
+            np.add.at(changes, np.rint(ends / step).astype(int), -powers)
+        return np.maximum(np.cumsum(changes)[:-1], 0)
+
+    def _outside(
+        self, count: int, gain: Callable[[np.ndarray], np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        assert self.interferer
+        rate_hz = self._grid.sample_rate_hz
+        start_s = self.time_s - count / rate_hz
+        starts_s, ends_s, offsets_hz, shares = self.interferer.dwells(start_s, self.time_s).T
+        firsts, ends = np.clip((np.array([starts_s, ends_s]) - start_s) * rate_hz, 0, count)
+        return firsts, ends, self.interference_power * shares * gain(offsets_hz)
 
     def add_to_carriers(self, carriers: np.ndarray, starts_s: np.ndarray) -> None:
         """Independent Gaussian interference on each carrier, with the power that falls on it."""

@@ -11,10 +11,12 @@ from phy.modem import BlockErrors, Mode, Modem, Truth
 from phy.outages import count_outages
 from phy.randomness import RandomSource, Stream, sources_for
 from phy.receivers import Receiver
+from phy.reception import Reception
 from phy.scratch import scratch
 from phy.smoothing import moving_mean
 
 INJECTIONS = ("waveform", "carrier")
+Errors = dict[str, BlockErrors]
 _GENIE_CARRIERS = 9  # the interference power that a genie is told is the mean over this many
 
 
@@ -38,21 +40,21 @@ class Link:
         return modem_for(self.mode, self.timed)
 
     @property
+    def passes(self) -> int:
+        least = self.mode.lock_frames * self.receiver.synchronises
+        return max(self.modem.passes, -(-least // self.modem.frames))
+
+    @property
     def batch_seconds(self) -> float:
-        return self.modem.passes * self.modem.frames * self.modem.grid.frame_seconds
+        return self.passes * self.modem.frames * self.modem.grid.frame_seconds
 
     def run_batch(
         self, *, seed: int, key: tuple[int, ...], draw: float = 0.5
     ) -> dict[str, BlockErrors]:
         """Simulate one batch. The same arguments always give the same errors."""
-        modem, grid, sources = self.modem, self.modem.grid, sources_for(seed=seed, key=key)
-        air = self.air(sources, draw)
-        carriers = scratch("carriers", (modem.frames, grid.symbols, grid.carriers), np.complex64)
-        passes = []
-        for _ in range(modem.passes):
-            sent = modem.transmit(sources[Stream.PAYLOAD], carriers)
-            truth = self.disturb(carriers, air)
-            passes.append(modem.errors(sent, modem.receive(carriers, self.receiver, truth)))
+        modem, sources = self.modem, sources_for(seed=seed, key=key)
+        run = self._synchronised if self.receiver.synchronises else self._told
+        passes, lock = run(self.air(sources, draw), sources)
         found = {
             stage: BlockErrors(
                 np.concatenate([each[stage].errors for each in passes]), first.block_bits
@@ -63,7 +65,42 @@ class Link:
             found |= count_outages(
                 modem.timeline(found["output"].errors > 0), self.mode.slot_seconds
             )
-        return found
+        return found | lock
+
+    def _carriers(self) -> np.ndarray:
+        grid = self.modem.grid
+        return scratch("carriers", (self.modem.frames, grid.symbols, grid.carriers), np.complex64)
+
+    def _told(self, air: Air, sources: dict[Stream, RandomSource]) -> tuple[list[Errors], Errors]:
+        modem, carriers, passes = self.modem, self._carriers(), []
+        for _ in range(self.passes):
+            sent = modem.transmit(sources[Stream.PAYLOAD], carriers)
+            truth = self.disturb(carriers, air)
+            passes.append(modem.errors(sent, modem.receive(carriers, self.receiver, truth)))
+        return passes, {}
+
+    def _synchronised(
+        self, air: Air, sources: dict[Stream, RandomSource]
+    ) -> tuple[list[Errors], Errors]:
+        """One receiver holds its lock through the batch, and another is switched on during it."""
+        modem, grid, carriers, sent = self.modem, self.modem.grid, self._carriers(), []
+        samples = scratch("samples", (self.passes, modem.frames, grid.frame_samples), np.complex64)
+        for part in samples:
+            sent.append(modem.transmit(sources[Stream.PAYLOAD], carriers))
+            air.send(carriers, part, modem.lead)
+            air.disturb(part)
+        reception = Reception(modem, self.receiver, samples.reshape(-1), air, sources[Stream.TUNER])
+        passes = []
+        for blocks in sent:
+            truth = Truth(missed=reception.next_frames(carriers))
+            passes.append(modem.errors(blocks, modem.receive(carriers, self.receiver, truth)))
+        slots = round(self.batch_seconds / self.mode.slot_seconds)
+        return passes, {
+            "lock": BlockErrors(np.array([reception.lock_losses]), slots),
+            "acquisition": BlockErrors(
+                np.array([1 - reception.acquires(self.mode.lock_frames)]), 1
+            ),
+        }
 
     def air(self, sources: dict[Stream, RandomSource], draw: float = 0.5) -> Air:
         return Air(
@@ -71,7 +108,7 @@ class Link:
             self.modem.grid,
             sources,
             carrier_power=self.modem.carrier_power,
-            selectivity_db=self.receiver.selectivity_db,
+            receiver=self.receiver,
             seconds=self.batch_seconds,
             draw=draw,
         )

@@ -8,6 +8,7 @@ import numpy as np
 from phy.ofdm import OfdmGrid
 from phy.randomness import RandomSource
 from phy.receivers import Receiver
+from phy.sync.lock import Synchroniser
 
 # Packed bytes [block, byte] by stage. "output" is what the receiver delivers; "inner" is the
 # output of the Viterbi or LDPC decoder where an outer code follows.
@@ -20,10 +21,12 @@ class BlockErrors(NamedTuple):
 
 
 class Truth(NamedTuple):
-    """What only an idealised receiver is told. Both broadcast to [frame, symbol, carrier]."""
+    """What a decoder is told beside its carriers."""
 
+    # Only an idealised receiver gets these two. Both broadcast to [frame, symbol, carrier].
     response: np.ndarray | None = None
     noise_power: np.ndarray | None = None
+    missed: np.ndarray | None = None  # by frame, while out of lock: blocks that need one are blank
 
 
 class Modem(Protocol):
@@ -31,12 +34,16 @@ class Modem(Protocol):
     frames: int  # sent and received at a time
     passes: int  # such rounds in a batch
     carrier_power: float  # the mean over all carriers and symbols, pilots included
+    lead: np.ndarray | None  # the samples before each frame's first symbol, unless it is silent
 
     def transmit(self, source: RandomSource, carriers: np.ndarray) -> Blocks:
         """Fill `carriers` [frame, symbol, carrier] from a random payload, and return that."""
 
     def receive(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> Blocks:
         """Decode received carriers, which may be overwritten."""
+
+    def synchroniser(self, receiver: Receiver) -> Synchroniser:
+        """One that knows the standard, and nothing of this mode."""
 
     def errors(self, sent: Blocks, decoded: Blocks) -> dict[str, BlockErrors]: ...
 
@@ -49,6 +56,7 @@ class Mode(Protocol):
 
     standard: ClassVar[str]
     scan_offsets: ClassVar[int]  # the most to spread over the channel when looking for the worst
+    lock_frames: ClassVar[int]  # enough for a receiver to lose lock in, or to gain it
 
     @property
     def grid(self) -> OfdmGrid: ...

@@ -17,6 +17,7 @@ class Stream(enum.IntEnum):
     NOISE = 1
     INTERFERENCE = 2
     FADING = 3
+    TUNER = 4
 
 
 class RandomSource:

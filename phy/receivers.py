@@ -1,11 +1,23 @@
 """What a receiver does with its input. This choice can move a required SIR by 35 dB."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
 NOMINAL_CLIP_LLR = 16.0
-WEIGHTINGS = ("uniform", "estimated", "known")
-CHANNEL_KNOWLEDGE = ("pilots", "ideal")
+_CHOICES = {
+    "weighting": ("uniform", "phase", "averaged", "estimated", "known"),
+    "channel_knowledge": ("pilots", "ideal"),
+    "synchronisation": ("ideal", "simple", "robust"),
+}
+_TUNER_LIMITS = {
+    "attack_ms": (0.01, 1e4),
+    "release_ms": (0.01, 1e4),
+    "dynamic_range_db": (10, 200),
+    "tuning_error_hz": (-5e4, 5e4),
+    "clock_error_ppm": (-100, 100),
+}
+TUNER_SETTINGS = (*_TUNER_LIMITS, "undoes_gain", "blocking_mhz_db")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,11 +29,23 @@ class Receiver:
     channel_knowledge: str = "pilots"  # DAB detects differentially, and needs none
     margin_db: float = 0.0  # raises the noise, but not the interference
     selectivity_db: float = 70.0  # an assumption: the rejection of power outside the channel
+    far_selectivity_db: float | None = None  # from the third channel away, if it is better there
+    channel_filter: bool = True  # between the carriers and half the sample rate
     adc_bits: int | None = None
+    synchronisation: str = "ideal"
+
+    # The tuner of a receiver that synchronises. The times and the range are assumptions.
+    attack_ms: float = 1.0
+    release_ms: float = 100.0
+    dynamic_range_db: float = 70.0  # from the gain control's set point to the noise that follows
+    undoes_gain: bool = True  # after the converter, so that the wanted level stays put
+    blocking_mhz_db: tuple[tuple[float, float], ...] = ()  # rejection before the gain control
+    tuning_error_hz: float = 0.0
+    clock_error_ppm: float = 0.0
     description: str = ""
 
     def __post_init__(self) -> None:
-        for field, allowed in ("weighting", WEIGHTINGS), ("channel_knowledge", CHANNEL_KNOWLEDGE):
+        for field, allowed in _CHOICES.items():
             if getattr(self, field) not in allowed:
                 raise ValueError(
                     f"{field} must be one of {', '.join(allowed)}, got {getattr(self, field)!r}"
@@ -34,8 +58,45 @@ class Receiver:
             raise ValueError(
                 f"selectivity_db must be 10 or more, or inf, got {self.selectivity_db}"
             )
+        if self.far_selectivity_db is not None and not 10 <= self.far_selectivity_db <= 200:
+            raise ValueError(
+                f"far_selectivity_db must be from 10 to 200, got {self.far_selectivity_db}"
+            )
         if self.adc_bits is not None and not 2 <= self.adc_bits <= 20:
             raise ValueError(f"adc_bits must be from 2 to 20, got {self.adc_bits}")
+        self._check_tuner()
+
+    def _check_tuner(self) -> None:
+        for field, (low, high) in _TUNER_LIMITS.items():
+            if not low <= getattr(self, field) <= high:
+                raise ValueError(
+                    f"{field} must be from {low:g} to {high:g}, got {getattr(self, field)}"
+                )
+        offsets_mhz = [mhz for mhz, _ in self.blocking_mhz_db]
+        if any(low >= high for low, high in itertools.pairwise(offsets_mhz)) or not all(
+            0 <= value < math.inf for point in self.blocking_mhz_db for value in point
+        ):
+            raise ValueError(
+                "blocking_mhz_db needs [offset in MHz, rejection in dB] pairs, "
+                "none negative, with rising offsets"
+            )
+        if self.synchronises and (self.weighting == "known" or self.channel_knowledge == "ideal"):
+            raise ValueError(
+                "a receiver that synchronises sees only samples: it cannot have weighting "
+                "'known' or channel_knowledge 'ideal'"
+            )
+        for field in () if self.synchronises else TUNER_SETTINGS:
+            if getattr(self, field) != getattr(Receiver, field):
+                raise ValueError(f"{field} needs synchronisation 'simple' or 'robust'")
+
+    @property
+    def synchronises(self) -> bool:
+        return self.synchronisation != "ideal"
+
+    @property
+    def minds_far_offsets(self) -> bool:
+        """Whether it matters where an emitter is, once it is beyond the sampled band."""
+        return bool(self.blocking_mhz_db) or self.far_selectivity_db is not None
 
 
 RECEIVERS = {
@@ -51,5 +112,28 @@ RECEIVERS = {
         clip_level=2.5,  # beyond any doubt when the noise is known, and quick to decode
         channel_knowledge="ideal",
         description="Is told the channel and the noise: a bound, not a real receiver",
+    ),
+    "sdr": Receiver(
+        synchronisation="simple",
+        weighting="phase",
+        channel_filter=False,
+        attack_ms=10,
+        release_ms=200,
+        undoes_gain=False,
+        description="Synchronises anew in every frame, as open software receivers do",
+    ),
+    "robust": Receiver(
+        synchronisation="robust",
+        weighting="estimated",
+        description="Synchronises on what is undisturbed, and estimates the noise as aware does",
+    ),
+    "planning": Receiver(
+        synchronisation="robust",
+        margin_db=0.5,  # fitted by benchmarks/planning.py
+        # Assumed: DAB must work beside a block that is 35 dB stronger, or 45 dB from the third on,
+        # and this receiver needs a C/N of about 7 dB.
+        selectivity_db=42,
+        far_selectivity_db=52,
+        description="The planners' reference: robust lock, a margin and modest selectivity",
     ),
 }

@@ -39,6 +39,11 @@ CRITERIA = {
     "esr5": Criterion(
         bep=0.05, stage="seconds", description="One errored second in 20; needs the hopping measure"
     ),
+    "acquire": Criterion(
+        bep=0.1,
+        stage="acquisition",
+        description="9 cold starts in 10 lock (our choice); needs a receiver that synchronises",
+    ),
     "qef": Criterion(
         bep=1e-4,
         stage="inner",

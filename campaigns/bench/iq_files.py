@@ -94,7 +94,7 @@ def write_iq(
         grid,
         sources_for(seed=given.seed, key=()),
         carrier_power=broadcast.carrier_power,
-        selectivity_db=None,
+        receiver=None,
         seconds=seconds,
     )
     scale = _u8_scale(air, signal) if format == "u8" else 1.0

@@ -29,7 +29,9 @@ signal = _all(
     click.option("--sir-db", type=float, help="Wanted power over the interferer's total power."),
     click.option("--offset-khz", type=float, help="Park the interferer this far from the centre."),
     click.option("--mask", metavar="NAME|FILE|none", help="[default: the interferer's own]"),
-    click.option("--waveform", metavar="noise|cw|gmsk|FILE", help="A file is a SigMF recording."),
+    click.option(
+        "--waveform", metavar="NAME|FILE", help="noise, cw, gmsk, dab, dvbt2, or a SigMF recording."
+    ),
     click.option("--nets", type=int, help="Of a hopping interferer.  [default: 1]"),
     click.option("--seed", type=int, default=1),
     click.option("--campaign", metavar="FILE", help="Use the names that this campaign defines."),
@@ -37,7 +39,9 @@ signal = _all(
 
 receiver = _all(
     click.option("--injection", default="waveform", metavar="waveform|carrier"),
-    click.option("--receiver", default="clipped", help="The next five options adjust it."),
+    click.option("--receiver", default="clipped", help="The next seven options adjust it."),
+    click.option("--synchronisation", metavar="ideal|simple|robust"),
+    click.option("--weighting", metavar="uniform|phase|averaged|estimated|known"),
     click.option(
         "--clip-level", type=float, help="1 is the usual limit of a soft bit; inf is none."
     ),

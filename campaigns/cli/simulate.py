@@ -102,6 +102,9 @@ def ber(as_json: bool, **settings: Any) -> None:
     if result.outages:
         click.echo(_rate_line("Errored-second ratio", result.outages, "errored_second_ratio"))
         click.echo(_rate_line("Error events per hour", result.outages, "events_per_hour"))
+    if result.lock:
+        click.echo(_rate_line("Losses of lock per hour", result.lock, "lock_losses_per_hour"))
+        click.echo(_rate_line("Cold starts that fail", result.lock, "acquisition_failure_rate"))
     click.echo(
         f"{result.bit_errors} of {result.bits} bits and {result.block_errors} of {result.blocks} "
         f"blocks wrong; {result.signal_seconds:.3g} s of signal "

@@ -16,6 +16,12 @@ if TYPE_CHECKING:
 
 # Raise this with any change that alters simulated counts: stored ones are then not reused.
 MODEL_REVISION = 2
+# These are in every key. A receiver's other settings enter only where they are changed, so that
+# a new one does not orphan the stored curves.
+_BASIC_RECEIVER = (
+    *("weighting", "clip_level", "channel_knowledge"),
+    *("margin_db", "selectivity_db", "adc_bits"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,11 +42,19 @@ class CurveSpec:
     @functools.cached_property
     def description(self) -> dict[str, Any]:
         described = plain(self) | {"standard": self.mode.standard, "revision": MODEL_REVISION}
-        del described["receiver"]["description"]
+        usual = plain(Receiver())
+        described["receiver"] = {
+            key: value
+            for key, value in described["receiver"].items()
+            if key in _BASIC_RECEIVER or (key != "description" and value != usual[key])
+        }
         if self.placement:
+            if described["placement"].get("far") == {"spans": []}:
+                del described["placement"]["far"]
             described["placement"]["kind"] = type(self.placement).__name__
             # A measured mask or a hop list may have thousands of points.
-            for key in described["placement"].keys() & {"emission", "hops", "near", "weaker"}:
+            long = {"emission", "hops", "near", "weaker", "far"}
+            for key in described["placement"].keys() & long:
                 described["placement"][key] = _digest(described["placement"][key])
         return described
 

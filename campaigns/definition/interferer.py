@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from campaigns.definition.broadcasts import BROADCASTS
 from campaigns.definition.effort import VARIED_BATCHES
 from interferers.catalogue import Emitter
 from interferers.emission import Emission
@@ -32,6 +33,7 @@ class Interferer:
     mask_name: str
     waveform_name: str
     warnings: tuple[str, ...]
+    far_hops_matter: bool = False  # to the receiver, by where they are
 
     @functools.cached_property
     def hops(self) -> HopSet:
@@ -48,7 +50,18 @@ class Interferer:
 
     @functools.cached_property
     def near_hops(self) -> HopSet:
-        return self._hops_within(self.victim.mode.grid.sample_rate_hz / 2 + self.emission.extent_hz)
+        return self._hops_within(self._near_hz)
+
+    @property
+    def _near_hz(self) -> float:
+        return self.victim.mode.grid.sample_rate_hz / 2 + self.emission.extent_hz
+
+    @functools.cached_property
+    def far_hops(self) -> HopSet:
+        edge_hz = math.nextafter(self._near_hz, math.inf)
+        return HopSet.union(
+            [self.hops.between(-math.inf, -edge_hz), self.hops.between(edge_hz, math.inf)]
+        )
 
     @functools.cached_property
     def hop_tiers(self) -> tuple[HopSet, ...]:
@@ -80,10 +93,11 @@ class Interferer:
 
     def least_batches(self, hopping: Hopping) -> int:
         """Enough to meet the hops that matter most."""
+        calm = VARIED_BATCHES if hopping.far.spans else 1
         if hopping.stratum in ("one", "several") or not hopping.near.spans:
-            return VARIED_BATCHES if hopping.near.spans else 1
+            return VARIED_BATCHES if hopping.near.spans else calm
         if hopping.stratum == "none" and not hopping.weaker.spans:
-            return 1
+            return calm
         likely = self.strong_probability
         if hopping.stratum == "none":  # what is rarer than a strong hop matters less than those
             likely = max(likely, self.hop_tiers[1].probability)
@@ -119,6 +133,7 @@ class Interferer:
             emission=self.emission,
             near=self.hits[0],
             weaker=self.hits[1],
+            far=self.far_hops if self.far_hops_matter else NO_HOPS,
             dwell_s=self.dwell_s,
             ramp_s=self.emitter.ramp_us / 1e6,
             nets=nets,
@@ -146,7 +161,7 @@ def _by_strength(emission: Emission, hops: HopSet, grid: OfdmGrid) -> tuple[HopS
 
 def recording_warnings(name: str, loop: Loop | None, victim: Victim) -> list[str]:
     enough_s = _SHORT_SYMBOLS * victim.mode.grid.symbol_seconds
-    if not loop or name in WAVEFORMS:
+    if not loop or name in WAVEFORMS or name in BROADCASTS:
         return []
     if loop.seconds < enough_s:
         return [

@@ -13,7 +13,7 @@ from campaigns.inputs.validation import look_up, require_known
 from interferers.emission import Emission
 from interferers.hopping import Hopping
 from interferers.placements import InBand, Outside, Placement
-from phy import outages
+from phy import outages, reception
 from phy.channels import Channel
 from phy.fades import Fade, is_slow
 from phy.link import INJECTIONS
@@ -21,6 +21,7 @@ from phy.victims import Victim
 
 _COMMON_HITS = 0.04  # the criterion then lies where a few weak spots make most of the errors
 _BATCHES_PER_FADE = 4  # they are spread evenly over the stratum's depths
+_LOCK_SAMPLES = 2e7  # that a point must see: one loss of lock outweighs all other errors
 _LEAST_STRETCH_S = 0.15  # of a recording, that one batch stands for
 
 
@@ -55,6 +56,7 @@ class Setup:
                 stage: max(size, lost_bits if stage in ("output", "inner") else size * lost_slots)
                 for stage, size in bursts.items()
             }
+        bursts |= dict.fromkeys(reception.STAGES if self.noise.receiver.synchronises else (), 1.0)
         return bursts | (dict.fromkeys(outages.STAGES, float(mode.services)) if timed else {})
 
     def least_batches(self, spec: CurveSpec) -> int:
@@ -75,6 +77,11 @@ class Setup:
             )
         if isinstance(placement, Hopping) and self.interferer:
             least = max(least, self.interferer.least_batches(placement))
+        if spec.receiver.synchronises:
+            frames = max(spec.mode.lock_frames, spec.mode.timed_frames * spec.timed)
+            share = 1 / _BATCHES_PER_FADE if spec.fade else 1
+            batches = math.ceil(share * _LOCK_SAMPLES / (frames * spec.mode.grid.frame_samples))
+            least = max(least, min(batches, 2 * VARIED_BATCHES))
         return least
 
 
@@ -85,17 +92,25 @@ def resolve_setup(
     receiver = definitions.receiver(choice["receiver"], victim)
     receiver = replace(receiver, **choice.get("receiver_settings", {}), description="")
     require_known("injection", choice["injection"], INJECTIONS)
-    if receiver.adc_bits and choice["interferer"] and choice["injection"] == "carrier":
-        raise ValueError(
-            "adc_bits needs waveform injection: carrier injection passes the converter by"
-        )
+    needs_samples = {
+        "adc_bits": receiver.adc_bits,
+        "far_selectivity_db": receiver.far_selectivity_db,
+        "a receiver that synchronises": receiver.synchronises,
+    }
+    for setting, needs in reversed(needs_samples.items()):
+        if needs and choice["interferer"] and choice["injection"] == "carrier":
+            raise ValueError(
+                f"{setting} needs waveform injection: carrier injection passes by all that "
+                "comes before the FFT"
+            )
     channel = Channel(choice["channel"], choice["doppler_hz"], choice["echo_guard_pct"])
     channel.check(victim.mode.grid.symbol_seconds)
     interferer = None
     if choice["interferer"] is not None:
         emitter = look_up("interferer", choice["interferer"], definitions.emitters)
         mask, waveform = choice["mask"] or emitter.mask, choice["waveform"] or emitter.waveform
-        shape, loop = definitions.mask(mask, emitter), definitions.loop(waveform, emitter)
+        shape = definitions.mask(mask, emitter)
+        loop = definitions.loop(waveform, emitter, shape)
         warnings = [f"mask {mask}: {text}" for text in definitions.mask_warnings.get(mask, ())]
         interferer = Interferer(
             emitter=emitter,
@@ -104,6 +119,7 @@ def resolve_setup(
             mask_name=mask,
             waveform_name=waveform,
             warnings=(*warnings, *recording_warnings(waveform, loop, victim)),
+            far_hops_matter=receiver.minds_far_offsets,
         )
     noise = CurveSpec(
         mode=victim.mode, receiver=receiver, channel=channel, snr_db=snr_db, seed=seed

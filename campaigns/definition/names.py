@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
+from campaigns.definition.broadcasts import BROADCASTS, broadcast_loop
 from campaigns.definition.schema import CampaignFile, MaskTable
 from campaigns.inputs.hop_lists import read_hop_list
 from campaigns.inputs.masks import MaskReading, inspect_levels, inspect_mask
@@ -71,11 +72,13 @@ class Definitions:
     def _add_mask(self, name: str, reading: MaskReading) -> None:
         self.masks[name], self.mask_warnings[name] = lambda _: reading.mask, reading.warnings
 
-    def loop(self, name: str, emitter: Emitter) -> Loop | None:
+    def loop(self, name: str, emitter: Emitter, mask: Mask) -> Loop | None:
         """A named waveform at the emitter's bandwidth, or a recording. Noise is no loop."""
+        if name in BROADCASTS:
+            return broadcast_loop(name, emitter.bandwidth_khz * 1e3, mask)
         if not name.endswith(SUFFIXES):
             if name not in WAVEFORMS:
-                raise unknown("waveform", name, [*WAVEFORMS, "a .sigmf-meta file"])
+                raise unknown("waveform", name, [*WAVEFORMS, *BROADCASTS, "a .sigmf-meta file"])
             return WAVEFORMS[name][1](emitter.bandwidth_khz * 1e3)
         if name not in self._recordings:
             self._recordings[name] = read_recording(path := self._path(name))
@@ -191,7 +194,10 @@ def catalogue() -> dict[str, dict[str, dict[str, Any]]]:
             "victims": VICTIMS,
             "interferers": EMITTERS,
             "masks": {name: build(25e3) for name, build in MASKS.items()},
-            "waveforms": {name: {"description": text} for name, (text, _) in WAVEFORMS.items()},
+            "waveforms": {
+                name: {"description": text}
+                for name, (text, *_) in [*WAVEFORMS.items(), *BROADCASTS.items()]
+            },
             "channels": {name: {"description": text} for name, text in CHANNELS.items()},
             "receivers": RECEIVERS
             | {

@@ -114,7 +114,8 @@ def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed:
         waveform=interferer.waveform_name,
         hit_probability=interferer.in_band_hops.probability if interferer.emitter.hops else None,
         heard_outside=interferer.emission.mask.floor_share_per_hz > 0
-        or math.isfinite(setup.noise.receiver.selectivity_db),
+        or math.isfinite(setup.noise.receiver.selectivity_db)
+        or bool(setup.noise.receiver.blocking_mhz_db),
         power_w=interferer.emitter.power_w,
         notes=interferer.warnings,
     )

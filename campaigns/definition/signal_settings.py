@@ -42,6 +42,8 @@ class ReceivedSettings(SignalSettings):
     snr_db: SnrDb
     injection: str = "waveform"
     receiver: str = "clipped"
+    synchronisation: str | None = None
+    weighting: str | None = None
     clip_level: Annotated[float, Field(allow_inf_nan=True)] | None = None
     channel_knowledge: str | None = None
     margin_db: float | None = None

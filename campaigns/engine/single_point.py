@@ -37,6 +37,8 @@ class BerResult:
     bep_high: float
     stages: dict[str, dict[str, float]]  # the same at the receiver's other stages
     outages: dict[str, float] | None  # errored seconds and error events, while hopping
+    lock_losses: int  # always 0 for a receiver that is told the timing
+    lock: dict[str, float] | None  # how often it is lost, and how often a cold start fails
     signal_seconds: float
     cpu_seconds: float
     settings: dict[str, Any]
@@ -100,15 +102,32 @@ def ber(
             outages[f"events_per_hour{end}"] = per_hour(
                 events[f"bep{end}"], setup.victim.mode.slot_seconds
             )
+    losses, lock = _lock(stages, setup.victim.mode.slot_seconds)
     return BerResult(
         **stages.pop("output"),
         stages=stages,
         outages=outages,
+        lock_losses=losses,
+        lock=lock,
         signal_seconds=sum(batch.signal_seconds for batch in batches),
         cpu_seconds=sum(batch.cpu_seconds for batch in batches),
         settings=signal.settings,
         warnings=warnings,
     )
+
+
+def _lock(
+    stages: dict[str, dict[str, Any]], slot_seconds: float
+) -> tuple[int, dict[str, float] | None]:
+    """Take the stages of holding and of acquiring out of the rest."""
+    if "lock" not in stages:
+        return 0, None
+    held, cold = stages.pop("lock"), stages.pop("acquisition")
+    found = {"cold_starts": cold["bits"]}
+    for end in ("", "_low", "_high"):
+        found[f"lock_losses_per_hour{end}"] = per_hour(held[f"bep{end}"], slot_seconds)
+        found[f"acquisition_failure_rate{end}"] = cold[f"bep{end}"]
+    return held["bit_errors"], found
 
 
 def _simulate(

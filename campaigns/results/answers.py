@@ -7,6 +7,7 @@ from typing import Any
 
 from campaigns.results.cautions import (
     RUN_IT,
+    lock_warnings,
     model_warnings,
     noise_warnings,
     placement_warnings,
@@ -83,6 +84,7 @@ def answer(case: Case, ledger: Ledger) -> Answer:
         else:
             warnings = threshold_warnings(case, mixture, found)
         warnings = noise_warnings(case, noise) + warnings + placement_warnings(case)
+        warnings += lock_warnings(case, rates, found)
     shown = stored_mixture(case, ledger, judged, case.rule.stage)
     return Answer(case, shown, rates, found, (*model_warnings(case), *warnings, *case.notes))
 

@@ -1,6 +1,7 @@
 """What must be said with a required SIR."""
 
 import math
+from collections.abc import Mapping
 
 from campaigns.definition.curve_spec import MODEL_REVISION
 from campaigns.definition.schema import LOWEST_SIR_DB
@@ -10,6 +11,7 @@ from campaigns.statistics.ledger import NO_INTERFERENCE_DB
 
 RUN_IT = "put it in the campaign and run it"
 _WIDE_DB = 4.0
+_COLD_FAILS = 0.1
 _CLIFF_RATIO = 10.0  # the least rise in BEP over the last dB for a curve to count as a cliff
 
 
@@ -54,6 +56,20 @@ def threshold_warnings(case: Case, mixture: Mixture, found: Threshold) -> list[s
             )
     if case.fixed_sir_db and found.status in ("found", "none-needed"):
         warnings.append("only the SIRs that the study lists were tried")
+    return warnings
+
+
+def lock_warnings(case: Case, rates: Mapping[str, Mixture], found: Threshold) -> list[str]:
+    if "lock" not in rates or found.status not in ("found", "none-needed"):
+        return []
+    warnings = []
+    if case.rule.stage != "acquisition" and rates["acquisition"].at(found.sir_db).low > _COLD_FAILS:
+        warnings.append(
+            "this holds for a receiver that has locked: one that is switched on here often "
+            "cannot. Criterion acquire gives the distance for that"
+        )
+    if case.measure == "mean" and case.hit_probability is not None and not case.rule.extrapolated:
+        warnings.append("mean leaves out the time to regain lock after a hop: prefer hopping")
     return warnings
 
 

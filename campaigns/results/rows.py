@@ -25,6 +25,8 @@ _RATES = {
     "access-units": "access_unit_error_rate",
     "seconds": "errored_second_ratio",
     "events": "events_per_hour",
+    "lock": "lock_losses_per_hour",
+    "acquisition": "acquisition_failure_rate",
 }
 
 
@@ -99,7 +101,7 @@ def _rates(answer: Answer, sir_db: float) -> Row:
         mixture = answer.rates.get(stage)
         estimate = mixture.at(sir_db) if mixture and math.isfinite(sir_db) else (None,) * 3
         for end, value in zip(("", "_low", "_high"), estimate, strict=True):
-            hourly = stage == "events" and value is not None
+            hourly = name.endswith("per_hour") and value is not None
             row[name + end] = per_hour(value or 0.0, answer.case.slot_seconds) if hourly else value
     return row
 

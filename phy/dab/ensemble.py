@@ -1,12 +1,13 @@
 """An ensemble's layout, and the fast information blocks that announce it (clauses 5, 6 and 8)."""
 
+import binascii
 from dataclasses import dataclass
 
 import numpy as np
 
 from phy.dab.protection import Profile, profile
 from phy.dab.tables import CIF_CUS, CIFS_PER_FRAME
-from phy.fec.sequences import crc, field_bits
+from phy.fec.sequences import field_bits
 
 _FIB_DATA_BYTES = 30
 _ENTRIES_PER_FIG = 5  # as many as fit in a block beside FIG 0/0
@@ -71,8 +72,7 @@ def crc16(data: bytes) -> bytes:
     >>> crc16(b"123456789").hex()
     'd64e'
     """
-    bits = np.unpackbits(np.frombuffer(data, np.uint8))
-    return (crc(bits, polynomial=0x1021, width=16, initial=0xFFFF) ^ 0xFFFF).to_bytes(2)
+    return (binascii.crc_hqx(data, 0xFFFF) ^ 0xFFFF).to_bytes(2)
 
 
 def _subchannel_fields(service: Service) -> list[tuple[int, int]]:

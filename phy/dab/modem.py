@@ -10,18 +10,25 @@ import math
 import numpy as np
 
 from phy import simd
-from phy.dab import stages, weights
+from phy.dab import stages
 from phy.dab.ensemble import Ensemble
+from phy.dab.robust_sync import RobustSynchroniser
+from phy.dab.simple_sync import SimpleSynchroniser
+from phy.dab.soft_bits import soft_bits
 from phy.dab.tables import CIF_BITS, CIFS_PER_FRAME, GRID, INTERLEAVER_STEPS
 from phy.fec import convolutional
-from phy.fec.convolutional import LANES, SOFT_LIMIT
+from phy.fec.convolutional import LANES
 from phy.jit import inlined, kernel
 from phy.modem import BlockErrors, Blocks, Truth, differing_bits
 from phy.randomness import RandomSource
 from phy.receivers import Receiver
 from phy.scratch import scratch
+from phy.sync.lock import Synchroniser
 
-_INT16_CLIP_LEVEL = 4.0  # beyond this, SOFT_LIMIT steps would be too coarse
+
+def synchroniser(receiver: Receiver) -> Synchroniser:
+    simple = receiver.synchronisation == "simple"
+    return SimpleSynchroniser(receiver) if simple else RobustSynchroniser(receiver)
 
 
 class DabModem:
@@ -30,6 +37,7 @@ class DabModem:
     grid = GRID
     passes = 1
     carrier_power = 1.0
+    lead = None
 
     def __init__(self, ensemble: Ensemble, *, steps: int, timed: bool) -> None:
         self._services, self._steps = len(ensemble.services), steps
@@ -76,23 +84,18 @@ class DabModem:
         _modulate(mother, self._sources, stages.reference_eighths(), carriers)
 
     def receive(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> Blocks:
-        quantised = receiver.clip_level <= _INT16_CLIP_LEVEL
-        dtype = np.int16 if quantised else np.float32
-        # A clean differential product has a magnitude of 1, which is the unit of the clip level.
-        scale = SOFT_LIMIT / receiver.clip_level if quantised else 1.0
-        soft = scratch("dab soft bits", self._sources.size + 1, dtype)
-        soft[-1] = 0
-        trust = np.empty((0, 0, 0), np.float32)
-        if receiver.weighting == "estimated":
-            trust = weights.estimated_weights(carriers)
-        elif receiver.weighting == "known":
-            trust = weights.known_weights(truth)
-        pairs = soft[:-1].reshape(*self._sources.shape[:2], -1)
-        demodulate(carriers, trust, scale, scale * receiver.clip_level, pairs)
-        mother = scratch("dab soft mother bits", self._shape, dtype)
+        soft = soft_bits(carriers, receiver, truth)
+        mother = scratch("dab soft mother bits", self._shape, soft.dtype)
         _depuncture(soft, self._places, self._sent_rows, mother.reshape(-1))
         frames = stages.disperse(convolutional.decode(mother)[: self.blocks])
+        if truth.missed is not None:
+            steps = np.repeat(truth.missed, CIFS_PER_FRAME)
+            spoilt = np.any([np.roll(steps, -delay) for delay in range(INTERLEAVER_STEPS)], axis=0)
+            frames[np.tile(spoilt, self._services)] = 0
         return {"output": self.delivered(frames)}
+
+    def synchroniser(self, receiver: Receiver) -> Synchroniser:
+        return synchroniser(receiver)
 
     def delivered(self, blocks: np.ndarray) -> np.ndarray:
         """Those blocks, ordered by service and then by time, that count."""
@@ -132,33 +135,6 @@ def _cosine(eighths):  # type: ignore[no-untyped-def]
     one = simd.splat(1, simd.convert(eighths, np.float32))
     size = simd.where((eighths & 1) == 1, one * 0.5**0.5, simd.where((eighths & 2) == 0, one, 0))
     return simd.where(((eighths + 2) & 7) < 5, size, size * -1.0)
-
-
-@kernel
-def demodulate(
-    carriers: np.ndarray, trust: np.ndarray, scale: float, limit: float, soft: np.ndarray
-) -> None:
-    """Differential detection into soft [frame, symbol - 1, 2 carrier + (0 real, 1 imaginary)].
-
-    `trust` holds a weight for each product, or is empty.
-    """
-    values = carriers.view(np.float32)
-    width = values.shape[2]
-    for frame in range(len(values)):
-        for symbol in range(1, values.shape[1]):
-            for i in range(0, width, 32):
-                at = (frame * values.shape[1] + symbol) * width + i
-                real, imag = simd.deinterleave(simd.load(values, at, 32))
-                old_real, old_imag = simd.deinterleave(simd.load(values, at - width, 32))
-                turn = simd.interleave(
-                    real * old_real + imag * old_imag, imag * old_real - real * old_imag
-                )
-                out = at - (frame + 1) * width
-                if trust.size:
-                    weight = simd.load(trust, out // 2, 16)
-                    turn = turn * simd.interleave(weight, weight)
-                turn = simd.minimum(simd.maximum(turn * scale, -limit), limit)
-                simd.store(soft, out, simd.convert(turn, soft))
 
 
 @kernel

@@ -16,7 +16,7 @@ from phy.fec import convolutional
 from phy.fec.sequences import prbs
 
 CARRIERS = GRID.carriers
-_DELAY_STEPS = (0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15)
+DELAY_STEPS = (0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15)
 PHASORS = np.exp(0.25j * np.pi * np.arange(8)).astype(np.complex64)
 QPSK_EIGHTHS = np.array([1, 7, 3, 5], np.uint8)  # by 2 * (real bit) + (imaginary bit)
 
@@ -39,7 +39,7 @@ def protect(frames: np.ndarray, profile: Profile) -> np.ndarray:
 def time_interleave(bits: np.ndarray) -> np.ndarray:
     """Interleave cyclically: the last 15 steps stand for those before the first."""
     delayed = np.empty_like(bits)
-    for phase, delay in enumerate(_DELAY_STEPS):
+    for phase, delay in enumerate(DELAY_STEPS):
         delayed[:, phase::16] = np.roll(bits[:, phase::16], delay, axis=0)
     return delayed
 

@@ -11,12 +11,33 @@ _WINDOW_CARRIERS = 15  # of one symbol, so that a hop shorter than a symbol is f
 _SQUARE_TERM = 4.0
 
 
-def estimated_weights(carriers: np.ndarray) -> np.ndarray:
-    """From the received carriers alone: [frame, symbol - 1, carrier], about 1 where it is quiet."""
+def weights(carriers: np.ndarray, weighting: str, truth: Truth) -> np.ndarray:
+    """[frame, symbol - 1, carrier], about 1 where it is quiet. Empty if all count alike."""
+    if weighting == "uniform":
+        return np.empty((0, 0, 0), np.float32)
+    if weighting == "known":
+        return known_weights(truth)
+    if weighting == "phase":  # the larger of a product's two parts becomes 1
+        turns = carriers[:, 1:] * carriers[:, :-1].conj()
+        return 1 / (np.maximum(np.abs(turns.real), np.abs(turns.imag)) + np.float32(1e-20))
+    if weighting == "averaged":
+        noise = error_powers(carriers)
+        return np.repeat(_from_noise(noise.mean(axis=1, keepdims=True)), noise.shape[1], axis=1)
+    return estimated_weights(carriers)
+
+
+def error_powers(carriers: np.ndarray) -> np.ndarray:
+    """Half the squared distance from a cell to its predecessor turned by the likeliest angle."""
     turns, powers = carriers[:, 1:] * carriers[:, :-1].conj(), np.abs(carriers) ** 2
-    # Half the squared distance between a cell and its predecessor turned by the likeliest angle.
     along = (np.abs(turns.real) + np.abs(turns.imag)) * np.float32(0.5**0.5)
-    noise = moving_mean((powers[:, 1:] + powers[:, :-1]) / 2 - along, _WINDOW_CARRIERS)
+    return (powers[:, 1:] + powers[:, :-1]) / 2 - along
+
+
+def estimated_weights(carriers: np.ndarray) -> np.ndarray:
+    return _from_noise(moving_mean(error_powers(carriers), _WINDOW_CARRIERS))
+
+
+def _from_noise(noise: np.ndarray) -> np.ndarray:
     noise = np.maximum(noise, 1e-6)
     quiet = np.quantile(noise[:, ::5, ::8], 0.4, axis=(1, 2), keepdims=True).astype(np.float32)
     noise = np.maximum(noise, quiet)

@@ -76,3 +76,41 @@ class BasebandFramer:
         headers[:, 7], headers[:, 8] = np.divmod(bits_to_packet, 256)
         headers[:, 9] = _crc8(headers[:, :9]) ^ self._high_efficiency
         return headers
+
+
+class BasebandReader:
+    """Joins baseband frames into transport stream packets, and finds its place after a gap."""
+
+    def __init__(self) -> None:
+        self.high_efficiency: bool | None = None
+        self._pending: np.ndarray | None = None
+
+    def gap(self) -> None:
+        self._pending = None
+
+    def packets(self, frames: np.ndarray, whole: np.ndarray) -> np.ndarray:
+        """[packet, byte] from frames [frame, byte], of which only the `whole` ones are used."""
+        modes = _crc8(frames[:, : _HEADER_BYTES - 1]) ^ frames[:, _HEADER_BYTES - 1]
+        found = [np.empty((0, PACKET_BYTES - 1), np.uint8)]
+        for frame, mode, usable in zip(frames, modes.tolist(), whole, strict=True):
+            if usable and mode < 2 and frame[0] >> 6 == 3:  # a transport stream
+                self.high_efficiency = bool(mode)
+                found += self._payloads(frame, PACKET_BYTES - mode)
+            else:
+                self.gap()
+        return np.insert(np.concatenate(found), 0, SYNC_BYTE, axis=1)
+
+    def _payloads(self, frame: np.ndarray, size: int) -> list[np.ndarray]:
+        if frame[0] & (0x04 if self.high_efficiency else 0x0C):
+            raise ValueError("deleted null packets, and ISSY in normal mode, are not supported")
+        length, skipped = (int.from_bytes(frame[at : at + 2].tobytes()) // 8 for at in (4, 7))
+        field = frame[_HEADER_BYTES:][:length]
+        if skipped > length:  # no packet starts here
+            self._pending = None if self._pending is None else np.r_[self._pending, field]
+            return []
+        if self._pending is None or (len(self._pending) + skipped) % size:
+            stream = field[skipped:]
+        else:
+            stream = np.r_[self._pending, field]
+        ready, self._pending = np.split(stream, [len(stream) // size * size])
+        return [ready.reshape(-1, size)[:, 1 - PACKET_BYTES :]]

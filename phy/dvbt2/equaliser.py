@@ -36,19 +36,23 @@ class Response(NamedTuple):
 
 
 class Equaliser:
-    def __init__(self, builder: FrameBuilder) -> None:
-        pattern, grid = table("pilots")["scattered"][builder.mode.pilot_pattern], builder.grid
+    def __init__(self, builder: FrameBuilder, *, p2_only: bool = False) -> None:
+        mode, grid, layout = builder.mode, builder.grid, builder.pilots
+        pattern = table("pilots")["scattered"][mode.pilot_pattern]
+        if p2_only:
+            p2, layout = table("pilots")["p2"][mode.fft], layout[: mode.p2_symbols]
+            pattern = {"Dx": p2["spacing"], "Dy": 1, "amplitude": p2["amplitude"]}
         self._spacing, self._window = pattern["Dx"], _LOCAL_PILOTS * pattern["Dy"] | 1
         self._boost = pattern["amplitude"] ** 2
         self._period_s = 1 / (self._spacing * grid.spacing_hz)
         self._guard_s = grid.guard_samples / grid.sample_rate_hz
-        self._pilots = np.ascontiguousarray(builder.pilots[:, :: self._spacing])
+        self._pilots = np.ascontiguousarray(layout[:, :: self._spacing])
         self._peak = float(np.abs(builder.constellation.points.real).max())
         self._in_time = _time_interpolation(self._pilots, self._spacing, grid.carriers)
-        places = np.flatnonzero(builder.pilots)
+        places = np.flatnonzero(layout)
         self._noise_places = places[:: -(-len(places) // _NOISE_PILOTS)]
-        self._noise_pilots = builder.pilots.ravel()[self._noise_places]
-        self._is_cell = builder.pilots == 0
+        self._noise_pilots = layout.ravel()[self._noise_places]
+        self._is_cell = layout == 0
 
     def equalise(self, carriers: np.ndarray) -> Response:
         """Divide [symbol, carrier] by the estimated response in place."""
@@ -104,6 +108,10 @@ class Equaliser:
         # A tone between two pilots shows as cells outside the constellation.
         outside = np.maximum(np.maximum(np.abs(cells.real), np.abs(cells.imag)) - self._peak, 0)
         return np.maximum(noise, outside**2 * gains * self._is_cell)
+
+    def averaged_noise(self, cells: np.ndarray, response: Response) -> np.ndarray:
+        """The same estimate, as each carrier's mean over the frame."""
+        return np.broadcast_to(self.local_noise(cells, response).mean(axis=0), cells.shape)
 
 
 def _time_interpolation(

@@ -23,8 +23,9 @@ class FrameBuilder:
         self.cell_places = np.flatnonzero(data_mask)[unscrambled]  # in frame-builder order
         pre, post = mode.l1_cells
         p2_cells = np.arange(sum(mode.symbol_cells[: mode.p2_symbols])).reshape(mode.p2_symbols, -1)
+        self.p2_places = self.cell_places[p2_cells.T.ravel()]  # in the order that L1 fills them
         l1 = p2_cells.T.ravel()[: pre + post]
-        self._l1_places = self.cell_places[l1]
+        self._l1_places = self.p2_places[: pre + post]
         free = np.delete(self.cell_places, l1)
         payload, self._dummy_places = np.split(
             free[: len(free) - mode.empty_cells], [mode.blocks * mode.block_cells]

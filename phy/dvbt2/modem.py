@@ -7,10 +7,12 @@ from phy.dvbt2.baseband import PACKET_BYTES, BasebandFramer, scramble
 from phy.dvbt2.equaliser import Equaliser, Response
 from phy.dvbt2.frame import FrameBuilder
 from phy.dvbt2.parameters import Dvbt2Parameters
+from phy.dvbt2.synchroniser import Dvbt2Synchroniser
 from phy.fec.ldpc_decoder import STEPS_PER_LLR, LdpcDecoder
 from phy.modem import BlockErrors, Blocks, Truth, differing_bits
 from phy.randomness import RandomSource
 from phy.receivers import NOMINAL_CLIP_LLR, Receiver
+from phy.sync.lock import Synchroniser
 
 
 class Dvbt2Modem:
@@ -24,6 +26,7 @@ class Dvbt2Modem:
         self.blocks = mode.blocks
         self.block_bits = mode.code_table["K_bch"]
         self.carrier_power = builder.carrier_power
+        self.lead: np.ndarray | None = builder.p1
 
         self._bch = coding.bch_code(mode.fec_frame, mode.code_rate)
         bit_index = coding.cell_bit_index(mode.fec_frame, mode.code_rate, mode.modulation)
@@ -43,6 +46,9 @@ class Dvbt2Modem:
         return {"output": frames, "inner": words}
 
     def receive(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> Blocks:
+        if truth.missed is not None and truth.missed[0]:
+            sizes = {"output": self.block_bits, "inner": self._mode.code_table["K_ldpc"]}
+            return {key: np.zeros((self.blocks, n // 8), np.uint8) for key, n in sizes.items()}
         weights, scale = self._equalise(carriers[0], receiver, truth)
         limit_steps = receiver.clip_level * NOMINAL_CLIP_LLR * STEPS_PER_LLR
         llrs = self._builder.constellation.demap(
@@ -55,6 +61,23 @@ class Dvbt2Modem:
         )
         words = self._ldpc.decode(llrs)
         return {"output": scramble(self._bch.decode(words)), "inner": words}
+
+    def synchroniser(self, receiver: Receiver) -> Synchroniser:
+        return Dvbt2Synchroniser(receiver, self._mode.bandwidth_mhz)
+
+    def whole_blocks(self, decoded: Blocks) -> np.ndarray:
+        """Which blocks the BCH code vouches for."""
+        wrong_bits = np.bitwise_count(
+            self._bch.encode(scramble(decoded["output"])) ^ decoded["inner"]
+        )
+        return wrong_bits.sum(axis=1) <= self._bch.correctable
+
+    def cell_errors(self, equalised: np.ndarray, decoded: Blocks) -> np.ndarray:
+        """The mean squared distance of each block's cells from those that it decoded to."""
+        sent = self._builder.carriers(self._bch.encode(scramble(decoded["output"])))
+        return np.mean(
+            np.abs((equalised - sent).ravel()[self._builder.payload_places]) ** 2, axis=1
+        )
 
     def _equalise(
         self, cells: np.ndarray, receiver: Receiver, truth: Truth
@@ -72,7 +95,12 @@ class Dvbt2Modem:
             return response.gains / truth.noise_power[0], 1.0
         if receiver.weighting == "estimated":
             return response.gains / self._equaliser.local_noise(cells, response), 1.0
-        return response.gains, 1 / self._equaliser.common_noise(cells, response)
+        if receiver.weighting == "averaged":
+            return response.gains / self._equaliser.averaged_noise(cells, response), 1.0
+        scale = 1 / self._equaliser.common_noise(cells, response)
+        if receiver.weighting == "phase":  # the channel's gain does not enter the soft bits
+            return np.atleast_1d(np.median(response.gains.ravel()[::97])), scale
+        return response.gains, scale
 
     def errors(self, sent: Blocks, decoded: Blocks) -> dict[str, BlockErrors]:
         return differing_bits(sent, decoded)

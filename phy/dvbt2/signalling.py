@@ -1,4 +1,6 @@
-"""L1 signalling (clause 7) and the P1 symbol (clause 9.8). They are sent but never decoded."""
+"""L1 signalling (clause 7) and the P1 symbol (clause 9.8)."""
+
+import functools
 
 import numpy as np
 
@@ -14,32 +16,63 @@ SUPERFRAME_FRAMES = 2
 
 def l1_cells(mode: Dvbt2Parameters, frame: int) -> tuple[np.ndarray, np.ndarray]:
     """The cells of L1-pre and L1-post."""
-    l1, (pre_cells, post_cells) = table("l1_p1"), mode.l1_cells
-    values = _field_values(mode, frame)
-    pre = _coded(l1["l1_pre_fields"], values, "1/4", l1["pre_puncture_order"], pre_cells)
-    order = l1["post_puncture_order"][mode.l1_modulation]
-    if mode.l1_modulation == "BPSK":
-        return 1.0 - 2 * pre, 1.0 - 2 * _coded(
-            l1["l1_post_fields"], values, "1/2", order, post_cells
-        )
-    constellation = Constellation(mode.l1_modulation, rotated=False)
-    post = _coded(l1["l1_post_fields"], values, "1/2", order, post_cells * constellation.bits)
-    if mode.l1_modulation != "QPSK":
-        positions = table("bicm")["demux"]["short"][mode.l1_modulation]["default"]
-        post = demultiplex(post.reshape(len(positions), -1).T.ravel(), positions)
-    words = post.reshape(post_cells, -1) @ (1 << np.arange(constellation.bits)[::-1])
-    return 1.0 - 2 * pre, constellation.points[words]
+    l1, values = table("l1_p1"), _field_values(mode, frame)
+    pre = _coded(l1["l1_pre_fields"], values, "1/4")[pre_bit_places()]
+    post = _coded(l1["l1_post_fields"], values, "1/2")
+    post = post[post_bit_places(mode.l1_modulation, mode.l1_cells[1])]
+    words = post @ (1 << np.arange(post.shape[1])[::-1])
+    return 1.0 - 2 * pre, l1_points(mode.l1_modulation)[words]
 
 
-def p1_samples(mode: Dvbt2Parameters) -> np.ndarray:
+def l1_points(modulation: str) -> np.ndarray:
+    if modulation == "BPSK":
+        return np.array([1, -1], np.complex64)
+    return Constellation(modulation, rotated=False).points
+
+
+def message_bits(fields: list) -> int:
+    """With the check word."""
+    return sum(width for _, width, _ in fields) + 32
+
+
+def check_word(bits: np.ndarray) -> int:
+    return crc(bits, polynomial=0x04C11DB7, width=32, initial=0xFFFFFFFF)
+
+
+@functools.cache
+def pre_bit_places() -> np.ndarray:
+    """For each cell of L1-pre, which bit of the codeword it carries."""
+    l1 = table("l1_p1")
+    return _sent_bits(l1["l1_pre_fields"], "1/4", l1["pre_puncture_order"], l1["l1_pre_cells"])
+
+
+@functools.cache
+def post_bit_places(modulation: str, cells: int) -> np.ndarray:
+    """The same as [cell, bit of the cell] for L1-post."""
+    l1, bits = table("l1_p1"), len(l1_points(modulation)).bit_length() - 1
+    order = l1["post_puncture_order"][modulation]
+    places = _sent_bits(l1["l1_post_fields"], "1/2", order, cells * bits)
+    if bits > 2:
+        positions = table("bicm")["demux"]["short"][modulation]["default"]
+        places = demultiplex(places.reshape(len(positions), -1).T.ravel(), positions)
+    return places.reshape(cells, bits)
+
+
+@functools.cache
+def p1_symbol(s2_field: int) -> np.ndarray:
+    """Of the base profile, with one transmitter antenna and no future extension frames."""
     p1 = table("l1_p1")["p1"]
-    pattern = p1["s1_hex"][0] + p1["s2_hex"][2 * _s2_field(mode)] + p1["s1_hex"][0]
+    pattern = p1["s1_hex"][0] + p1["s2_hex"][2 * s2_field] + p1["s1_hex"][0]
     bits = np.cumsum(np.unpackbits(np.frombuffer(bytes.fromhex(pattern), np.uint8))) % 2
     bits ^= scrambler_bits(len(bits), p1["scrambler_initial_stages_1_to_15"])
     bins = np.zeros(1024)
     bins[np.array(p1["active_carriers"]) - 426] = (1.0 - 2 * bits) / np.sqrt(len(bits))
     main, shifted = np.fft.ifft([bins, np.roll(bins, 1)], norm="forward")
     return np.concatenate([shifted[:542], main, shifted[542:]]).astype(np.complex64)
+
+
+def p1_samples(mode: Dvbt2Parameters) -> np.ndarray:
+    return p1_symbol(_s2_field(mode))
 
 
 def _s2_field(mode: Dvbt2Parameters) -> int:
@@ -75,20 +108,21 @@ def _field_values(mode: Dvbt2Parameters, frame: int) -> dict[str, int]:
     }
 
 
-def _coded(
-    fields: list, values: dict[str, int], code_rate: str, puncture_order: list[int], length: int
-) -> np.ndarray:
-    """Encode the fields, then drop the padding and enough parity to leave `length` bits."""
+def _coded(fields: list, values: dict[str, int], code_rate: str) -> np.ndarray:
     bits = field_bits(*((values.get(name, fixed), width) for name, width, fixed in fields))
-    check = crc(bits, polynomial=0x04C11DB7, width=32, initial=0xFFFFFFFF)
-    bits = np.concatenate([bits, field_bits((check, 32))])
+    bits = np.concatenate([bits, field_bits((check_word(bits), 32))])
     message = np.zeros((1, table("fec")["codes"]["short"][code_rate]["K_bch"]), np.uint8)
     message[0, : len(bits)] = bits
     outer = bch_code("short", code_rate).encode(np.packbits(message, axis=1))
     code = ldpc_code("short", code_rate)
-    word = code.natural_order(code.encode(np.unpackbits(outer, axis=1)))[0]
+    return code.natural_order(code.encode(np.unpackbits(outer, axis=1)))[0]
+
+
+def _sent_bits(fields: list, code_rate: str, puncture_order: list[int], length: int) -> np.ndarray:
+    """All but the padding, less enough parity to leave `length` bits."""
+    code = ldpc_code("short", code_rate)
     kept = np.ones(code.length, bool)
-    kept[len(bits) : message.shape[1]] = False
+    kept[message_bits(fields) : table("fec")["codes"]["short"][code_rate]["K_bch"]] = False
     parity_groups = np.arange(code.information_bits, code.length).reshape(-1, code.layers).T
     kept[parity_groups[puncture_order].ravel()[: kept.sum() - length]] = False
-    return word[kept]
+    return np.flatnonzero(kept)

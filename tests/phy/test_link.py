@@ -5,7 +5,7 @@ from scipy import special, stats
 import campaigns
 from interferers.masks import MASKS
 from interferers.placements import Outside
-from phy.dab.modem import demodulate
+from phy.dab.soft_bits import demodulate
 from phy.receivers import Receiver
 from tests.phy.signals import measured_ratio_db, parked, sent_and_received
 from tests.support import decibels

@@ -38,6 +38,8 @@ _QUANTITIES = {
     "access-units": "Share of access units lost",
     "seconds": "Share of errored seconds",
     "events": "Error events per time slot",
+    "lock": "Losses of lock per time slot",
+    "acquisition": "Share of cold starts that fail",
 }
 
 

@@ -1,0 +1,1 @@
+"""What every receiver that sees only samples needs, whatever its standard."""
