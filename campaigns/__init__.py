@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from campaigns.bench.iq_files import IqResult, write_iq
+    from campaigns.bench.measuring import MeasureResult, measure
+    from campaigns.bench.receiving import ReceiveResult, receive
     from campaigns.definition.names import catalogue
     from campaigns.engine.single_point import BerResult, ber
     from campaigns.report.results import Results, read_results
@@ -15,11 +17,15 @@ __all__ = [
     "BerResult",
     "Comparison",
     "IqResult",
+    "MeasureResult",
+    "ReceiveResult",
     "Results",
     "ber",
     "catalogue",
     "compare",
+    "measure",
     "read_results",
+    "receive",
     "run",
     "write_iq",
 ]
@@ -30,6 +36,10 @@ _HOMES = {
     "compare": "results.regression",
     "IqResult": "bench.iq_files",
     "Results": "report.results",
+    "MeasureResult": "bench.measuring",
+    "measure": "bench.measuring",
+    "ReceiveResult": "bench.receiving",
+    "receive": "bench.receiving",
     "ber": "engine.single_point",
     "catalogue": "definition.names",
     "read_results": "report.results",

@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 
 from campaigns.bench.payloads import FilePayload, start_broadcast
+from campaigns.bench.series import Series, sheet_path
 from campaigns.definition.campaign_file import CampaignSource
 from campaigns.definition.signal_settings import Signal, SignalSettings
 from campaigns.inputs.recordings import SUFFIXES
 from campaigns.inputs.validation import located, require_known
-from campaigns.storage.safe_writing import replacing
+from campaigns.storage.safe_writing import replacing, write_csv
 from campaigns.storage.strict_json import plain
 from phy.air import Air, Conditions
 from phy.randomness import sources_for
@@ -48,12 +49,17 @@ def write_iq(
     format: str | None = None,
     payload: str | os.PathLike | None = None,
     ensemble: str | os.PathLike | None = None,
+    lead_in_frames: int | None = None,
+    down_to_sir_db: float | None = None,
+    step_db: float | None = None,
     campaign: CampaignSource | None = None,
     progress: Callable[[int, int], None] | None = None,
     **settings: Any,
 ) -> IqResult:
     """Write complete frames. The settings are the options of `coexsim iq`.
 
+    The interferer starts after `lead_in_frames`. With `down_to_sir_db` it then rises in steps of
+    `step_db`, each `frames` long, and a sheet to fill in is written too.
     `progress` is called with the frames done and their total.
 
     >>> made = write_iq("bench.cf32", victim="dab", frames=2, snr_db=20)
@@ -69,6 +75,13 @@ def write_iq(
     format, paths = _files(Path(output), format)
     signal = Signal.resolve(given, campaign)
     mode, warnings = signal.setup.victim.mode, signal.warnings
+    series = Series.of(signal, frames, lead_in_frames, down_to_sir_db, step_db)
+    frames, sheet = (
+        series.total_frames,
+        sheet_path(paths[0]) if down_to_sir_db is not None else None,
+    )
+    if sheet and sheet.exists():
+        raise ValueError(f"{sheet} exists, and may have been filled in: move it away first")
     broadcast, payloads = start_broadcast(
         mode,
         payload=Path(payload) if payload else None,
@@ -78,7 +91,7 @@ def write_iq(
     files = [each for each in payloads if isinstance(each, FilePayload)]
     grid, seconds = mode.grid, frames * mode.grid.frame_seconds
     named = [Path(name) for name in (ensemble, campaign) if isinstance(name, str | os.PathLike)]
-    _check_output(
+    check_output(
         paths,
         frames * grid.frame_samples * (2 if format == "u8" else 8),
         [*(f.path for f in files), *signal.files, *named],
@@ -89,7 +102,7 @@ def write_iq(
             snr_db=noise.snr_db,
             channel=noise.channel,
             interference=signal.placement,
-            sir_db=given.sir_db or 0,
+            sir_db=min(series.sirs_db),
         ),
         grid,
         sources_for(seed=given.seed, key=()),
@@ -102,7 +115,9 @@ def write_iq(
     with replacing(paths[0]) as draft, draft.open("wb") as file:
         for done in range(1, frames + 1):
             air.send(next(broadcast.frames), samples, broadcast.lead)
-            air.disturb(samples)
+            sir_db = series.sir_db(done - 1)
+            air.interference_power = air.wanted_power * 10 ** (-sir_db / 10)
+            air.disturb(samples, interference=math.isfinite(sir_db))
             if format == "u8":
                 steps = np.rint(128 + np.float32(scale) * samples.view(np.float32))
                 clipped += int(np.sum((steps < 0) | (steps > 255)))
@@ -113,6 +128,9 @@ def write_iq(
                 progress(done, frames)
     if format == "sigmf":
         _write_metadata(paths[1], grid.sample_rate_hz, signal.settings)
+    if sheet:
+        write_csv(sheet, series.sheet(signal))
+        paths.append(sheet)
 
     warnings += [
         f"{f.path} was too short, and starts again" for f in files if f.bytes_read > f.size
@@ -146,7 +164,7 @@ def _files(output: Path, format: str | None) -> tuple[str, list[Path]]:
     return format, [Path(f"{stem}{suffix}") for suffix in reversed(SUFFIXES)]
 
 
-def _check_output(paths: list[Path], size_bytes: int, inputs: list[Path]) -> None:
+def check_output(paths: list[Path], size_bytes: int, inputs: list[Path]) -> None:
     for path in paths:
         if path.exists() and (
             not path.is_file() or any(o.exists() and path.samefile(o) for o in inputs)

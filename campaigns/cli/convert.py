@@ -76,6 +76,7 @@ def distances(
     if output:
         if output.suffix.lower() != ".csv":
             raise ValueError(f"--output must end in .csv, got {str(output)!r}")
+        stored.require_not_source(output)
         write_csv(output, rows, DISTANCE_COLUMNS)
     if as_json:
         terminal.warn(warning for row in rows for warning in row["warnings"])

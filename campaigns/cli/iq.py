@@ -15,6 +15,11 @@ from campaigns.cli import options, terminal
 @click.option("--format", metavar="sigmf|cf32|u8", help="[default: by the name, or else sigmf]")
 @click.option("--payload", type=Path, help="A transport stream, or DAB's first sub-channel.")
 @click.option("--ensemble", type=Path, help="A TOML file that lays out a DAB ensemble.")
+@click.option(
+    "--lead-in-frames", type=int, help="Before the interferer.  [default: 0; a series, 5 s]"
+)
+@click.option("--down-to-sir-db", type=float, help="Write a series of steps from --sir-db to this.")
+@click.option("--step-db", type=float, help="Of a series, each step --frames long.  [default: 1]")
 @options.signal
 @terminal.json_option
 def iq(output: Path, as_json: bool, **settings: Any) -> None:

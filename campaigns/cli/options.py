@@ -17,7 +17,7 @@ def _all(*options: Callable) -> Callable:
 
 workers = click.option("--workers", type=int, help="Cores to use.  [default: all]")
 
-signal = _all(
+signal_without_sir = _all(
     click.option("--victim", required=True, help="See `coexsim list`."),
     click.option("--rf-channel", help="The victim's Band III channel, such as 12B."),
     click.option("--centre-mhz", type=float, help="The victim's centre frequency."),
@@ -26,7 +26,6 @@ signal = _all(
     click.option("--doppler-hz", type=float, help="Of a fading channel.  [default: 10]"),
     click.option("--echo-guard-pct", type=float, help="The delay in channel sfn.  [default: 90]"),
     click.option("--interferer", help="See `coexsim list`."),
-    click.option("--sir-db", type=float, help="Wanted power over the interferer's total power."),
     click.option("--offset-khz", type=float, help="Park the interferer this far from the centre."),
     click.option("--mask", metavar="NAME|FILE|none", help="[default: the interferer's own]"),
     click.option(
@@ -35,6 +34,11 @@ signal = _all(
     click.option("--nets", type=int, help="Of a hopping interferer.  [default: 1]"),
     click.option("--seed", type=int, default=1),
     click.option("--campaign", metavar="FILE", help="Use the names that this campaign defines."),
+)
+
+signal = _all(
+    signal_without_sir,
+    click.option("--sir-db", type=float, help="Wanted power over the interferer's total power."),
 )
 
 receiver = _all(

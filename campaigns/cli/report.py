@@ -18,6 +18,8 @@ def report(results: Path, output: Path | None, as_json: bool) -> None:
 
     stored = campaigns.read_results(results)
     folder = output or (results if results.is_dir() else results.parent)
+    if stored.measured and not output:
+        folder /= f"{results.stem}-report"
     page = stored.write_report(folder)
     terminal.warn([] if stored.complete else ["the run has not finished"])
     terminal.warn(text for case in stored.cases for text in model_warnings(case))

@@ -27,7 +27,7 @@ Every fault is a ValueError that names the line. Only `read_table` adds the file
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -61,6 +61,7 @@ class Table:
     values: dict[str, list[Any]]
     units: dict[str, str]  # of the columns that the file has
     words: dict[str, str]  # the name or alias by which the header calls each
+    ignored: tuple[str, ...] = ()  # the other headings
 
     def __getitem__(self, name: str) -> list[Any]:
         return self.values[name]
@@ -86,7 +87,10 @@ def parse_table(sheet: Sheet, columns: Sequence[Column], *, header_optional: boo
         body, headings = body[1:], with_units
     with located(f"line {rows[index].line}"):
         units = _settle_units(columns, headings)
-    return _parse(sheet, _fitted(sheet, body, width), columns, headings, units)
+    taken = {heading.position for heading in headings.values()}
+    ignored = tuple(cell for n, cell in enumerate(rows[index].cells) if cell and n not in taken)
+    table = _parse(sheet, _fitted(sheet, body, width), columns, headings, units)
+    return replace(table, ignored=ignored)
 
 
 def parse_rows(sheet: Sheet, rows: Sequence[Row], columns: Sequence[Column]) -> Table:

@@ -17,7 +17,7 @@ _SUPPLIED = {
 _LABELS = (
     *("victim", "interferer", "snr_db", "measure", "receiver", "injection", "channel", "mask"),
     *("waveform", "doppler_hz", "echo_guard_pct"),
-    *("criterion", "nets", "duty_cycle", "offset_khz"),
+    *("criterion", "nets", "duty_cycle", "offset_khz", "source"),
 )
 
 

@@ -90,10 +90,10 @@ def _victim(
         return _DEFAULTS | given, {}, []
     if "sir_db" in given:
         raise ValueError("give --sir-db or --results, not both")
-    from campaigns.results.hdf5_file import read_record  # h5py is slow to import
+    from campaigns.results.measured import open_results  # h5py is slow to import
     from campaigns.results.rows import distance_row
 
-    stored = read_record(results)
+    stored = open_results(results)
     rows = [
         distance_row(answer, scenario) | {"warnings": answer.warnings}  # not the stored path's
         for answer in stored.answers()

@@ -36,6 +36,8 @@ def write_outputs(results: Record, folder: Path) -> None:
         "noise": (rows.noise_rows(results.cases, results.ledger), ("victim",)),
         "offset-scan": (rows.scan_rows(results.cases, results.ledger), _POINT_COLUMNS),
     }
+    for name in (*tables, "published"):
+        results.require_not_source(folder / f"{name}.csv")
     for name, (table, columns) in tables.items():
         write_csv(folder / f"{name}.csv", table, columns)
     published = published_rows(distances) if results.campaign["compare_with"] else []
@@ -46,12 +48,13 @@ def write_outputs(results: Record, folder: Path) -> None:
 
     where, moved = folder / "plots", sensitivities(answers, scenarios[0])
     alone = [case for case in results.cases if case.measure == NOISE_ALONE]
+    simulated = [answer for answer in answers if not answer.measured]
     plots = {
         "published": plot_published(published, where) if published else [],
         "curves": plot_offsets(answers, where)
-        + plot_curves(answers, scenarios, where)
+        + plot_curves(simulated, scenarios, where)
         + plot_noise(rows.noise_rows(alone, results.ledger), where),
-        "spectra": plot_spectra([answer.case for answer in answers], results.campaign, where),
+        "spectra": plot_spectra([answer.case for answer in simulated], results.campaign, where),
         "sensitivity": plot_sensitivities(moved, where),
     }
     _remove_stale(where, [plot for group in plots.values() for plot in group])

@@ -45,6 +45,8 @@ def write_report(
     page = _TEMPLATES.get_template("report.html").render(
         campaign=campaign,
         complete=results.complete,
+        measured=bool(results.measured),
+        synchronises=["lock" in case.burst_bits for case in results.cases],
         model_warnings=dict.fromkeys(
             text for case in results.cases for text in model_warnings(case)
         ),

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from campaigns.results.hdf5_file import read_record
+from campaigns.results.measured import open_results
 from campaigns.results.record import Record
 
 
@@ -25,9 +25,9 @@ class Results(Record):
 
 
 def read_results(path: str | os.PathLike) -> Results:
-    """Open a results file, or the folder that holds one.
+    """Open a results file, the folder that holds one, or a table of measured ratios.
 
     >>> read_results("example").complete
     True
     """
-    return Results(**vars(read_record(path)))
+    return Results(**vars(open_results(path)))

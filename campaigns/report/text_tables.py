@@ -76,10 +76,11 @@ def _table(
 
 def distance_table(rows: Sequence[Row]) -> TextTable:
     numbers: dict[str, int] = {}
+    interval = "as measured" if any(row["source"] == "measured" for row in rows) else "95 %"
     results = {
         "Scenario": row_scenario_labels(rows),
-        "SIR dB (95 %)": [sir_text(row) for row in rows],
-        "Distance km (95 %)": [distance_text(row) for row in rows],
+        f"SIR dB ({interval})": [sir_text(row) for row in rows],
+        f"Distance km ({interval})": [distance_text(row) for row in rows],
         "Outcome": [row["outcome"] for row in rows],
     }
     if any(row["events_per_hour"] is not None for row in rows):

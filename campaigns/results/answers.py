@@ -31,6 +31,7 @@ class Answer:
     rates: dict[str, Mixture]  # time averages: by stage, and "blocks" for the failed ones
     threshold: Threshold
     warnings: tuple[str, ...]
+    measured: bool = False  # read from a table, and so without any curve
 
 
 def stored_mixture(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from campaigns.definition.scenarios import Scenario, check_noise_levels, expand_scenarios
@@ -15,12 +16,13 @@ from campaigns.statistics.ledger import Ledger
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
-    """All that results.h5 holds."""
+    """All that results.h5 holds; or, without cases, the answers of a measured table."""
 
     campaign: dict[str, Any]
     software: dict[str, str]
     cases: list[Case] = field(repr=False)
     ledger: Ledger = field(repr=False)
+    measured: list[Answer] = field(default_factory=list, repr=False)
 
     @property
     def complete(self) -> bool:
@@ -58,6 +60,11 @@ class Record:
         check_noise_levels(self.campaign["study"], chosen)
         return rows.distance_rows(self.answers(nets=nets, duty_cycle=duty_cycle), chosen)
 
+    def require_not_source(self, path: Path) -> None:
+        """An output must not take the place of the measured table."""
+        if self.measured and path.exists() and path.samefile(self.campaign["source"]["path"]):
+            raise ValueError(f"{path} is the measured table itself: choose another output")
+
     @property
     def scenarios(self) -> list[Scenario]:
         return [Scenario(**scenario) for scenario in self.campaign["scenario"]]
@@ -65,6 +72,10 @@ class Record:
     def answers(self, *, nets: int | None = None, duty_cycle: float | None = None) -> list[Answer]:
         with located("distances"):
             Weighting(nets=nets, duty_cycle=duty_cycle)
+        if self.measured:
+            if nets is not None or duty_cycle is not None:
+                raise ValueError("a measured ratio holds only for its own nets and duty cycle")
+            return self.measured
         cases = {
             repr(changed): changed
             for case in self.cases

@@ -91,7 +91,7 @@ def _net_offsets(answer: Answer) -> str | None:
     """Of the most nets that the answer has parked apart."""
     placed = answer.case.net_offsets_khz
     used = (placed.get(placement_of(state.role), ()) for state in answer.mixture.states)
-    return _listed(max(used, key=len))
+    return _listed(max(used, key=len, default=()))
 
 
 def _rates(answer: Answer, sir_db: float) -> Row:
@@ -113,6 +113,10 @@ def required(answer: Answer) -> Row:
         "required_sir_low_db": _finite(found.low_db),
         "required_sir_high_db": _finite(found.high_db),
     }
+
+
+def _source(answer: Answer) -> str:
+    return "measured" if answer.measured else "simulated"
 
 
 def _unique(rows: Iterable[Row]) -> list[Row]:
@@ -175,6 +179,7 @@ def measure_rows(answers: Iterable[Answer]) -> list[Row]:
     return [
         case_row(answer.case) | {"sir_db": sir_db} | _rates(answer, sir_db)
         for answer in answers
+        if not answer.measured
         for sir_db in answer.case.fixed_sir_db
         or answer.mixture.leading_sirs_db(answer.case.lowest_sir_db)
         if answer.case.finished
@@ -186,7 +191,8 @@ def ratio_rows(answers: Iterable[Answer]) -> list[Row]:
         case_row(answer.case)
         | {"net_offsets_khz": _net_offsets(answer), "outcome": answer.threshold.status}
         | required(answer)
-        | {"warnings": list(answer.warnings)}
+        | {"warnings": list(answer.warnings), "source": _source(answer)}
+        | {"noise_dbm": answer.case.noise_dbm, "power_w": answer.case.power_w}
         for answer in answers
     ]
 
@@ -223,7 +229,8 @@ def distance_row(answer: Answer, scenario: Scenario) -> Row:
         "offset_choice": case.offset_choice or None,
         "hit_probability": case.hit_probability if case.measure != "worst" else None,
         **scenario.columns(case),
-        "model_revision": case.revision,
+        "source": _source(answer),
+        "model_revision": None if answer.measured else case.revision,
         "warnings": list(warnings),
     }
 

@@ -126,4 +126,5 @@ def _settings(
         values = budget[key] / factor, budget[key] * factor
         yield name, {f"{value:g} {unit}": _km(base, scenario, **{key: value}) for value in values}
     ends = {"low": base.threshold.low_db, "high": base.threshold.high_db}
-    yield "95 % interval", {label: _km(base, scenario, sir_db) for label, sir_db in ends.items()}
+    name = "Measured range" if base.measured else "95 % interval"
+    yield name, {label: _km(base, scenario, sir_db) for label, sir_db in ends.items()}

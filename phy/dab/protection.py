@@ -1,5 +1,6 @@
 """Equal and unequal error protection: which mother-code bits are sent (clause 11)."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,12 +18,17 @@ class Profile:
 
     def puncture(self, mother: np.ndarray, *, padding: int = 0) -> np.ndarray:
         """Keep the sent bits along the first axis, and pad them to whole capacity units."""
-        vectors = TABLES["puncturing_vectors"]
-        pattern = "".join(vectors[str(index)] * 4 * blocks for blocks, index in self.runs if blocks)
-        kept = mother[np.array(list(pattern + TABLES["tail_vector"])) == "1"]
+        kept = mother[_pattern(self.runs)]
         sent = np.full((self.size_cu * CU_BITS, *mother.shape[1:]), padding, mother.dtype)
         sent[: len(kept)] = kept
         return sent
+
+
+@functools.cache
+def _pattern(runs: tuple[tuple[int, int], ...]) -> np.ndarray:
+    vectors = TABLES["puncturing_vectors"]
+    pattern = "".join(vectors[str(index)] * 4 * blocks for blocks, index in runs if blocks)
+    return np.array(list(pattern + TABLES["tail_vector"])) == "1"
 
 
 FIC_PROFILE = Profile(runs=((21, 16), (3, 15)), size_cu=36)

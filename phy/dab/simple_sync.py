@@ -28,6 +28,8 @@ _COARSE_GAIN, _FINE_GAIN = 0.1, 0.9
 
 
 class SimpleSynchroniser(Synchroniser):
+    follows_clock = False
+
     def __init__(self, receiver: Receiver) -> None:
         super().__init__(receiver)
         self._level, self._in_null = Level(), False

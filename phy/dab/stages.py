@@ -33,15 +33,20 @@ def disperse(frames: np.ndarray) -> np.ndarray:
 
 def protect(frames: np.ndarray, profile: Profile) -> np.ndarray:
     """Disperse, encode and puncture rows of bytes."""
-    return profile.puncture(convolutional.encode(np.unpackbits(disperse(frames), axis=1).T)).T
+    return profile.puncture(
+        convolutional.encode(np.ascontiguousarray(np.unpackbits(disperse(frames), axis=1).T))
+    ).T
 
 
 def time_interleave(bits: np.ndarray) -> np.ndarray:
     """Interleave cyclically: the last 15 steps stand for those before the first."""
-    delayed = np.empty_like(bits)
-    for phase, delay in enumerate(DELAY_STEPS):
-        delayed[:, phase::16] = np.roll(bits[:, phase::16], delay, axis=0)
-    return delayed
+    return _delayed(bits, np.arange(len(bits)))
+
+
+def _delayed(bits: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    sources = (steps[:, np.newaxis] - DELAY_STEPS) % len(bits)
+    picked = bits.reshape(len(bits), -1, 16)[sources, :, np.arange(16)]
+    return picked.swapaxes(1, 2).reshape(len(steps), -1)
 
 
 def multiplex(
@@ -112,11 +117,17 @@ class Transmitter:
     def next_carriers(self, logical_frames: Sequence[np.ndarray]) -> np.ndarray:
         """Take bytes [step, byte] of each service, four steps to a frame, and return carriers."""
         steps = len(logical_frames[0])
+        profiles = [service.profile for service in self._ensemble.services]
+        coded: dict[int, np.ndarray] = {}
+        for profile in set(profiles):  # together, since the encoder is slow on a few frames
+            alike = [n for n, own in enumerate(profiles) if own == profile]
+            words = protect(np.concatenate([logical_frames[n] for n in alike]), profile)
+            coded |= zip(alike, np.split(words, len(alike)), strict=True)
         subchannels = []
-        for n, service in enumerate(self._ensemble.services):
-            bits = np.concatenate([self._history[n], protect(logical_frames[n], service.profile)])
+        for n, history in enumerate(self._history):
+            bits = np.concatenate([history, coded[n]])
             self._history[n] = bits[steps:]
-            subchannels.append(time_interleave(bits)[-steps:])
+            subchannels.append(_delayed(bits, np.arange(len(history), len(bits))))
         cifs = multiplex(self._ensemble, subchannels, filler=dispersal_bits(CIF_BITS))
         fic = coded_fic(self._ensemble, range(self._step, self._step + steps))
         self._step += steps

@@ -53,7 +53,7 @@ class L1(NamedTuple):
     def mode(self, guess: Dvbt2Parameters) -> Dvbt2Parameters:
         """`guess` has the bandwidth and FFT size. Without L1-post, the payload is a stand-in."""
         pre, post, payload = self.pre, self.post, _ANY_PAYLOAD
-        if post and post["PLP_NUM_BLOCKS"] and not self.unsupported:
+        if post and post["PLP_NUM_BLOCKS"]:
             payload = {
                 "fec_frame": _named("PLP_FEC_TYPE", post),
                 "code_rate": _named("PLP_COD", post),

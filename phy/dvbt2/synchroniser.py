@@ -105,6 +105,10 @@ class Dvbt2Synchroniser(Synchroniser):
         return preamble.decode(carriers(), weighted=self._robust)
 
     def _adopt(self, l1: L1, preamble: Preamble) -> None:
+        if l1.unsupported:
+            raise ValueError(
+                f"DVB-T2 was found, but it has {l1.unsupported}, which is not supported"
+            )
         if l1 or not self.locked:
             self.l1, self.mode = l1, l1.mode(preamble.mode)
 

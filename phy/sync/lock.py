@@ -31,6 +31,8 @@ class Frame(NamedTuple):
 class Synchroniser(abc.ABC):
     """It is given nothing but samples. Frequencies are in cycles a sample."""
 
+    follows_clock = True  # or else only the timing of each frame
+
     def __init__(self, receiver: Receiver) -> None:
         self.receiver = receiver
         self.position = 0.0  # of the next frame's first path, or of the search

@@ -1,0 +1,262 @@
+"""Running a receiver on a recording of any length."""
+
+import contextlib
+import math
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from campaigns.bench.iq_files import check_output
+from campaigns.definition.campaign_file import CampaignSource, read_campaign_file
+from campaigns.definition.names import Definitions
+from campaigns.inputs.recordings import SUFFIXES, Recording, open_recording
+from campaigns.inputs.validation import located, look_up
+from campaigns.storage.safe_writing import replacing
+from phy.dab.mode import DabMode
+from phy.dab.service_reader import DabReader
+from phy.dvbt2.mode import Dvbt2Mode
+from phy.dvbt2.service_reader import Dvbt2Reader
+from phy.gain_control import GainControl
+from phy.modem import Mode
+from phy.ofdm import OfdmGrid
+from phy.randomness import RandomSource
+from phy.receivers import Receiver
+from phy.resampling import Interpolator, shifted
+from phy.sync.samples import Samples
+from propagation.path import require_within
+
+_CHUNK_SAMPLES = 1 << 18
+_SPARE = 1.04  # the least sample rate, over the signal's width
+_MISTUNING_HZ = 64e3  # that the channel filter leaves room for
+_SIZES = (1e-12, 1e12)  # of the largest sample, whose square must fit a float32
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReceiveResult:
+    """What `receive` found. If the signal was not found, `locked` is false and the rest empty."""
+
+    locked: bool
+    standard: str
+    signal_seconds: float  # the length of the recording
+    frequency_offset_hz: float | None = None  # from where the signal was said to be
+    clock_error_ppm: float | None = None  # positive if there are more samples than stated
+    mer_db: float | None = None
+    services: list[dict[str, Any]] = field(default_factory=list)
+    signalling: dict[str, Any] = field(default_factory=dict)
+    first_frame_s: float | None = None
+    frames: int = 0
+    lock_losses: int = 0
+    blocks: int = 0  # that carry a check: DAB's FIC blocks, DVB-T2's FEC blocks
+    failed_blocks: int = 0
+    output: str | None = None
+    output_bytes: int = 0
+    warnings: list[str]
+
+
+def receive(
+    file: str | os.PathLike,
+    *,
+    victim: str = "dab",
+    output: str | os.PathLike | None = None,
+    subchannel: int | None = None,
+    receiver: str = "robust",
+    sample_rate_hz: float | None = None,
+    offset_khz: float = 0.0,
+    format: str | None = None,
+    bandwidth_mhz: float | None = None,
+    campaign: CampaignSource | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> ReceiveResult:
+    """Find a broadcast in a recording, and write a DAB sub-channel or the transport stream.
+
+    Of `victim` only the standard and the bandwidth count; the rest is read from the signal.
+    `offset_khz` is how far the signal lies above the recording's centre.
+    `progress` is called with the seconds done and their total.
+
+    >>> from campaigns import write_iq
+    >>> made = write_iq("air.cf32", victim="dab", frames=5, snr_db=20)
+    >>> found = receive("air.cf32")
+    >>> found.locked, len(found.services), round(found.mer_db)
+    (True, 12, 20)
+    """
+    definitions = read_campaign_file(campaign)[1] if campaign else Definitions()
+    chosen = look_up("victim", victim, definitions.victims)
+    settings = definitions.receiver(receiver, chosen)
+    if not settings.synchronises:
+        able = [name for name, each in definitions.receivers.items() if each.synchronises]
+        raise ValueError(
+            f"receiver {receiver} must be told the timing; choose from {', '.join(able)}"
+        )
+    reader, grid = _reader(chosen.mode, settings, subchannel, bandwidth_mhz)
+    recording, warnings = open_recording(Path(file), format), []
+    if sample_rate_hz is not None:
+        require_within("sample_rate_hz", sample_rate_hz, 1e3, 1e8)
+        if recording.sample_rate_hz not in (None, sample_rate_hz):
+            warnings.append(f"the file states {recording.sample_rate_hz:.9g} Hz, which is not used")
+    rate_hz = sample_rate_hz or recording.sample_rate_hz or grid.sample_rate_hz
+    require_within("offset_khz", offset_khz, -5e4, 5e4)
+    if rate_hz < (least_hz := _SPARE * grid.occupied_hz + 2e3 * abs(offset_khz)):
+        raise ValueError(
+            f"{reader.name} at {offset_khz:g} kHz from the centre needs a sample rate of "
+            f"{least_hz / 1e6:.3g} MHz or more, but the recording's is {rate_hz / 1e6:.6g} MHz"
+        )
+    if output is not None:
+        inputs = [recording.path, recording.path.with_suffix(SUFFIXES[0]), *definitions.files]
+        check_output([Path(output)], 0, inputs)
+
+    seconds = recording.count / rate_hz
+    chunks = _checked(recording, lambda n: progress and progress(int(n / rate_hz), int(seconds)))
+    samples = Samples(_tuned(chunks, rate_hz, 1e3 * offset_khz, grid, settings))
+    try:
+        with _opened(output) as sink, located(str(recording.path)):
+            found = _decode(reader, samples, sink)
+    except _NotFoundError:
+        return ReceiveResult(
+            locked=False,
+            standard=reader.name,
+            signal_seconds=seconds,
+            warnings=[*warnings, _not_found(reader, recording, rate_hz)],
+        )
+    if output is not None and not found["output_bytes"]:
+        warnings.append(f"{output} is empty: too few frames in a row were decoded")
+    return ReceiveResult(
+        locked=True,
+        standard=reader.name,
+        signal_seconds=seconds,
+        output=None if output is None else str(output),
+        warnings=warnings + _damage(reader),
+        **found,
+    )
+
+
+class _NotFoundError(Exception):
+    """Leaves the output unwritten."""
+
+
+def _reader(
+    mode: Mode, receiver: Receiver, subchannel: int | None, bandwidth_mhz: float | None
+) -> tuple[DabReader | Dvbt2Reader, OfdmGrid]:
+    if isinstance(mode, DabMode):
+        if bandwidth_mhz is not None:
+            raise ValueError("bandwidth_mhz is for DVB-T2 only")
+        if subchannel is not None:
+            require_within("subchannel", subchannel, 0, 63)
+        return DabReader(receiver, subchannel), mode.grid
+    if not isinstance(mode, Dvbt2Mode):
+        raise ValueError(f"there is no receiver for the standard {mode.standard!r}")
+    if subchannel is not None:
+        raise ValueError("subchannel is for DAB only")
+    bandwidth_mhz = mode.bandwidth_mhz if bandwidth_mhz is None else bandwidth_mhz
+    widest = Dvbt2Mode(
+        bandwidth_mhz=bandwidth_mhz, extended_carriers=True, frame_symbols=2, ti_blocks=0
+    )
+    return Dvbt2Reader(receiver, bandwidth_mhz), widest.grid
+
+
+def _checked(recording: Recording, report: Callable[[int], object]) -> Iterator[np.ndarray]:
+    for number, chunk in enumerate(recording.chunks(_CHUNK_SAMPLES)):
+        largest = np.abs(chunk.view(np.float32)).max()
+        if largest and not _SIZES[0] <= largest <= _SIZES[1]:
+            raise ValueError(
+                f"near sample {number * _CHUNK_SAMPLES} the largest value is {largest:.3g}, not "
+                f"from {_SIZES[0]:g} to {_SIZES[1]:g}: is the format right?"
+            )
+        report(number * _CHUNK_SAMPLES)
+        yield chunk
+
+
+def _tuned(
+    chunks: Iterator[np.ndarray],
+    rate_hz: float,
+    offset_hz: float,
+    grid: OfdmGrid,
+    receiver: Receiver,
+) -> Iterator[np.ndarray]:
+    """Centred, filtered, at the standard's own rate, and through the gain control."""
+    if offset_hz:
+        chunks = (
+            shifted(chunk, -offset_hz / rate_hz, number * _CHUNK_SAMPLES)
+            for number, chunk in enumerate(chunks)
+        )
+    lower_hz = min(rate_hz, grid.sample_rate_hz)
+    passed_hz = grid.occupied_hz / 2 + min(_MISTUNING_HZ, (lower_hz - grid.occupied_hz) / 4)
+    if receiver.channel_filter or rate_hz != grid.sample_rate_hz:
+        stopped_hz = lower_hz - passed_hz
+        if receiver.channel_filter:
+            stopped_hz = min(stopped_hz, grid.sample_rate_hz / 2)
+        interpolator = Interpolator(passed_hz / rate_hz, stopped_hz / rate_hz)
+        chunks = interpolator.stream(chunks, rate_hz / grid.sample_rate_hz)
+    control = GainControl(receiver, grid.sample_rate_hz, RandomSource(seed=0, key=()))
+    for chunk in chunks:
+        control.run(chunk)
+        yield chunk
+
+
+@contextlib.contextmanager
+def _opened(output: str | os.PathLike | None) -> Iterator[BinaryIO | None]:
+    if output is None:
+        yield None
+        return
+    with replacing(Path(output)) as draft, draft.open("wb") as file:
+        yield file
+
+
+def _decode(
+    reader: DabReader | Dvbt2Reader, samples: Samples, sink: BinaryIO | None
+) -> dict[str, Any]:
+    lock, first, frames, written = reader.synchroniser, math.nan, 0, 0
+    errors, signalled = np.zeros(2), 0
+    for frame in lock.frames(samples):
+        first, frames = first if frames else frame.start, frames + 1
+        if frame.signalling:
+            errors, signalled = errors + np.array([lock.frequency, lock.clock]), signalled + 1
+        data = reader.read(frame)
+        written += sink.write(data) if sink else 0
+    if not signalled:
+        raise _NotFoundError
+    rest = reader.finish()
+    frequency, clock = (errors / signalled).tolist()
+    measured = reader.signal_power > 0 and reader.error_power > 0
+    return {
+        "frequency_offset_hz": frequency * lock.grid.sample_rate_hz,
+        "clock_error_ppm": 1e6 * clock if lock.follows_clock else None,
+        "mer_db": 10 * math.log10(reader.signal_power / reader.error_power) if measured else None,
+        "services": reader.services,
+        "signalling": reader.signalling,
+        "first_frame_s": max(first, 0) / lock.grid.sample_rate_hz,
+        "frames": frames,
+        "lock_losses": lock.lock_losses,
+        "blocks": reader.blocks,
+        "failed_blocks": reader.failed_blocks,
+        "output_bytes": written + (sink.write(rest) if sink else 0),
+    }
+
+
+def _not_found(reader: DabReader | Dvbt2Reader, recording: Recording, rate_hz: float) -> str:
+    where = f"{recording.path} ({recording.count / rate_hz:.3g} s at {rate_hz / 1e6:.7g} MHz)"
+    if isinstance(reader, Dvbt2Reader) and reader.synchroniser.l1.pre:
+        return f"DVB-T2 not found in {where}: there is a preamble, but no whole frame could be read"
+    return (
+        f"{reader.name} not found in {where}: check the victim, the sample rate, the offset, "
+        "and that I and Q are not swapped"
+    )
+
+
+def _damage(reader: DabReader | Dvbt2Reader) -> list[str]:
+    found = []
+    if losses := reader.synchroniser.lock_losses:
+        found.append(f"lock was lost {losses} times: what was missed is left out of the output")
+    if reader.failed_blocks:
+        fate = (
+            "the sub-channel may have errors too"
+            if isinstance(reader, DabReader)
+            else "their packets are left out"
+        )
+        found.append(
+            f"{reader.failed_blocks} of {reader.blocks} {reader.block_name} failed: {fate}"
+        )
+    return found

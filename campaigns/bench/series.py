@@ -1,0 +1,91 @@
+"""How a file's SIR changes in time, and the sheet on which to note what a receiver made of it."""
+
+import math
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from campaigns.definition.schema import SIR_LIMIT_DB
+from campaigns.definition.signal_settings import Signal
+from interferers.hopping import Hopping
+from propagation.path import require_within
+
+_MAX_STEPS = 200
+_SETTLING_S = 5.0  # for a receiver on a bench, before the first step
+
+
+class Series(NamedTuple):
+    lead_in_frames: int
+    step_frames: int
+    sirs_db: list[float]
+
+    @classmethod
+    def of(
+        cls,
+        signal: Signal,
+        frames: int,
+        lead_in_frames: int | None,
+        down_to_sir_db: float | None,
+        step_db: float | None,
+    ) -> Self:
+        first_db = signal.settings["sir_db"]
+        if first_db is None and (lead_in_frames or down_to_sir_db is not None):
+            raise ValueError("lead_in_frames and down_to_sir_db need an interferer")
+        if not isinstance(lead_in_frames, int | None) or not 0 <= (lead_in_frames or 0) <= 10**5:
+            raise ValueError(f"lead_in_frames must be from 0 to 100000, got {lead_in_frames}")
+        if down_to_sir_db is None:
+            if step_db is not None:
+                raise ValueError("step_db needs down_to_sir_db")
+            return cls(lead_in_frames or 0, frames, [first_db or 0.0])
+        step_db = 1.0 if step_db is None else step_db
+        require_within("step_db", step_db, 0.1, 50)
+        require_within("down_to_sir_db", down_to_sir_db, -SIR_LIMIT_DB, first_db - step_db)
+        steps = int((first_db - down_to_sir_db) / step_db + 1e-9) + 1
+        if steps > _MAX_STEPS:
+            raise ValueError(f"a series may have {_MAX_STEPS} steps, and this has {steps}")
+        if lead_in_frames is None:
+            lead_in_frames = math.ceil(_SETTLING_S / signal.setup.victim.mode.grid.frame_seconds)
+        return cls(lead_in_frames, frames, [round(first_db - n * step_db, 6) for n in range(steps)])
+
+    @property
+    def total_frames(self) -> int:
+        return self.lead_in_frames + self.step_frames * len(self.sirs_db)
+
+    def sir_db(self, frame: int) -> float:
+        step = (frame - self.lead_in_frames) // self.step_frames
+        return self.sirs_db[step] if step >= 0 else math.inf
+
+    def sheet(self, signal: Signal) -> list[dict[str, Any]]:
+        step_s = signal.setup.victim.mode.grid.frame_seconds
+        return [
+            {
+                "start_s": round((first := self.lead_in_frames + n * self.step_frames) * step_s, 3),
+                "end_s": round((first + self.step_frames) * step_s, 3),
+                "sir_db": sir_db,
+                "passed": None,
+            }
+            | case_labels(signal, receiver=None, criterion=None)
+            for n, sir_db in enumerate(self.sirs_db)
+        ]
+
+
+def sheet_path(samples: Path) -> Path:
+    return samples.with_name(f"{samples.stem}-sheet.csv")
+
+
+def case_labels(signal: Signal, *, receiver: str | None, criterion: str | None) -> dict[str, Any]:
+    """The columns of protection-ratios.csv that say what was measured, and its levels."""
+    used, setup = signal.settings, signal.setup
+    assert setup.interferer
+    named = ("victim", "interferer", "snr_db", "mask", "waveform")
+    return (
+        {name: used[name] for name in named}
+        | {"receiver": receiver, "criterion": criterion}
+        | {name: used[name] for name in ("channel", "doppler_hz", "echo_guard_pct", "centre_mhz")}
+        | {
+            "measure": "hopping" if isinstance(signal.placement, Hopping) else "worst",
+            "nets": used["nets"] or 1,
+            "offset_khz": used["offset_khz"],
+            "noise_dbm": setup.victim.noise_dbm,
+            "power_w": setup.interferer.emitter.power_w,
+        }
+    )

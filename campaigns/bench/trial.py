@@ -1,0 +1,122 @@
+"""One run of someone else's receiver: make the file, run the program, and score its output."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from campaigns.bench.iq_files import write_iq
+from campaigns.bench.program import Program
+from campaigns.bench.scoring import lost_share, sent_units
+from campaigns.bench.staircase import HIGHEST_SIR_DB, Ratio
+from campaigns.definition.campaign_file import CampaignSource
+from campaigns.definition.schema import Name, Table
+from campaigns.definition.signal_settings import Signal
+from interferers.hopping import Hopping
+
+_COUNTED_SAMPLES, _LEAD_IN_SAMPLES = 2e7, 2e6
+_MAX_COUNTED_SAMPLES = 1e9
+_ENOUGH_HITS = 20
+_FILE_NAMES = {"cf32": "signal.cf32", "u8": "signal.u8.iq", "sigmf": "signal.sigmf-meta"}
+_SPARE_FRAMES = 2  # at the end, since many programs do not finish their last
+_OF_THE_INTERFERER = ("interferer", "sir_db", "offset_khz", "mask", "waveform", "nets")
+
+
+class Options(Table):
+    lost_pct: Annotated[float, Field(gt=0, lt=100)]
+    frames: Annotated[int, Field(ge=1)] | None
+    lead_in_frames: Annotated[int, Field(ge=0, le=10_000)] | None
+    repeats: Annotated[int, Field(ge=1, le=100)]
+    time_limit_s: Annotated[float, Field(gt=0, le=1e5)]
+    name: Name | None
+
+
+@dataclass
+class Trial:
+    program: Program
+    signal: Signal
+    settings: dict[str, Any]  # as they were given
+    campaign: CampaignSource | None
+    options: Options
+    folder: Path
+    format: str
+    progress: Callable[[str], None] | None
+
+    def __post_init__(self) -> None:
+        options, length = self.options, self.signal.setup.victim.mode.grid.frame_samples
+        self.frames = options.frames or math.ceil(_COUNTED_SAMPLES / length)
+        if self.frames * length > _MAX_COUNTED_SAMPLES:
+            raise ValueError(f"frames may be at most {int(_MAX_COUNTED_SAMPLES / length)} here")
+        self.lead_in_frames = max(round(_LEAD_IN_SAMPLES / length), 3)
+        if options.lead_in_frames is not None:
+            self.lead_in_frames = options.lead_in_frames
+        self._problems: Counter[str] = Counter()
+        self._file_warnings: dict[int, list[str]] = {}
+
+    def control(self) -> float:
+        lost, problem = self._run(None, 0)
+        if problem:
+            raise ValueError(f"the control failed: without the interferer, the program {problem}")
+        # Its own losses must not use up what the interferer is allowed.
+        if lost > self.options.lost_pct / 200:
+            raise ValueError(
+                f"the control failed: without the interferer, {100 * lost:.3g} % was lost, and at "
+                f"most {self.options.lost_pct / 2:g} % may be. Check that the program writes what "
+                "`coexsim receive` would, or raise snr_db or lead_in_frames"
+            )
+        return lost
+
+    def run(self, sir_db: int, repeat: int) -> float:
+        lost, problem = self._run(sir_db, repeat)
+        if problem:
+            self._problems[problem.partition(",")[0]] += 1
+        return lost
+
+    def _run(self, sir_db: int | None, repeat: int) -> tuple[float, str | None]:
+        mode, seed = self.signal.setup.victim.mode, (self.signal.settings["seed"] + repeat) % 2**63
+        samples, output = self.folder / _FILE_NAMES[self.format], self.folder / "decoded"
+        # The last counted bits must leave the interleaver.
+        frames = (
+            self.frames
+            + _SPARE_FRAMES
+            + math.ceil(mode.interleaving_seconds / mode.grid.frame_seconds)
+        )
+        settings = self.settings | {"seed": seed, "sir_db": sir_db}
+        if sir_db is None:
+            settings = {k: v for k, v in settings.items() if k not in _OF_THE_INTERFERER}
+            settings["frames"] = self.lead_in_frames + frames
+        else:
+            settings |= {"frames": frames, "lead_in_frames": self.lead_in_frames}
+        made = write_iq(samples, format=self.format, campaign=self.campaign, **settings)
+        if sir_db is not None:
+            self._file_warnings[sir_db] = made.warnings
+        problem = self.program.run(samples, output)
+        units = sent_units(mode, seed=seed, first_frame=self.lead_in_frames, frames=self.frames)
+        lost = lost_share(units, output)
+        if self.progress:
+            label = "control" if sir_db is None else f"{sir_db} dB"
+            self.progress(f"{label}: {100 * lost:.3g} % lost")
+        return lost, problem
+
+    def warnings(self, found: Ratio) -> list[str]:
+        texts = [
+            f"in {count} runs the program {problem}; what it had written was scored"
+            for problem, count in self._problems.items()
+        ]
+        if found.sir_db is None:
+            return [*texts, f"the program fails up to {HIGHEST_SIR_DB} dB, or not alike each time"]
+        texts += self._file_warnings.get(found.sir_db, [])
+        hopping, interferer = self.signal.placement, self.signal.setup.interferer
+        if isinstance(hopping, Hopping) and interferer:
+            seconds = self.frames * self.signal.setup.victim.mode.grid.frame_seconds
+            hits = hopping.nets * interferer.strong_probability * seconds / hopping.dwell_s
+            if hits < _ENOUGH_HITS:
+                texts.append(
+                    f"a file holds only about {hits:.2g} hops in the channel, so this ratio may be "
+                    "far too low: raise frames, or park the interferer with offset_khz"
+                )
+        return texts

@@ -1,0 +1,129 @@
+"""Tables of measured protection ratios, and filled-in sheets of a stepped series."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from campaigns.inputs.tables import Column, read_table
+from campaigns.inputs.validation import located, require_known
+
+MAX_ROWS = 10_000
+_OUTCOMES = ("found", "none-needed", "never-met", "unresolved")
+_PASSED = dict.fromkeys(("yes", "y", "true", "1", "pass", "passed", "ok", "ja"), True)
+_PASSED |= dict.fromkeys(("no", "n", "false", "0", "fail", "failed", "nej"), False)
+_TEXTS = ("receiver", "criterion", "measure", "mask", "waveform", "channel")
+_NOT_NEEDED = ("injection", "net_offsets_khz", "source", "start_s", "end_s")
+
+
+def _number(name: str, units: dict[str, float], limits: tuple[float, float]) -> Column:
+    return Column(name, [], units, required=False, limits=limits)
+
+
+# By their names in protection-ratios.csv.
+_CASE = {
+    "victim": Column("victim"),
+    "interferer": Column("interferer"),
+    "snr_db": Column("snr", ["c/n", "cn"], {"dB": 1}, limits=(-50, 100)),
+    **{name: Column(name, required=False) for name in _TEXTS},
+    "doppler_hz": _number("doppler", {"Hz": 1}, (0, 1e4)),
+    "echo_guard_pct": _number("echo guard", {"pct": 1}, (0, 1e4)),
+    "centre_mhz": _number("centre", {"MHz": 1, "kHz": 1e-3, "Hz": 1e-6}, (1, 1e5)),
+    "offset_khz": _number("offset", {"kHz": 1, "MHz": 1e3, "Hz": 1e-3}, (-1e6, 1e6)),
+    "nets": _number("nets", {"": 1}, (1, 100)),
+    "duty_cycle": _number("duty cycle", {"": 1}, (1e-9, 1)),
+    "noise_dbm": _number("noise", {"dBm": 1}, (-200, 0)),
+    "power_w": _number("power", {"W": 1, "kW": 1e3}, (1e-12, 1e9)),
+}
+_RESULT = {
+    **{
+        f"required_sir{end}_db": _number(f"required sir {end[1:]}".strip(), {"dB": 1}, (-100, 100))
+        for end in ("", "_low", "_high")
+    },
+    "sir_db": _number("sir", {"dB": 1}, (-100, 100)),
+    **{name: Column(name, required=False) for name in ("passed", "outcome", "warnings")},
+}
+
+
+class MeasuredRatio(NamedTuple):
+    line: int
+    case: dict[str, Any]  # None where the table does not say
+    outcome: str
+    sir_db: float | None
+    low_db: float | None
+    high_db: float | None
+    warnings: tuple[str, ...]
+
+
+def read_measured_ratios(path: Path) -> list[MeasuredRatio]:
+    columns = _CASE | _RESULT
+    table = read_table(path, list(columns.values()))
+    with located(str(path)):
+        if len(table.lines) > MAX_ROWS:
+            raise ValueError(f"a table of ratios may have {MAX_ROWS} rows")
+        rows = [
+            {"line": line} | {key: _cell(table[c.name][n]) for key, c in columns.items()}
+            for n, line in enumerate(table.lines)
+        ]
+        stepped = {"sir", "passed"} <= table.words.keys()
+        if stepped == ("required sir" in table.words):
+            raise ValueError("give either the column required_sir_db, or sir_db and passed")
+        found = _from_steps(rows) if stepped else list(map(_from_ratio, rows))
+    if ignored := [name for name in table.ignored if name not in _NOT_NEEDED]:
+        warning = f"these columns of {path.name} were ignored: {', '.join(ignored)}"
+        found = [each._replace(warnings=(*each.warnings, warning)) for each in found]
+    return found
+
+
+def _cell(value: Any) -> Any:
+    """Without the apostrophe that keeps a spreadsheet from running a name."""
+    return value.removeprefix("'") or None if isinstance(value, str) else value
+
+
+def _from_ratio(row: dict[str, Any]) -> MeasuredRatio:
+    sir_db, low_db, high_db = (row[f"required_sir{end}_db"] for end in ("", "_low", "_high"))
+    outcome = row["outcome"] or "found"
+    with located(f"line {row['line']}"):
+        require_known("outcome", outcome, _OUTCOMES)
+        if (sir_db is None) == (outcome in ("found", "none-needed")):
+            needs = "needs a" if sir_db is None else "cannot have a"
+            raise ValueError(f"the outcome {outcome} {needs} required_sir_db")
+        stated = [db for db in (low_db, sir_db, high_db) if db is not None]
+        if stated != sorted(stated):
+            raise ValueError("required_sir_db must lie between its low and its high end")
+    warnings = tuple(row["warnings"].split(" | ")) if row["warnings"] else ()
+    case = {key: row[key] for key in _CASE}
+    return MeasuredRatio(row["line"], case, outcome, sir_db, low_db, high_db, warnings)
+
+
+def _from_steps(rows: list[dict[str, Any]]) -> list[MeasuredRatio]:
+    """For each case, the step above the highest that failed. Empty cells were not tried."""
+    cases: dict[tuple, list[dict[str, Any]]] = {}
+    for row in rows:
+        if row["passed"] is not None:
+            if row["passed"].lower() not in _PASSED or row["sir_db"] is None:
+                raise ValueError(
+                    f"line {row['line']}: passed must be yes or no, beside an sir_db; "
+                    f"got {row['passed']!r:.40}"
+                )
+            cases.setdefault(tuple(row[key] for key in _CASE), []).append(row)
+    if not cases:
+        raise ValueError("the column passed is empty: fill it in with yes or no")
+    return [_threshold(dict(zip(_CASE, key, strict=True)), steps) for key, steps in cases.items()]
+
+
+def _threshold(case: dict[str, Any], steps: list[dict[str, Any]]) -> MeasuredRatio:
+    line = steps[0]["line"]
+    failed, passed = (
+        [step["sir_db"] for step in steps if _PASSED[step["passed"].lower()] == wanted]
+        for wanted in (False, True)
+    )
+    low_db = max(failed, default=None)
+    good_db = min((db for db in passed if low_db is None or db > low_db), default=None)
+    warnings: tuple[str, ...] = ()
+    if good_db is None:
+        warnings = ("the highest step failed: measure again from a higher SIR",)
+    elif low_db is None:
+        warnings = ("no step failed, so this is an upper bound: measure down to a lower SIR",)
+    elif min(passed) <= low_db:
+        warnings = ("a step passed below one that failed; the higher one counts",)
+    outcome = "unresolved" if good_db is None else "found"
+    return MeasuredRatio(line, case, outcome, good_db, low_db, good_db, warnings)
