@@ -17,7 +17,6 @@ from campaigns.bench.measuring import PRESETS, preset_ratio
 from campaigns.definition.signal_settings import Signal, SignalSettings
 from campaigns.engine.pools import local_pool
 from campaigns.report.plots.style import COLOURS, figure
-from campaigns.storage.safe_writing import write_csv
 
 DOCS = Path(__file__).parents[1] / "docs"
 TYPES = {
@@ -84,7 +83,8 @@ def main():
             row["sir_db"] = campaigns.measure(
                 given.command, presets=[], **settings_of(row)
             ).required_sir_db
-            write_csv(DOCS / "dab-radio.csv", table)
+        with (DOCS / "dab-radio.csv").open("w", newline="") as file:
+            csv.writer(file).writerows([table[0], *(row.values() for row in table)])
     found = {name: [] for name in given.presets}
     with local_pool(None) as pool:
         for row in rows:

@@ -129,7 +129,7 @@ RECEIVERS = {
     ),
     "planning": Receiver(
         synchronisation="robust",
-        margin_db=0.5,  # fitted by benchmarks/planning.py
+        margin_db=0.7,  # fitted by benchmarks/planning.py
         # Assumed: DAB must work beside a block that is 35 dB stronger, or 45 dB from the third on,
         # and this receiver needs a C/N of about 7 dB.
         selectivity_db=42,

@@ -83,6 +83,8 @@ def compare(a: Record, b: Record, *, alpha: float = 0.01) -> Comparison:
     False
     """
     require_within("alpha", alpha, 1e-12, 0.5)
+    if a.measured or b.measured:
+        raise ValueError("a measured table has no error counts to test; list both with distances")
     pairs, only_a, only_b = pair_answers(a, b)
     if not pairs:
         raise ValueError("the two results have no finished case in common")

@@ -17,6 +17,7 @@ MOST_CLOCK = 2e-4
 _KEPT_SAMPLES = 1 << 16  # behind the place that is searched or read
 _RESTART_SAMPLES = 2552  # past the symbol that a search last went by
 _WEAKEST_PATH = 3e-3  # beside the strongest: the FFT's window need not allow for less
+_PATH_SAMPLES = 10  # how wide one path looks
 _FREQUENCY_GAIN, _CLOCK_GAIN = 0.3, 0.15  # for each frame
 _NEGLIGIBLE_RAD = 0.01  # that a clock error turns the outermost carrier in a symbol
 
@@ -107,9 +108,9 @@ class Synchroniser(abc.ABC):
         order = np.argsort(-powers)[: np.count_nonzero(powers > _WEAKEST_PATH * powers.max())]
         delays = delays[order] * period
         first, last = np.minimum.accumulate(delays), np.maximum.accumulate(delays)
-        fits = np.count_nonzero(last - first <= guard) - 1  # the strongest that can be held
+        fits = np.count_nonzero(last - first <= guard + _PATH_SAMPLES) - 1  # the strongest
         self.position = round(self.position + first[fits])
-        self._early_samples = int((guard - last[fits] + first[fits]) / 2)
+        self._early_samples = round((guard - last[fits] + first[fits]) / 2)
         return True
 
     def _steer(self, turns_rad: np.ndarray, carriers: np.ndarray) -> None:
