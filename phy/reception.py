@@ -58,7 +58,15 @@ class Reception:
         start = round(self._source.generator.random() * self._frame_samples)
         heard = Samples([self._samples[start : round(frames * self._frame_samples)]])
         cold = self._modem.synchroniser(self._receiver)
-        return any(frame.signalling for frame in cold.frames(heard))
+        grid, half = self._modem.grid, self._frame_samples / 2
+        for frame in cold.frames(heard):
+            # It may have found an interfering broadcast instead.
+            late = (start + frame.start + half) % self._frame_samples - half
+            error_hz = cold.frequency * grid.sample_rate_hz - self._receiver.tuning_error_hz
+            own = abs(late) < 2 * grid.guard_samples and abs(error_hz) < grid.spacing_hz
+            if own and frame.signalling:
+                return True
+        return False
 
 
 def _frame_samples(modem: Modem, receiver: Receiver) -> float:

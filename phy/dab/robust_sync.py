@@ -70,7 +70,7 @@ class RobustSynchroniser(Synchroniser):
         self._level.normalise(carriers, slowly=self.locked and self.receiver.undoes_gain)
         fibs = valid_fibs(carriers, self.receiver)
         self._frames_without_fic = 0 if fibs else self._frames_without_fic + 1
-        seen |= self._measure_turns(carriers[0])
+        self._measure_turns(carriers[0])
         holds = self._holds(seen or bool(fibs), _PATIENCE_FRAMES) if self.locked else fibs
         return Frame(self.position, carriers, fibs) if holds else None
 
@@ -80,7 +80,7 @@ class RobustSynchroniser(Synchroniser):
         evenly = np.insert(responses, GRID.carriers // 2, 0, axis=1)
         return self._place(evenly, SIZE, GRID.guard_samples)
 
-    def _measure_turns(self, carriers: np.ndarray) -> bool:
+    def _measure_turns(self, carriers: np.ndarray) -> None:
         """Steer by the fourth power of the differential products, which the data leave at -1."""
         now, before = carriers[1::3], carriers[:-1:3]
         turns = now * before.conj()
@@ -93,10 +93,9 @@ class RobustSynchroniser(Synchroniser):
         halves = -(turns * turns).sum(axis=0).reshape(2, -1).sum(axis=1)
         counts = usable.sum(axis=0).reshape(2, -1)
         if np.any(np.abs(halves) <= _SIGNIFICANCE * np.sqrt(counts.sum(axis=1))):
-            return False
+            return
         middles = np.average(_NUMBERS.reshape(2, -1), axis=1, weights=counts)
         self._steer(np.angle(halves) / 4, middles)
-        return True
 
 
 def _likeness(samples: Samples, start: int, windows: int) -> np.ndarray:

@@ -82,7 +82,9 @@ class Dvbt2Synchroniser(Synchroniser):
             return None
         carriers = self._carriers(samples, self.grid)
         carriers *= self._early_turns(self.grid)
-        seen = self._track_pilots(carriers[0]) or l1 is not None
+        self._track_pilots(carriers[0])
+        # Pilots are no proof of lock: they also show if samples were dropped, a symbol at a time.
+        seen = l1 is not None and bool(l1.pre)
         return Frame(self.position, carriers, l1) if self._holds(seen, _PATIENCE_FRAMES) else None
 
     def _p1_is_there(self, samples: Samples) -> bool:
@@ -112,7 +114,7 @@ class Dvbt2Synchroniser(Synchroniser):
         if l1 or not self.locked:
             self.l1, self.mode = l1, l1.mode(preamble.mode)
 
-    def _track_pilots(self, carriers: np.ndarray) -> bool:
+    def _track_pilots(self, carriers: np.ndarray) -> None:
         """Steer by the pilots that follow one another, and take out each symbol's common phase."""
         pairs = _pilot_pairs(replace(self.mode, fec_blocks=1, ti_blocks=0))
         flat = carriers.reshape(-1)
@@ -121,7 +123,7 @@ class Dvbt2Synchroniser(Synchroniser):
         sizes, upper = np.abs(turns) + 1e-300, pairs.carriers > 0
         halves = np.array([turns[~upper].sum(), turns[upper].sum()])
         if np.abs(halves).min() <= _SIGNIFICANCE * np.linalg.norm(sizes) / 2**0.5:
-            return False
+            return
         middles = [
             np.average(pairs.carriers[half], weights=sizes[half]) for half in (~upper, upper)
         ]
@@ -131,7 +133,6 @@ class Dvbt2Synchroniser(Synchroniser):
             agreement = np.abs(steps) / np.add.reduceat(sizes, pairs.firsts)
             steps[agreement < _STEADY * np.median(agreement)] = halves.sum()
         carriers[1:] *= np.exp(-1j * np.cumsum(np.angle(steps))).astype(np.complex64)[:, None]
-        return True
 
 
 class _PilotPairs(NamedTuple):

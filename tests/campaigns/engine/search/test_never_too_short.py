@@ -269,3 +269,13 @@ def test_a_spur_that_the_hops_can_put_in_the_channel_is_found():
     names = {"masks": {"spur": mask}, "emitters": {"away": away}}
     worst, on_it = rows(study, study | {"offset_khz": 15000}, names=names)
     assert sir_db(worst) > sir_db(on_it) - 0.5
+
+
+def test_holding_and_acquiring_lock_are_answered_separately():
+    """DAB-Radio holds under this tone from 3 dB, and does not acquire at 9 dB."""
+    study = {"receiver": "sdr", "waveform": "cw", "offset_khz": 300.5}
+    holding, acquiring = rows(study | {"criterion": [1e-2, "acquire"]})
+    assert holding["required_sir_db"] == pytest.approx(3, abs=2)
+    assert holding["acquisition_failure_rate"] > 0.9
+    assert any("Criterion acquire" in text for text in holding["warnings"])
+    assert acquiring["required_sir_db"] > 9
