@@ -21,7 +21,7 @@ class GainControl:
     def __init__(self, receiver: Receiver, sample_rate_hz: float, noise: RandomSource) -> None:
         self._receiver, self._noise = receiver, noise
         step_ms = 1e3 * STEP_SAMPLES / sample_rate_hz
-        self._rates = tuple(
+        self._attack, self._release = (
             -math.expm1(-step_ms / ms) for ms in (receiver.attack_ms, receiver.release_ms)
         )
         self._settling_steps = math.ceil(1e3 * _SETTLING_S / step_ms)
@@ -42,7 +42,7 @@ class GainControl:
         powers = np.maximum(_step_powers(values) + blockers, _LEAST_POWER)
         if self._levels[0] <= _LEAST_POWER:
             self._levels[:] = powers[: self._settling_steps].mean()
-        gains = _gains(powers, *self._rates, self._levels)
+        gains = _gains(powers, self._attack, self._release, self._levels)
         _scale(values, gains, False)
         self._noise.add_normal(samples, 10 ** (-receiver.dynamic_range_db / 10))
         if receiver.adc_bits:

@@ -36,6 +36,8 @@ class Modem(Protocol):
     carrier_power: float  # the mean over all carriers and symbols, pilots included
     lead: np.ndarray | None  # the samples before each frame's first symbol, unless it is silent
 
+    def __hash__(self) -> int: ...
+
     def transmit(self, source: RandomSource, carriers: np.ndarray) -> Blocks:
         """Fill `carriers` [frame, symbol, carrier] from a random payload, and return that."""
 

@@ -85,7 +85,7 @@ class Trial:
             + _SPARE_FRAMES
             + math.ceil(mode.interleaving_seconds / mode.grid.frame_seconds)
         )
-        settings = self.settings | {"seed": seed, "sir_db": sir_db}
+        settings: dict[str, Any] = self.settings | {"seed": seed, "sir_db": sir_db}
         if sir_db is None:
             settings = {k: v for k, v in settings.items() if k not in _OF_THE_INTERFERER}
             settings["frames"] = self.lead_in_frames + frames

@@ -49,7 +49,7 @@ def open_results(path: str | os.PathLike) -> Record:
 def _answer(ratio: MeasuredRatio, file_name: str) -> Answer:
     row = ratio.case
     victim, emitter = VICTIMS.get(row["victim"]), EMITTERS.get(row["interferer"])
-    levels = {}
+    levels: dict[str, Any] = {}
     for key, name, known in (
         ("noise_dbm", row["victim"], victim),
         ("centre_mhz", row["victim"], victim),
@@ -62,10 +62,13 @@ def _answer(ratio: MeasuredRatio, file_name: str) -> Answer:
         require_known("measure", row["measure"], MEASURES)
     if (row["nets"] or 1) % 1:
         raise ValueError(f"nets must be a whole number, got {row['nets']:g}")
+    labels: dict[str, Any] = {
+        key: row[key] or _UNSTATED for key in ("mask", "waveform", "channel", "criterion")
+    }
     case = Case(
         **{key: row[key] for key in ("victim", "interferer", "snr_db", "offset_khz")},
         **{key: row[key] for key in ("doppler_hz", "echo_guard_pct")},
-        **{key: row[key] or _UNSTATED for key in ("mask", "waveform", "channel", "criterion")},
+        **labels,
         measure=row["measure"] or _UNSTATED,
         receiver=row["receiver"] or "measured",
         injection="waveform",

@@ -37,7 +37,7 @@ class DabModem:
     grid = GRID
     passes = 1
     carrier_power = 1.0
-    lead = None
+    lead: np.ndarray | None = None
 
     def __init__(self, ensemble: Ensemble, *, steps: int, timed: bool) -> None:
         self._services, self._steps = len(ensemble.services), steps
