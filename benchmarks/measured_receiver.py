@@ -40,13 +40,27 @@ def label(row):
     return " ".join(filter(None, words))
 
 
+def measured_db(command, row):
+    """Infinite if the program fails without the interferer."""
+    try:
+        return campaigns.measure(command, presets=[], **settings_of(row)).required_sir_db
+    except ValueError as error:
+        if "the control failed" not in str(error):
+            raise
+        return np.inf
+
+
 def draw(rows, found):
     measured = np.array([float(row["sir_db"]) for row in rows])
     order = np.argsort(measured, kind="stable")
     places = np.arange(len(rows))
     with figure(DOCS / "images" / "measured.png", size=(8, 9)) as drawn:
         axes = drawn.subplots()
-        axes.barh(places, 2 * WITHIN_DB, 0.8, measured[order] - WITHIN_DB, color="#dddddd")
+        met = np.isfinite(measured[order])
+        left_db = measured[order][met] - WITHIN_DB
+        axes.barh(places[met], 2 * WITHIN_DB, 0.8, left_db, color="#dddddd")
+        for place in places[~met]:
+            axes.text(-58, place, "DAB-Radio fails without an interferer", va="center", size=7.5)
         axes.plot(measured[order], places, "k|", ms=11, mew=2, label="DAB-Radio, measured (±3 dB)")
         for (name, sirs_db), colour, marker in zip(found.items(), COLOURS, "^svo+D", strict=False):
             face = colour if name == "sdr" else "none"
@@ -80,11 +94,9 @@ def main():
     rows = [row for row in table if given.use in (None, row["use"])]
     if given.command:
         for row in rows:
-            row["sir_db"] = campaigns.measure(
-                given.command, presets=[], **settings_of(row)
-            ).required_sir_db
+            row["sir_db"] = f"{measured_db(given.command, row):g}"
         with (DOCS / "dab-radio.csv").open("w", newline="") as file:
-            csv.writer(file).writerows([table[0], *(row.values() for row in table)])
+            csv.writer(file, lineterminator="\n").writerows([table[0], *(row.values() for row in table)])
     found = {name: [] for name in given.presets}
     with local_pool(None) as pool:
         for row in rows:
@@ -100,13 +112,13 @@ def main():
         for name, sirs_db in found.items():
             gaps = np.array(
                 [
-                    db - float(r["sir_db"])
+                    (np.inf if db is None else db) - float(r["sir_db"])
                     for r, db in zip(rows, sirs_db, strict=True)
                     if r["use"] == use
                 ]
             )
             print(
-                f"{use}, {name}: {np.sum(np.abs(gaps) <= WITHIN_DB)} of {len(gaps)} within {WITHIN_DB} dB; from {gaps.min():+g} to {gaps.max():+g}, mean {gaps.mean():+.1f}"
+                f"{use}, {name}: {np.sum(np.abs(gaps) <= WITHIN_DB)} of {len(gaps)} within {WITHIN_DB} dB; from {gaps.min():+g} to {gaps.max():+g}, median {np.median(gaps):+g}"
             )
     if tuple(found) == PRESETS and not given.use:
         draw(rows, found)
