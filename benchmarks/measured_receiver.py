@@ -96,7 +96,9 @@ def main():
         for row in rows:
             row["sir_db"] = f"{measured_db(given.command, row):g}"
         with (DOCS / "dab-radio.csv").open("w", newline="") as file:
-            csv.writer(file, lineterminator="\n").writerows([table[0], *(row.values() for row in table)])
+            csv.writer(file, lineterminator="\n").writerows(
+                [table[0], *(row.values() for row in table)]
+            )
     found = {name: [] for name in given.presets}
     with local_pool(None) as pool:
         for row in rows:

@@ -18,7 +18,7 @@ from scipy import special
 import protection
 from campaigns.maps.zone_outputs import write_zone
 from propagation import Path, loss_db
-from protection.zones.elevation import ElevationModel, read_elevation
+from protection.zones.elevation import ElevationModel, sample_elevation
 from protection.zones.risk import risk_zone
 from protection.zones.sites import Site
 
@@ -33,7 +33,7 @@ def seconds(job: Callable[[], object], calls: int = 5) -> float:
 
 def terrain_zone_seconds() -> float:
     """The sample resampled to 250 000 cells, with the site in a corner for the longest paths."""
-    sample = read_elevation("sample")
+    sample = sample_elevation()
     grid = sample.grid.resampled(250_000)
     heights_m = sample.heights_at_m(*grid.centres_deg()).astype(np.float32)
     elevation = ElevationModel(name="sample", grid=grid, heights_m=heights_m)

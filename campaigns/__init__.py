@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from campaigns.bench.receiving import ReceiveResult, receive
     from campaigns.definition.names import catalogue
     from campaigns.engine.single_point import BerResult, ber
+    from campaigns.inputs.readings import Reading, reading_log
     from campaigns.report.results import Results, read_results
     from campaigns.results.regression import Comparison, compare
     from campaigns.running import run
@@ -18,6 +19,7 @@ __all__ = [
     "Comparison",
     "IqResult",
     "MeasureResult",
+    "Reading",
     "ReceiveResult",
     "Results",
     "ber",
@@ -25,6 +27,7 @@ __all__ = [
     "compare",
     "measure",
     "read_results",
+    "reading_log",
     "receive",
     "run",
     "write_iq",
@@ -43,6 +46,8 @@ _HOMES = {
     "ber": "engine.single_point",
     "catalogue": "definition.names",
     "read_results": "report.results",
+    "Reading": "inputs.readings",
+    "reading_log": "inputs.readings",
     "run": "running",
     "write_iq": "bench.iq_files",
 }

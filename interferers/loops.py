@@ -66,6 +66,13 @@ class Loop:
         powers = self._band_powers.sum(axis=1)
         return int(np.argmax(sum(np.roll(powers, -n) for n in range(4)))) / len(powers)
 
+    @property
+    def quartiles_hz(self) -> tuple[float, float]:
+        """The offsets that have a quarter and three quarters of the power below them."""
+        offsets_hz, below = _cumulative_spectrum(self)
+        low, high = offsets_hz[np.searchsorted(below[1:], np.array([0.25, 0.75]) * below[-1])]
+        return float(low), float(high)
+
     def power_shares(self, centres_hz: np.ndarray, width_hz: float) -> np.ndarray:
         offsets_hz, below = _cumulative_spectrum(self)
         low, high = (

@@ -21,6 +21,7 @@ class Broadcast(NamedTuple):
     frames: Iterator[np.ndarray]  # carriers [1, symbol, carrier]
     carrier_power: float
     lead: np.ndarray | None  # the samples before each frame's first symbol
+    net_rate_bps: float
 
 
 class Payload:
@@ -72,7 +73,7 @@ def dab_broadcast(ensemble: Ensemble, payloads: Sequence[Payload]) -> Broadcast:
                 ]
             )
 
-    return Broadcast(frames(), 1.0, None)
+    return Broadcast(frames(), 1.0, None, 1e3 * sum(s.bitrate_kbps for s in ensemble.services))
 
 
 def dvbt2_broadcast(mode: Dvbt2Mode, stream: Payload) -> Broadcast:
@@ -87,4 +88,4 @@ def dvbt2_broadcast(mode: Dvbt2Mode, stream: Payload) -> Broadcast:
             baseband = framer.next_frames(packets.reshape(-1, PACKET_BYTES), mode.blocks)
             yield builder.carriers(bch.encode(scramble(baseband)), frame=frame)
 
-    return Broadcast(frames(), builder.carrier_power, builder.p1)
+    return Broadcast(frames(), builder.carrier_power, builder.p1, mode.net_rate_bps)

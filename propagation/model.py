@@ -66,6 +66,8 @@ class Model:
                 f"{self.name} is used beyond the radio horizon ({horizon_km(path):.0f} km), where "
                 "troposcatter and ducting can give tens of dB less loss; check with p1812 or p528"
             )
+        if path.profile and self.terrain_loss_db:
+            warnings += path.profile.warnings
         return warnings + self.ignored(path)
 
     def ignored(self, path: Path) -> list[str]:

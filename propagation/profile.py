@@ -26,9 +26,11 @@ class Profile:
     delta_n: float | None = None
     n0: float | None = None
     lat_deg: float | None = None
+    warnings: tuple[str, ...] = field(default=(), repr=False)  # about how its file was read
 
     def __post_init__(self) -> None:
         count = len(self.distance_km)
+        object.__setattr__(self, "warnings", tuple(self.warnings))
         if not 2 <= count <= MAX_POINTS:
             raise ValueError(f"a profile needs 2 to {MAX_POINTS} points, got {count}")
         limits = {"distance_km": (0, 1e4), "height_m": (-500, 9000), "clutter_m": (0, 1000)}

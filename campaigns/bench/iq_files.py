@@ -36,6 +36,7 @@ class IqResult:
     sample_rate_hz: float
     samples: int
     signal_seconds: float
+    net_rate_bps: float  # of the transport stream, or of all DAB's sub-channels
     scale: float  # file units for each unit of the clean signal
     clipped_share: float  # of the I and Q values, in u8
     settings: dict[str, Any]
@@ -94,7 +95,7 @@ def write_iq(
     check_output(
         paths,
         frames * grid.frame_samples * (2 if format == "u8" else 8),
-        [*(f.path for f in files), *signal.files, *named],
+        [*(f.file.path for f in files), *signal.files, *named],
     )
     noise = signal.setup.noise
     air = Air(
@@ -132,9 +133,7 @@ def write_iq(
         write_csv(sheet, series.sheet(signal))
         paths.append(sheet)
 
-    warnings += [
-        f"{f.path} was too short, and starts again" for f in files if f.bytes_read > f.size
-    ]
+    warnings += [warning for each in files for warning in each.warnings]
     if abs(given.offset_khz or 0) * 2e3 > grid.sample_rate_hz:
         warnings.append(
             "the offset is beyond half the sample rate: the file holds only the mask's skirt"
@@ -147,6 +146,7 @@ def write_iq(
         sample_rate_hz=grid.sample_rate_hz,
         samples=frames * grid.frame_samples,
         signal_seconds=seconds,
+        net_rate_bps=broadcast.net_rate_bps,
         scale=scale,
         clipped_share=clipped / (2 * frames * grid.frame_samples),
         settings=signal.settings,

@@ -1,21 +1,19 @@
 """What a broadcast carries: the user's files, or random data."""
 
-import itertools
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 from pydantic import Field
 
 from campaigns.definition.schema import Each, Table
+from campaigns.inputs.payloads.subchannels import SubchannelFile
+from campaigns.inputs.payloads.transport_streams import TransportStreamFile
 from campaigns.inputs.toml_files import read_toml, resolve_path
 from campaigns.inputs.validation import located
 from phy import broadcast
 from phy.broadcast import Broadcast, Payload
 from phy.dab.ensemble import Ensemble, Service
 from phy.dab.mode import DabMode
-from phy.dvbt2.baseband import PACKET_BYTES, SYNC_BYTE
 from phy.dvbt2.mode import Dvbt2Mode
 from phy.modem import Mode
 from phy.randomness import RandomSource, Stream
@@ -44,23 +42,14 @@ class _EnsembleFile(Table):
 class FilePayload(Payload):
     """A file, which starts again at its end."""
 
-    def __init__(
-        self, path: Path, unit_bytes: int, unit_name: str, *, sync: int | None = None
-    ) -> None:
-        self.path, self.size = path, path.stat().st_size
-        if not self.size or self.size % unit_bytes:
-            raise ValueError(
-                f"{path} must hold whole {unit_name} of {unit_bytes} bytes, not {self.size}"
-            )
-        super().__init__(self._chunks_of(unit_bytes, sync))
+    def __init__(self, file: SubchannelFile | TransportStreamFile) -> None:
+        super().__init__(file.chunks())
+        self.file = file
 
-    def _chunks_of(self, unit_bytes: int, sync: int | None) -> Iterator[np.ndarray]:
-        for offset in itertools.cycle(range(0, self.size, 1024 * unit_bytes)):
-            chunk = np.fromfile(self.path, np.uint8, 1024 * unit_bytes, offset=offset)
-            if sync is not None and (wrong := np.flatnonzero(chunk[::unit_bytes] != sync)).size:
-                place = offset + wrong[0] * unit_bytes
-                raise ValueError(f"{self.path} is not a transport stream: byte {place} is not 0x47")
-            yield chunk
+    @property
+    def warnings(self) -> list[str]:
+        again = f"{self.file.path} was too short, and starts again"
+        return [*self.file.warnings, *[again] * (self.bytes_read > self.file.size)]
 
 
 def start_broadcast(
@@ -74,14 +63,14 @@ def start_broadcast(
             raise ValueError("ensemble is for DAB only")
         stream = Payload(broadcast.random_packets(source(0)))
         if payload:
-            stream = FilePayload(payload, PACKET_BYTES, "transport stream packets", sync=SYNC_BYTE)
+            stream = FilePayload(TransportStreamFile(payload, mode.net_rate_bps))
         return broadcast.dvbt2_broadcast(mode, stream), [stream]
     if not isinstance(mode, DabMode):
         raise ValueError(f"there is no broadcast for the standard {mode.standard!r}")
     ensemble, files = _read_ensemble(ensemble_file) if ensemble_file else (mode.ensemble, {})
     files |= {0: payload} if payload else {}
     payloads = [
-        FilePayload(files[n], service.frame_bytes, "logical frames")
+        FilePayload(SubchannelFile(files[n], service))
         if n in files
         else Payload(broadcast.random_audio(service, source(n), getattr(mode, "access_units", 3)))
         for n, service in enumerate(ensemble.services)

@@ -13,7 +13,7 @@ import numpy as np
 from campaigns.bench.iq_files import check_output
 from campaigns.definition.campaign_file import CampaignSource, read_campaign_file
 from campaigns.definition.names import Definitions
-from campaigns.inputs.recordings import SUFFIXES, Recording, open_recording
+from campaigns.inputs.recordings import Recording, accept, open_recording
 from campaigns.inputs.validation import located, look_up
 from campaigns.storage.safe_writing import replacing
 from phy.dab.mode import DabMode
@@ -92,11 +92,9 @@ def receive(
             f"receiver {receiver} must be told the timing; choose from {', '.join(able)}"
         )
     reader, grid = _reader(chosen.mode, settings, subchannel, bandwidth_mhz)
-    recording, warnings = open_recording(Path(file), format), []
+    recording = open_recording(Path(file), format)
     if sample_rate_hz is not None:
         require_within("sample_rate_hz", sample_rate_hz, 1e3, 1e8)
-        if recording.sample_rate_hz not in (None, sample_rate_hz):
-            warnings.append(f"the file states {recording.sample_rate_hz:.9g} Hz, which is not used")
     rate_hz = sample_rate_hz or recording.sample_rate_hz or grid.sample_rate_hz
     require_within("offset_khz", offset_khz, -5e4, 5e4)
     if rate_hz < (least_hz := _SPARE * grid.occupied_hz + 2e3 * abs(offset_khz)):
@@ -105,14 +103,14 @@ def receive(
             f"{least_hz / 1e6:.3g} MHz or more, but the recording's is {rate_hz / 1e6:.6g} MHz"
         )
     if output is not None:
-        inputs = [recording.path, recording.path.with_suffix(SUFFIXES[0]), *definitions.files]
-        check_output([Path(output)], 0, inputs)
+        check_output([Path(output)], 0, [*recording.files, *definitions.files])
+    warnings = list(accept(recording, rate_hz))
 
     seconds = recording.count / rate_hz
     chunks = _checked(recording, lambda n: progress and progress(int(n / rate_hz), int(seconds)))
     samples = Samples(_tuned(chunks, rate_hz, 1e3 * offset_khz, grid, settings))
     try:
-        with _opened(output) as sink, located(str(recording.path)):
+        with _opened(output) as sink, located(str(file)):
             found = _decode(reader, samples, sink)
     except _NotFoundError:
         return ReceiveResult(
@@ -237,7 +235,7 @@ def _decode(
 
 
 def _not_found(reader: DabReader | Dvbt2Reader, recording: Recording, rate_hz: float) -> str:
-    where = f"{recording.path} ({recording.count / rate_hz:.3g} s at {rate_hz / 1e6:.7g} MHz)"
+    where = f"{recording.files[0]} ({recording.count / rate_hz:.3g} s at {rate_hz / 1e6:.7g} MHz)"
     if isinstance(reader, Dvbt2Reader) and reader.synchroniser.l1.pre:
         return f"DVB-T2 not found in {where}: there is a preamble, but no whole frame could be read"
     return (

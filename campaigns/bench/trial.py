@@ -15,7 +15,7 @@ from campaigns.bench.scoring import lost_share, sent_units
 from campaigns.bench.staircase import HIGHEST_SIR_DB, Ratio
 from campaigns.definition.campaign_file import CampaignSource
 from campaigns.definition.schema import Name, Table
-from campaigns.definition.signal_settings import Signal
+from campaigns.definition.signal_settings import NEED_AN_INTERFERER, Signal
 from interferers.hopping import Hopping
 
 _COUNTED_SAMPLES, _LEAD_IN_SAMPLES = 2e7, 2e6
@@ -23,7 +23,7 @@ _MAX_COUNTED_SAMPLES = 1e9
 _ENOUGH_HITS = 20
 _FILE_NAMES = {"cf32": "signal.cf32", "u8": "signal.u8.iq", "sigmf": "signal.sigmf-meta"}
 _SPARE_FRAMES = 2  # at the end, since many programs do not finish their last
-_OF_THE_INTERFERER = ("interferer", "sir_db", "offset_khz", "mask", "waveform", "nets")
+_OF_THE_INTERFERER = ("interferer", *NEED_AN_INTERFERER)
 
 
 class Options(Table):

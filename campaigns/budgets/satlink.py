@@ -33,6 +33,8 @@ class LinkFile(Table):
     atmosphere: Literal["itu-r", "simple", "none"] = "itu-r"
     time_pct: float = 1.0
     dem: str | None = None
+    dem_unit: str | None = None
+    dem_crs: str | None = None
     radius_km: Annotated[float, Field(gt=0, le=500)] = 20.0
     antenna_height_m: float = 2.0
     transponder: dict[str, Any] | None = None

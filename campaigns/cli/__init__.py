@@ -9,6 +9,8 @@ from typing import NoReturn
 
 import click
 
+from campaigns.cli import terminal
+
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
 @click.version_option(package_name="coexsim")
@@ -29,7 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the letters of a name
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = coexsim.main(arguments, "coexsim", standalone_mode=False)
+        with terminal.telling_inputs():
+            status = coexsim.main(arguments, "coexsim", standalone_mode=False)
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
         status = 0

@@ -7,7 +7,7 @@ import click
 
 import campaigns
 from campaigns.cli import terminal
-from campaigns.cli.path_options import path_options, path_settings
+from campaigns.cli.path_options import path_options, path_settings, profile_columns
 
 
 @click.command()
@@ -71,6 +71,8 @@ def distances(
     if scenario is not None:
         require_known("scenario", scenario, {table["name"]: table for table in tables})
     changes = {key: value for key, value in changes.items() if value is not None}
+    if by_hand := profile_columns(changes):
+        changes["profile"] = {"file": changes["profile"], "columns": by_hand}
     tables = [table | changes for table in tables if scenario in (None, table["name"])]
     rows = stored.distances({repr(t): t for t in tables}.values(), nets=nets, duty_cycle=duty_cycle)
     if output:

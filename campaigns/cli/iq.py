@@ -33,5 +33,6 @@ def iq(output: Path, as_json: bool, **settings: Any) -> None:
         click.echo(
             f"{' and '.join(result.files)}: {result.samples} samples "
             f"({result.signal_seconds:.4g} s) of {result.format} "
-            f"at {result.sample_rate_hz / 1e6:.7g} MHz"
+            f"at {result.sample_rate_hz / 1e6:.7g} MHz, "
+            f"carrying {result.net_rate_bps / 1e6:.5g} Mbit/s"
         )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from campaigns.cli import terminal
+from campaigns.cli import options, terminal
 
 if TYPE_CHECKING:
     from campaigns.inputs.masks import MaskReading
@@ -28,6 +28,8 @@ _MAX_LISTED_POINTS = 40
 )
 @click.option("--reference-bandwidth-khz", type=float, help="Of dBc levels, if FILE does not say.")
 @click.option("--centre-mhz", type=float, help="The transmitter's, if FILE lists frequencies.")
+@click.option("--trace", metavar="NAME|NUMBER", help="The one to use, if FILE has several.")
+@options.columns
 @click.option("-o", "--output", type=Path, help="Convert to .csv, or to .txt for SEAMCAT.")
 @click.option("--plot", type=Path, help="Draw the mask to this file, as both .png and .svg.")
 @terminal.json_option
@@ -37,18 +39,18 @@ def mask(
     output: Path | None,
     plot: Path | None,
     as_json: bool,
-    **options: Any,
+    **settings: Any,
 ) -> None:
     """Read, plot and convert the emission mask in FILE.
 
-    FILE is a table (CSV, TSV or xlsx), SEAMCAT text, or a Rohde & Schwarz analyser trace.
+    FILE is a table (CSV, TSV or xlsx), SEAMCAT text, or a spectrum analyser's trace.
     """
     from campaigns.inputs.mask_checks import floor_dbc_per_hz, floor_dbsd
     from campaigns.inputs.mask_export import write_mask
     from campaigns.inputs.masks import inspect_mask
 
     offsets_khz = None if at_khz is None else _offsets_khz(at_khz)
-    reading = inspect_mask(file, **options)
+    reading = inspect_mask(file, **settings)
     found = reading.mask
     written = _destinations(file, output, plot)
     if output:

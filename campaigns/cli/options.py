@@ -15,6 +15,29 @@ def _all(*options: Callable) -> Callable:
     return apply
 
 
+def _by_hand(
+    _: click.Context, __: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, Any] | None:
+    chosen: dict[str, Any] = {}
+    for text in texts:
+        quantity, equals, heading = (part.strip() for part in text.partition("="))
+        if not (equals and heading):
+            raise ValueError(f"--column must be QUANTITY=HEADING, got {text!r:.60}")
+        if quantity != "ignore" and quantity in chosen:
+            raise ValueError(f"--column gives {quantity!r:.40} twice")
+        chosen[quantity] = [*chosen.get(quantity, []), heading] if quantity == "ignore" else heading
+    return chosen or None
+
+
+columns = click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    callback=_by_hand,
+    metavar="QUANTITY=HEADING",
+    help="Say what a column holds, as in 'height_m=Ae Ht', or ignore=HEADING.",
+)
+
 workers = click.option("--workers", type=int, help="Cores to use.  [default: all]")
 
 signal_without_sir = _all(
@@ -29,7 +52,12 @@ signal_without_sir = _all(
     click.option("--offset-khz", type=float, help="Park the interferer this far from the centre."),
     click.option("--mask", metavar="NAME|FILE|none", help="[default: the interferer's own]"),
     click.option(
-        "--waveform", metavar="NAME|FILE", help="noise, cw, gmsk, dab, dvbt2, or a SigMF recording."
+        "--waveform", metavar="NAME|FILE", help="noise, cw, gmsk, dab, dvbt2, or a recording."
+    ),
+    click.option("--waveform-rate-hz", type=float, help="Of a recording that does not state it."),
+    click.option("--waveform-format", metavar="cf32|cs16|cs8|u8", help="Of bare samples."),
+    click.option(
+        "--waveform-centre-khz", type=float, help="Where in the recording the emitter is."
     ),
     click.option("--nets", type=int, help="Of a hopping interferer.  [default: 1]"),
     click.option("--seed", type=int, default=1),
@@ -53,6 +81,12 @@ receiver = _all(
     click.option("--margin-db", type=float, help="Raises the noise only."),
     click.option("--selectivity-db", type=float, help="Rejection outside the channel."),
     click.option("--adc-bits", type=int),
+)
+
+
+elevation = _all(
+    click.option("--dem-unit", metavar="m|ft|us-ft", help="Of heights whose file does not say."),
+    click.option("--dem-crs", metavar="EPSG:CODE", help="Of a grid whose file does not say."),
 )
 
 

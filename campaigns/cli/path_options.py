@@ -6,8 +6,13 @@ from typing import Any
 
 import click
 
+from campaigns.cli.options import columns
+
 _OPTIONS: dict[str, tuple[Any, str]] = {
-    "profile": (str, "A terrain profile: a table such as d_km,h_m, or the ITU's CSV."),
+    "profile": (
+        str,
+        "A terrain profile: a table such as d_km,h_m, a map's line, or the ITU's CSV.",
+    ),
     "time_pct": (float, "The loss is lower for this share of the time.  [default: 50]"),
     "pol": (str.upper, "V or H.  [default: V]"),
     "ground": (str, "sea, brackish-water, fresh-water, wet, average (default), dry or very-dry."),
@@ -26,6 +31,7 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
 
 def path_options(without: Collection[str] = ()) -> Callable[[Any], Any]:
     def decorate(command: Any) -> Any:
+        command = command if "profile" in without else columns(command)
         for name, (kind, text) in reversed(_OPTIONS.items()):
             if name not in without:
                 metavar = {"profile": "FILE", "pol": "V|H"}.get(name)
@@ -39,8 +45,16 @@ def path_options(without: Collection[str] = ()) -> Callable[[Any], Any]:
 def path_settings(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that were given, with the profile read from its file."""
     given = {name: value for name, value in options.items() if value is not None}
+    by_hand = profile_columns(given)
     if "profile" in given:
         from campaigns.inputs.profiles import read_profile
 
-        given["profile"] = read_profile(Path(given["profile"]))
+        given["profile"] = read_profile(Path(given["profile"]), by_hand)
     return given
+
+
+def profile_columns(given: dict[str, Any]) -> dict[str, Any] | None:
+    """Take them out of the options."""
+    if "columns" in given and "profile" not in given:
+        raise ValueError("--column needs --profile")
+    return given.pop("columns", None)

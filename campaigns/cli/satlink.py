@@ -6,8 +6,18 @@ from typing import Any
 import click
 
 from campaigns.cli import terminal
+from campaigns.cli.options import elevation
 
-_SHADOW_KEYS = ("name", "lat_deg", "lon_deg", "radius_km", "sat_lon_deg", "antenna_height_m")
+_SHADOW_KEYS = (
+    "dem_unit",
+    "dem_crs",
+    "name",
+    "lat_deg",
+    "lon_deg",
+    "radius_km",
+    "sat_lon_deg",
+    "antenna_height_m",
+)
 
 
 @click.command()
@@ -19,7 +29,8 @@ _SHADOW_KEYS = ("name", "lat_deg", "lon_deg", "radius_km", "sat_lon_deg", "anten
 @click.option("--beamwidth-deg", type=float, help="Of a satellite beam aimed at the site.")
 @click.option("--atmosphere", metavar="itu-r|simple|none", help="[default: itu-r]")
 @click.option("--time-pct", type=float, help="Share of a year with worse weather.  [default: 1]")
-@click.option("--dem", metavar="FILE|sample", help="Find the terrain shadow in this GeoTIFF.")
+@click.option("--dem", metavar="FILE|sample", help="Find the shadow in this tile or folder.")
+@elevation
 @click.option("--radius-km", type=float, help="Of the terrain that is read.  [default: 20]")
 @click.option("--antenna-height-m", type=float, help="For the shadow.  [default: 2]")
 @click.option("-o", "--output", type=Path, help="A folder for the table, plots and map.")
@@ -57,6 +68,8 @@ def satlink(file: str | None, output: Path | None, as_json: bool, **options: Any
             write_csv(output / "budget.csv", items)
             if study.link.atmosphere != "none":
                 plot_availability(output / "availability.png", study.link, study.file.name)
+    if result["shadow"]:
+        result["warnings"] = (*result["warnings"], *result["shadow"].pop("warnings"))
     terminal.warn(result["warnings"])
     if as_json:
         terminal.print_json(result)

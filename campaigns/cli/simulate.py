@@ -34,7 +34,12 @@ def run(
         _print_estimate(campaign, as_json, settings)
         return
     folder = output or Path("results", Path(campaign).stem)
-    with terminal.progress_bar("cases") as progress:
+    with terminal.progress_bar("cases") as bar:
+
+        def progress(done: int, total: int) -> None:
+            terminal.warn([])  # how the files were read is worth knowing before a long run
+            bar(done, total)
+
         results = campaigns.run(
             campaign, folder, scheduler=scheduler, progress=progress, **settings
         )

@@ -9,24 +9,56 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from campaigns.inputs.readings import Reading, reading_log
+
 if TYPE_CHECKING:
     from campaigns.report.text_tables import TextTable
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 _LOG_SECONDS = 15
+_untold: list[list[Reading]] = []  # the log of the command that is running
+
+
+@contextlib.contextmanager
+def telling_inputs() -> Iterator[None]:
+    """Say how files were read, unless the command fails: then its error is all that is said."""
+    with reading_log() as log:
+        _untold[:] = [log]
+        yield
+        tell_inputs()
+
+
+def _take_untold() -> list[Reading]:
+    readings = [reading for log in _untold for reading in log]
+    for log in _untold:
+        log.clear()
+    return readings
+
+
+def tell_inputs() -> None:
+    for reading in _take_untold():
+        note(str(reading))
 
 
 def print_json(value: Any) -> None:
     from campaigns.storage.strict_json import plain
 
-    click.echo(json.dumps(plain(value, non_finite=lambda _: None), indent=2))
+    inputs = {"inputs": readings} if (readings := _take_untold()) else {}
+    click.echo(json.dumps(plain(value, non_finite=lambda _: None) | plain(inputs), indent=2))
 
 
 def note(message: str) -> None:
     click.echo(message, err=True)
 
 
+def _as_json() -> bool:
+    context = click.get_current_context(silent=True)
+    return bool(context and context.params.get("as_json"))
+
+
 def warn(warnings: Iterable[str]) -> None:
+    if not _as_json():
+        tell_inputs()
     for warning in dict.fromkeys(warnings):
         note(f"warning: {warning}")
 

@@ -1,17 +1,24 @@
 """The `zone` command."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from campaigns.cli import terminal
+from campaigns.cli import options, terminal
 from campaigns.cli.path_options import path_options, path_settings
+
+if TYPE_CHECKING:
+    from protection.zones.sites import Site
 
 
 @click.command()
 @click.argument("site_list", metavar="[SITES]", type=Path, required=False)
 @click.option("--site", "typed", multiple=True, metavar="LAT,LON,HEIGHT_M,POWER_W")
+@options.columns
+@click.option("--crs", metavar="EPSG:CODE", help="Of the coordinates in SITES.  [default: WGS 84]")
+@click.option("--tx-height-m", type=float, help="Above the ground, for SITES that have none.")
+@click.option("--power-w", type=float, help="For SITES that have none.")
 @click.option("--sir-db", type=float, help="The protection ratio.")
 @click.option("--wanted-dbm", type=float, help="The wanted level at the receiver.")
 @click.option("--results", type=Path, help="Take both from these stored results.")
@@ -25,7 +32,10 @@ from campaigns.cli.path_options import path_options, path_settings
 @click.option("--freq-mhz", type=float, help="[default: the result's, or 225]")
 @click.option("--rx-height-m", type=float, help="[default: the result's, or 3]")
 @click.option("--rx-gain-dbi", type=float, help="[default: the result's, or 0]")
-@click.option("--dem", metavar="FILE", help="A GeoTIFF of heights, or 'sample'.")
+@click.option(
+    "--dem", multiple=True, metavar="FILE", help="Tiles of heights, a folder, or 'sample'."
+)
+@options.elevation
 @click.option("--sea-level-m", type=float, help="Ground at or below this height is sea.")
 @click.option("--radius-km", type=float, help="Map this far around each site.")
 @click.option("--cells", type=int, help="[default: 250000, or the raster's own if fewer]")
@@ -37,14 +47,16 @@ def zone(
     typed: tuple[str, ...],
     results: Path | None,
     where: tuple[str, ...],
-    dem: str | None,
+    dem: tuple[str, ...],
+    columns: dict[str, Any] | None,
     output: Path,
     as_json: bool,
-    **options: Any,
+    **settings: Any,
 ) -> None:
     """Map where reception is at risk from the transmitters in SITES.
 
-    SITES is a table with the header name,lat_deg,lon_deg,height_m,power_w. For an example:
+    SITES is a table such as name,lat_deg,lon_deg,height_m,power_w, or GeoJSON, KML or GPX.
+    For an example:
 
     coexsim zone --site 36.6,-84.2,15,20 --sir-db 10 --wanted-dbm -70 --dem sample
     """
@@ -60,11 +72,26 @@ def zone(
             where=where,
             dem=dem,
             progress=progress,
-            **path_settings(options),
+            columns=columns,
+            **path_settings(settings),
         )
     terminal.warn(made.warnings)
     if as_json:
         terminal.print_json(made.summary())
     else:
         click.echo(f"Reception is at risk in {area_text(made.zone)}.")
-        click.echo(f"Wrote {', '.join(map(str, made.files))}")
+        click.echo(f"Wrote {', '.join(map(str, made.files))}\n")
+        terminal.print_table(
+            ["Site", "Latitude", "Longitude", "Above ground m", "EIRP dBW"], map(_cells, made.sites)
+        )
+
+
+def _cells(site: "Site") -> list[str]:
+    lon_deg = (site.lon_deg + 180) % 360 - 180
+    return [
+        "".join(c if c.isprintable() else " " for c in site.name[:40]),
+        f"{abs(site.lat_deg):.5f} {'NS'[site.lat_deg < 0]}",
+        f"{abs(lon_deg):.5f} {'EW'[lon_deg < 0]}",
+        f"{site.height_m:.5g}",
+        f"{site.eirp_dbm - 30:.1f}",
+    ]

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from campaigns.definition.broadcasts import BROADCASTS
 from campaigns.definition.effort import VARIED_BATCHES
 from interferers.catalogue import Emitter
 from interferers.emission import Emission
 from interferers.hop_sets import NO_HOPS, HopSet
 from interferers.hopping import Hopping, hops_in
-from interferers.loops import WAVEFORMS, Loop
+from interferers.loops import Loop
 from interferers.placements import InBand, Outside, Parked
 from phy.front_end import FrontEnd
 from phy.ofdm import OfdmGrid
@@ -23,6 +22,7 @@ _RARE_HOPS = 3  # strong hops expected in a batch
 _HITS_TO_SEE = 8  # left to chance, before a point's scatter can be believed
 _MOST_LEAST_BATCHES = 2048
 _SHORT_SYMBOLS = 100
+_MISTUNING_HZ = 5e3  # of a recording, that is not worth a warning
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,19 +159,28 @@ def _by_strength(emission: Emission, hops: HopSet, grid: OfdmGrid) -> tuple[HopS
     return hops.tiers(strength)
 
 
-def recording_warnings(name: str, loop: Loop | None, victim: Victim) -> list[str]:
-    enough_s = _SHORT_SYMBOLS * victim.mode.grid.symbol_seconds
-    if not loop or name in WAVEFORMS or name in BROADCASTS:
-        return []
+def recording_warnings(name: str, loop: Loop, emitter: Emitter, victim: Victim) -> list[str]:
+    warnings, enough_s = [], _SHORT_SYMBOLS * victim.mode.grid.symbol_seconds
+    low_hz, high_hz = loop.quartiles_hz
+    allowed_hz = min(500 * emitter.bandwidth_khz, max(high_hz - low_hz, _MISTUNING_HZ))
+    if abs(centre_hz := (low_hz + high_hz) / 2) > allowed_hz:
+        warnings.append(
+            f"waveform {name} has its power {centre_hz / 1e3:+.4g} kHz off centre, so it lands "
+            "that far from every offset and hop, and may miss the victim. Give "
+            "--waveform-centre-khz, or centre_khz under [waveforms.NAME], to say where the "
+            "emitter is"
+        )
     if loop.seconds < enough_s:
-        return [
+        warnings.append(
             f"waveform {name} lasts {1e3 * loop.seconds:.3g} ms, which is short beside the "
             f"victim's symbol of {1e3 * victim.mode.grid.symbol_seconds:.3g} ms: looped, it is "
             f"lines {1 / loop.seconds:.3g} Hz apart, which may do far less harm than the signal. "
             f"Record at least {1e3 * enough_s:.0f} ms"
-        ]
-    unsteady = (
-        f"waveform {name} pauses or changes: the SIR is that of its mean power, and errors are "
-        "averaged over all of it. For a transmitter that is on, cut it to one steady transmission"
-    )
-    return [] if loop.steady else [unsteady]
+        )
+    elif not loop.steady:
+        warnings.append(
+            f"waveform {name} pauses or changes: the SIR is that of its mean power, and errors are "
+            "averaged over all of it. For a transmitter that is on, cut it to one steady "
+            "transmission"
+        )
+    return warnings

@@ -112,13 +112,17 @@ def resolve_setup(
         shape = definitions.mask(mask, emitter)
         loop = definitions.loop(waveform, emitter, shape)
         warnings = [f"mask {mask}: {text}" for text in definitions.mask_warnings.get(mask, ())]
+        warnings += definitions.hop_list_warnings.get(emitter.hop_list_mhz or (), ())
+        if recorded := definitions.recordings.get(waveform):
+            warnings += recorded.warnings
+            warnings += recording_warnings(waveform, recorded.loop, emitter, victim)
         interferer = Interferer(
             emitter=emitter,
             emission=Emission(mask=shape, loop=loop),
             victim=victim,
             mask_name=mask,
             waveform_name=waveform,
-            warnings=(*warnings, *recording_warnings(waveform, loop, victim)),
+            warnings=tuple(warnings),
             far_hops_matter=receiver.minds_far_offsets,
         )
     noise = CurveSpec(

@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from campaigns.definition.broadcasts import BROADCASTS, broadcast_loop
-from campaigns.definition.schema import CampaignFile, MaskTable
+from campaigns.definition.schema import CampaignFile, Columns, MaskTable, WaveformTable
 from campaigns.inputs.hop_lists import read_hop_list
 from campaigns.inputs.masks import MaskReading, inspect_levels, inspect_mask
-from campaigns.inputs.recordings import SUFFIXES, read_recording
+from campaigns.inputs.recordings import Recorded, read_recording
 from campaigns.inputs.toml_files import resolve_path
 from campaigns.inputs.validation import located, look_up, require_known, unknown
 from campaigns.storage.strict_json import plain
@@ -38,7 +38,13 @@ class Definitions:
         self.folder = folder
         self.files: list[Path] = []  # all that were named, so that no output replaces one
         self.mask_warnings: dict[str, tuple[str, ...]] = {}
-        self._recordings: dict[str, Loop] = {}
+        self.hop_list_warnings: dict[tuple[float, ...], tuple[str, ...]] = {}  # by its channels
+        named = dict.fromkeys([*WAVEFORMS, *BROADCASTS])
+        self.recordings: dict[str, Recorded] = {
+            name: recorded
+            for name, recorded in _extend("waveforms", named, file.waveforms, self.recorded).items()
+            if recorded
+        }
         self.victims = _extend("victims", VICTIMS, file.victims, _victim)
         self.emitters = _extend("emitters", EMITTERS, file.emitters, self._own_emitter)
         self.masks = dict(MASKS)
@@ -76,14 +82,20 @@ class Definitions:
         """A named waveform at the emitter's bandwidth, or a recording. Noise is no loop."""
         if name in BROADCASTS:
             return broadcast_loop(name, emitter.bandwidth_khz * 1e3, mask)
-        if not name.endswith(SUFFIXES):
-            if name not in WAVEFORMS:
-                raise unknown("waveform", name, [*WAVEFORMS, *BROADCASTS, "a .sigmf-meta file"])
+        if name in WAVEFORMS:
             return WAVEFORMS[name][1](emitter.bandwidth_khz * 1e3)
-        if name not in self._recordings:
-            self._recordings[name] = read_recording(path := self._path(name))
-            self.files += [path.with_suffix(suffix) for suffix in SUFFIXES]
-        return self._recordings[name]
+        if name not in self.recordings:
+            if not (Path(name).suffix or (self.folder / name).is_file()):
+                known = [*WAVEFORMS, *BROADCASTS, *self.recordings, "the file of a recording"]
+                raise unknown("waveform", name, known)
+            self.recordings[name] = self.recorded({"file": name})
+        return self.recordings[name].loop
+
+    def recorded(self, table: dict[str, Any]) -> Recorded:
+        given = WaveformTable.model_validate(table).model_dump()
+        recorded = read_recording(self._path(given.pop("file")), **given)
+        self.files += recorded.files
+        return recorded
 
     def criterion(self, name: str | float) -> tuple[str, Criterion]:
         """A named criterion, or a number that is a BEP; with the name to report."""
@@ -110,14 +122,18 @@ class Definitions:
         raise ValueError("give either file, or offset_khz with level_dbsd or level_dbc")
 
     def _own_emitter(self, table: dict[str, Any]) -> Emitter:
-        unit = table.pop("hop_list_unit", None)
+        unit, columns = table.pop("hop_list_unit", None), table.pop("hop_list_columns", None)
         if "hop_list_file" in table:
             if "hop_list_mhz" in table:
                 raise ValueError("give hop_list_file or hop_list_mhz, not both")
             path = self._path(str(table.pop("hop_list_file")))
-            table["hop_list_mhz"] = read_hop_list(path, unit and str(unit))
-        elif unit is not None:
-            raise ValueError("hop_list_unit needs hop_list_file")
+            with located("hop_list_columns"):
+                columns = TypeAdapter(Columns).validate_python(columns or {}, strict=True)
+            hops = read_hop_list(path, unit and str(unit), columns)
+            table["hop_list_mhz"] = hops.centres_mhz
+            self.hop_list_warnings[hops.centres_mhz] = hops.warnings
+        elif unit is not None or columns is not None:
+            raise ValueError("hop_list_unit and hop_list_columns need hop_list_file")
         if "band_mhz" in table:
             table.setdefault("channels", None)  # the base's count was for the base's band
         return _deriver(Emitter, EMITTERS)(table)

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 import propagation
-from campaigns.definition.schema import Each, Name, Table
+from campaigns.definition.schema import Columns, Each, Name, Table
 from campaigns.inputs.profiles import read_profile
 from campaigns.inputs.toml_files import resolve_path
 from campaigns.inputs.validation import located, require_known
@@ -32,6 +32,12 @@ class ProfileTable(Table):
     delta_n: float | None = None
     n0: float | None = None
     lat_deg: float | None = None
+    warnings: list[str] = Field(default=[])
+
+
+class ProfileFile(Table):
+    file: str
+    columns: Columns | None = None
 
 
 class ScenarioTable(Table):
@@ -169,4 +175,7 @@ def _profile(source: str | dict[str, Any], folder: Path) -> propagation.Profile:
     with located("profile"):
         if isinstance(source, str):
             return read_profile(resolve_path(folder, source))
+        if "file" in source:
+            given = ProfileFile.model_validate(source)
+            return read_profile(resolve_path(folder, given.file), given.columns)
         return propagation.Profile(**ProfileTable.model_validate(source).model_dump())

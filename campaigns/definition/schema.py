@@ -46,6 +46,7 @@ SnrDb = Annotated[float, Field(ge=-50, le=100)]
 SirDb = Annotated[float, Field(ge=-SIR_LIMIT_DB, le=SIR_LIMIT_DB)]
 OffsetKhz = Annotated[float, Field(ge=-1e6, le=1e6)]
 Nets = Annotated[int, Field(ge=1, le=100)]
+Columns = dict[str, str | list[str]]  # a quantity, and the heading that holds it
 DutyCycle = Annotated[float, Field(gt=0, le=1)]
 
 
@@ -97,6 +98,15 @@ class MaskTable(Table):
     offset_unit: str | None = None
     level_unit: str | None = None
     centre_mhz: float | None = None
+    trace: str | int | None = None
+    columns: Columns | None = None
+
+
+class WaveformTable(Table):
+    file: str
+    sample_rate_hz: float | None = None
+    format: str | None = None
+    centre_khz: float | None = None
 
 
 class Weighting(Table):
@@ -119,5 +129,6 @@ class CampaignFile(Table):
     victims: dict[Name, dict[str, Any]] = {}
     emitters: dict[Name, dict[str, Any]] = {}
     masks: dict[Name, dict[str, Any]] = {}
+    waveforms: dict[Name, dict[str, Any]] = {}
     receivers: dict[Name, dict[str, Any]] = {}
     criteria: dict[Name, dict[str, Any]] = {}

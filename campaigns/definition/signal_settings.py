@@ -17,7 +17,20 @@ from campaigns.inputs.validation import look_up
 from interferers.placements import Placement
 from phy.receivers import Receiver
 
-_NEED_AN_INTERFERER = ("sir_db", "offset_khz", "mask", "waveform", "nets", "duty_cycle")
+_OF_A_RECORDING = {
+    "waveform_rate_hz": "sample_rate_hz",
+    "waveform_format": "format",
+    "waveform_centre_khz": "centre_khz",
+}
+NEED_AN_INTERFERER = (
+    "sir_db",
+    "offset_khz",
+    "mask",
+    "waveform",
+    "nets",
+    "duty_cycle",
+    *_OF_A_RECORDING,
+)
 
 
 class SignalSettings(Table):
@@ -33,6 +46,9 @@ class SignalSettings(Table):
     offset_khz: OffsetKhz | None = None
     mask: str | None = None
     waveform: str | None = None
+    waveform_rate_hz: float | None = None
+    waveform_format: str | None = None
+    waveform_centre_khz: float | None = None
     nets: Annotated[int, Field(ge=1, le=MAX_HOPPING_NETS)] | None = None
     duty_cycle: DutyCycle | None = None
     seed: Seed = 1
@@ -64,6 +80,14 @@ class Signal:
         definitions = read_campaign_file(campaign)[1] if campaign else Definitions()
         choice: dict[str, Any] = {"receiver": "clipped", "injection": "waveform", **dict(given)}
         _check_interferer(choice)
+        stated = {
+            own: choice[key] for key, own in _OF_A_RECORDING.items() if choice[key] is not None
+        }
+        if stated:
+            if not (given.waveform and Path(definitions.folder, given.waveform).is_file()):
+                raise ValueError(f"{', '.join(_OF_A_RECORDING)} need a file as the waveform")
+            recorded = definitions.recorded({"file": given.waveform} | stated)
+            definitions.recordings[given.waveform] = recorded
         adjusted = {
             f.name: choice[f.name] for f in fields(Receiver) if choice.get(f.name) is not None
         }
@@ -105,6 +129,6 @@ class Signal:
 def _check_interferer(choice: Mapping[str, Any]) -> None:
     if choice["interferer"] is not None and choice["sir_db"] is None:
         raise ValueError("an interferer needs sir_db")
-    stray = [key for key in _NEED_AN_INTERFERER if choice[key] is not None]
+    stray = [key for key in NEED_AN_INTERFERER if choice[key] is not None]
     if choice["interferer"] is None and stray:
         raise ValueError(f"{' and '.join(stray)} would need an interferer")

@@ -1,140 +1,177 @@
-"""What a caller expects of a table's columns, and finding them in its header."""
+"""Finding a table's header, and giving each of its headings to a column or to none."""
 
-import math
 import re
-import unicodedata
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+from campaigns.inputs.columns import Column, Match, Rank
 from campaigns.inputs.numerals import is_number
+from campaigns.inputs.readings import listed
 from campaigns.inputs.sheets import Row
+from campaigns.inputs.units import ANY_UNIT, usual_spelling, words
 
-Conversion = float | Callable[[float], float]
+# A quantity, perhaps with a unit as in "height_m", and its heading. "ignore" takes several.
+ByHand = Mapping[str, str | Sequence[str]]
+
 _MAX_TITLE_ROWS = 500
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column of numbers, or of text if it has no `units`.
-
-    A heading is `name` or an alias, and then a unit; case and punctuation do not count.
-    `units` maps each unit to a factor, or a function, that gives the base unit. The key "" admits
-    a heading with no unit, for quantities that have only one.
-    """
-
-    name: str
-    aliases: Sequence[str] = ()
-    units: Mapping[str, Conversion] = field(default_factory=dict)
-    required: bool = True  # if not, the column may be absent and its cells empty
-    unit: str | None = None  # the user's option; it must agree with the file
-    option: str = ""  # what that option is called, for messages
-    limits: tuple[float, float] = (-math.inf, math.inf)  # in the base unit, inclusive
-
-    def known_unit(self, text: str) -> str | None:
-        return next((unit for unit in self.units if squashed(unit) == squashed(text)), None)
-
-    def settle_unit(self, stated: str) -> str:
-        """The unit, from what the file states (perhaps nothing) and from the option."""
-        choices = ", ".join(filter(None, self.units))
-        found = []
-        for text in filter(None, [stated, self.unit]):
-            if (unit := self.known_unit(text)) is None:
-                raise ValueError(
-                    f"{text[:40]!r} is not a unit of {self.name}; choose from {choices or 'none'}"
-                )
-            found.append(unit)
-        if len({squashed(unit) for unit in found}) > 1:
-            raise ValueError(
-                f"the file gives {self.name} in {found[0]}, but {self.option or 'the option'} "
-                f"says {found[1]}; drop the option or correct the file"
-            )
-        if not found and "" not in self.units:
-            option = f", or give {self.option}" if self.option else ""
-            raise ValueError(
-                f"{self.name} has no unit; state one of {choices} in a header, "
-                f"as in {self.example!r}{option}"
-            )
-        return found[0] if found else ""
-
-    @property
-    def example(self) -> str:
-        return f"{self.name}_{squashed(next(iter(self.units), ''))}".rstrip("_")
+_MAX_TITLE_CELLS = 20_000
+_MATTERS = re.compile(
+    "gain|height|clutter|cover|bandwidth|hemis|freq|power|pwr|elev|altitude|loss|atten|level|limit"
+    "|datum|azimuth|pattern|zone|hojd|hohe|effekt|leistung|gewinn|forstarkning|frekvens|bandbr"
+    r"|\b(?:ht|hgt|alt|[rvm]?bw|e?irp|erp|agl|a?msl|asl|haat|dir|direction|crs|epsg|n ?s|e ?w)\b"
+    r"|\b(?:lat|lon)|numbers with no heading"
+)
 
 
 class Heading(NamedTuple):
     position: int
-    word: str  # the name or alias that the file uses; empty if it gives only a unit
+    text: str
     unit: str  # as written, and perhaps none that is known
+    guessed: bool = False
 
 
-def squashed(text: str) -> str:
-    """Only the letters and digits, in lower case and without accents.
+def chosen_by_hand(
+    columns: Sequence[Column], by_hand: ByHand | None
+) -> tuple[list[Column], list[str]]:
+    """The columns with the user's headings and units, and the headings to leave."""
+    given, changed = dict(by_hand or {}), {column.name: column for column in columns}
+    ignore = given.pop("ignore", [])
+    for key, heading in given.items():
+        spelled = f"{words(key)} "
+        named = [column for column in columns if spelled.startswith(f"{words(column.name)} ")]
+        if not named:
+            choices = ", ".join(column.example for column in columns)
+            raise ValueError(
+                f"this file has no quantity {key!r:.40}; choose from {choices}, ignore"
+            )
+        column = max(named, key=lambda each: len(each.name))
+        if not isinstance(heading, str) or changed[column.name].heading:
+            raise ValueError(f"give one heading for the {column.name}")
+        if unit := spelled.removeprefix(words(column.name)).strip():
+            column = replace(column, unit=column.settle_unit(unit), option="--column")
+        changed[column.name] = replace(column, heading=heading)
+    return list(changed.values()), [ignore] if isinstance(ignore, str) else list(ignore)
 
-    >>> squashed("Nivå [dBµV]")
-    'nivadbuv'
-    """
-    return "".join(_words(text))
 
-
-def _words(text: str) -> list[str]:
-    letters = unicodedata.normalize("NFKD", text[:200].replace("°", " deg ")).casefold()
-    return re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", letters).replace("\u03bc", "u"))
-
-
-def find_header(
-    rows: Sequence[Row], columns: Sequence[Column]
-) -> tuple[int, dict[str, Heading]] | None:
-    """The index of the row that best names the columns, and where it puts each."""
-    best, best_score = None, (0, 0)
+def find_header(rows: Sequence[Row], columns: Sequence[Column]) -> int | None:
+    """The index of the row that best names the columns."""
+    required = sum(column.required for column in columns)
+    best, best_score, cells_seen = None, (0, 0, 0, 0), 0
     for index, row in enumerate(rows[:_MAX_TITLE_ROWS]):
-        if not any(map(is_number, row.cells)):
-            matches = [(column, *_matches(row, column)) for column in columns]
-            score = (
-                sum(column.required and bool(found) for column, found, _ in matches),
-                sum(quality for _, _, quality in matches),
-            )
-            if score > best_score and score[0]:
-                best, best_score = (index, matches), score
-    if best is None:
+        texts = [cell for cell in row.cells if not is_number(cell)]
+        if (cells_seen := cells_seen + len(texts)) > _MAX_TITLE_CELLS:
+            break
+        ranks = [_best_rank(column, texts) for column in columns]
+        named = sum(rank >= Rank.LOOSE for rank in ranks)
+        needed = sum(c.required and bool(rank) for c, rank in zip(columns, ranks, strict=True))
+        all_text = len(texts) == len(row.cells)
+        # Numbers may be headings, as of an antenna's pattern, but "Frequency,230,MHz" is a setting.
+        firm = sum(rank >= Rank.FIRM for rank in ranks)
+        if not all_text and (needed < required or firm < 2):
+            continue
+        if (needed or (named and not required)) and (
+            score := (needed, all_text and bool(required), named, sum(ranks))
+        ) > best_score:
+            best, best_score = index, score
+    return best
+
+
+def _best_rank(column: Column, cells: Sequence[str]) -> Rank:
+    if column.heading is not None:
+        named = column.heading.startswith("#") or words(column.heading) in map(words, cells)
+        return Rank.FIRM if named and cells else Rank.NONE
+    return max((column.match(cell).rank for cell in cells), default=Rank.NONE)
+
+
+def with_units(headings: Sequence[str], row: Row) -> list[str] | None:
+    """The headings completed by the row under them, if that is a row of units."""
+    if any(re.match(r"\W*\d", cell) for cell in row.cells) or not any(
+        ANY_UNIT.match(words(cell)) and len(words(cell).split()) <= 3 for cell in row.cells
+    ):
         return None
-    index, matches = best
-    row = rows[index]
-    # A doubtful match must not take a cell that names another column exactly.
-    taken = {h.position for _, found, quality in matches if quality > 1 for h in found}
+    merged = []
+    for position in range(max(len(headings), len(row.cells))):
+        top, below = headings[position] if position < len(headings) else "", row.cell(position)
+        merged.append(top if _same_unit(top, below, row.line) else f"{top} {below}".strip())
+    return merged
+
+
+def _same_unit(top: str, below: str, line: int) -> bool:
+    if not words(below) or f" {words(top)} ".find(f" {words(below)} ") >= 0:
+        return True
+    above, under = (set(map(usual_spelling, ANY_UNIT.findall(words(t)))) for t in (top, below))
+    if not (above and under):
+        return False
+    if above & under:
+        return True
+    raise ValueError(f"line {line}: the unit {below!r:.40} contradicts its heading, {top!r:.60}")
+
+
+def assign(
+    texts: Sequence[str], names: Sequence[str], columns: Sequence[Column], ignore: Sequence[str]
+) -> tuple[dict[str, Heading], set[int]]:
+    """Each column's heading, and the positions that the user asked to leave.
+
+    `texts` are the headings as written, and `names` as they are to be understood.
+    """
+    left = {position for heading in ignore for position in _positions(heading, texts)}
+    claims: dict[int, tuple[Column, Match]] = {}
+    for column in columns:
+        if column.heading is not None:
+            for position in _positions(column.heading, texts):
+                if position in claims and claims[position][1].rank == Rank.BY_HAND:
+                    raise ValueError(f"{texts[position]!r} is given to two quantities")
+                claims[position] = column, Match(Rank.BY_HAND, column.unit_in(texts[position])[0])
+            continue
+        for position, name in enumerate(names):
+            match = column.match(name)
+            if match.rank > (claims[position][1].rank if position in claims else Rank.NONE):
+                claims[position] = column, match
     headings = {}
-    for column, found, quality in matches:
-        found = [h for h in found if quality > 1 or h.position not in taken]
-        if len(found) > 1:
-            first, second = (row.cells[heading.position] for heading in found[:2])
+    for column in columns:
+        own = {n: match for n, (c, match) in claims.items() if c is column and n not in left}
+        rank = max((match.rank for match in own.values()), default=Rank.NONE)
+        best = sorted(position for position, match in own.items() if match.rank == rank)
+        if len(best) > 1 and (column.units or column.required or column.name != "name"):
             raise ValueError(
-                f"line {row.line}: both {first!r} and {second!r} could be the {column.name}; "
-                "remove or rename one"
+                f"both {texts[best[0]]!r} and {texts[best[1]]!r} could be the {column.name}; "
+                f"choose with --column {_key(column)}=HEADING, or #{best[0] + 1} for the first of "
+                "them"
             )
-        if found:
-            headings[column.name] = found[0]
+        if best:
+            headings[column.name] = Heading(best[0], texts[best[0]], *own[best[0]][1:])
         elif column.required:
-            raise ValueError(
-                f"line {row.line}: the header has no {column.name} column; "
-                f"name one as in {column.example!r}"
-            )
-    return index, headings
+            raise missing(column, texts)
+    return headings, left
 
 
-def _matches(row: Row, column: Column) -> tuple[list[Heading], int]:
-    """The cells that name a column best: 3 with a known unit, 2 with none, 1 in doubt."""
-    ranked: dict[int, list[Heading]] = {}
-    names = {squashed(name): name for name in [column.name, *column.aliases]}
-    for position, cell in enumerate(row.cells):
-        words = _words(cell)
-        if words and column.required and column.known_unit(cell):
-            ranked.setdefault(1, []).append(Heading(position, "", cell))
-        for count in range(len(words), 0, -1):
-            if word := names.get("".join(words[:count])):
-                rest = " ".join(words[count:]).removeprefix("in ")
-                quality = 2 if not rest else 3 if column.known_unit(rest) else 1
-                if column.units or not rest:
-                    ranked.setdefault(quality, []).append(Heading(position, word, rest))
-                break
-    quality = max(ranked, default=0)
-    return ranked.get(quality, []), quality
+def missing(column: Column, texts: Sequence[str]) -> ValueError:
+    return ValueError(
+        f"the header has no {column.name} column among {listed([t for t in texts if t])}; name one "
+        f"as in {column.example!r}, or choose it with --column {column.example}=HEADING"
+    )
+
+
+def _key(column: Column) -> str:
+    return words(column.name).replace(" ", "_")
+
+
+def _positions(heading: str, texts: Sequence[str]) -> list[int]:
+    found = [n for n, text in enumerate(texts) if text == heading]
+    if not found and (number := re.fullmatch("#([0-9]{1,4})", heading)):
+        found = [n for n in [int(number[1]) - 1] if 0 <= n < len(texts)]
+    found = found or [n for n, text in enumerate(texts) if text and words(text) == words(heading)]
+    if not found:
+        raise ValueError(f"there is no column {heading!r:.60} among {listed(texts)}")
+    return found
+
+
+def matters(heading: str) -> bool:
+    """Whether leaving a column out could change an answer.
+
+    >>> [matters(text) for text in ["Feeder loss", "Mast [ft]", "270", "Owner"]]
+    [True, True, True, False]
+    """
+    text = words(heading)
+    return bool(is_number(heading) or _MATTERS.search(text) or ANY_UNIT.search(text))

@@ -1,20 +1,35 @@
 """Hop lists: the channels that a hopping transmitter uses."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-from campaigns.inputs.tables import Column, read_table
+from campaigns.inputs.tables import ByHand, Column, read_table
 
-_MHZ = {"MHz": 1, "kHz": 1e-3, "Hz": 1e-6, "GHz": 1e3}
-# Wide enough for any radio, and narrow enough to catch a unit that is wrong by a thousand.
-_LIMITS_MHZ = (1, 20_000)
-_ALIASES = [
-    f"{kind} {word}".strip()
-    for kind in ("", "hop", "channel", "centre", "center", "carrier")
-    for word in ("frequency", "frequencies", "freq")
-] + ["f", "frekvens", "hop", "hops", "channel", "channels", "centre", "center"]
+_PLACES = ("hop", "hops", "channel", "channels", "centre", "center")
+_FREQUENCY = Column(
+    "frequency",
+    ["frequencies", "freq", "f", "frekvens"],
+    {"MHz": 1, "kHz": 1e-3, "Hz": 1e-6, "GHz": 1e3},
+    # Wide enough for any radio, and narrow enough to catch a unit that is wrong by a thousand.
+    limits=(1, 20_000),
+    qualifiers=[*_PLACES, "carrier", "tx", "transmit", "assigned", "nominal", "rf"],
+    excludes="rx receive start stop low lower high upper min max step spacing offset".split(),
+    fallbacks=_PLACES,
+    loosely=True,
+)
 
 
-def read_hop_list(path: Path, unit: str | None = None) -> tuple[float, ...]:
-    """The distinct channel centres in MHz, in rising order. `unit` is for a file that has none."""
-    column = Column("frequency", _ALIASES, _MHZ, unit=unit, limits=_LIMITS_MHZ)
-    return tuple(sorted(set(read_table(path, [column], header_optional=True)["frequency"])))
+class HopList(NamedTuple):
+    centres_mhz: tuple[float, ...]  # distinct, and rising
+    warnings: tuple[str, ...]
+
+
+def read_hop_list(path: Path, unit: str | None = None, columns: ByHand | None = None) -> HopList:
+    """`unit` is for a file that has none."""
+    table = read_table(
+        path, [replace(_FREQUENCY, unit=unit)], by_hand=columns, header_optional=True
+    )
+    centres_mhz = tuple(sorted(set(table["frequency"])))
+    notes = [f"{len(centres_mhz)} distinct channels in {len(table.lines)} rows"]
+    return HopList(centres_mhz, table.reading(path, "a hop list", notes=notes).logged())

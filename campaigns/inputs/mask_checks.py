@@ -1,9 +1,11 @@
 """What a user should know about a mask before trusting a distance that rests on it."""
 
 import math
+import re
 
 import numpy as np
 
+from campaigns.inputs.traces.trace import Trace
 from interferers import Mask
 
 _HIGH_FLOOR_DBSD = -60.0
@@ -46,4 +48,23 @@ def mask_warnings(mask: Mask, *, measured: bool = False) -> list[str]:
             f"the power is centred {centre_hz / 1e3:+.4g} kHz from offset 0; "
             "check the centre frequency"
         )
+    return warnings
+
+
+def detector_warnings(trace: Trace) -> list[str]:
+    """Peaks lift noise more than a steady carrier, and a minimum or a mean of logs sinks it."""
+    warnings = []
+    if trace.detector and trace.detector.upper() != "RMS":
+        warnings.append(
+            f"the detector is {trace.detector[:30]!r}; only RMS shows the carrier and the noise "
+            "around it in their true ratio"
+        )
+    for text in (trace.mode, trace.name):
+        if re.search(r"min(imum)?.?h(ol)?d|\bminh?\b", text, re.IGNORECASE):
+            what = "a minimum, which hides noise and sidebands, so distances come out too short"
+        elif re.search(r"max|peak|\bpk\b", text, re.IGNORECASE):
+            what = "a max-hold or peak, which overstates noise and bursts beside a steady carrier"
+        else:
+            continue
+        return [*warnings, f"the trace is {text[:40]!r}, {what}; use an RMS average"]
     return warnings

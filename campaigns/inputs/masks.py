@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from campaigns.inputs.mask_checks import mask_warnings, power_centre_hz
+from campaigns.inputs.mask_checks import detector_warnings, mask_warnings, power_centre_hz
 from campaigns.inputs.mask_layouts import (
     BANDWIDTH,
     DENSITY_BANDWIDTHS_HZ,
@@ -16,11 +16,12 @@ from campaigns.inputs.mask_layouts import (
     MAX_LEVEL_DB,
     MEASURED_UNITS,
     RELATIVE_UNITS,
-    Listing,
     parse_listing,
 )
 from campaigns.inputs.mask_points import in_order, with_steady_ends
-from campaigns.inputs.tables import read_sheet
+from campaigns.inputs.readings import Reading
+from campaigns.inputs.tables import ByHand, read_sheet
+from campaigns.inputs.traces.trace import Trace
 from campaigns.inputs.validation import located
 from interferers import Mask
 
@@ -49,38 +50,51 @@ def inspect_mask(
     level_unit: str | None = None,
     reference_bandwidth_khz: float | None = None,
     centre_mhz: float | None = None,
+    trace: str | int | None = None,
+    columns: ByHand | None = None,
 ) -> MaskReading:
     """Read a mask file, and say how it was understood."""
     with located(str(path)):
-        listing = parse_listing(read_sheet(path), offset_unit, level_unit)
-        table = listing.table
-        centre_hz = _centre_hz(listing, centre_mhz)
-        reading = inspect_levels(
-            np.round(np.array(table["offset"]) - (centre_hz or 0), 4),
-            table["level"],
-            table.units["level"],
-            _bandwidths_hz(listing, reference_bandwidth_khz),
-            places=[f"line {line}" for line in table.lines],
+        layout, layout_name, listing = parse_listing(
+            read_sheet(path),
+            offset_unit=offset_unit,
+            level_unit=level_unit,
+            trace=None if trace is None else str(trace),
+            columns=columns,
         )
-        by_layout = listing.layout == "seamcat" and not offset_unit
+        centre_hz = _centre_hz(listing, centre_mhz)
+        bandwidths_hz = _bandwidths_hz(listing, reference_bandwidth_khz)
+        reading = inspect_levels(
+            np.round(np.array(listing.frequencies_hz) - (centre_hz or 0), 4),
+            listing.levels,
+            listing.unit,
+            bandwidths_hz,
+            places=[f"line {line}" for line in listing.lines],
+        )
+        by_layout = layout == "seamcat" and not offset_unit
         if by_layout and abs(reading.excess_db) > _NOT_SEAMCAT_DB:
             raise ValueError(
                 f"as SEAMCAT's MHz, dBc and kHz, the levels add up to {reading.excess_db:+.0f} dBc "
                 "instead of 0; add a header that gives the units"
             )
-    warnings = list(reading.warnings)
+    warnings = [*listing.warnings, *reading.warnings, *detector_warnings(listing)]
     if by_layout and (width_hz := reading.mask.equivalent_bandwidth_hz) > _FAR_OFFSET_HZ:
         warnings.append(
             f"read as SEAMCAT text, the emission is {width_hz / 1e6:.3g} MHz wide; "
             "if the offsets are not in MHz, add a header that gives the units"
         )
-    if listing.detector and listing.detector.upper() != "RMS":
-        warnings.append(
-            f"the detector is {listing.detector[:30]!r}; only RMS shows the carrier and the noise "
-            "around it in their true ratio"
-        )
+    widths = ", ".join(f"{hz / 1e3:.6g} kHz" for hz in sorted(set(bandwidths_hz or ()))[:6])
+    settings = {"bandwidth": widths, "detector": listing.detector, "trace mode": listing.mode}
+    Reading(
+        file=str(path),
+        layout=layout_name,
+        taken=listing.taken,
+        ignored=listing.ignored,
+        notes=(*listing.notes, *(f"{key} {text!r:.80}" for key, text in settings.items() if text)),
+        warnings=tuple(warnings),
+    ).logged()
     centre_mhz = None if centre_hz is None else centre_hz / 1e6
-    return replace(reading, warnings=tuple(warnings), layout=listing.layout, centre_mhz=centre_mhz)
+    return replace(reading, warnings=tuple(warnings), layout=layout, centre_mhz=centre_mhz)
 
 
 def inspect_levels(
@@ -160,24 +174,23 @@ def _density_db(levels_db: np.ndarray, unit: str, bandwidth_hz: ArrayLike | None
     return levels_db - 10 * math.log10(DENSITY_BANDWIDTHS_HZ.get(unit, 1))
 
 
-def _bandwidths_hz(listing: Listing, option_khz: float | None) -> list[float] | None:
+def _bandwidths_hz(listing: Trace, option_khz: float | None) -> list[float] | None:
     """Each row's own, else the file's, else the option's."""
-    table = listing.table
-    own = table.values.get(BANDWIDTH.name, [None] * len(table.lines))
-    stated = [value or listing.bandwidth_hz for value in own]
+    own = listing.bandwidths_hz
+    stated = list(own) if isinstance(own, Sequence) else [own] * len(listing.levels)
     if option_khz is not None:
         if all(stated) and not np.allclose(np.array(stated), option_khz * 1e3):
             raise ValueError(f"the file gives another bandwidth than {_BANDWIDTH_OPTION}; drop it")
         return [value or option_khz * 1e3 for value in stated]
     if any(stated) and not all(stated):
-        line = table.lines[stated.index(None)]
+        line = listing.lines[stated.index(None)]
         raise ValueError(f"line {line}: the reference bandwidth is empty; fill it in")
     return [value for value in stated if value] or None
 
 
-def _centre_hz(listing: Listing, option_mhz: float | None) -> float | None:
+def _centre_hz(listing: Trace, option_mhz: float | None) -> float | None:
     """What to subtract from absolute frequencies. An analyser may be tuned off the carrier."""
-    points = np.array(listing.table["offset"])
+    points = np.array(listing.frequencies_hz)
     low, high = points.min(), points.max()
     if listing.absolute is False and option_mhz is not None:
         raise ValueError(f"the file gives offsets, so drop {_CENTRE_OPTION}")
@@ -191,7 +204,7 @@ def _centre_hz(listing: Listing, option_mhz: float | None) -> float | None:
     centre_hz = listing.centre_hz if option_mhz is None else option_mhz * 1e6
     if centre_hz is None:
         order = np.argsort(points)
-        found_hz = power_centre_hz(points[order], np.array(listing.table["level"])[order])
+        found_hz = power_centre_hz(points[order], np.array(listing.levels)[order])
         raise ValueError(
             f"frequencies need the transmitter's centre; give {_CENTRE_OPTION}, perhaps "
             f"{found_hz / 1e6:.4f}, or name the column offset if they are offsets"

@@ -63,10 +63,11 @@ def read_measured_ratios(path: Path) -> list[MeasuredRatio]:
             {"line": line} | {key: _cell(table[c.name][n]) for key, c in columns.items()}
             for n, line in enumerate(table.lines)
         ]
-        stepped = {"sir", "passed"} <= table.words.keys()
-        if stepped == ("required sir" in table.words):
+        stepped = {"sir", "passed"} <= table.headings.keys()
+        if stepped == ("required sir" in table):
             raise ValueError("give either the column required_sir_db, or sir_db and passed")
         found = _from_steps(rows) if stepped else list(map(_from_ratio, rows))
+    table.reading(path, "measured ratios").logged()
     if ignored := [name for name in table.ignored if name not in _NOT_NEEDED]:
         warning = f"these columns of {path.name} were ignored: {', '.join(ignored)}"
         found = [each._replace(warnings=(*each.warnings, warning)) for each in found]

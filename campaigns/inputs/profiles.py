@@ -1,11 +1,15 @@
-"""Terrain profiles: a table with units in its header, or the CSV of ITU-R Study Group 3."""
+"""Terrain profiles: a table, a line with heights in a map file, or ITU-R Study Group 3's CSV."""
 
 import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from campaigns.inputs import profile_points
+from campaigns.inputs.places import coordinates, features, read_places
+from campaigns.inputs.profile_points import CLUTTER, DISTANCE, HEIGHT, ZONES
 from campaigns.inputs.tables import (
+    ByHand,
     Column,
     Row,
     Sheet,
@@ -13,52 +17,57 @@ from campaigns.inputs.tables import (
     parse_number,
     parse_rows,
     parse_table,
-    read_sheet,
 )
 from campaigns.inputs.validation import located
 from propagation import Profile
 
-_METRES = {"m": 1, "ft": 0.3048}
-_DISTANCE = Column("distance", ["d", "dist", "x", "range"], {"km": 1, "m": 1e-3})
-_HEIGHT = Column("height", ["h", "z", "elevation", "altitude"], _METRES, limits=(-500, 9000))
-_CLUTTER = Column("clutter", ["clutter height"], _METRES, required=False, limits=(0, 1000))
-_ZONE = Column("zone", [], {"": 1}, required=False)
 _ITU_COLUMNS = (
-    replace(_DISTANCE, unit="km"),
-    replace(_HEIGHT, unit="m"),
+    replace(DISTANCE, unit="km", required=True),
+    replace(HEIGHT, unit="m"),
     Column("coverage", required=False),
-    replace(_CLUTTER, unit="m"),
-    _ZONE,
+    replace(CLUTTER, unit="m"),
+    ZONES[0],
 )
 _EARTH_RADIUS_KM = 6371.0
 
 
-def read_profile(path: Path) -> Profile:
+def read_profile(path: Path, columns: ByHand | None = None) -> Profile:
     """The first point is the transmitter's, unless an ITU file says otherwise."""
     name = "".join(c if c.isprintable() else " " for c in path.name)[:80]
+    notes: list[str] = []
+    warnings: list[str] = []
     with located(str(path)):
-        sheet = read_sheet(path)
+        sheet, layout, crs = _sheet(path, warnings)
         if _find(sheet, "{begin of profile}"):
-            return _itu_profile(sheet, name)
-        table = parse_table(sheet, [_DISTANCE, _HEIGHT, _CLUTTER, _ZONE])
-        return Profile(name=name, **_points(table))
+            if columns:
+                raise ValueError("the columns of an ITU file are fixed; drop --column")
+            layout, (table, fields) = "the ITU's layout", _itu_profile(sheet, warnings)
+        else:
+            table = parse_table(
+                sheet,
+                [DISTANCE, HEIGHT, CLUTTER, *ZONES, *coordinates.COLUMNS],
+                by_hand=columns,
+                example="distance_km,height_m",
+                rename=profile_points.name_columns,
+            )
+            table = profile_points.with_distances(sheet, table, crs, notes, warnings)
+            fields = profile_points.points(sheet, table, warnings)
+        profile = Profile(name=name, **fields)
+    reading = table.reading(path, f"a profile in {layout}", notes=notes, warnings=warnings)
+    return replace(profile, warnings=reading.logged())
 
 
-def _points(table: Table) -> dict[str, Any]:
-    distances_km, zones = table["distance"], table["zone"]
-    for line, before, distance in zip(
-        table.lines[1:], distances_km, distances_km[1:], strict=False
-    ):
-        if distance <= before:
-            raise ValueError(f"line {line}: distance must increase from row to row")
-    if None in zones and set(zones) != {None}:
-        raise ValueError(f"line {table.lines[zones.index(None)]}: zone is empty; give 1, 3 or 4")
-    return {
-        "distance_km": distances_km,
-        "height_m": table["height"],
-        "clutter_m": [value or 0 for value in table["clutter"]] if any(table["clutter"]) else (),
-        "zone": () if None in zones else zones,
-    }
+def _sheet(path: Path, warnings: list[str]) -> tuple[Sheet, str, str | None]:
+    found = read_places(path)
+    if isinstance(found, Sheet):
+        return found, "a table", None
+    if len(found.lines) > 1 or not (points := found.lines[0] if found.lines else found.points):
+        raise ValueError(f"a profile is one line, and this file has {len(found.lines)}")
+    if not any(point.attributes for point in points):
+        raise ValueError("the line has no heights above the sea")
+    if left := found.left(using_lines=bool(found.lines)):
+        warnings.append(f"these were ignored: {', '.join(left)}")
+    return features.as_sheet(points), found.layout, found.crs
 
 
 def _find(sheet: Sheet, start: str) -> Row | None:
@@ -70,7 +79,7 @@ def _number(sheet: Sheet, start: str) -> float | None:
     return parse_number(row, 1) if row and row.cell(1) else None
 
 
-def _itu_profile(sheet: Sheet, name: str) -> Profile:
+def _itu_profile(sheet: Sheet, warnings: list[str]) -> tuple[Table, dict[str, Any]]:
     first, last = _find(sheet, "number of points"), _find(sheet, "{end of profile}")
     if not (first and last):
         raise ValueError("'Number of Points' or '{End of Profile}' is missing; is the file cut?")
@@ -79,18 +88,17 @@ def _itu_profile(sheet: Sheet, name: str) -> Profile:
         raise ValueError(
             f"line {first.line} promises {first.cell(1)} points, but {len(rows)} follow"
         )
-    points = _points(parse_rows(sheet, rows, _ITU_COLUMNS))
+    table = parse_rows(sheet, rows, _ITU_COLUMNS).without(["coverage"], excused=True)
+    points = profile_points.points(sheet, table, warnings)
     length_km = points["distance_km"][-1]
     if (row := _find(sheet, "first point")) and row.cell(1).upper().startswith("R"):
         points = {key: values[::-1] for key, values in points.items()}
         points["distance_km"] = [length_km - km for km in points["distance_km"]]
-    return Profile(
-        name=name,
-        **points,
-        delta_n=_number(sheet, "average annual values dn"),
-        n0=_number(sheet, "average annual sea-level"),
-        lat_deg=_mid_latitude_deg(sheet, length_km),
-    )
+    return table, points | {
+        "delta_n": _number(sheet, "average annual values dn"),
+        "n0": _number(sheet, "average annual sea-level"),
+        "lat_deg": _mid_latitude_deg(sheet, length_km),
+    }
 
 
 def _mid_latitude_deg(sheet: Sheet, length_km: float) -> float | None:

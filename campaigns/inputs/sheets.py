@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from campaigns.inputs.numerals import is_number, readings
 from campaigns.inputs.text import decode, read_bytes
@@ -17,7 +17,8 @@ from campaigns.inputs.text import decode, read_bytes
 MAX_TABLE_BYTES = 10_000_000
 MAX_UNPACKED_BYTES = 50_000_000
 MAX_ROWS = 200_000
-MAX_COLUMNS = 200
+MAX_WORKBOOK_COLUMNS = 1000
+_NOT_STORED = "\ue000"  # stands before the name of a cell whose formula has no value
 _SAMPLE_LINES = 300
 _BLANK = " \t\n\u00a0\u2009\u202f\u3000\u200b"
 # A word or a quoted text, with any unit in brackets that follows it.
@@ -39,11 +40,26 @@ class Sheet:
     rows: tuple[Row, ...]
     separator: str = ""
     name: str = ""
+    keyed: bool = False  # made from a map's features: the keys, and then a row for each
+
+    def place(self, line: int) -> str:
+        return f"feature {line}" if self.keyed else f"line {line}"
+
+
+def require_stored(cell: str) -> None:
+    if cell.startswith(_NOT_STORED):
+        raise ValueError(
+            f"rests on cell {cell[1:]}, a formula with no stored value; open the workbook in a "
+            "spreadsheet program and save it again"
+        )
 
 
 def read_sheet(path: Path) -> Sheet:
     """Errors do not name the file: wrap the call in `located`."""
-    data = read_bytes(path, MAX_TABLE_BYTES)
+    return parse_sheet(read_bytes(path, MAX_TABLE_BYTES))
+
+
+def parse_sheet(data: bytes) -> Sheet:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("this is an old or locked Excel file; save it as .xlsx or .csv")
     sheet = _workbook_sheet(data) if data.startswith(b"PK\x03\x04") else _text_sheet(decode(data))
@@ -107,7 +123,7 @@ def _workbook_sheet(data: bytes) -> Sheet:
         raise
     except Exception:  # openpyxl passes on whatever its zip and XML layers raise
         raise ValueError("this is not a readable workbook; save it as .xlsx or .csv") from None
-    counts = [sum(any(map(is_number, row.cells)) for row in sheet.rows) for sheet in sheets]
+    counts = [sum(any(map(_may_be_number, row.cells)) for row in sheet.rows) for sheet in sheets]
     tables = [sheet for sheet, count in zip(sheets, counts, strict=True) if count > 1]
     if len(tables) > 1:
         names = ", ".join(repr(sheet.name) for sheet in tables)
@@ -123,19 +139,47 @@ def _worksheets(data: bytes) -> list[Sheet]:
             raise _LimitError(
                 f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB"
             )
+        parts = {name: archive.read(name) for name in archive.namelist() if name.endswith(".xml")}
+    has_formulas = any(re.search(rb"<(\w+:)?f[ >/]", part) for part in parts.values())
+    # Libraries that cannot calculate store 0 or nothing, and ask the next program to do it.
+    pending = any(re.search(rb'fullCalcOnLoad="(1|true)"', part) for part in parts.values())
     sheets = []
     with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        for page in book.worksheets:
-            if page.sheet_state == "visible":
-                page.reset_dimensions()  # some programs state a wrong size
-                values = enumerate(page.iter_rows(values_only=True), start=1)
-                rows = _rows((line, map(_cell_text, row)) for line, row in values)
-                sheets.append(Sheet(rows, name=page.title))
+        books = [
+            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
+            for values in [True] + [False] * has_formulas
+        ]
+        for pages in zip(*(book.worksheets for book in books), strict=True):
+            if pages[0].sheet_state == "visible":
+                sheets.append(Sheet(_rows(_page_rows(pages, pending)), name=pages[0].title))
     return sheets
 
 
-def _cell_text(value: object) -> str:
+def _page_rows(pages: tuple[Any, ...], pending: bool) -> Iterator[tuple[int, list[str]]]:
+    """`pages` are one sheet with its values, and perhaps again with its formulas."""
+    for page in pages:
+        page.reset_dimensions()  # some programs state a wrong size
+    for line, rows in enumerate(zip(*(page.iter_rows() for page in pages), strict=True), start=1):
+        if line > 6 * MAX_ROWS:  # more than a spreadsheet has, even of empty ones
+            raise _too_long()
+        texts = [cell_text(cell.value) for cell in rows[0]]
+        for position, (stored, written) in enumerate(zip(rows[0], rows[-1], strict=True)):
+            blank = stored.value is None and (pending or stored.data_type == "n")
+            if written.data_type == "f" and (blank or (pending and stored.value == 0)):
+                texts[position] = f"{_NOT_STORED}{written.coordinate}"
+        if any(texts[MAX_WORKBOOK_COLUMNS:]):
+            raise _LimitError(
+                f"line {line} has more than the limit of {MAX_WORKBOOK_COLUMNS} columns"
+            )
+        yield line, texts
+
+
+def _may_be_number(cell: str) -> bool:
+    return is_number(cell) or cell.startswith(_NOT_STORED)
+
+
+def cell_text(value: object) -> str:
+    """Of a value that was stored with its type."""
     text = "" if value is None else str(value)
     if isinstance(value, float) and len(readings(text)) > 1:
         return f"{text}0"  # a stored 1.234 is certainly no count of thousands
@@ -148,8 +192,6 @@ def _rows(numbered: Iterable[tuple[int, Iterable[str]]]) -> tuple[Row, ...]:
         if cells := _trimmed(raw):
             if line > MAX_ROWS:
                 raise _too_long()
-            if len(cells) > MAX_COLUMNS:
-                raise _LimitError(f"line {line} has more than the limit of {MAX_COLUMNS} columns")
             rows.append(Row(line, cells))
     return tuple(rows)
 

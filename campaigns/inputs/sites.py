@@ -1,51 +1,189 @@
-"""Lists of transmitter sites."""
+"""Lists of transmitter sites: tables, GeoJSON, KML and GPX."""
 
+import math
+import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from campaigns.inputs.tables import Column, read_table
+from campaigns.inputs.places import coordinates, features, grids, read_places
+from campaigns.inputs.site_columns import COLUMNS, DIPOLE_GAIN_DBI, HEIGHT, POWER, name_heights
+from campaigns.inputs.tables import ByHand, Row, Sheet, Table, parse_table
+from campaigns.inputs.units import words
 from campaigns.inputs.validation import located
 from protection.zones.sites import Site
 
-_DEGREES = {"deg": 1, "": 1}
-_WATTS = {
-    "W": 1,
-    "kW": 1e3,
-    "dBW": lambda level: 10 ** (level / 10),
-    "dBm": lambda level: 10 ** (level / 10 - 3),
-}
 _SUMMARY_NAMES = ("total", "totals", "grand total", "sum", "summa", "totalt", "average")
-_COLUMNS = (
-    Column("name", ["site"], required=False),
-    Column("latitude", ["lat"], _DEGREES, limits=(-90, 90)),
-    Column("longitude", ["lon", "long", "lng"], _DEGREES, limits=(-180, 360)),
-    Column("height", ["h", "tx height", "antenna height"], {"m": 1, "ft": 0.3048}),
-    Column("power", ["p", "tx power"], _WATTS),  # type: ignore[arg-type]
-    Column("gain", ["tx gain"], {"dBi": 1, "dBd": lambda gain: gain + 2.15}, required=False),
-)
+_AGREEING_DB = 0.3
+_SURELY_ALOFT_M = 100  # more than an elevation model and a surveyed ground differ by
 
 
-def read_sites(path: Path) -> list[Site]:
-    table = read_table(path, _COLUMNS)
-    sites: list[Site] = []
-    for line, name, lat, lon, height, power, gain in zip(
-        table.lines, *(table[column.name] for column in _COLUMNS), strict=True
-    ):
-        with located(f"{path}: line {line}"):
+class SiteList(NamedTuple):
+    sites: list[Site]
+    warnings: tuple[str, ...]
+
+
+def read_sites(
+    path: Path,
+    *,
+    columns: ByHand | None = None,
+    crs: str | None = None,
+    height_m: float | None = None,
+    power_w: float | None = None,
+    ground_m: Callable[[list[float], list[float]], Sequence[float]] | None = None,
+) -> SiteList:
+    """`height_m` and `power_w` serve sites that have none.
+
+    `ground_m` gives the ground's height at latitudes and longitudes, for heights above the sea.
+    """
+    with located(str(path)):
+        sheet, layout, crs, warnings = _sheet(path, crs)
+        table = parse_table(
+            sheet,
+            [*coordinates.COLUMNS, *COLUMNS],
+            by_hand=columns,
+            example="name,lat_deg,lon_deg,height_m,power_w",
+            rename=_names,
+        )
+        for line, name in zip(table.lines, table["name"], strict=True):
             if (name or "").strip(" :").lower() in _SUMMARY_NAMES:
                 raise ValueError(
-                    f"{name!r} looks like a summary row: remove it, or rename the site"
+                    f"{sheet.place(line)}: {name!r} looks like a summary row: remove it, or "
+                    "rename the site"
                 )
-            sites.append(
-                Site(
-                    name=name or f"site {len(sites) + 1}",
-                    lat_deg=lat,
-                    lon_deg=lon,
-                    height_m=height,
-                    power_w=power,
-                    gain_dbi=gain or 0.0,
+        placed = coordinates.positions(sheet, table, crs)
+        warnings += placed.warnings
+        table, heights_m = _heights_m(placed, height_m, ground_m, warnings)
+        table = _one_power(table, power_w, warnings)
+        sites = []
+        for n, line in enumerate(table.lines):
+            with located(sheet.place(line)):
+                if heights_m[n] is None:
+                    raise ValueError("height is empty; fill it in, or give --tx-height-m")
+                site = Site(
+                    name=table["name"][n] or f"site {n + 1}",
+                    lat_deg=placed.lat_deg[n],
+                    lon_deg=placed.lon_deg[n],
+                    height_m=heights_m[n],
+                    **_radiated(table, n, power_w),
                 )
+                sites.append(site)
+    notes = placed.notes + [f"ERP is over a dipole, which has {DIPOLE_GAIN_DBI} dBi"] * (
+        "erp" in table
+    )
+    reading = table.reading(path, f"sites in {layout}", notes=notes, warnings=warnings)
+    return SiteList(sites, reading.logged())
+
+
+def _sheet(path: Path, crs: str | None) -> tuple[Sheet, str, str | None, list[str]]:
+    found = read_places(path)
+    if isinstance(found, Sheet):
+        return found, "a table", crs, []
+    left = ", ".join(found.left(using_lines=False))
+    if not found.points:
+        raise ValueError(
+            f"this {found.layout} file has no points for sites" + f", only {left}" * bool(left)
+        )
+    if crs and found.crs != "EPSG:4326" and grids.load_crs(crs) != grids.load_crs(found.crs):
+        raise ValueError(f"the file is in {found.crs}; drop --crs")
+    warnings = [f"only points are sites, so these were ignored: {left}"] * bool(left)
+    return features.as_sheet(found.points), found.layout, crs or found.crs, warnings
+
+
+def _names(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
+    names = name_heights(coordinates.name_parts(headings, rows))
+    if headings[0] == features.X:  # attributes that repeat the geometry are not its rivals
+        rivals = [column for column in coordinates.COLUMNS if column.name in (*grids.AXES, "crs")]
+        names[2:] = ["" if any(c.match(name).rank for c in rivals) else name for name in names[2:]]
+    return names
+
+
+def _heights_m(
+    placed: coordinates.Positions,
+    default_m: float | None,
+    ground_m: Callable[[list[float], list[float]], Sequence[float]] | None,
+    warnings: list[str],
+) -> tuple[Table, list[Any]]:
+    """Above the ground."""
+    table = placed.table
+    if "height" in table or ("height amsl" not in table and default_m is not None):
+        own = table["height"]
+        if default_m is not None and None not in own:
+            warnings.append("every site has its own height, so --tx-height-m is not used")
+        heights = [default_m if height is None else height for height in own]
+        return table.without(["height amsl", "ground"]), heights
+    if "height amsl" not in table:
+        raise ValueError(f"{table.missing(HEIGHT)}, or give --tx-height-m above the ground")
+    heading = table.headings["height amsl"].text
+    if default_m is not None:
+        return table.without(["height amsl", "ground"]), [default_m] * len(table.lines)
+    grounds: Sequence[Any] = table["ground"]
+    if "ground" not in table:
+        if ground_m is None:
+            raise ValueError(
+                f"{heading!r} is above the sea, but a site needs its height above the ground: add "
+                "a column ground_elevation_m, or give --dem or --tx-height-m"
             )
-    return sites
+        grounds = ground_m(placed.lat_deg, placed.lon_deg)
+        warnings.append(
+            f"the heights above the ground are {heading!r} less the elevation model, and carry its "
+            "error; check them"
+        )
+    surely_antenna = "ground" in table or re.search("ant|aerial", words(heading))
+    heights = []
+    for line, top, ground in zip(table.lines, table["height amsl"], grounds, strict=True):
+        if top is None or ground is None or math.isnan(ground):
+            raise ValueError(
+                f"line {line}: the height above the sea, or the ground's, is not known"
+            )
+        if top <= ground:
+            raise ValueError(
+                f"line {line}: {top:g} m above the sea is not over the ground, at {ground:.0f} m"
+            )
+        if not surely_antenna and top - ground < _SURELY_ALOFT_M:
+            raise ValueError(
+                f"line {line}: {heading!r} is above the sea, and may be the ground's own height; "
+                "call it antenna_height_amsl_m if it is not, or give --tx-height-m"
+            )
+        heights.append(top - ground)
+    return table, heights
+
+
+def _one_power(table: Table, default_w: float | None, warnings: list[str]) -> Table:
+    stated = [name for name in ("power", "erp", "eirp") if name in table]
+    if not stated and default_w is None:
+        raise ValueError(f"{table.missing(POWER)}, or give --power-w")
+    rows = list(zip(*(table[name] for name in stated), strict=True))
+    if default_w is not None and rows and all(any(w is not None for w in row) for row in rows):
+        warnings.append("every site has its own power, so --power-w is not used")
+    if stated and "power" not in stated and default_w is None and "gain" in table:
+        warnings.append(
+            f"{table.headings['gain'].text!r} is not added, since {stated[0].upper()} includes it"
+        )
+        return table.without(["gain"], excused=True)
+    return table
+
+
+def _radiated(table: Table, n: int, default_w: float | None) -> dict[str, Any]:
+    """The power and the gain of one row. Where it has several powers, they must agree."""
+    gains_dbi = {"power": table["gain"][n] or 0.0, "erp": DIPOLE_GAIN_DBI, "eirp": 0.0}
+    stated = [(name, watts) for name in gains_dbi if (watts := table[name][n]) is not None]
+    if not stated and default_w is None:
+        raise ValueError("power is empty; fill it in, or give --power-w")
+    (name, power_w), *others = stated or [("power", default_w)]
+    assert power_w is not None
+    for other, watts in others:
+        gain_db = gains_dbi[other] - gains_dbi[name]
+        if (
+            not (watts > 0 < power_w)
+            or abs(10 * math.log10(watts / power_w) + gain_db) > _AGREEING_DB
+        ):
+            first, second = (table.headings[each].text for each in (name, other))
+            raise ValueError(
+                f"both {first!r} and {second!r} could be the power, and they disagree even with "
+                "the gain; leave one out with --column ignore=HEADING"
+            )
+    return {"power_w": power_w, "gain_dbi": gains_dbi[name]}
 
 
 def parse_site(text: str, name: str) -> Site:

@@ -11,6 +11,7 @@
     table["power"]      # None where the cell is empty or the column is absent
     table.lines         # each row's line in the file, for messages
     table.units         # the unit of each column found: {"distance": "km", ...}
+    table.reading(path) # what was taken and what was left, with warnings
 
 A format with a layout of its own starts from the rows of cells:
 
@@ -26,33 +27,31 @@ Every fault is a ValueError that names the line. Only `read_table` adds the file
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from decimal import Decimal
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from campaigns.inputs.headers import Column, Heading, find_header
+from campaigns.inputs import headers
+from campaigns.inputs.cells import cell_value, unit_after_number
+from campaigns.inputs.columns import Column
+from campaigns.inputs.headers import ByHand, Heading
 from campaigns.inputs.numerals import decimal_marks, is_number, readings
-from campaigns.inputs.sheets import Row, Sheet, read_sheet
-from campaigns.inputs.text import require_legible
+from campaigns.inputs.readings import Reading, Taken, listed
+from campaigns.inputs.sheets import Row, Sheet, read_sheet, require_stored
 from campaigns.inputs.validation import located
 
-__all__ = [
-    "Column",
-    "Row",
-    "Sheet",
-    "Table",
-    "is_number",
-    "parse_number",
-    "parse_rows",
-    "parse_table",
-    "read_sheet",
-    "read_table",
-]
+__all__ = (
+    "ByHand Column Row Sheet Table is_number parse_number parse_rows parse_table read_sheet"
+    " read_table"
+).split()
 
+MAX_COLUMNS = 1000
 _SPREADSHEET_ERROR = re.compile(r"#[A-ZÄÖ/0]+[!?]|#N/A|#NV|#SAKNAS|#{3,}")
-_UNIT_AFTER_NUMBER = re.compile(r"(?<=[0-9])\s?([^\W\d_]{1,6}|°)$")
+_EACH_CELL = "the unit of each cell"
+
+# Says what headings mean where that depends on their neighbours, or on the rows below.
+Renamer = Callable[[Sequence[str], Sequence[Row]], Sequence[str]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,47 +59,129 @@ class Table:
     lines: list[int]
     values: dict[str, list[Any]]
     units: dict[str, str]  # of the columns that the file has
-    words: dict[str, str]  # the name or alias by which the header calls each
+    headings: dict[str, Heading]
     ignored: tuple[str, ...] = ()  # the other headings
+    excused: tuple[str, ...] = ()  # those of them that need no warning
+    titles: tuple[Row, ...] = field(default=(), repr=False)  # the rows above the header
 
     def __getitem__(self, name: str) -> list[Any]:
         return self.values[name]
 
+    def __contains__(self, name: str) -> bool:
+        return name in self.headings
 
-def read_table(path: Path, columns: Sequence[Column], *, header_optional: bool = False) -> Table:
-    """With `header_optional`, a file of bare numbers holds the required columns in order."""
+    def without(self, names: Collection[str], *, excused: bool = False) -> "Table":
+        """For columns that were found, but are not used after all."""
+        left = tuple(heading.text for name, heading in self.headings.items() if name in names)
+        return replace(
+            self,
+            values=self.values | {name: [None] * len(self.lines) for name in names},
+            headings={name: each for name, each in self.headings.items() if name not in names},
+            ignored=self.ignored + left,
+            excused=self.excused + left * excused,
+        )
+
+    def missing(self, column: Column) -> ValueError:
+        return headers.missing(column, [*(h.text for h in self.headings.values()), *self.ignored])
+
+    def reading(
+        self,
+        path: Path,
+        layout: str = "a table",
+        *,
+        notes: Sequence[str] = (),
+        warnings: Sequence[str] = (),
+    ) -> Reading:
+        own = [
+            f"{heading.text!r} was taken as the {name}, though not all its words are known; "
+            "confirm or correct that with --column"
+            for name, heading in self.headings.items()
+            if heading.guessed
+        ]
+        if risky := [t for t in self.ignored if t not in self.excused and headers.matters(t)]:
+            own.append(
+                f"ignored {listed(risky)}, which may matter; use it with --column "
+                "QUANTITY=HEADING, or confirm with --column ignore=HEADING"
+            )
+        taken = (Taken(name, each.text, self.units[name]) for name, each in self.headings.items())
+        return Reading(
+            file=str(path),
+            layout=layout,
+            taken=tuple(taken),
+            ignored=self.ignored,
+            notes=tuple(notes),
+            warnings=(*own, *warnings),
+        )
+
+
+def read_table(path: Path, columns: Sequence[Column], **options: Any) -> Table:
     with located(str(path)):
-        return parse_table(read_sheet(path), columns, header_optional=header_optional)
+        return parse_table(read_sheet(path), columns, **options)
 
 
-def parse_table(sheet: Sheet, columns: Sequence[Column], *, header_optional: bool = False) -> Table:
+def parse_table(
+    sheet: Sheet,
+    columns: Sequence[Column],
+    *,
+    by_hand: ByHand | None = None,
+    header_optional: bool = False,
+    example: str = "",
+    rename: Renamer = lambda headings, rows: headings,
+) -> Table:
+    """With `header_optional`, a file of bare numbers holds the required columns in order.
+
+    `example` is a header for messages, where the required columns do not make one.
+    """
+    if wide := next((row for row in sheet.rows if len(row.cells) > MAX_COLUMNS), None):
+        raise ValueError(f"line {wide.line} has more than the limit of {MAX_COLUMNS} columns")
+    columns, ignore = headers.chosen_by_hand(columns, by_hand)
     rows = [_uncommented(row) for row in sheet.rows]
-    header = find_header(rows, columns)
-    if header is None:
-        return _without_header(sheet, columns, header_optional)
-    index, headings = header
+    index = 0 if sheet.keyed else headers.find_header(rows, columns)
+    if index is None:
+        return _without_header(sheet, columns, header_optional and not by_hand, example)
+    texts, body = list(rows[index].cells), sheet.rows[index + 1 :]
+    if body and not sheet.keyed and (merged := headers.with_units(texts, _uncommented(body[0]))):
+        texts, body = merged, body[1:]
+    body = tuple(_fitted(sheet, body, len(texts)))
+    texts += [""] * (
+        max((len(r.cells) for r in body if r.cells[0][:1] != "#"), default=0) - len(texts)
+    )
+    with located("the attributes" if sheet.keyed else f"line {rows[index].line}"):
+        for text in texts:
+            require_stored(text)
+        headings, left = headers.assign(texts, rename(texts, body), columns, ignore)
+        units = _settle_units(columns, headings, body)
     for row in sheet.rows[:index]:
         if len(row.cells) >= len(headings) > 1 and all(map(is_number, row.cells)):
             raise ValueError(f"line {row.line}: numbers come before the header; move them below it")
-    body, width = sheet.rows[index + 1 :], len(rows[index].cells)
-    if body and (with_units := _units_row(body[0], columns, headings)):
-        body, headings = body[1:], with_units
-    with located(f"line {rows[index].line}"):
-        units = _settle_units(columns, headings)
     taken = {heading.position for heading in headings.values()}
-    ignored = tuple(cell for n, cell in enumerate(rows[index].cells) if cell and n not in taken)
-    table = _parse(sheet, _fitted(sheet, body, width), columns, headings, units)
-    return replace(table, ignored=ignored)
+    # Numbers under no heading may be anything, but in the first column they only count the rows.
+    labels = {
+        n: text or f"#{n + 1}" + " (numbers with no heading)" * bool(n and _holds_numbers(body, n))
+        for n, text in enumerate(texts)
+        if n not in taken and (text or any(row.cell(n) for row in body))
+    }
+    return replace(
+        _parse(sheet, body, columns, headings, units),
+        ignored=tuple(labels.values()),
+        excused=tuple(label for n, label in labels.items() if n in left),
+        titles=sheet.rows[:index],
+    )
+
+
+def _holds_numbers(rows: Sequence[Row], position: int) -> bool:
+    return any(is_number(row.cell(position)) for row in rows)
 
 
 def parse_rows(sheet: Sheet, rows: Sequence[Row], columns: Sequence[Column]) -> Table:
     """Read rows whose first cells are `columns`, in that order. Further cells are ignored."""
-    headings = {column.name: Heading(i, "", "") for i, column in enumerate(columns)}
+    headings = {column.name: Heading(i, f"#{i + 1}", "") for i, column in enumerate(columns)}
     return _parse(sheet, rows, columns, headings, _settle_units(columns, headings))
 
 
 def parse_number(row: Row, position: int) -> float:
     """One cell on its own, where a lone comma or point is the decimal mark."""
+    require_stored(row.cell(position))
     found = readings(row.cell(position))
     if not found or not math.isfinite(found[0]):
         raise ValueError(f"line {row.line}: expected a number, got {row.cell(position)[:40]!r}")
@@ -112,11 +193,11 @@ def _uncommented(row: Row) -> Row:
     return Row(row.line, row.cells[1:]) if row.cells[0] == "#" and row.cell(1) else row
 
 
-def _without_header(sheet: Sheet, columns: Sequence[Column], allowed: bool) -> Table:
+def _without_header(sheet: Sheet, columns: Sequence[Column], allowed: bool, example: str) -> Table:
     required = [column for column in columns if column.required]
     filled = [i for i, row in enumerate(sheet.rows) if not _is_comment(row, [0])]
     start = next((i for i in filled if any(map(is_number, sheet.rows[i].cells))), None)
-    example = ",".join(column.example for column in required)
+    example = example or ",".join(column.example for column in required)
     if not allowed or start is None:
         raise ValueError(f"no line names the columns; add a header such as {example!r}")
     for row in sheet.rows[:start]:
@@ -131,7 +212,9 @@ def _without_header(sheet: Sheet, columns: Sequence[Column], allowed: bool) -> T
     table = parse_rows(sheet, rows, required)
     for column in columns:
         table.values.setdefault(column.name, [None] * len(table.lines))
-    return table
+    more = range(len(required), max(len(row.cells) for row in rows))
+    ignored = (f"#{n + 1} (numbers with no heading)" for n in more if _holds_numbers(rows, n))
+    return replace(table, ignored=tuple(ignored), titles=sheet.rows[:start])
 
 
 def _is_title(row: Row, columns: Sequence[Column]) -> bool:
@@ -143,26 +226,25 @@ def _is_title(row: Row, columns: Sequence[Column]) -> bool:
     return _is_comment(row, [0]) or first[:1].isalpha()
 
 
-def _units_row(
-    row: Row, columns: Sequence[Column], headings: Mapping[str, Heading]
-) -> dict[str, Heading] | None:
-    """The headings completed by a row of units under them, if this is one."""
-    if any(map(is_number, row.cells)):
-        return None
-    completed = dict(headings)
-    for column in columns:
-        heading = headings.get(column.name)
-        if heading and not heading.unit and (unit := column.known_unit(row.cell(heading.position))):
-            completed[column.name] = heading._replace(unit=unit)
-    return completed if completed != headings else None
-
-
-def _settle_units(columns: Sequence[Column], headings: Mapping[str, Heading]) -> dict[str, str]:
-    return {
-        column.name: column.settle_unit(headings[column.name].unit) if column.units else ""
-        for column in columns
-        if column.name in headings
-    }
+def _settle_units(
+    columns: Sequence[Column], headings: Mapping[str, Heading], rows: Sequence[Row] = ()
+) -> dict[str, str]:
+    units = {}
+    for column in (column for column in columns if column.name in headings):
+        heading, units[column.name] = headings[column.name], ""
+        if not column.units:
+            continue
+        if not (heading.unit or column.unit or "" in column.units) and rows:
+            cells = [cell for row in rows if (cell := row.cell(heading.position))]
+            if not cells and not column.required:
+                continue
+            if cells and all(unit_after_number(cell, column) for cell in cells):
+                units[column.name] = _EACH_CELL
+                continue
+        if not (column.option or column.unit):
+            column = replace(column, option=f"--column '{column.example}={heading.text[:60]}'")
+        units[column.name] = column.settle_unit(heading.unit)
+    return units
 
 
 def _fitted(sheet: Sheet, rows: Sequence[Row], width: int) -> list[Row]:
@@ -188,7 +270,7 @@ def _parse(
     units: dict[str, str],
 ) -> Table:
     numeric = [headings[c.name].position for c in columns if c.units and c.name in headings]
-    rows = [row for row in rows if not _is_comment(row, numeric)]
+    rows = [row for row in rows if sheet.keyed or not _is_comment(row, numeric)]
     if not rows:
         raise ValueError("there are no rows of values")
     marks = decimal_marks(row.cell(position) for row in rows for position in numeric)
@@ -197,13 +279,13 @@ def _parse(
     for index, row in enumerate(rows):
         for column in columns:
             if column.name in headings:
-                text = row.cell(headings[column.name].position)
+                text, unit = row.cell(headings[column.name].position), units[column.name]
                 try:
-                    values[column.name][index] = _value(text, column, units[column.name], marks)
+                    values[column.name][index] = cell_value(text, column, unit, marks)
                 except ValueError as error:
-                    raise ValueError(f"line {row.line}: {column.name} {error}") from None
-    words = {name: heading.word for name, heading in headings.items()}
-    return Table(lines=[row.line for row in rows], values=values, units=units, words=words)
+                    raise ValueError(f"{sheet.place(row.line)}: {column.name} {error}") from None
+    lines = [row.line for row in rows]
+    return Table(lines=lines, values=values, units=units, headings=dict(headings))
 
 
 def _is_comment(row: Row, numeric: Sequence[int]) -> bool:
@@ -215,45 +297,3 @@ def _is_comment(row: Row, numeric: Sequence[int]) -> bool:
         return not first.strip("#") and len(row.cells) == 1 < len(numeric)
     named = 0 not in numeric and not first.startswith("# ")
     return not (named and any(is_number(row.cell(position)) for position in numeric))
-
-
-def _value(text: str, column: Column, unit: str, marks: set[str]) -> float | str | None:
-    if not text:
-        if column.required:
-            raise ValueError("is empty; fill it in or remove the row")
-        return None
-    if not column.units:
-        require_legible(text)
-        return text
-    found = readings(text)
-    if not found and (suffix := _UNIT_AFTER_NUMBER.search(text[:80])):
-        own = column.known_unit(suffix[1])
-        if own and column.units[own] == column.units[unit] and (own == unit or not unit):
-            found = readings(text[: suffix.start()])
-    if not found:
-        raise ValueError(f"must be a number{f' in {unit}' * bool(unit)}, got {text[:40]!r}")
-    if len(found) > 1 and marks == {"," if "," in text else "."}:
-        found = found[:1]
-    low, high = column.limits
-    values = [_converted(number, column, unit) for number in found]
-    possible = [value for value in values if math.isfinite(value) and low <= value <= high]
-    if len(possible) > 1:
-        raise ValueError(
-            f"{text!r} could mean {found[0].normalize():f} or {found[1]}; "
-            "write it without a thousands separator, or with one more decimal"
-        )
-    if not possible:
-        factor = column.units[unit]
-        span = "" if callable(factor) else f" ({low / factor:g} to {high / factor:g})"
-        raise ValueError(f"{f'{text} {unit}'.strip()} is out of range{span}; check it and its unit")
-    return possible[0]
-
-
-def _converted(number: Decimal, column: Column, unit: str) -> float:
-    conversion = column.units[unit]
-    if not callable(conversion):
-        return float(number * Decimal(str(conversion)))  # so that the unit changes no last digit
-    try:
-        return conversion(float(number))
-    except OverflowError:
-        return math.inf

@@ -39,7 +39,8 @@ def decode(data: bytes) -> str:
         if encoding:
             raise ValueError(f"the file is not whole {encoding} text; save it as UTF-8") from None
         text = re.sub("[\x80-\xff]+", _legacy_letters, data.decode("latin-1"))
-    text = text.rstrip("\x1a\x00")  # instruments end files with these
+    # Instruments end files with these, and some end every field with a NUL.
+    text = re.sub("\x00(?=[,;\t\r\n])", "", text.rstrip("\x1a\x00"))
     if _CONTROL.search(text):
         raise ValueError("this is not a text file; save it as UTF-8 text")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from campaigns.inputs.elevation import Around, read_elevation
 from campaigns.maps.gis_files import Feature, write_geojson, write_kml
 from campaigns.maps.map_plot import Layer, Marker, plot_map
 from campaigns.report.plots.style import COLOURS
 from protection.satellite.shadow import terrain_shadow
-from protection.zones.elevation import read_elevation
 from protection.zones.outlines import outline
 
 
@@ -23,8 +23,12 @@ def map_shadow(
     radius_km: float,
     sat_lon_deg: float,
     antenna_height_m: float,
+    dem_unit: str | None,
+    dem_crs: str | None,
 ) -> dict[str, Any]:
-    elevation = read_elevation(dem, around=(lat_deg, lon_deg, radius_km))
+    elevation = read_elevation(
+        dem, around=Around([lat_deg], [lon_deg], radius_km), unit=dem_unit, crs=dem_crs
+    )
     grid = elevation.grid
     place = np.array(grid.row_column(lat_deg, lon_deg))
     if not ((place >= 0) & (place < grid.shape)).all():
@@ -74,4 +78,5 @@ def map_shadow(
         "area_km2": float(grid.cell_areas_km2.sum()),
         "shadowed_km2": grid.area_km2(shadow.shadowed),
         "unknown_km2": grid.area_km2(shadow.unknown),
+        "warnings": elevation.warnings,
     }

@@ -1,15 +1,19 @@
 """A risk zone, from the user's sites and choice of victim to its files."""
 
+import functools
+import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from campaigns.inputs.elevation import Around, read_elevation
 from campaigns.inputs.sites import parse_site, read_sites
+from campaigns.inputs.tables import ByHand
 from campaigns.maps.stored_case import choose_case
 from campaigns.maps.zone_outputs import write_zone
 from propagation.path import SETTINGS, require_within
 from propagation.registry import model_named
-from protection.zones.elevation import read_elevation
+from protection.zones.elevation import ElevationModel
 from protection.zones.risk import Zone, risk_zone
 from protection.zones.sites import Site
 
@@ -48,23 +52,53 @@ def map_zone(
     *,
     results: Path | None,
     where: Sequence[str],
-    dem: str | None,
+    dem: Sequence[str],
     progress: Callable[[int, int], None],
+    columns: ByHand | None = None,
+    crs: str | None = None,
+    tx_height_m: float | None = None,
+    power_w: float | None = None,
+    dem_unit: str | None = None,
+    dem_crs: str | None = None,
     **given: Any,
 ) -> ZoneMap:
     """`given` holds those other options of `coexsim zone` that were given."""
-    sites = read_sites(site_list) if site_list else []
+    if not site_list and any(each is not None for each in (columns, crs, tx_height_m, power_w)):
+        raise ValueError("--column, --crs, --tx-height-m and --power-w need a SITES file")
+    if not dem and (dem_unit or dem_crs):
+        raise ValueError("--dem-unit and --dem-crs need --dem")
+    if "radius_km" in given:
+        require_within("radius_km", given["radius_km"], 0.01, 5000)
+
+    @functools.cache
+    def terrain(lat_deg: tuple[float, ...], lon_deg: tuple[float, ...]) -> ElevationModel:
+        around = Around(lat_deg, lon_deg, given.get("radius_km"))
+        return read_elevation(*dem, around=around, unit=dem_unit, crs=dem_crs)
+
+    def ground_m(lat_deg: list[float], lon_deg: list[float]) -> list[float]:
+        heights_m = terrain(tuple(lat_deg), tuple(lon_deg)).heights_at_m(lat_deg, lon_deg)
+        return heights_m.clip(min=given.get("sea_level_m", -math.inf)).tolist()
+
+    sites: list[Site] = []
+    read: Sequence[str] = ()
+    if site_list:
+        sites, read = read_sites(
+            site_list,
+            columns=columns,
+            crs=crs,
+            height_m=tx_height_m,
+            power_w=power_w,
+            ground_m=ground_m if dem else None,
+        )
     sites += [parse_site(text, f"site {n}") for n, text in enumerate(typed_sites, len(sites) + 1)]
     if not sites:
         raise ValueError("give a SITES file or --site LAT,LON,HEIGHT_M,POWER_W")
     settings, case, warnings = _victim(given, results, where)
+    warnings[:0] = read
     if "time_pct" in model_named(settings["model"]).settings:
         settings.setdefault("time_pct", SETTINGS["time_pct"])
-    around = None
-    if "radius_km" in settings:
-        require_within("radius_km", settings["radius_km"], 0.01, 5000)
-        around = [s.lat_deg for s in sites], [s.lon_deg for s in sites], settings["radius_km"]
-    elevation = None if dem is None else read_elevation(dem, around=around)
+    places = zip(*((site.lat_deg, site.lon_deg) for site in sites), strict=True)
+    elevation = terrain(*places) if dem else None
     zone = risk_zone(sites, elevation=elevation, progress=progress, **settings)
     warnings += zone.warnings
     settings |= case | {"terrain": elevation.name if elevation else "smooth earth"}

@@ -32,6 +32,12 @@ def seal(data: np.ndarray, starts: list[int], flags: int | None = None) -> np.nd
     return data
 
 
+def have_headers(rows: np.ndarray) -> np.ndarray:
+    """Whether each row begins with a right fire code. Zeros have one, but are no header."""
+    right = (rows[:, :2] == _crc16(rows, 2, _FIRE_CODE_END, _table(0x782F), 0)).all(axis=1)
+    return right & rows[:, :_FIRE_CODE_END].any(axis=1)
+
+
 def protect(data: np.ndarray) -> np.ndarray:
     return _across_columns(reed_solomon.encode, data, 110)
 

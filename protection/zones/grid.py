@@ -23,7 +23,7 @@ class Grid:
 
     @functools.cached_property
     def _to_degrees(self) -> pyproj.Transformer:
-        return pyproj.Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
+        return _transformer(self.crs)
 
     def lat_lon_deg(self, row: ArrayLike, column: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         x, y = np.broadcast_arrays(
@@ -102,6 +102,11 @@ class Grid:
         rows, columns = (max(2, round(count * scale)) for count in self.shape)
         step = (self.step[0] * self.shape[1] / columns, self.step[1] * self.shape[0] / rows)
         return replace(self, step=step, shape=(rows, columns))
+
+
+@functools.lru_cache(maxsize=64)
+def _transformer(crs: str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
 
 
 def unwrapped_deg(lon_deg: ArrayLike, around_deg: float) -> np.ndarray:

@@ -100,7 +100,7 @@ def risk_zone(
         strongest[leads], strongest_km[leads], culprit[leads] = share[leads], distance_km[leads], n
 
     at_risk = load > 1
-    warnings = []
+    warnings = list(elevation.warnings) if elevation else []
     for n, path in enumerate(paths):
         farthest_km = strongest_km[at_risk & (culprit == n)].max(initial=0) or 1.0
         warnings += chosen.warnings(path, farthest_km)

@@ -74,7 +74,7 @@ def test_a_recording_keeps_its_spectrum_at_unit_power(tmp_path, datatype, dtype,
     path = write_recording(
         tmp_path / "r.sigmf-meta", np.rint(tones.view(float) + zero).astype(dtype), datatype
     )
-    played = Emission(mask=MASKS["none"](25e3), loop=read_recording(path))
+    played = Emission(mask=MASKS["none"](25e3), loop=read_recording(path).loop)
     offsets_hz, density = spectrum(samples_of(Parked(emission=played, offset_hz=400e3), 0.3))
     shares = [density[np.abs(offsets_hz - hz) < 3e3].sum() * 500 for hz in (430e3, 290e3)]
     assert shares == pytest.approx([0.8, 0.2], abs=0.005)

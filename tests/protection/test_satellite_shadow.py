@@ -7,7 +7,7 @@ import pytest
 
 from protection.satellite import look_angles
 from protection.satellite.shadow import terrain_shadow
-from protection.zones.elevation import ElevationModel, read_elevation
+from protection.zones.elevation import ElevationModel, sample_elevation
 from protection.zones.grid import Grid
 
 
@@ -28,7 +28,7 @@ def test_a_wall_casts_the_shadow_of_its_height():
 
 
 def test_the_shadow_equals_rays_traced_in_space(rng):
-    model = read_elevation("sample")
+    model = sample_elevation()
     shadow = terrain_shadow(model, sat_lon_deg=-18)
     to_space = pyproj.Transformer.from_crs("EPSG:4979", "EPSG:4978", always_xy=True)
     satellite = 42_164_200 * np.array([np.cos(np.radians(-18)), np.sin(np.radians(-18)), 0])

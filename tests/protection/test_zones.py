@@ -1,6 +1,5 @@
 import json
 import math
-import sys
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -9,9 +8,10 @@ import pytest
 import shapely
 from scipy import ndimage
 
+from campaigns.inputs.elevation import read_elevation
 from campaigns.maps.stored_case import choose_case
 from propagation import Path, Profile, loss_db
-from protection.zones.elevation import ElevationModel, read_elevation
+from protection.zones.elevation import ElevationModel
 from protection.zones.grid import WGS84, Grid
 from protection.zones.outlines import outline
 from protection.zones.risk import risk_zone
@@ -127,16 +127,6 @@ def test_what_lies_outside_the_raster_is_unknown(cli, tmp_path):
     assert "leave the raster" in found["warnings"][-1]
 
 
-def test_a_window_of_a_raster_keeps_its_place_scale_and_unit(tmp_path):
-    file = write_tiff(tmp_path / "dem.tif", np.arange(10_000, dtype=np.int16).reshape(100, 100))
-    with pytest.importorskip("rasterio").open(file, "r+") as tiff:
-        tiff.scales, tiff.offsets, tiff.units = [0.1], [5], ["ft"]
-    part = read_elevation(file, around=(59, 15, 2))
-    assert part.heights_m.size < 400
-    expected_m = (0.1 * 5248 + 5) * 0.3048
-    assert part.heights_at_m(*UTM.lat_lon_deg(52.5, 48.5)) == pytest.approx(expected_m)
-
-
 def test_the_sea_floor_is_not_the_surface():
     deep, surface = level(), level()
     deep.heights_m[:], surface.heights_m[:] = np.linspace(-900, -10, 100), 0
@@ -221,17 +211,3 @@ def test_a_result_without_a_ratio_gives_no_zone():
 )
 def test_bad_input_is_refused_by_name(cli, tmp_path, options, words):
     assert words in cli(f"{LINE} {options} -o", tmp_path).error
-
-
-def test_files_that_are_no_elevation_model_are_refused(tmp_path, monkeypatch):
-    heights = np.ones((100, 100), np.int16)
-    with pytest.raises(ValueError, match="georeferencing"):
-        read_elevation(write_tiff(tmp_path / "bare.tif", heights, crs=None))
-    with pytest.raises(ValueError, match="only no-data"):
-        read_elevation(write_tiff(tmp_path / "void.tif", heights, nodata=1))
-    (text := tmp_path / "text.tif").write_text("not a raster")
-    with pytest.raises(ValueError, match="not a readable GeoTIFF"):
-        read_elevation(text)
-    monkeypatch.setitem(sys.modules, "rasterio", None)
-    with pytest.raises(ValueError, match=r"coexsim\[terrain\]"):
-        read_elevation(text)

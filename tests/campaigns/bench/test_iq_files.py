@@ -74,7 +74,7 @@ def test_a_bad_payload_is_refused_and_the_old_file_is_kept(cli, tmp_path):
     packets[4500, 0] = 0
     for content, words in (
         (packets, "byte 846000"),
-        (packets.ravel()[:-1], "whole transport stream packets"),
+        (packets[:, 1:], "not a transport stream"),
     ):
         content.tofile(tmp_path / "in.ts")
         assert (

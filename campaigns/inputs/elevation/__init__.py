@@ -1,0 +1,103 @@
+"""Elevation models from files and folders. A layout's `read` gives None for other files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from campaigns.inputs.elevation import gdal_rasters, srtm
+from campaigns.inputs.elevation.mosaic import Around, join
+from campaigns.inputs.elevation.tile import Stated, Tile
+from campaigns.inputs.readings import Reading, Taken, listed
+from campaigns.inputs.validation import located, require_known
+from protection.zones.elevation import ElevationModel, sample_elevation
+
+__all__ = ["SAMPLE", "Around", "read_elevation"]
+
+SAMPLE = "sample"
+MAX_FILES = 5000
+_LAYOUTS = (srtm.read, gdal_rasters.read)
+_SUFFIXES = (".tif", ".tiff", ".hgt", ".hgt.zip", ".hgt.gz", ".dt0", ".dt1", ".dt2", ".asc")
+_KNOWN = "GeoTIFF, SRTM .hgt, DTED or ESRI ASCII"
+
+
+def read_elevation(
+    *sources: str | Path,
+    around: Around | None = None,
+    unit: str | None = None,
+    crs: str | None = None,
+) -> ElevationModel:
+    """Join files and folders of tiles, or give "sample". `unit` and `crs` serve files with none."""
+    if unit is not None:
+        require_known("height unit", unit, gdal_rasters.UNITS_M)
+    if list(map(str, sources)) == [SAMPLE]:
+        if unit or crs:
+            raise ValueError("the sample has its own unit and CRS")
+        return sample_elevation()
+    files, ignored = _files(sources)
+    tiles = [tile for path in files for tile in _tiles(path, Stated(unit, crs))]
+    if len(tiles) > MAX_FILES:
+        raise _too_many()
+    name = Path(sources[0]).resolve().name + f" and {len(sources) - 1} more" * (len(sources) > 1)
+    with located(name):
+        grid, heights_m, resampled = join(tiles, around)
+    warnings = []
+    if resampled:
+        warnings.append(
+            f"resampled to the cells of the finest tile: {listed(sorted(set(resampled)))}"
+        )
+    if archived := [
+        each
+        for each in ignored
+        if each.lower().endswith((".zip", ".gz", ".bil", ".img", ".vrt", ".dem"))
+    ]:
+        warnings.append(f"ignored {listed(archived)}, which may hold heights")
+    reading = Reading(
+        file=", ".join(map(str, sources)),
+        layout=" and ".join(sorted({tile.layout for tile in tiles})),
+        taken=tuple(Taken("height", "band 1", each) for each in sorted({t.unit for t in tiles})),
+        ignored=tuple(ignored),
+        notes=(
+            "{} x {} cells of {:.3g} x {:.3g} m".format(*grid.shape, *grid.cell_m())
+            + f", among {len(tiles)} tiles" * (len(tiles) > 1),
+        ),
+        warnings=tuple(warnings),
+    )
+    return ElevationModel(name=name, grid=grid, heights_m=heights_m, warnings=reading.logged())
+
+
+def _files(sources: Sequence[str | Path]) -> tuple[list[Path], list[str]]:
+    """Those named and those in folders, at any depth; and the folders' other files."""
+    files, ignored = [], []
+    for source in map(Path, sources):
+        if source.is_file():
+            files.append(source)
+            continue
+        if not source.is_dir():
+            raise ValueError(
+                f"there is no elevation model {str(source)!r}; give {_KNOWN}, a folder of them, "
+                f"or {SAMPLE!r} alone"
+            )
+        count = len(files)
+        for path in source.rglob("*"):
+            if path.is_file():
+                is_tile = path.name.lower().endswith(_SUFFIXES) and not path.name.startswith(".")
+                files += [path] * is_tile
+                ignored += [path.name] * (not is_tile)
+            if len(files) > MAX_FILES or len(ignored) > 10 * MAX_FILES:
+                raise _too_many()
+        if len(files) == count:
+            raise ValueError(f"the folder {source} has no file ending in {', '.join(_SUFFIXES)}")
+    return sorted(set(files)), sorted(ignored)
+
+
+def _tiles(path: Path, stated: Stated) -> list[Tile]:
+    with located(str(path)):
+        with path.open("rb") as file:
+            head = file.read(64)
+        for read in _LAYOUTS:
+            if (tiles := read(path, head, stated)) is not None:
+                return tiles
+        raise ValueError(f"not a readable {_KNOWN} file")
+
+
+def _too_many() -> ValueError:
+    return ValueError(f"an elevation model may have {MAX_FILES} tiles; name a smaller folder")

@@ -1,0 +1,181 @@
+"""GeoTIFF, DTED and ESRI ASCII, through GDAL.
+
+Some formats name other files or hosts. So the driver is always named, and heights are read with
+the files beside them hidden, where GDAL would open overviews and masks with any driver.
+"""
+
+import contextlib
+import functools
+import math
+import re
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from campaigns.inputs.elevation.tile import MAX_CELLS, Stated, Tile
+from campaigns.inputs.places.grids import load_crs
+from campaigns.inputs.units import words
+from protection.zones.grid import Grid
+
+_LAYOUTS = {
+    "GTiff": ("GeoTIFF", rb"II[*+]\x00|MM\x00[*+]"),
+    "DTED": ("DTED", rb"UHL1|VOL1|HDR1"),
+    "AAIGrid": ("ESRI ASCII", rb"(?i)\s*(ncols|nrows|[xy]llc)"),
+}
+UNITS_M = {
+    "m": 1.0,
+    "ft": 0.3048,
+    "us-ft": 1200 / 3937,
+    "dm": 0.1,
+    "cm": 0.01,
+    "mm": 1e-3,
+    "km": 1e3,
+}
+_SPELLINGS = {
+    "m": "m|met(re|er)s?",
+    "ft": "(international |intl )?(ft|foot|feet)",
+    "us-ft": "(us|survey|us survey) ?(ft|foot|feet)|(ft|foot|feet) ?us( survey)?",
+    **{
+        f"{prefix[0]}m": f"{prefix[0]}m|{prefix}met(re|er)s?"
+        for prefix in ("deci", "centi", "milli", "kilo")
+    },
+}
+_ALONE = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
+_MAX_BLOCK_CELLS = 50_000_000
+_CELLS_AT_ONCE = 4_000_000
+
+
+def read(path: Path, head: bytes, stated: Stated) -> list[Tile] | None:
+    driver = next((key for key, (_, mark) in _LAYOUTS.items() if re.match(mark, head)), None)
+    if driver is None:
+        return None
+    with _opened(path, driver) as raster:
+        grid = _grid(raster, stated)
+        if math.prod(raster.block_shapes[0]) > _MAX_BLOCK_CELLS:
+            raise ValueError(
+                f"it is stored in blocks of over {_MAX_BLOCK_CELLS} cells; save it tiled"
+            )
+        if driver == "AAIGrid" and math.prod(raster.shape) > MAX_CELLS:
+            raise ValueError(f"an ASCII grid may have {MAX_CELLS} cells; convert it to GeoTIFF")
+        unit, how = _unit(path, raster, grid, stated)
+        scale, offset = (UNITS_M[unit] * each[0] for each in (raster.scales, raster.offsets))
+        read_m = functools.partial(_read_m, path, driver, raster.nodata, scale, offset)
+    return [Tile(path.name, _LAYOUTS[driver][0], grid, f"{unit}{how}", read_m)]
+
+
+@contextlib.contextmanager
+def _opened(path: Path, driver: str, **options: str) -> Iterator[Any]:
+    layout = _LAYOUTS[driver][0]
+    try:
+        import rasterio
+    except ImportError:
+        raise ValueError(
+            f"{layout} needs the terrain extra: pip install 'coexsim[terrain]'"
+        ) from None
+    try:
+        with (
+            warnings.catch_warnings(
+                action="ignore", category=rasterio.errors.NotGeoreferencedWarning
+            ),
+            rasterio.Env(GDAL_CACHEMAX=64_000_000, **options),
+            rasterio.open(path.resolve(), driver=driver) as raster,
+        ):
+            if raster.tags(ns="OVERVIEWS").get("OVERVIEW_FILE"):
+                raise ValueError(
+                    "it refers to another file for its overviews; save it without them"
+                )
+            yield raster
+    except (rasterio.errors.RasterioError, rasterio.errors.CRSError):
+        raise ValueError(f"not a readable {layout} file; is it cut or damaged?") from None
+
+
+def _grid(raster: Any, stated: Stated) -> Grid:
+    to_map = raster.transform
+    if to_map.is_identity or not (raster.crs or stated.crs):
+        lacks = (
+            "no CRS; give --dem-crs, or put its .prj beside it" if not to_map.is_identity else ""
+        )
+        raise ValueError(f"it has {lacks or 'no georeferencing; export it with its CRS'}")
+    if raster.crs and not (raster.crs.is_geographic or raster.crs.is_projected):
+        raise ValueError("it has a local CRS; export it in a geographic or projected one")
+    if to_map.b or to_map.d:
+        raise ValueError("it is rotated; warp it to a north-up grid")
+    if raster.count != 1:
+        raise ValueError(f"it has {raster.count} bands; an elevation model has one, of heights")
+    system = load_crs(raster.crs.to_wkt() if raster.crs else str(stated.crs))
+    if stated.crs and raster.crs and system.to_2d().to_epsg() != load_crs(stated.crs).to_epsg():
+        raise ValueError(f"it is in {system.name}; drop --dem-crs")
+    return Grid(
+        crs=system.to_wkt(),
+        corner=(to_map.c, to_map.f),
+        step=(to_map.a, to_map.e),
+        shape=raster.shape,
+    )
+
+
+def _unit(path: Path, raster: Any, grid: Grid, stated: Stated) -> tuple[str, str]:
+    """The unit of the heights, and how it is known."""
+    axes = load_crs(grid.crs).axis_info
+    if axes[-1].direction == "down":
+        raise ValueError("its values are depths; an elevation model holds heights")
+    tags = {key.lower(): value for key, value in (raster.tags() | raster.tags(1)).items()}
+    label = raster.units[0] or next((axis.unit_name for axis in axes[2:]), "") or _prj_unit(path)
+    label = label or next(
+        (tags[key] for key in ("units", "unit", "vertical_units") if key in tags), ""
+    )
+    spelled = re.sub(r" (above .*|a?msl|asl)$", "", words(label))
+    own = next((unit for unit, forms in _SPELLINGS.items() if re.fullmatch(forms, spelled)), None)
+    if own and stated.unit and abs(UNITS_M[own] / UNITS_M[stated.unit] - 1) > 1e-5:
+        raise ValueError(f"its heights are in {label!r:.40}; drop --dem-unit")
+    if own or stated.unit:
+        return own or str(stated.unit), ""
+    choices = f"give --dem-unit ({', '.join(UNITS_M)})"
+    if label:
+        raise ValueError(f"its height unit, {label!r:.40}, is not known; {choices}")
+    if re.search("foot|feet", axes[0].unit_name, re.IGNORECASE):
+        raise ValueError(f"its CRS is in feet, and its heights have no unit; {choices}")
+    return "m", " (it states no unit)"
+
+
+def _prj_unit(path: Path) -> str:
+    """ArcInfo's older .prj has a line for it, which GDAL passes over."""
+    if not (prj := path.with_suffix(".prj")).is_file():
+        return ""
+    with prj.open("rb") as file:
+        found = re.search(r"(?im)^zunits[ \t]+(\S+)", file.read(10_000).decode("latin-1"))
+    return found[1] if found and found[1].upper() != "NO" else ""
+
+
+def _read_m(
+    path: Path,
+    driver: str,
+    void: float | None,
+    scale: float,
+    offset: float,
+    rows: range,
+    columns: range,
+) -> np.ndarray:
+    heights = np.empty((len(rows), len(columns)), np.float32)
+    mask_file = Path(f"{path}.msk")
+    with contextlib.ExitStack() as stack:
+        raster = stack.enter_context(_opened(path, driver, **_ALONE))
+        mask = (
+            stack.enter_context(_opened(mask_file, "GTiff", **_ALONE))
+            if mask_file.is_file()
+            else None
+        )
+        step = max(_CELLS_AT_ONCE // len(columns), raster.block_shapes[0][0])
+        for first in range(0, len(rows), step):
+            part = rows[first : first + step]
+            window = (part.start, part.stop), (columns.start, columns.stop)
+            band = raster.read(1, window=window, masked=True, out_dtype="float32").filled(np.nan)
+            if void is not None and abs(void) < 1e38:
+                band[band == np.float32(void)] = np.nan
+            if mask:
+                band[mask.read(1, window=window) == 0] = np.nan
+            with np.errstate(over="ignore"):
+                heights[first : first + step] = band * np.float32(scale) + np.float32(offset)
+    return heights

@@ -1,0 +1,200 @@
+"""Joining tiles, and the two ends of a raster that goes round the earth, on one grid."""
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pyproj
+
+from campaigns.inputs.elevation.tile import MAX_CELLS, Tile
+from campaigns.inputs.validation import located
+from protection.zones.elevation import ElevationModel
+from protection.zones.grid import Grid, unwrapped_deg
+
+# Anything else marks a void that the file does not declare, such as -9999 or -32768.
+_PLAUSIBLE_M = (-9000, 9000)
+_ALIGNED_CELLS = 0.01
+_MARGIN_CELLS = 2
+_CELLS_AT_ONCE = 1_000_000
+
+
+class Around(NamedTuple):
+    lat_deg: Sequence[float]
+    lon_deg: Sequence[float]
+    radius_km: float | None  # None asks for all that there is
+
+
+class _Placed(NamedTuple):
+    tile: Tile
+    rows: range  # that it covers, on the common grid
+    columns: range
+    aligned: bool  # whether its cells are the grid's own
+
+
+def join(tiles: Sequence[Tile], around: Around | None) -> tuple[Grid, np.ndarray, list[str]]:
+    """On the cells of the finest tile in the area. Also returns the names of those resampled."""
+    if around and around.radius_km:
+        near = [tile for tile in tiles if _is_near(tile, around)]
+        tiles = near or tiles[:1]
+    tiles = sorted(tiles, key=lambda tile: (_cell_size(tile.grid), tile.name))
+    lattice = _lattice(tiles[0].grid, around)
+    placed = [each for tile in tiles for each in _place(tile, lattice)]
+    rows = range(min(p.rows.start for p in placed), max(p.rows.stop for p in placed))
+    columns = range(min(p.columns.start for p in placed), max(p.columns.stop for p in placed))
+    if around and around.radius_km:
+        wanted = lattice.ranges_around(around.lat_deg, around.lon_deg, around.radius_km)
+        rows, columns = (
+            _common(_widened(w), whole) for w, whole in zip(wanted, (rows, columns), strict=True)
+        )
+    if _is_geographic(lattice.crs) and len(columns) > (turn := round(360 / abs(lattice.step[0]))):
+        first = max(columns.start, (lattice.shape[1] - turn) // 2)
+        columns = _common(range(first, first + turn), columns)
+    if not (rows and columns):
+        raise ValueError("it does not cover the area; check the latitudes and longitudes")
+    if len(rows) * len(columns) > MAX_CELLS:
+        raise ValueError(f"it has over {MAX_CELLS} cells in the area; give a smaller radius_km")
+    heights_m, resampled = np.full((len(rows), len(columns)), np.nan, np.float32), []
+    for each in placed:
+        down, across = _common(each.rows, rows), _common(each.columns, columns)
+        if down and across:
+            with located(each.tile.name):
+                for part, band in (_copied if each.aligned else _resampled)(
+                    each, lattice, down, across
+                ):
+                    target = heights_m[_slice(part, rows), _slice(across, columns)]
+                    np.copyto(target, band, where=np.isnan(target))
+            resampled += [each.tile.name] * (not each.aligned)
+    if np.isnan(heights_m).all():
+        raise ValueError("it has only no-data cells in this area, or does not cover it")
+    return lattice.window(rows, columns), heights_m, resampled
+
+
+@functools.cache
+def _system(crs: str) -> pyproj.CRS:
+    return pyproj.CRS(crs).to_2d()
+
+
+def _is_geographic(crs: str) -> bool:
+    return _system(crs).is_geographic
+
+
+def _cell_size(grid: Grid) -> float:
+    """Roughly, in metres. Rounded, so that equal tiles stay in the order of their names."""
+    unit_m = (
+        111e3 if _is_geographic(grid.crs) else _system(grid.crs).axis_info[0].unit_conversion_factor
+    )
+    return round(unit_m * math.sqrt(abs(grid.step[0] * grid.step[1])), 3)
+
+
+def _is_near(tile: Tile, around: Around) -> bool:
+    assert around.radius_km
+    try:
+        lattice = _lattice(tile.grid, around)
+        wanted = lattice.ranges_around(around.lat_deg, around.lon_deg, around.radius_km)
+    except ValueError:  # outside its projection
+        return False
+    rows, columns = map(_widened, wanted)
+    return any(_common(p.rows, rows) and _common(p.columns, columns) for p in _place(tile, lattice))
+
+
+def _lattice(grid: Grid, around: Around | None) -> Grid:
+    """The grid's cells, moved along so that the seam lies opposite the area."""
+    if not (around and _is_geographic(grid.crs)):
+        return grid
+    lon_deg = unwrapped_deg(around.lon_deg, around.lon_deg[0])
+    column = grid.row_column(around.lat_deg[0], (lon_deg.min() + lon_deg.max()) / 2)[1]
+    first = round(float(column) - grid.shape[1] / 2)
+    return grid.window(range(grid.shape[0]), range(first, first + grid.shape[1]))
+
+
+def _place(tile: Tile, lattice: Grid) -> Iterator[_Placed]:
+    """Once, or twice if the lattice's seam cuts it."""
+    grid = tile.grid
+    if grid.crs != lattice.crs and not _system(grid.crs).equals(
+        _system(lattice.crs), ignore_axis_order=True
+    ):
+        edge = np.linspace(0, 1, 21)
+        places = lattice.row_column(
+            *grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge)
+        )
+        if not np.isfinite(places).all():
+            raise ValueError(f"{tile.name} lies outside the projection of the other tiles")
+        rows, columns = (range(math.floor(p.min()), math.ceil(p.max())) for p in places)
+        yield _Placed(tile, rows, columns, False)
+        return
+    shifts = [0.0]
+    if _is_geographic(grid.crs):
+        middle, centre = (
+            each.corner[0] + each.step[0] * each.shape[1] / 2 for each in (grid, lattice)
+        )
+        nearest = float(unwrapped_deg(middle, centre)) - middle
+        reach = 180 + abs(grid.step[0]) * grid.shape[1] / 2
+        shifts = [s for s in nearest + np.array([0, -360, 360]) if abs(middle + s - centre) < reach]
+    for shift in shifts:
+        moved = replace(grid, corner=(grid.corner[0] + shift, grid.corner[1]))
+        ends = np.array(
+            [
+                [
+                    (moved.corner[k] + n * grid.step[k] - lattice.corner[k]) / lattice.step[k]
+                    for n in (0, grid.shape[1 - k])
+                ]
+                for k in (1, 0)
+            ]
+        )
+        whole = np.rint(ends)
+        aligned = (
+            abs(ends - whole).max() < _ALIGNED_CELLS and tuple(np.diff(whole).ravel()) == grid.shape
+        )
+        rows, columns = (
+            range(math.floor(min(e)), math.ceil(max(e))) for e in (whole if aligned else ends)
+        )
+        yield _Placed(tile._replace(grid=moved), rows, columns, bool(aligned))
+
+
+def _read_m(tile: Tile, rows: range, columns: range) -> np.ndarray:
+    if len(rows) * len(columns) > MAX_CELLS:
+        raise ValueError(f"it has over {MAX_CELLS} cells in the area; give a smaller radius_km")
+    heights_m = tile.read_m(rows, columns)
+    heights_m[(heights_m < _PLAUSIBLE_M[0]) | (heights_m > _PLAUSIBLE_M[1])] = np.nan
+    return heights_m
+
+
+def _copied(
+    each: _Placed, _: Grid, rows: range, columns: range
+) -> Iterator[tuple[range, np.ndarray]]:
+    own = (range(s.start, s.stop) for s in (_slice(rows, each.rows), _slice(columns, each.columns)))
+    yield rows, _read_m(each.tile, *own)
+
+
+def _resampled(
+    each: _Placed, lattice: Grid, rows: range, columns: range
+) -> Iterator[tuple[range, np.ndarray]]:
+    grid, edge = each.tile.grid, np.linspace(0, 1, 21)
+    outline = lattice.lat_lon_deg(
+        rows.start + len(rows) * edge[:, None], columns.start + len(columns) * edge
+    )
+    own = [
+        _common(_widened(range(math.floor(p.min()), math.ceil(p.max()))), range(count))
+        for p, count in zip(np.clip(grid.row_column(*outline), -1e9, 1e9), grid.shape, strict=True)
+    ]
+    if not all(own):
+        return
+    source = ElevationModel(name="", grid=grid.window(*own), heights_m=_read_m(each.tile, *own))
+    step = max(_CELLS_AT_ONCE // len(columns), 1)
+    for part in (rows[first : first + step] for first in range(0, len(rows), step)):
+        yield part, source.heights_at_m(*lattice.window(part, columns).centres_deg())
+
+
+def _widened(span: range) -> range:
+    return range(span.start - _MARGIN_CELLS, span.stop + _MARGIN_CELLS)
+
+
+def _common(a: range, b: range) -> range:
+    return range(max(a.start, b.start), min(a.stop, b.stop))
+
+
+def _slice(part: range, whole: range) -> slice:
+    return slice(part.start - whole.start, part.stop - whole.start)

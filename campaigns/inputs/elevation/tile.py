@@ -1,0 +1,27 @@
+"""One file of heights, before any of them are read."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from protection.zones.grid import Grid
+
+MAX_CELLS = 100_000_000
+
+
+class Tile(NamedTuple):
+    name: str
+    layout: str
+    grid: Grid
+    unit: str  # of the heights in the file, and how that is known
+    read_m: Callable[
+        [range, range], np.ndarray
+    ]  # float32 for these rows and columns; NaN for voids
+
+
+class Stated(NamedTuple):
+    """What the user says of files that do not say it."""
+
+    unit: str | None = None
+    crs: str | None = None

@@ -1,0 +1,1 @@
+"""Files for a broadcast to carry."""

@@ -1,0 +1,199 @@
+"""The columns that place a row on the earth, in whichever way a table does it."""
+
+import functools
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from campaigns.inputs.places import angles, grids
+from campaigns.inputs.tables import Column, Row, Sheet, Table
+from campaigns.inputs.units import words
+from campaigns.inputs.validation import located
+
+_NAMES = {
+    "latitude": ["latitude", "lat", "latitud", "breite", "breitengrad"],
+    "longitude": ["longitude", "lon", "long", "lng", "longitud", "länge", "längengrad"],
+}
+_STARTS = {
+    axis: re.compile(rf"(?:\b|gps)(?:{'|'.join(sorted(map(words, names), key=len)[::-1])})")
+    for axis, names in _NAMES.items()
+}
+_PARTS = {
+    "minutes": ["min", "mins", "minute", "minutes", "minuter", "m", "mm"],
+    "seconds": ["sec", "secs", "second", "seconds", "sek", "sekunder", "s", "ss"],
+    "hemisphere": ["hemisphere", "hemis", "hemi", "hem", "dir", "direction", "ref", "sign", "h"],
+}
+_WHOSE = ["site", "station", "tx", "transmitter", "antenna", "loc", "location", "gps"]
+_WGS84 = ["wgs 84", "etrs 89", "sweref 99", "nad 83"]  # the same to within two metres
+_OTHERS = ["rx", "receiver"]
+_LENGTHS = {"": 1, "m": 1, "km": 1, "ft": 1}  # converted once the CRS is known
+
+
+def _towards_minus(degrees: float) -> float:
+    if degrees < 0:
+        raise ValueError("is negative under a heading that says south or west; use only one")
+    return -degrees
+
+
+def _angle_columns(axis: str) -> list[Column]:
+    plus, minus = (
+        (("N", "north"), ("S", "south")) if axis == "latitude" else (("E", "east"), ("W", "west"))
+    )
+    units: dict[str, Any] = {"deg": 1, "": 1}
+    for sides, conversion in (plus, 1), (minus, _towards_minus):
+        units |= {f"{deg}{side}": conversion for deg in ("deg ", "") for side in sides}
+    names, qualifiers = _NAMES[axis], [*_WHOSE, *_WGS84, "decimal", "dec", "dd", "d"]
+    columns = [
+        Column(
+            axis,
+            names,
+            units,
+            required=False,
+            limits=(-90, 90) if axis == "latitude" else (-180, 360),
+            qualifiers=qualifiers,
+            excludes=[*_OTHERS, *_NAMES["longitude" if axis == "latitude" else "latitude"]],
+            fallbacks=[
+                f"{name} {form}" for name in names for form in ("dms", "dm", "ddm", "d m s")
+            ],
+            parse=functools.partial(angles.parse_angle_deg, axis=axis),
+        )
+    ]
+    for part in _PARTS:
+        unit = {} if part == "hemisphere" else {"": 1}
+        columns.append(Column(f"{axis} {part}", [], unit, required=False, excludes=["deg"]))
+    return columns
+
+
+def _grid_column(name: str, *aliases: str) -> Column:
+    qualifiers = [*_WHOSE, "utm", "coord", "coordinate", "point", "geometry", "grid", "epsg", "#"]
+    qualifiers += ["sweref", "tm", "osgb", "bng", "rt"]
+    return Column(name, aliases, _LENGTHS, required=False, qualifiers=qualifiers, excludes=_OTHERS)
+
+
+_PAIRS = [f"{a} {b}" for a in _NAMES["latitude"][:2] for b in _NAMES["longitude"][:4]]
+COLUMNS = (
+    *_angle_columns("latitude"),
+    *_angle_columns("longitude"),
+    Column(
+        "position",
+        [*_PAIRS, *(" ".join(pair.split()[::-1]) for pair in _PAIRS)],
+        required=False,
+        qualifiers=[*_WHOSE, *_WGS84, "coordinates", "dms"],
+        fallbacks=["coordinates", "coords", "wkt", "geometry"],
+    ),
+    _grid_column("easting", "x", "east", "e", "eastings"),
+    _grid_column("northing", "y", "north", "n", "northings"),
+    Column("crs", ["epsg", "srid", "epsg code"], required=False),
+)
+_IN_DEGREES = [column.name for column in COLUMNS[:8]]
+
+
+def name_parts(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
+    """Minutes, seconds and hemispheres belong to the angle that they name, or else follow."""
+    names, axis = list(headings), None
+    for n, heading in enumerate(headings):
+        named, rest = _axis_and_rest(heading)
+        axis, part = named or axis, next((p for p, forms in _PARTS.items() if rest in forms), None)
+        side = _axis_of_letters([row.cell(n) for row in rows])
+        follows = part != "hemisphere" and (len(rest) > 2 or names[n - 1].endswith("minutes"))
+        if side and (side == axis or re.search("hem|^(n ?s|s ?n|e ?w|w ?e)$", rest)):
+            names[n] = f"{side} hemisphere"
+        elif axis and part and (named or follows):
+            names[n] = f"{axis} {part}"
+        elif named and rest == "d":
+            names[n] = named
+        elif not named:
+            axis = None
+    return names
+
+
+def _axis_and_rest(heading: str) -> tuple[str | None, str]:
+    """The one axis that a heading names, and the words after that."""
+    text = words(re.sub("'|\u2032", " min ", re.sub("''|\"|\u2033", " sec ", heading)))
+    found = {axis: start.search(text) for axis, start in _STARTS.items()}
+    named = [(axis, match) for axis, match in found.items() if match]
+    if len(named) != 1 or set(_OTHERS) & set(text.split()):
+        return None, text
+    return named[0][0], text[named[0][1].end() :].strip()
+
+
+def _axis_of_letters(cells: Sequence[str]) -> str | None:
+    """The axis whose hemispheres are all that a column holds."""
+    spelled = {cell.lower() for cell in cells if cell}
+    sides = {"latitude": {"n", "s", "north", "south"}, "longitude": {"e", "w", "east", "west"}}
+    return next((axis for axis, both in sides.items() if spelled and spelled <= both), None)
+
+
+class Positions(NamedTuple):
+    lat_deg: list[float]
+    lon_deg: list[float]
+    table: Table  # without the columns that only repeat them
+    notes: list[str]
+    warnings: list[str]
+
+
+def has_positions(table: Table) -> bool:
+    return "position" in table or any(
+        a in table and b in table for a, b in [("latitude", "longitude"), grids.AXES]
+    )
+
+
+def positions(sheet: Sheet, table: Table, crs: str | None) -> Positions:
+    """In WGS 84. `crs` is what the user, or a map file, says the coordinates are in."""
+    on_grid = all(name in table for name in grids.AXES)
+    in_degrees = "latitude" in table and "longitude" in table
+    if on_grid and (
+        not in_degrees or sheet.keyed or (crs and not grids.load_crs(crs).is_geographic)
+    ):
+        table = table.without([*_IN_DEGREES, "position"], excused=True)
+        system = grids.table_crs(table, crs)
+        lat_deg, lon_deg, warnings = grids.from_grid(table, system)
+        return Positions(lat_deg, lon_deg, table, [f"coordinates in {system.name}"], warnings)
+    if not in_degrees and "position" not in table:
+        raise table.missing(COLUMNS[4 * ("latitude" in table)])
+    table = table.without(
+        [*grids.AXES, *(["position"] if in_degrees else _IN_DEGREES)], excused=True
+    )
+    found = []
+    for n, line in enumerate(table.lines):
+        with located(sheet.place(line)):
+            found.append(_in_degrees(table, n) if in_degrees else _in_one_cell(table, n))
+    lat_deg, lon_deg = (list(each) for each in zip(*found, strict=True))
+    warnings = [
+        f"the {axis} has minutes but no hemisphere, so it is taken as {side}"
+        for axis, side, values in [("latitude", "north", lat_deg), ("longitude", "east", lon_deg)]
+        if f"{axis} minutes" in table and f"{axis} hemisphere" not in table and min(values) >= 0
+    ]
+    if crs is None:
+        return Positions(lat_deg, lon_deg, table.without(["crs"], excused=on_grid), [], warnings)
+    if not (system := grids.load_crs(crs)).is_geographic:
+        raise ValueError(f"the file gives latitudes and longitudes, but {system.name} is projected")
+    lat_deg, lon_deg = grids.to_wgs84(system, np.array(lon_deg), np.array(lat_deg))
+    return Positions(lat_deg, lon_deg, table, [f"coordinates in {system.name}"], warnings)
+
+
+def _in_degrees(table: Table, n: int) -> tuple[float, float]:
+    found = []
+    for axis in _NAMES:
+        degrees, minutes, seconds, side = (table[name][n] for name in _IN_DEGREES if axis in name)
+        try:
+            if degrees is None:
+                raise ValueError("is empty; fill it in or remove the row")
+            if f"{axis} hemisphere" in table and not side:
+                raise ValueError("has no hemisphere; fill it in")
+            if f"{axis} seconds" in table and f"{axis} minutes" not in table:
+                raise ValueError("has seconds, but no column of minutes was found")
+            sign = angles.hemisphere_sign(side, axis) if side else None
+            found.append(angles.joined_deg(degrees, minutes, seconds, sign))
+        except ValueError as error:
+            raise ValueError(f"{axis} {error}") from None
+    return found[0], found[1]
+
+
+def _in_one_cell(table: Table, n: int) -> tuple[float, float]:
+    order = re.search("(lat)|lon|lng", words(table.headings["position"].text))
+    first = not order[1] if order else None
+    with located("position"):
+        return angles.parse_position_deg(table["position"][n] or "", longitude_first=first)

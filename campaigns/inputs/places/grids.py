@@ -1,0 +1,105 @@
+"""Eastings and northings, and the reference system that they are in."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from campaigns.inputs.tables import Table
+from campaigns.inputs.units import words
+
+AXES = ("easting", "northing")
+_METRES_IN = {"m": 1, "km": 1e3, "ft": 0.3048}
+_AREA_SLACK_DEG = 10  # a UTM zone is often used over a whole country
+
+
+def stated_crs(text: str) -> str | None:
+    found = re.search(r"EPSG\W{0,3}(?:[0-9.]+[:/])?([0-9]{4,6})\b", text, re.IGNORECASE)
+    return found and f"EPSG:{found[1]}"
+
+
+def load_crs(name: str) -> Any:
+    import pyproj
+
+    try:
+        system = pyproj.CRS(name)
+    except pyproj.exceptions.CRSError:
+        raise ValueError(f"{name!r:.60} is not a known CRS; give one such as EPSG:32633") from None
+    if not (system.is_geographic or system.is_projected):
+        raise ValueError(f"{system.name} is neither a geographic nor a projected CRS")
+    return system
+
+
+def table_crs(table: Table, option: str | None) -> Any:
+    texts = [table.headings[name].text for name in AXES]
+    texts += [" ".join(row.cells) for row in table.titles]
+    stated = set(filter(None, map(stated_crs, texts)))
+    for cell in set(filter(None, table["crs"])):
+        if not (code := stated_crs(cell) or stated_crs(f"EPSG:{cell}")):
+            raise ValueError(f"the crs {cell!r:.40} is no EPSG code")
+        stated.add(code)
+    systems = [load_crs(name) for name in sorted(stated | {option} if option else stated)]
+    if not systems:
+        raise ValueError(
+            f"{texts[0]!r} and {texts[1]!r} need their CRS: give --crs, such as EPSG:32633 for UTM "
+            "zone 33N, or EPSG:4326 if they are longitude and latitude"
+        )
+    if other := next((each for each in systems if each != systems[0]), None):
+        raise ValueError(f"both {systems[0].name} and {other.name} are stated; use one CRS")
+    return systems[0]
+
+
+def grid_values(table: Table, metres_per_unit: float | None = None) -> list[np.ndarray]:
+    """Eastings and northings in a CRS's own unit, which is given if it is a length."""
+    found = []
+    for name in AXES:
+        if None in table[name]:
+            raise ValueError(f"line {table.lines[table[name].index(None)]}: {name} is empty")
+        unit, factor = table.units[name], 1.0
+        if unit and metres_per_unit is None:
+            raise ValueError(f"the {name} is in {unit}, but the CRS is in degrees")
+        if unit and metres_per_unit:
+            factor = _METRES_IN[unit] / metres_per_unit
+        found.append(np.array(table[name]) * (1 if abs(factor - 1) < 1e-5 else factor))  # any foot
+    return found
+
+
+def from_grid(table: Table, system: Any) -> tuple[list[float], list[float], list[str]]:
+    """Latitudes, longitudes and warnings."""
+    axis = system.axis_info[0]
+    x, y = grid_values(table, None if system.is_geographic else axis.unit_conversion_factor)
+    lat_deg, lon_deg = to_wgs84(system, x, y)
+    east, north = (table.headings[name].text for name in AXES)
+    if area := system.area_of_use:
+        width_deg = (area.east - area.west) % 360 or 360
+        inside = (
+            np.array(lon_deg) - area.west + _AREA_SLACK_DEG
+        ) % 360 <= width_deg + 2 * _AREA_SLACK_DEG
+        inside &= abs(np.clip(lat_deg, area.south, area.north) - lat_deg) <= _AREA_SLACK_DEG
+        if not inside.all():
+            n = int(np.argmin(inside))
+            raise ValueError(
+                f"{x[n]:.10g}, {y[n]:.10g} lies at {lat_deg[n]:.1f}, {lon_deg[n]:.1f} degrees, "
+                f"outside the area of {system.name}; check the CRS, and that {east!r} is the "
+                "easting"
+            )
+    warnings = []
+    if axis.direction == "north" and system.is_projected and words(east).split()[0] == "x":
+        warnings.append(
+            f"{east!r} was taken as the easting and {north!r} as the northing, though "
+            f"{system.name} lists the northing first; check the positions"
+        )
+    return lat_deg, lon_deg, warnings
+
+
+def to_wgs84(system: Any, x: np.ndarray, y: np.ndarray) -> tuple[list[float], list[float]]:
+    import pyproj
+
+    lon_deg, lat_deg = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True).transform(
+        x.tolist(), y.tolist()
+    )
+    if not (np.isfinite(lon_deg).all() and (np.abs(lat_deg) <= 90).all()):
+        raise ValueError(
+            f"some coordinates do not lie in {system.name}; check the CRS and their order"
+        )
+    return lat_deg, lon_deg

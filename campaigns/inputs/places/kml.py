@@ -1,0 +1,49 @@
+"""KML: placemarks, with their extended data, and altitudes by their stated mode."""
+
+import re
+from xml.etree.ElementTree import Element
+
+from campaigns.inputs.places.features import Features, Point, number
+from campaigns.inputs.sheets import cell_text
+
+# In the other modes a point lies on the ground, whatever its third coordinate says.
+_ALTITUDES = {
+    "relativeToGround": "third coordinate above ground (m)",
+    "absolute": "third coordinate above sea (m)",
+}
+
+
+def read(root: Element) -> Features:
+    found = Features("KML")
+    found.others.update(link.tag for link in root.iter("NetworkLink"))
+    for placemark in root.iter("Placemark"):
+        if placemark.find(".//Placemark") is not None:
+            raise ValueError("a Placemark lies inside another")
+        attributes = {tag: placemark.findtext(tag) or "" for tag in ("name", "description")}
+        for data in placemark.iter():
+            if data.tag in ("Data", "SimpleData"):
+                value = data.findtext("value") if data.tag == "Data" else data.text
+                attributes[data.get("name", "")] = value or ""
+        attributes = {key: value.strip() for key, value in attributes.items() if value.strip()}
+        for shape in placemark.iter():
+            if shape.tag == "Point":
+                if len(points := _points(shape, attributes)) != 1:
+                    raise ValueError(f"point {len(found.points) + 1} must have one position")
+                found.points += points
+            elif shape.tag == "LineString":
+                found.lines.append(_points(shape, {}))
+            elif shape.tag in ("Polygon", "Track", "Model"):
+                found.others[shape.tag] += 1
+    return found
+
+
+def _points(shape: Element, attributes: dict[str, str]) -> list[Point]:
+    heading = _ALTITUDES.get((shape.findtext("altitudeMode") or "").strip())
+    text = " ".join((shape.findtext("coordinates") or "").split())
+    points = []
+    for position in re.sub(" ?, ?", ",", text).split():
+        if not 2 <= len(values := list(map(number, position.split(",")))) <= 3:
+            raise ValueError(f"{position!r:.60} is not longitude,latitude and perhaps altitude")
+        third = {heading: cell_text(values[2])} if heading and len(values) > 2 else {}
+        points.append(Point(values[0], values[1], attributes | third))
+    return points

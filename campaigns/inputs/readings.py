@@ -1,0 +1,72 @@
+"""What each reader took from a file, and what it left."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+_MOST_NAMED = 12
+_logs: ContextVar[tuple[list["Reading"], ...]] = ContextVar("logs", default=())
+
+
+@dataclass(frozen=True)
+class Taken:
+    quantity: str
+    source: str  # the heading, or whatever else the file calls it
+    unit: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How one file was understood. Its warnings also travel with whatever rests on it."""
+
+    file: str
+    layout: str
+    taken: tuple[Taken, ...] = ()
+    ignored: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        lines = [f"Read {self.file!r} as {self.layout}:"]
+        for each in self.taken:
+            unit = f", in {each.unit}" * bool(each.unit)
+            lines.append(f"  {each.quantity} from {each.source!r}{unit}")
+        lines += [f"  {note}" for note in self.notes]
+        return "\n".join(lines + [f"  ignored {listed(self.ignored)}"] * bool(self.ignored))
+
+    def logged(self) -> tuple[str, ...]:
+        """Tell whoever listens, and return the warnings with the file's name."""
+        for log in _logs.get():
+            if self not in log:
+                log.append(self)
+        name = self.file.replace("\\", "/").rpartition("/")[2]
+        return tuple(f"{name}: {warning}" for warning in self.warnings)
+
+
+@contextlib.contextmanager
+def reading_log() -> Iterator[list[Reading]]:
+    """Collect how each input file is understood: what became what, and what was ignored.
+
+    >>> from campaigns import receive, write_iq
+    >>> made = write_iq("air.cf32", victim="dab", frames=1)
+    >>> with reading_log() as log:
+    ...     found = receive("air.cf32")
+    >>> log[0].file, log[0].layout
+    ('air.cf32', 'bare samples')
+    """
+    log: list[Reading] = []
+    token = _logs.set((*_logs.get(), log))
+    try:
+        yield log
+    finally:
+        _logs.reset(token)
+
+
+def listed(names: Sequence[str]) -> str:
+    """
+    >>> listed(["a", "b"])
+    "'a', 'b'"
+    """
+    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+    return ", ".join(repr(name[:80]) for name in names[:_MOST_NAMED]) + more

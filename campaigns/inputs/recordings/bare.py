@@ -1,0 +1,59 @@
+"""Samples with no header. The name may give their format and their rate."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from campaigns.inputs.recordings.recording import (
+    Recording,
+    checked_rate_hz,
+    mid_scale,
+    whole_samples,
+)
+from campaigns.inputs.validation import look_up
+
+FORMATS = {"cf32": "<f4", "cs16": "<i2", "cs8": "i1", "u8": "u1"}
+_OTHER_NAMES = {
+    "cfile": "cf32",
+    "fc32": "cf32",
+    "ci16": "cs16",
+    "sc16": "cs16",
+    "ci8": "cs8",
+    "cu8": "u8",
+}
+_GQRX = re.compile(r"gqrx_\d{8}_\d{6}_\d+_(\d+)_fc")
+_RATE = re.compile(r"(?<![0-9.,])([0-9]+(?:\.[0-9]+)?) ?([kM]?)(?:sps|Sps|SPS)")
+
+
+def read(path: Path, format: str | None) -> Recording:
+    gqrx, stated, rate_hz = _GQRX.match(path.name), _RATE.search(path.name), None
+    if gqrx or stated:
+        named = (
+            float(stated[1]) * {"": 1, "k": 1e3, "M": 1e6}[stated[2]]
+            if stated
+            else gqrx and int(gqrx[1])
+        )
+        rate_hz = checked_rate_hz(named, "the sample rate in its name")
+    format = format or ("cf32" if gqrx else _named_format(path))
+    dtype = np.dtype(look_up("format", format, FORMATS))
+    return Recording(
+        layout="bare samples",
+        files=(path,),
+        opened=lambda: path.open("rb"),
+        dtype=dtype,
+        spans=((0, whole_samples(path.stat().st_size, dtype, "the format")),),
+        sample_rate_hz=rate_hz,
+        zero=mid_scale(dtype),
+        notes=("the sample rate is from its name",) * bool(rate_hz),
+    )
+
+
+def _named_format(path: Path) -> str:
+    for suffix in reversed(path.suffixes):
+        if (name := _OTHER_NAMES.get(suffix[1:].lower(), suffix[1:].lower())) in FORMATS:
+            return name
+    raise ValueError(
+        "the name does not say what it holds: name a SigMF or WAV file, or give the format of its "
+        f"bare samples ({', '.join(FORMATS)})"
+    )

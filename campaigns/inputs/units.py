@@ -1,0 +1,53 @@
+"""Words and units as headings spell them."""
+
+import functools
+import re
+import unicodedata
+
+METRES = {"m": 1, "ft": 0.3048}
+HERTZ = {"kHz": 1e3, "MHz": 1e6, "Hz": 1.0, "GHz": 1e9}
+
+_SPELLINGS = {
+    "m": "met(?:re|er)s?",
+    "km": "kilomet(?:re|er)s?",
+    "ft": "feet|foot",
+    "mi": "(?:statute ?)?miles?",
+    "nmi": "nautical ?miles?|nm",
+    "yd": "yards?",
+    "w": "watts?",
+    "kw": "kilowatts?",
+    "deg": "degrees?|grader|grad",
+    "dbuv m": "dbuv ?per ?met(?:re|er)",
+}
+ANY_UNIT = re.compile(
+    r"\b(?:db\w{0,4}|[kmg]?hz|[kmu]?w|(?:milli|kilo)?watts?|[kcdm]?m|(?:kilo)?met(?:re|er)s?|ft|feet|foot"
+    r"|mi|miles?|nmi?|yd|yards?|deg|degrees?|rad|min|sec)\b"
+)
+
+
+@functools.lru_cache(maxsize=4096)
+def words(text: str) -> str:
+    """Letters and digits in lower case, without accents, and with single spaces between.
+
+    >>> words("Nivå [dBµV]"), words("E.R.P. (mW)")
+    ('niva dbuv', 'erp milliwatt')
+    """
+    text = text[:200].replace("°", " deg ")
+    text = re.sub("(?<![A-Za-z])mW(?![A-Za-z])", "milliwatt", text)  # only case tells it from MW
+    text = re.sub(r"\b[^\W\d_](?:\.[^\W\d_]\b)+", lambda dotted: dotted[0].replace(".", ""), text)
+    letters = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text).casefold())
+    return " ".join(re.findall(r"[^\W_]+", letters.replace("\u03bc", "u")))
+
+
+def squashed(text: str) -> str:
+    return words(text).replace(" ", "")
+
+
+def usual_spelling(word: str) -> str:
+    return next((unit for unit, forms in _SPELLINGS.items() if re.fullmatch(forms, word)), word)
+
+
+def unit_pattern(unit: str) -> str:
+    """What matches the `words` of any spelling of a unit."""
+    spelled = words(unit)
+    return "|".join(filter(None, [_SPELLINGS.get(spelled), spelled.replace(" ", " ?")]))
