@@ -1,7 +1,7 @@
 """Finding a table's header, and giving each of its headings to a column or to none."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +13,9 @@ from campaigns.inputs.units import ANY_UNIT, usual_spelling, words
 
 # A quantity, perhaps with a unit as in "height_m", and its heading. "ignore" takes several.
 ByHand = Mapping[str, str | Sequence[str]]
+
+# From how well each column is named: those that others make needless, and whether to warn of each.
+Unused = Callable[[Mapping[str, Rank]], Mapping[str, bool]]
 
 _MAX_TITLE_ROWS = 500
 _MAX_TITLE_CELLS = 20_000
@@ -109,9 +112,13 @@ def _same_unit(top: str, below: str, line: int) -> bool:
 
 
 def assign(
-    texts: Sequence[str], names: Sequence[str], columns: Sequence[Column], ignore: Sequence[str]
+    texts: Sequence[str],
+    names: Sequence[str],
+    columns: Sequence[Column],
+    ignore: Sequence[str],
+    unused: Unused,
 ) -> tuple[dict[str, Heading], set[int]]:
-    """Each column's heading, and the positions that the user asked to leave.
+    """Each column's heading, and the positions that are left for a known reason.
 
     `texts` are the headings as written, and `names` as they are to be understood.
     """
@@ -128,9 +135,20 @@ def assign(
             match = column.match(name)
             if match.rank > (claims[position][1].rank if position in claims else Rank.NONE):
                 claims[position] = column, match
-    headings = {}
+    claims = {position: claim for position, claim in claims.items() if position not in left}
+    ranks = {
+        column.name: match.rank for column, match in sorted(claims.values(), key=lambda c: c[1])
+    }
+    spare, headings = unused(ranks), {}
     for column in columns:
-        own = {n: match for n, (c, match) in claims.items() if c is column and n not in left}
+        own = {n: match for n, (c, match) in claims.items() if c is column}
+        if own and column.name in spare:
+            if ranks[column.name] == Rank.BY_HAND:
+                raise ValueError(
+                    f"the {column.name} is not used beside the other columns; ignore those"
+                )
+            left |= set() if spare[column.name] else set(own)
+            continue
         rank = max((match.rank for match in own.values()), default=Rank.NONE)
         best = sorted(position for position, match in own.items() if match.rank == rank)
         if len(best) > 1 and (column.units or column.required or column.name != "name"):

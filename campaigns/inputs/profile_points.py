@@ -1,12 +1,13 @@
 """A profile's columns, and making distances, zones and a surface of them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from campaigns.inputs.columns import Rank
 from campaigns.inputs.numerals import readings
 from campaigns.inputs.places import coordinates, grids
 from campaigns.inputs.tables import Column, Row, Sheet, Table
@@ -69,6 +70,7 @@ ZONES = (
 )
 _ZONE_WORDS = {"a1": COAST, "a2": INLAND, "b": SEA, "sea": SEA, "inland": INLAND}
 _ZONE_WORDS |= dict.fromkeys(["coast", "coastal", "coastal land"], COAST)
+_PLACING = [column.name for column in coordinates.COLUMNS]
 _SAME_HEIGHT_M = 1.0
 _LOWEST_LAND_M = -500
 _MOST_ASIDE = 0.02  # of the path's length
@@ -86,17 +88,22 @@ def name_columns(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
     ]
 
 
+def unused(found: Mapping[str, Rank], *, mapped: bool) -> dict[str, bool]:
+    if found.get("distance", Rank.NONE) >= Rank.LOOSE:
+        return dict.fromkeys(_PLACING, False)
+    return coordinates.unused(found, prefer_grid=mapped)
+
+
 def with_distances(
     sheet: Sheet, table: Table, crs: str | None, notes: list[str], warnings: list[str]
 ) -> Table:
     """From coordinates, if the table has no distances. An x without a y is one."""
-    placing = [column.name for column in coordinates.COLUMNS]
     if "distance" in table:
-        return table.without(placing, excused=True)
+        return table
     if coordinates.has_positions(table):
         if "latitude" in table or "position" in table or crs:
             placed = coordinates.positions(sheet, table, crs)
-            table, points_km = placed.table, _around_first_km(placed.lat_deg, placed.lon_deg)
+            points_km = _around_first_km(placed.lat_deg, placed.lon_deg)
             warnings += placed.warnings
         elif all(table.units[name] for name in grids.AXES):
             x_km, y_km = grids.grid_values(table, 1e3)
@@ -117,7 +124,7 @@ def with_distances(
         values=table.values | {"distance": distances_km},
         headings={"distance" if k == "easting" else k: v for k, v in table.headings.items()},
         units=table.units | {"distance": unit},
-    ).without(placing)
+    ).without(_PLACING)
 
 
 def _around_first_km(lat_deg: list[float], lon_deg: list[float]) -> np.ndarray:

@@ -49,6 +49,7 @@ def read_profile(path: Path, columns: ByHand | None = None) -> Profile:
                 by_hand=columns,
                 example="distance_km,height_m",
                 rename=profile_points.name_columns,
+                unused=lambda found: profile_points.unused(found, mapped=sheet.keyed),
             )
             table = profile_points.with_distances(sheet, table, crs, notes, warnings)
             fields = profile_points.points(sheet, table, warnings)

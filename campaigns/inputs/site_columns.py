@@ -1,7 +1,7 @@
 """The headings of a site's name, heights, powers and gain."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from campaigns.inputs.columns import Conversion, Rank
@@ -136,6 +136,16 @@ def name_heights(headings: Sequence[str]) -> list[str]:
             for n, h in zip(names, headings, strict=True)
         ]
     return names
+
+
+def unused_heights(found: Mapping[str, Rank], *, has_default: bool) -> dict[str, bool]:
+    """A height above the sea serves only where there is none above the ground."""
+    above_ground, above_sea = (found.get(name, Rank.NONE) for name in ("height", "height amsl"))
+    if above_sea == Rank.BY_HAND > above_ground:
+        return {"height": True}
+    if above_ground or has_default or not above_sea:
+        return {"height amsl": True, "ground": True}
+    return {}
 
 
 def _has(text: str, phrases: Sequence[str]) -> bool:

@@ -7,7 +7,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from campaigns.inputs.places import coordinates, features, grids, read_places
-from campaigns.inputs.site_columns import COLUMNS, DIPOLE_GAIN_DBI, HEIGHT, POWER, name_heights
+from campaigns.inputs.site_columns import (
+    COLUMNS,
+    DIPOLE_GAIN_DBI,
+    HEIGHT,
+    POWER,
+    name_heights,
+    unused_heights,
+)
 from campaigns.inputs.tables import ByHand, Row, Sheet, Table, parse_table
 from campaigns.inputs.units import words
 from campaigns.inputs.validation import located
@@ -38,12 +45,17 @@ def read_sites(
     """
     with located(str(path)):
         sheet, layout, crs, warnings = _sheet(path, crs)
+        on_grid = sheet.keyed or bool(crs and grids.load_crs(crs).is_projected)
         table = parse_table(
             sheet,
             [*coordinates.COLUMNS, *COLUMNS],
             by_hand=columns,
             example="name,lat_deg,lon_deg,height_m,power_w",
             rename=_names,
+            unused=lambda found: (
+                coordinates.unused(found, prefer_grid=on_grid)
+                | unused_heights(found, has_default=height_m is not None)
+            ),
         )
         for line, name in zip(table.lines, table["name"], strict=True):
             if (name or "").strip(" :").lower() in _SUMMARY_NAMES:
@@ -53,7 +65,7 @@ def read_sites(
                 )
         placed = coordinates.positions(sheet, table, crs)
         warnings += placed.warnings
-        table, heights_m = _heights_m(placed, height_m, ground_m, warnings)
+        heights_m = _heights_m(table, placed, height_m, ground_m, warnings)
         table = _one_power(table, power_w, warnings)
         sites = []
         for n, line in enumerate(table.lines):
@@ -99,24 +111,21 @@ def _names(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
 
 
 def _heights_m(
+    table: Table,
     placed: coordinates.Positions,
     default_m: float | None,
     ground_m: Callable[[list[float], list[float]], Sequence[float]] | None,
     warnings: list[str],
-) -> tuple[Table, list[Any]]:
+) -> list[Any]:
     """Above the ground."""
-    table = placed.table
-    if "height" in table or ("height amsl" not in table and default_m is not None):
+    if "height" in table or default_m is not None:
         own = table["height"]
         if default_m is not None and None not in own:
             warnings.append("every site has its own height, so --tx-height-m is not used")
-        heights = [default_m if height is None else height for height in own]
-        return table.without(["height amsl", "ground"]), heights
+        return [default_m if height is None else height for height in own]
     if "height amsl" not in table:
         raise ValueError(f"{table.missing(HEIGHT)}, or give --tx-height-m above the ground")
     heading = table.headings["height amsl"].text
-    if default_m is not None:
-        return table.without(["height amsl", "ground"]), [default_m] * len(table.lines)
     grounds: Sequence[Any] = table["ground"]
     if "ground" not in table:
         if ground_m is None:
@@ -146,7 +155,7 @@ def _heights_m(
                 "call it antenna_height_amsl_m if it is not, or give --tx-height-m"
             )
         heights.append(top - ground)
-    return table, heights
+    return heights
 
 
 def _one_power(table: Table, default_w: float | None, warnings: list[str]) -> Table:
@@ -167,11 +176,12 @@ def _one_power(table: Table, default_w: float | None, warnings: list[str]) -> Ta
 def _radiated(table: Table, n: int, default_w: float | None) -> dict[str, Any]:
     """The power and the gain of one row. Where it has several powers, they must agree."""
     gains_dbi = {"power": table["gain"][n] or 0.0, "erp": DIPOLE_GAIN_DBI, "eirp": 0.0}
-    stated = [(name, watts) for name in gains_dbi if (watts := table[name][n]) is not None]
+    stated: list[tuple[str, Any]] = [
+        (name, watts) for name in gains_dbi if (watts := table[name][n]) is not None
+    ]
     if not stated and default_w is None:
         raise ValueError("power is empty; fill it in, or give --power-w")
     (name, power_w), *others = stated or [("power", default_w)]
-    assert power_w is not None
     for other, watts in others:
         gain_db = gains_dbi[other] - gains_dbi[name]
         if (

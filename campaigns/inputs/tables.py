@@ -127,6 +127,7 @@ def parse_table(
     header_optional: bool = False,
     example: str = "",
     rename: Renamer = lambda headings, rows: headings,
+    unused: headers.Unused = lambda found: {},
 ) -> Table:
     """With `header_optional`, a file of bare numbers holds the required columns in order.
 
@@ -149,7 +150,7 @@ def parse_table(
     with located("the attributes" if sheet.keyed else f"line {rows[index].line}"):
         for text in texts:
             require_stored(text)
-        headings, left = headers.assign(texts, rename(texts, body), columns, ignore)
+        headings, left = headers.assign(texts, rename(texts, body), columns, ignore, unused)
         units = _settle_units(columns, headings, body)
     for row in sheet.rows[:index]:
         if len(row.cells) >= len(headings) > 1 and all(map(is_number, row.cells)):

@@ -18,6 +18,7 @@ from protection.zones.grid import Grid, unwrapped_deg
 _PLAUSIBLE_M = (-9000, 9000)
 _ALIGNED_CELLS = 0.01
 _MARGIN_CELLS = 2
+_FAR_CELLS = 10**9
 _CELLS_AT_ONCE = 1_000_000
 
 
@@ -120,8 +121,9 @@ def _place(tile: Tile, lattice: Grid) -> Iterator[_Placed]:
         places = lattice.row_column(
             *grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge)
         )
-        if not np.isfinite(places).all():
-            raise ValueError(f"{tile.name} lies outside the projection of the other tiles")
+        whole_earth = _is_geographic(grid.crs) and abs(grid.step[0]) * grid.shape[1] > 90
+        if whole_earth or not np.isfinite(places).all():  # its outline tells nothing
+            places = (np.array([-_FAR_CELLS, _FAR_CELLS]),) * 2
         rows, columns = (range(math.floor(p.min()), math.ceil(p.max())) for p in places)
         yield _Placed(tile, rows, columns, False)
         return
@@ -178,7 +180,9 @@ def _resampled(
     )
     own = [
         _common(_widened(range(math.floor(p.min()), math.ceil(p.max()))), range(count))
-        for p, count in zip(np.clip(grid.row_column(*outline), -1e9, 1e9), grid.shape, strict=True)
+        for p, count in zip(
+            np.clip(grid.row_column(*outline), -_FAR_CELLS, _FAR_CELLS), grid.shape, strict=True
+        )
     ]
     if not all(own):
         return

@@ -2,11 +2,12 @@
 
 import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from campaigns.inputs.columns import Rank
 from campaigns.inputs.places import angles, grids
 from campaigns.inputs.tables import Column, Row, Sheet, Table
 from campaigns.inputs.units import words
@@ -129,9 +130,22 @@ def _axis_of_letters(cells: Sequence[str]) -> str | None:
 class Positions(NamedTuple):
     lat_deg: list[float]
     lon_deg: list[float]
-    table: Table  # without the columns that only repeat them
     notes: list[str]
     warnings: list[str]
+
+
+def unused(found: Mapping[str, Rank], *, prefer_grid: bool = False) -> dict[str, bool]:
+    """One way of giving the position is enough."""
+    ways = [_IN_DEGREES, [*grids.AXES, "crs"], ["position"]]
+    needs = [["latitude", "longitude"], grids.AXES, ["position"]]
+    ranks = [min(found.get(name, Rank.NONE) for name in names) for names in needs]
+    order = [1, 0, 2] if prefer_grid else [0, 2, 1]
+    if not any(ranks):
+        return {}
+    best = max(
+        order, key=lambda n: (ranks[n] == Rank.BY_HAND, ranks[n] >= Rank.LOOSE, bool(ranks[n]))
+    )
+    return {name: name == "crs" for way in ways if way is not ways[best] for name in way}
 
 
 def has_positions(table: Table) -> bool:
@@ -142,24 +156,16 @@ def has_positions(table: Table) -> bool:
 
 def positions(sheet: Sheet, table: Table, crs: str | None) -> Positions:
     """In WGS 84. `crs` is what the user, or a map file, says the coordinates are in."""
-    on_grid = all(name in table for name in grids.AXES)
-    in_degrees = "latitude" in table and "longitude" in table
-    if on_grid and (
-        not in_degrees or sheet.keyed or (crs and not grids.load_crs(crs).is_geographic)
-    ):
-        table = table.without([*_IN_DEGREES, "position"], excused=True)
+    if not has_positions(table):
+        raise table.missing(COLUMNS[4 * ("latitude" in table)])
+    if grids.AXES[0] in table:
         system = grids.table_crs(table, crs)
         lat_deg, lon_deg, warnings = grids.from_grid(table, system)
-        return Positions(lat_deg, lon_deg, table, [f"coordinates in {system.name}"], warnings)
-    if not in_degrees and "position" not in table:
-        raise table.missing(COLUMNS[4 * ("latitude" in table)])
-    table = table.without(
-        [*grids.AXES, *(["position"] if in_degrees else _IN_DEGREES)], excused=True
-    )
+        return Positions(lat_deg, lon_deg, [f"coordinates in {system.name}"], warnings)
     found = []
     for n, line in enumerate(table.lines):
         with located(sheet.place(line)):
-            found.append(_in_degrees(table, n) if in_degrees else _in_one_cell(table, n))
+            found.append(_in_degrees(table, n) if "latitude" in table else _in_one_cell(table, n))
     lat_deg, lon_deg = (list(each) for each in zip(*found, strict=True))
     warnings = [
         f"the {axis} has minutes but no hemisphere, so it is taken as {side}"
@@ -167,11 +173,11 @@ def positions(sheet: Sheet, table: Table, crs: str | None) -> Positions:
         if f"{axis} minutes" in table and f"{axis} hemisphere" not in table and min(values) >= 0
     ]
     if crs is None:
-        return Positions(lat_deg, lon_deg, table.without(["crs"], excused=on_grid), [], warnings)
+        return Positions(lat_deg, lon_deg, [], warnings)
     if not (system := grids.load_crs(crs)).is_geographic:
         raise ValueError(f"the file gives latitudes and longitudes, but {system.name} is projected")
     lat_deg, lon_deg = grids.to_wgs84(system, np.array(lon_deg), np.array(lat_deg))
-    return Positions(lat_deg, lon_deg, table, [f"coordinates in {system.name}"], warnings)
+    return Positions(lat_deg, lon_deg, [f"coordinates in {system.name}"], warnings)
 
 
 def _in_degrees(table: Table, n: int) -> tuple[float, float]:

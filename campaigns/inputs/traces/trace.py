@@ -52,7 +52,8 @@ class Trace:
         table = parse_rows(sheet, pairs, [replace(_FREQUENCY, unit=x_unit), _LEVEL])
         taken = (Taken("frequency", "#1", table.units["frequency"]),)
         points: dict[str, Any] = {"frequencies_hz": table["frequency"], "levels": table["level"]}
-        return cls(**{"lines": table.lines, "taken": taken} | points | fields)
+        points |= {"lines": table.lines, "taken": taken}
+        return cls(**points | fields)
 
     def centred(self) -> Self:
         """An analyser is tuned to the middle of its sweep."""

@@ -89,6 +89,11 @@ def test_tiles_of_other_cells_or_projections_are_resampled(tmp_path, rng):
     lon, lat = pyproj.Transformer.from_crs(32734, 4326, always_xy=True).transform(x, y)
     write(tmp_path / "utm.tif", plane_m(lat, lon), (300e3, 6.36e6), 1e3, "EPSG:32734")
     assert_plane(read_elevation(tmp_path / "fine.tif", tmp_path / "utm.tif"), rng, east=20)
+    write(tmp_path / "earth.tif", np.full((180, 360), 7, "int16"), (-180, 90), 1)
+    model = read_elevation(
+        tmp_path / "utm.tif", tmp_path / "earth.tif", around=Around([-33.5], [19], 99)
+    )
+    assert model.heights_at_m(-33.5, [19, 18.1]) == pytest.approx([3000, 7])
 
 
 @pytest.mark.parametrize("radius_km", [None, 150])

@@ -39,6 +39,7 @@ def only_site(path, **options):
         ("GPSLatitude;GPSLatitudeRef;GPSLongitude;GPSLongitudeRef", "33.51;S;70.755;W"),
         ("Lat (°);Lat (');Lat (\");Lon (°);Lon (');Lon (\")", "-33;30;36;-70;45;18"),
         ("Latitude;Latitude DMS;Longitude;Longitude DMS", "-33.51;x;-70.755;x"),
+        ("lat;lon;X;Y;Easting;N", "-33.51;-70.755;?;?;?;?"),
         ("Lat/Lon", "-33.51, -70.755"),
         ("Longitude/Latitude", "070W45 18 33S30 36"),
         ("Coordinates", "33°30'36\"S 70°45'18\"W"),
@@ -117,6 +118,7 @@ def test_powers_and_gains(saved, header, cells, eirp_dbm, warning):
         ("Antenna height AMSL (m);Ground elevation (m)", "320;300"),
         ("Height (m a.s.l.);Terrain height (m)", "320;300"),
         ("Antenna height above sea level (m)", "320"),
+        ("height_m;Elevation;Altitude;Site height;Terrain height", "20;?;?;?;?"),
         ("Effective height (m);Antennhöjd (m)", "150;20"),
     ],
 )
