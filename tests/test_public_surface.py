@@ -35,6 +35,7 @@ COMMANDS = [
     "distances {stored}",
     "init {out}/new.toml",
     "iq --victim dab --frames 1 -o {out}/iq",
+    "receive {out}/iq.sigmf-meta",
     f"loss --distance-km 1 {PATH}",
     "mask {out}/mask.csv --at-khz 5",
     "range --receiver-db 10 --environment-db 20 --emi-db 18.3 --exponent 4",
@@ -75,6 +76,8 @@ def file_keys():
         schema.CampaignFile,
         schema.Study,
         schema.MaskTable,
+        schema.WaveformTable,
+        scenarios.ProfileFile,
         scenarios.ScenarioTable,
         signal_settings.ReceivedSettings,
     )

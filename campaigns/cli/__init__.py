@@ -42,6 +42,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         _fail(str(error))
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except MemoryError:
+        _fail("there is not enough memory; give a smaller area, file or number of workers")
     except click.Abort:
         _fail("interrupted", status=130)
     sys.exit(status or 0)

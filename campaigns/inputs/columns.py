@@ -62,8 +62,10 @@ class Column:
         found = []
         for text in filter(None, [stated, self.unit]):
             if (unit := self.known_unit(text)) is None:
+                case = ", in just that case" * (words(text) == "mw")
                 raise ValueError(
-                    f"{text[:40]!r} is not a unit of {self.name}; choose from {choices or 'none'}"
+                    f"{text[:40]!r} is not a unit of {self.name}; "
+                    f"choose from {choices or 'none'}{case}"
                 )
             found.append(unit)
         if len(set(found)) > 1:
@@ -113,6 +115,17 @@ class Column:
             if self.required or bracketed or ANY_UNIT.search(found["rest"]):
                 return Match(Rank.DOUBTFUL, found["rest"])
         return Match(Rank.NONE)
+
+    def stated_unit(self, heading: str) -> str:
+        """In a heading that the user has chosen, whatever its other words are."""
+        if (match := self.match(heading)).rank >= Rank.LOOSE:
+            return match.unit
+        unit, rest = self.unit_in(heading)
+        if self.parse or not self.units:  # a hemisphere's letter could be any word's
+            return ""
+        if ANY_UNIT.search(rest):  # it is another unit, or part of a longer one
+            return "" if self.unit else " ".join(ANY_UNIT.findall(words(heading)))
+        return unit
 
     def unit_in(self, heading: str) -> tuple[str, str]:
         """The longest of its units among the words of a heading, and the other words."""

@@ -1,7 +1,7 @@
 """Finding a table's header, and giving each of its headings to a column or to none."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,8 +23,14 @@ _MATTERS = re.compile(
     "gain|height|clutter|cover|bandwidth|hemis|freq|power|pwr|elev|altitude|loss|atten|level|limit"
     "|datum|azimuth|pattern|zone|hojd|hohe|effekt|leistung|gewinn|forstarkning|frekvens|bandbr"
     r"|\b(?:ht|hgt|alt|[rvm]?bw|e?irp|erp|agl|a?msl|asl|haat|dir|direction|crs|epsg|n ?s|e ?w)\b"
-    r"|\b(?:lat|lon)|numbers with no heading"
+    r"|\b(?:lat|lon)|numbers with no heading|directiv|ganancia|potencia|puissance|forest|water"
+    r"|\b(?:gtx?|pire|par|sea|dsm|units?)\b"
 )
+_MATTERS_IN_A_CELL = re.compile(
+    r"\d ?(?:db\w*|[kmg]?hz|k?w|m|ft)\b|\b(?:e?irp|erp|agl|amsl)\b"
+    r"|^(?:db\w*|[kmg]?hz|[km]?w|m|ft|[ns]?[ew]?|north|south|east|west|sea|water)$"
+)
+_GROUP_WORDS = re.compile(r"\b(?:e?irp|erp|a?msl|asl|sea|rx|receiver|ground|site)\b")
 
 
 class Heading(NamedTuple):
@@ -87,6 +93,17 @@ def _best_rank(column: Column, cells: Sequence[str]) -> Rank:
     return max((column.match(cell).rank for cell in cells), default=Rank.NONE)
 
 
+def with_groups(headings: Sequence[str], above: Row) -> list[str]:
+    """With the words from the row above that change their meaning, as "ERP" over "Power (W)"."""
+    cells = above.cells
+    if len(cells) < 2 or any(is_number(cell) or len(cell.split()) > 4 for cell in cells):
+        return list(headings)
+    return [
+        f"{above.cell(n)} {text}" if text and _GROUP_WORDS.search(words(above.cell(n))) else text
+        for n, text in enumerate(headings)
+    ]
+
+
 def with_units(headings: Sequence[str], row: Row) -> list[str] | None:
     """The headings completed by the row under them, if that is a row of units."""
     if any(re.match(r"\W*\d", cell) for cell in row.cells) or not any(
@@ -129,7 +146,7 @@ def assign(
             for position in _positions(column.heading, texts):
                 if position in claims and claims[position][1].rank == Rank.BY_HAND:
                     raise ValueError(f"{texts[position]!r} is given to two quantities")
-                claims[position] = column, Match(Rank.BY_HAND, column.unit_in(texts[position])[0])
+                claims[position] = column, Match(Rank.BY_HAND, column.stated_unit(texts[position]))
             continue
         for position, name in enumerate(names):
             match = column.match(name)
@@ -185,11 +202,14 @@ def _positions(heading: str, texts: Sequence[str]) -> list[int]:
     return found
 
 
-def matters(heading: str) -> bool:
+def matters(heading: str, cells: Iterable[str] = ()) -> bool:
     """Whether leaving a column out could change an answer.
 
     >>> [matters(text) for text in ["Feeder loss", "Mast [ft]", "270", "Owner"]]
     [True, True, True, False]
     """
     text = words(heading)
-    return bool(is_number(heading) or _MATTERS.search(text) or ANY_UNIT.search(text))
+    if is_number(heading) or _MATTERS.search(text) or ANY_UNIT.search(text):
+        return True
+    pieces = (cell[at : at + 200] for cell in cells for at in range(0, min(len(cell), 2000), 150))
+    return any(_MATTERS_IN_A_CELL.search(spelled) for spelled in filter(None, map(words, pieces)))

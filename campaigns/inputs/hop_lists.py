@@ -9,7 +9,7 @@ from campaigns.inputs.tables import ByHand, Column, read_table
 _PLACES = ("hop", "hops", "channel", "channels", "centre", "center")
 _FREQUENCY = Column(
     "frequency",
-    ["frequencies", "freq", "f", "frekvens"],
+    ["frequencies", "freq", "f", "fc", "frekvens"],
     {"MHz": 1, "kHz": 1e-3, "Hz": 1e-6, "GHz": 1e3},
     # Wide enough for any radio, and narrow enough to catch a unit that is wrong by a thousand.
     limits=(1, 20_000),
@@ -32,4 +32,8 @@ def read_hop_list(path: Path, unit: str | None = None, columns: ByHand | None = 
     )
     centres_mhz = tuple(sorted(set(table["frequency"])))
     notes = [f"{len(centres_mhz)} distinct channels in {len(table.lines)} rows"]
-    return HopList(centres_mhz, table.reading(path, "a hop list", notes=notes).logged())
+    heading, warnings = table.headings["frequency"], []
+    if table.ignored and not (heading.unit or columns):
+        warnings.append(f"{heading.text!r} has no unit of its own; check that it holds frequencies")
+    reading = table.reading(path, "a hop list", notes=notes, warnings=warnings)
+    return HopList(centres_mhz, reading.logged())

@@ -9,6 +9,7 @@ from campaigns.inputs.traces.trace import Trace
 from interferers import Mask
 
 _HIGH_FLOOR_DBSD = -60.0
+_CUT_NUMBER_DB = 30
 _DAB_CHANNEL_HZ = 1.536e6
 
 
@@ -51,9 +52,11 @@ def mask_warnings(mask: Mask, *, measured: bool = False) -> list[str]:
     return warnings
 
 
-def detector_warnings(trace: Trace) -> list[str]:
+def trace_warnings(trace: Trace) -> list[str]:
     """Peaks lift noise more than a steady carrier, and a minimum or a mean of logs sinks it."""
     warnings = []
+    if len(trace.levels) > 8 and trace.levels[-1] - trace.levels[-2] > _CUT_NUMBER_DB:
+        warnings.append("the last level is far above the one before; is the file cut inside it?")
     if trace.detector and trace.detector.upper() != "RMS":
         warnings.append(
             f"the detector is {trace.detector[:30]!r}; only RMS shows the carrier and the noise "

@@ -30,7 +30,7 @@ _OFFSET_WORDS = re.compile(r"offset|delta|rel|from|\bdf\b|\u03b4")
 _FREQUENCY_WORDS = re.compile(r"fre[qk]|\bf\b")
 OFFSET = Column(
     "offset",
-    ["frequency", "freq", "f", "frekvens", "frequenz", "Δf", "df"],
+    ["frequency", "freq", "f", "frekvens", "frequenz", "Δf", "df", "delta f"],
     HERTZ,
     option="--offset-unit (offset_unit in a campaign)",
     limits=(-1e12, 1e12),
@@ -58,7 +58,7 @@ LEVEL = Column(
 )
 BANDWIDTH = Column(
     "reference_bandwidth",
-    ["bandwidth", "bw", "rbw", "mbw", "bandbredd", "bandbreite"],
+    [*settings.BANDWIDTH, "bandbreite"],
     HERTZ,
     required=False,
     limits=(1e-3, 1e10),
@@ -109,7 +109,9 @@ def _from_table(table: Table, absolute: bool | None, bandwidth_hz: float | None 
     above = settings.Settings(table.titles)
     bandwidth_hz = bandwidth_hz or above.hertz(settings.BANDWIDTH)
     own = table.values.get(BANDWIDTH.name, [None] * len(table.lines))
-    held = re.search("max.?hold", " ".join(" ".join(row.cells) for row in table.titles), re.I)
+    held = re.search(
+        "(max|min)(imum)?.?hold", " ".join(" ".join(row.cells) for row in table.titles), re.I
+    )
     reading = table.reading(Path())
     return Trace(
         name=table.headings["level"].text,

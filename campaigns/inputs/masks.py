@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from campaigns.inputs.mask_checks import detector_warnings, mask_warnings, power_centre_hz
+from campaigns.inputs.mask_checks import mask_warnings, power_centre_hz, trace_warnings
 from campaigns.inputs.mask_layouts import (
     BANDWIDTH,
     DENSITY_BANDWIDTHS_HZ,
@@ -77,7 +77,7 @@ def inspect_mask(
                 f"as SEAMCAT's MHz, dBc and kHz, the levels add up to {reading.excess_db:+.0f} dBc "
                 "instead of 0; add a header that gives the units"
             )
-    warnings = [*listing.warnings, *reading.warnings, *detector_warnings(listing)]
+    warnings = [*listing.warnings, *reading.warnings, *trace_warnings(listing)]
     if by_layout and (width_hz := reading.mask.equivalent_bandwidth_hz) > _FAR_OFFSET_HZ:
         warnings.append(
             f"read as SEAMCAT text, the emission is {width_hz / 1e6:.3g} MHz wide; "

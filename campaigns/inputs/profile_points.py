@@ -36,6 +36,8 @@ HEIGHT = Column(
         "höjd",
         "höhe",
         "terrain",
+        "dtm",
+        "dem",
         "third coordinate",
     ],
     METRES,
@@ -55,7 +57,8 @@ CLUTTER = Column(
     required=False,
     limits=(0, 1000),
     qualifiers="ground land representative nominal height ht h agl above level".split(),
-    excludes=["code", "class", "category", "type", "loss", "amsl", "asl", "sea"],
+    # Besides classes, those that include the ground's own height.
+    excludes="code class category type loss amsl asl sea plus and incl top elevation total".split(),
     loosely=True,
 )
 # P.452's files give the zone twice: by letter, and by numbers of their own.

@@ -7,7 +7,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ MAX_UNPACKED_BYTES = 50_000_000
 MAX_ROWS = 200_000
 MAX_WORKBOOK_COLUMNS = 1000
 _NOT_STORED = "\ue000"  # stands before the name of a cell whose formula has no value
+_UNIT_IN_FORMAT = re.compile(r'[0#.,\\ ]+"[ °]*([km]?W|k?m|ft|[kMG]?Hz|dB[Wmid]|[NSE])"')
 _SAMPLE_LINES = 300
 _BLANK = " \t\n\u00a0\u2009\u202f\u3000\u200b"
 # A word or a quoted text, with any unit in brackets that follows it.
@@ -40,6 +41,7 @@ class Sheet:
     rows: tuple[Row, ...]
     separator: str = ""
     name: str = ""
+    others: tuple[str, ...] = ()  # a workbook's other sheets that hold numbers
     keyed: bool = False  # made from a map's features: the keys, and then a row for each
 
     def place(self, line: int) -> str:
@@ -128,7 +130,9 @@ def _workbook_sheet(data: bytes) -> Sheet:
     if len(tables) > 1:
         names = ", ".join(repr(sheet.name) for sheet in tables)
         raise ValueError(f"the sheets {names} all hold numbers; save the one you mean on its own")
-    return sheets[counts.index(max(counts))] if sheets else Sheet(())
+    chosen = sheets[counts.index(max(counts))] if sheets else Sheet(())
+    others = (s.name for s, count in zip(sheets, counts, strict=True) if count and s is not chosen)
+    return replace(chosen, others=tuple(others))
 
 
 def _worksheets(data: bytes) -> list[Sheet]:
@@ -162,7 +166,7 @@ def _page_rows(pages: tuple[Any, ...], pending: bool) -> Iterator[tuple[int, lis
     for line, rows in enumerate(zip(*(page.iter_rows() for page in pages), strict=True), start=1):
         if line > 6 * MAX_ROWS:  # more than a spreadsheet has, even of empty ones
             raise _too_long()
-        texts = [cell_text(cell.value) for cell in rows[0]]
+        texts = [cell_text(cell.value) + _shown_unit(cell) for cell in rows[0]]
         for position, (stored, written) in enumerate(zip(rows[0], rows[-1], strict=True)):
             blank = stored.value is None and (pending or stored.data_type == "n")
             if written.data_type == "f" and (blank or (pending and stored.value == 0)):
@@ -172,6 +176,12 @@ def _page_rows(pages: tuple[Any, ...], pending: bool) -> Iterator[tuple[int, lis
                 f"line {line} has more than the limit of {MAX_WORKBOOK_COLUMNS} columns"
             )
         yield line, texts
+
+
+def _shown_unit(cell: Any) -> str:
+    """A unit or a hemisphere that the cell's format shows after its number."""
+    shown = type(cell.value) in (int, float) and _UNIT_IN_FORMAT.fullmatch(cell.number_format or "")
+    return f" {shown[1]}" if shown else ""
 
 
 def _may_be_number(cell: str) -> bool:

@@ -33,7 +33,7 @@ _NOT_POWERS = [*_OTHERS, *"dir direction azimuth min consumption reflected suppl
 
 HEIGHT = Column(
     "height",
-    [*_HEIGHTS, *(f"{h} {over}" for h in _ELEVATIONS for over in _OVER_GROUND), "agl"],
+    [*_HEIGHTS, *(f"{h} {over}" for h in _ELEVATIONS for over in _OVER_GROUND), "agl", "rcagl"],
     METRES,
     required=False,
     qualifiers=[*_TRANSMITTER, *_OVER_GROUND, "level", "centre", "center", "antennen"],

@@ -161,7 +161,11 @@ def _heights_m(
 def _one_power(table: Table, default_w: float | None, warnings: list[str]) -> Table:
     stated = [name for name in ("power", "erp", "eirp") if name in table]
     if not stated and default_w is None:
-        raise ValueError(f"{table.missing(POWER)}, or give --power-w")
+        raise ValueError(
+            f"{table.missing(POWER)}, with erp or eirp for a radiated one, or give --power-w"
+        )
+    if "gain" in table and "power" in stated and (empty := table["gain"].count(None)):
+        warnings.append(f"{empty} sites have an empty gain, which is taken as 0 dBi")
     rows = list(zip(*(table[name] for name in stated), strict=True))
     if default_w is not None and rows and all(any(w is not None for w in row) for row in rows):
         warnings.append("every site has its own power, so --power-w is not used")
@@ -181,7 +185,8 @@ def _radiated(table: Table, n: int, default_w: float | None) -> dict[str, Any]:
     ]
     if not stated and default_w is None:
         raise ValueError("power is empty; fill it in, or give --power-w")
-    (name, power_w), *others = stated or [("power", default_w)]
+    stated = stated or [("power", default_w)]
+    (name, power_w), *others = stated
     for other, watts in others:
         gain_db = gains_dbi[other] - gains_dbi[name]
         if (

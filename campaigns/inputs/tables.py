@@ -47,6 +47,7 @@ __all__ = (
 ).split()
 
 MAX_COLUMNS = 1000
+_SAMPLE_ROWS = 200
 _SPREADSHEET_ERROR = re.compile(r"#[A-ZÄÖ/0]+[!?]|#N/A|#NV|#SAKNAS|#{3,}")
 _EACH_CELL = "the unit of each cell"
 
@@ -61,7 +62,8 @@ class Table:
     units: dict[str, str]  # of the columns that the file has
     headings: dict[str, Heading]
     ignored: tuple[str, ...] = ()  # the other headings
-    excused: tuple[str, ...] = ()  # those of them that need no warning
+    risky: tuple[str, ...] = ()  # those of them that look as if they matter
+    warnings: tuple[str, ...] = ()  # about rows and sheets
     titles: tuple[Row, ...] = field(default=(), repr=False)  # the rows above the header
 
     def __getitem__(self, name: str) -> list[Any]:
@@ -78,7 +80,7 @@ class Table:
             values=self.values | {name: [None] * len(self.lines) for name in names},
             headings={name: each for name, each in self.headings.items() if name not in names},
             ignored=self.ignored + left,
-            excused=self.excused + left * excused,
+            risky=self.risky + left * (not excused),
         )
 
     def missing(self, column: Column) -> ValueError:
@@ -98,9 +100,9 @@ class Table:
             for name, heading in self.headings.items()
             if heading.guessed
         ]
-        if risky := [t for t in self.ignored if t not in self.excused and headers.matters(t)]:
+        if self.risky:
             own.append(
-                f"ignored {listed(risky)}, which may matter; use it with --column "
+                f"ignored {listed(self.risky)}, which may matter; use it with --column "
                 "QUANTITY=HEADING, or confirm with --column ignore=HEADING"
             )
         taken = (Taken(name, each.text, self.units[name]) for name, each in self.headings.items())
@@ -110,7 +112,7 @@ class Table:
             taken=tuple(taken),
             ignored=self.ignored,
             notes=tuple(notes),
-            warnings=(*own, *warnings),
+            warnings=(*own, *self.warnings, *warnings),
         )
 
 
@@ -136,13 +138,15 @@ def parse_table(
     if wide := next((row for row in sheet.rows if len(row.cells) > MAX_COLUMNS), None):
         raise ValueError(f"line {wide.line} has more than the limit of {MAX_COLUMNS} columns")
     columns, ignore = headers.chosen_by_hand(columns, by_hand)
-    rows = [_uncommented(row) for row in sheet.rows]
+    rows = [_uncommented(sheet, index) for index in range(len(sheet.rows))]
     index = 0 if sheet.keyed else headers.find_header(rows, columns)
     if index is None:
         return _without_header(sheet, columns, header_optional and not by_hand, example)
     texts, body = list(rows[index].cells), sheet.rows[index + 1 :]
-    if body and not sheet.keyed and (merged := headers.with_units(texts, _uncommented(body[0]))):
+    if body and not sheet.keyed and (merged := headers.with_units(texts, rows[index + 1])):
         texts, body = merged, body[1:]
+    if index and rows[index - 1].line == rows[index].line - 1:
+        texts = headers.with_groups(texts, rows[index - 1])
     body = tuple(_fitted(sheet, body, len(texts)))
     texts += [""] * (
         max((len(r.cells) for r in body if r.cells[0][:1] != "#"), default=0) - len(texts)
@@ -165,7 +169,12 @@ def parse_table(
     return replace(
         _parse(sheet, body, columns, headings, units),
         ignored=tuple(labels.values()),
-        excused=tuple(label for n, label in labels.items() if n in left),
+        risky=tuple(
+            label
+            for n, label in labels.items()
+            if n not in left
+            and headers.matters(label, {row.cell(n) for row in body[:_SAMPLE_ROWS]})
+        ),
         titles=sheet.rows[:index],
     )
 
@@ -189,9 +198,16 @@ def parse_number(row: Row, position: int) -> float:
     return float(found[0])
 
 
-def _uncommented(row: Row) -> Row:
-    """A header may be written as a comment, with the sign as a word of its own."""
-    return Row(row.line, row.cells[1:]) if row.cells[0] == "#" and row.cell(1) else row
+def _uncommented(sheet: Sheet, index: int) -> Row:
+    """In aligned text a header may be a comment. Elsewhere, a lone "#" heads the rows' numbers."""
+    row = sheet.rows[index]
+    if row.cells[0] != "#" or not row.cell(1) or sheet.separator not in (" ", "\t"):
+        return row
+    below = [each for each in sheet.rows[index + 1 : index + 30] if each.cells[0][:1] != "#"]
+    counted = sheet.separator == "\t" and all(r.cells[0] == str(n) for n, r in enumerate(below, 1))
+    if counted or any(len(each.cells) >= len(row.cells) for each in below):
+        return row
+    return Row(row.line, row.cells[1:])
 
 
 def _without_header(sheet: Sheet, columns: Sequence[Column], allowed: bool, example: str) -> Table:
@@ -214,8 +230,8 @@ def _without_header(sheet: Sheet, columns: Sequence[Column], allowed: bool, exam
     for column in columns:
         table.values.setdefault(column.name, [None] * len(table.lines))
     more = range(len(required), max(len(row.cells) for row in rows))
-    ignored = (f"#{n + 1} (numbers with no heading)" for n in more if _holds_numbers(rows, n))
-    return replace(table, ignored=tuple(ignored), titles=sheet.rows[:start])
+    left = tuple(f"#{n + 1} (numbers with no heading)" for n in more if _holds_numbers(rows, n))
+    return replace(table, ignored=left, risky=left, titles=sheet.rows[:start])
 
 
 def _is_title(row: Row, columns: Sequence[Column]) -> bool:
@@ -271,7 +287,8 @@ def _parse(
     units: dict[str, str],
 ) -> Table:
     numeric = [headings[c.name].position for c in columns if c.units and c.name in headings]
-    rows = [row for row in rows if sheet.keyed or not _is_comment(row, numeric)]
+    skipped = {row for row in rows if not sheet.keyed and _is_comment(row, numeric)}
+    rows = [row for row in rows if row not in skipped]
     if not rows:
         raise ValueError("there are no rows of values")
     marks = decimal_marks(row.cell(position) for row in rows for position in numeric)
@@ -286,7 +303,12 @@ def _parse(
                 except ValueError as error:
                     raise ValueError(f"{sheet.place(row.line)}: {column.name} {error}") from None
     lines = [row.line for row in rows]
-    return Table(lines=lines, values=values, units=units, headings=dict(headings))
+    warnings = [f"the sheet {name!r} also holds numbers, and was ignored" for name in sheet.others]
+    if whole := [r.line for r in skipped if numeric and all(is_number(r.cell(n)) for n in numeric)]:
+        warnings.append(f"{len(whole)} rows from line {min(whole)} begin with #, and were skipped")
+    return Table(
+        lines=lines, values=values, units=units, headings=dict(headings), warnings=tuple(warnings)
+    )
 
 
 def _is_comment(row: Row, numeric: Sequence[int]) -> bool:

@@ -14,6 +14,7 @@ _SPELLINGS = {
     "mi": "(?:statute ?)?miles?",
     "nmi": "nautical ?miles?|nm",
     "yd": "yards?",
+    "dbm": "db ?(?:mw|milliwatt)",
     "w": "watts?",
     "kw": "kilowatts?",
     "deg": "degrees?|grader|grad",
@@ -33,6 +34,7 @@ def words(text: str) -> str:
     ('niva dbuv', 'erp milliwatt')
     """
     text = text[:200].replace("°", " deg ")
+    text = re.sub(r"(?<=[^\W\d_]{2}) ?\+ ?(?=[^\W\d_]{2})", " plus ", text)
     text = re.sub("(?<![A-Za-z])mW(?![A-Za-z])", "milliwatt", text)  # only case tells it from MW
     text = re.sub(r"\b[^\W\d_](?:\.[^\W\d_]\b)+", lambda dotted: dotted[0].replace(".", ""), text)
     letters = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text).casefold())
@@ -50,4 +52,4 @@ def usual_spelling(word: str) -> str:
 def unit_pattern(unit: str) -> str:
     """What matches the `words` of any spelling of a unit."""
     spelled = words(unit)
-    return "|".join(filter(None, [_SPELLINGS.get(spelled), spelled.replace(" ", " ?")]))
+    return "|".join(filter(None, [_SPELLINGS.get(spelled), " ?".join(squashed(unit))]))

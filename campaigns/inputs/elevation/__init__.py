@@ -38,9 +38,9 @@ def read_elevation(
         raise _too_many()
     name = Path(sources[0]).resolve().name + f" and {len(sources) - 1} more" * (len(sources) > 1)
     with located(name):
-        grid, heights_m, resampled = join(tiles, around)
+        grid, heights_m, used = join(tiles, around)
     warnings = []
-    if resampled:
+    if resampled := [tile for tile, aligned in used.items() if not aligned]:
         warnings.append(
             f"resampled to the cells of the finest tile: {listed(sorted(set(resampled)))}"
         )
@@ -52,12 +52,15 @@ def read_elevation(
         warnings.append(f"ignored {listed(archived)}, which may hold heights")
     reading = Reading(
         file=", ".join(map(str, sources)),
-        layout=" and ".join(sorted({tile.layout for tile in tiles})),
-        taken=tuple(Taken("height", "band 1", each) for each in sorted({t.unit for t in tiles})),
+        layout=" and ".join(sorted({tile.layout for tile in tiles if tile.name in used})),
+        taken=tuple(
+            Taken("height", "band 1", each)
+            for each in sorted({t.unit for t in tiles if t.name in used})
+        ),
         ignored=tuple(ignored),
         notes=(
             "{} x {} cells of {:.3g} x {:.3g} m".format(*grid.shape, *grid.cell_m())
-            + f", among {len(tiles)} tiles" * (len(tiles) > 1),
+            + f", from {listed(list(used))}" * (len(tiles) > 1),
         ),
         warnings=tuple(warnings),
     )

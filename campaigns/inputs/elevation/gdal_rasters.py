@@ -17,7 +17,7 @@ import numpy as np
 
 from campaigns.inputs.elevation.tile import MAX_CELLS, Stated, Tile
 from campaigns.inputs.places.grids import load_crs
-from campaigns.inputs.units import words
+from campaigns.inputs.units import squashed, words
 from protection.zones.grid import Grid
 
 _LAYOUTS = {
@@ -43,6 +43,8 @@ _SPELLINGS = {
         for prefix in ("deci", "centi", "milli", "kilo")
     },
 }
+_UNIT_TAG = r"(z|vert\w*|elev\w*|height)?units?(type)?"
+_ASCII_HEADER = re.compile(rb"(?i)(\s*(ncols|nrows|[xy]llc\w+|cellsize|d[xy]|nodata_value)\s+\S+)*")
 _ALONE = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
 _MAX_BLOCK_CELLS = 50_000_000
 _CELLS_AT_ONCE = 4_000_000
@@ -121,13 +123,15 @@ def _unit(path: Path, raster: Any, grid: Grid, stated: Stated) -> tuple[str, str
     axes = load_crs(grid.crs).axis_info
     if axes[-1].direction == "down":
         raise ValueError("its values are depths; an elevation model holds heights")
-    tags = {key.lower(): value for key, value in (raster.tags() | raster.tags(1)).items()}
-    label = raster.units[0] or next((axis.unit_name for axis in axes[2:]), "") or _prj_unit(path)
-    label = label or next(
-        (tags[key] for key in ("units", "unit", "vertical_units") if key in tags), ""
-    )
-    spelled = re.sub(r" (above .*|a?msl|asl)$", "", words(label))
-    own = next((unit for unit, forms in _SPELLINGS.items() if re.fullmatch(forms, spelled)), None)
+    tags = (raster.tags() | raster.tags(1)).items()
+    labels = [raster.units[0], *(axis.unit_name for axis in axes[2:]), _prj_unit(path)]
+    labels += [value for key, value in tags if re.fullmatch(_UNIT_TAG, squashed(key))]
+    labels += re.findall(r"(?i)\b(?:ft|feet|foot)\b", raster.descriptions[0] or "")
+    known = {text: _known_unit(text) for text in labels if text}
+    label, own = next(iter(known.items()), ("", None))
+    for other, unit in known.items():
+        if own and unit and not math.isclose(UNITS_M[own], UNITS_M[unit], rel_tol=1e-5):
+            raise ValueError(f"it gives its heights in both {label!r:.40} and {other!r:.40}")
     if own and stated.unit and abs(UNITS_M[own] / UNITS_M[stated.unit] - 1) > 1e-5:
         raise ValueError(f"its heights are in {label!r:.40}; drop --dem-unit")
     if own or stated.unit:
@@ -138,6 +142,26 @@ def _unit(path: Path, raster: Any, grid: Grid, stated: Stated) -> tuple[str, str
     if re.search("foot|feet", axes[0].unit_name, re.IGNORECASE):
         raise ValueError(f"its CRS is in feet, and its heights have no unit; {choices}")
     return "m", " (it states no unit)"
+
+
+def _known_unit(label: str) -> str | None:
+    spelled = re.sub(r" (above .*|a?msl|asl)$", "", words(label))
+    return next((unit for unit, forms in _SPELLINGS.items() if re.fullmatch(forms, spelled)), None)
+
+
+def _require_whole_ascii(path: Path, cells: int) -> None:
+    """GDAL reads any word as 0 m, and lets a row of the wrong length shift the rest."""
+    count, odd = 0, None
+    with path.open("rb") as file:
+        head = _ASCII_HEADER.match(file.read(2000))
+        file.seek(head.end() if head else 0)
+        allowed = b"0123456789+-.,eE \t\r\n" + b"nNaA" * bool(head and b"nan" in head[0].lower())
+        while count <= cells and not odd and (text := file.read(1 << 22) + file.readline(1 << 22)):
+            count, odd = count + len(text.split()), text.translate(None, allowed).rstrip(b"\x1a")
+    if odd:
+        raise ValueError("it holds words among its heights; write its NODATA_value for voids")
+    if count != cells:
+        raise ValueError(f"its header promises {cells} heights, but it holds another number")
 
 
 def _prj_unit(path: Path) -> str:
@@ -167,6 +191,8 @@ def _read_m(
             if mask_file.is_file()
             else None
         )
+        if driver == "AAIGrid":
+            _require_whole_ascii(path, math.prod(raster.shape))
         step = max(_CELLS_AT_ONCE // len(columns), raster.block_shapes[0][0])
         for first in range(0, len(rows), step):
             part = rows[first : first + step]

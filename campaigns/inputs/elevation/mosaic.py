@@ -17,9 +17,12 @@ from protection.zones.grid import Grid, unwrapped_deg
 # Anything else marks a void that the file does not declare, such as -9999 or -32768.
 _PLAUSIBLE_M = (-9000, 9000)
 _ALIGNED_CELLS = 0.01
+_FEET_NOT_METRES = (9000, 30_000)
+_VOID_GAP_M = 400  # below all other ground
+_SAME_GROUND_M, _MOST_DIFFERING = 3, 0.05
 _MARGIN_CELLS = 2
 _FAR_CELLS = 10**9
-_CELLS_AT_ONCE = 1_000_000
+_CELLS_AT_ONCE, _COPIED_AT_ONCE = 1_000_000, 25_000_000
 
 
 class Around(NamedTuple):
@@ -35,8 +38,8 @@ class _Placed(NamedTuple):
     aligned: bool  # whether its cells are the grid's own
 
 
-def join(tiles: Sequence[Tile], around: Around | None) -> tuple[Grid, np.ndarray, list[str]]:
-    """On the cells of the finest tile in the area. Also returns the names of those resampled."""
+def join(tiles: Sequence[Tile], around: Around | None) -> tuple[Grid, np.ndarray, dict[str, bool]]:
+    """On the cells of the finest tile in the area. Also says if each tile used kept its cells."""
     if around and around.radius_km:
         near = [tile for tile in tiles if _is_near(tile, around)]
         tiles = near or tiles[:1]
@@ -57,20 +60,35 @@ def join(tiles: Sequence[Tile], around: Around | None) -> tuple[Grid, np.ndarray
         raise ValueError("it does not cover the area; check the latitudes and longitudes")
     if len(rows) * len(columns) > MAX_CELLS:
         raise ValueError(f"it has over {MAX_CELLS} cells in the area; give a smaller radius_km")
-    heights_m, resampled = np.full((len(rows), len(columns)), np.nan, np.float32), []
+    heights_m = np.full((len(rows), len(columns)), np.nan, np.float32)
+    used: list[_Placed] = []
     for each in placed:
         down, across = _common(each.rows, rows), _common(each.columns, columns)
-        if down and across:
-            with located(each.tile.name):
-                for part, band in (_copied if each.aligned else _resampled)(
-                    each, lattice, down, across
-                ):
-                    target = heights_m[_slice(part, rows), _slice(across, columns)]
-                    np.copyto(target, band, where=np.isnan(target))
-            resampled += [each.tile.name] * (not each.aligned)
+        if not (down and across):
+            continue
+        rivals = [other.tile.name for other in used if _are_rivals(other, each)]
+        with located(each.tile.name):
+            for part, band in (_copied if each.aligned else _resampled)(
+                each, lattice, down, across
+            ):
+                target = heights_m[_slice(part, rows), _slice(across, columns)]
+                gaps_m = abs(target - band) if rivals else np.zeros(0)
+                if (gaps_m > _SAME_GROUND_M).sum() > _MOST_DIFFERING * band.size:
+                    raise ValueError(
+                        f"it covers the same ground as {rivals[0]}, with heights that differ by up "
+                        f"to {np.nanmax(gaps_m):.0f} m; name only one of them"
+                    )
+                np.copyto(target, band, where=np.isnan(target))
+        used.append(each)
     if np.isnan(heights_m).all():
         raise ValueError("it has only no-data cells in this area, or does not cover it")
-    return lattice.window(rows, columns), heights_m, resampled
+    return lattice.window(rows, columns), heights_m, {p.tile.name: p.aligned for p in used}
+
+
+def _are_rivals(a: _Placed, b: _Placed) -> bool:
+    """A coarser tile fills the gaps of a finer one. Of two like ones, neither is the better."""
+    overlap = _common(a.rows, b.rows) and _common(a.columns, b.columns)
+    return bool(overlap) and _cell_size(b.tile.grid) < 1.5 * _cell_size(a.tile.grid)
 
 
 @functools.cache
@@ -160,15 +178,26 @@ def _read_m(tile: Tile, rows: range, columns: range) -> np.ndarray:
     if len(rows) * len(columns) > MAX_CELLS:
         raise ValueError(f"it has over {MAX_CELLS} cells in the area; give a smaller radius_km")
     heights_m = tile.read_m(rows, columns)
+    low, high = _FEET_NOT_METRES
+    if np.unique(heights_m[(low < heights_m) & (heights_m < high)]).size > 3:
+        raise ValueError(f"it has heights over {low} m; if they are feet, give --dem-unit ft")
     heights_m[(heights_m < _PLAUSIBLE_M[0]) | (heights_m > _PLAUSIBLE_M[1])] = np.nan
+    lowest_m = np.fmin.reduce(heights_m, axis=None)
+    next_m = heights_m.min(where=heights_m > lowest_m, initial=np.inf)
+    if lowest_m < -500 and lowest_m + _VOID_GAP_M < next_m < np.inf:  # such as -999
+        heights_m[heights_m == lowest_m] = np.nan
     return heights_m
 
 
 def _copied(
     each: _Placed, _: Grid, rows: range, columns: range
 ) -> Iterator[tuple[range, np.ndarray]]:
-    own = (range(s.start, s.stop) for s in (_slice(rows, each.rows), _slice(columns, each.columns)))
-    yield rows, _read_m(each.tile, *own)
+    step = max(_COPIED_AT_ONCE // len(columns), 1)
+    for part in (rows[first : first + step] for first in range(0, len(rows), step)):
+        own = (
+            range(s.start, s.stop) for s in (_slice(part, each.rows), _slice(columns, each.columns))
+        )
+        yield part, _read_m(each.tile, *own)
 
 
 def _resampled(

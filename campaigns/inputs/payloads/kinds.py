@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 HEAD_BYTES = 1 << 16
+_LONGEST_FRAME = 1728
 _ETI_SYNCS = (b"\x07\x3a\xb6", b"\xf8\xc5\x49")
 _ETI_OFFSETS = (1, 3, 7)  # raw, streamed and framed
 _LAYER_II_KBPS = {
@@ -52,6 +53,14 @@ def layer_ii(head: bytes) -> LayerII | None:
         return None
     size = 144_000 * found.bitrate_kbps // found.sample_rate_hz + (head[2] >> 1 & 1)
     return found if len(head) == size or _frames_follow(head, head[1:2], size) else None
+
+
+def later_layer_ii(head: bytes) -> tuple[int, LayerII] | None:
+    """Where frames begin, if three of them follow other bytes."""
+    for start in (at for at, byte in enumerate(head[:_LONGEST_FRAME]) if byte == 0xFF):
+        if (found := layer_ii(head[start:])) and head.count(head[start : start + 3]) > 2:
+            return start, found
+    return None
 
 
 def _frames_follow(head: bytes, seconds: bytes, size: int) -> bool:

@@ -46,6 +46,11 @@ def _identify(head: bytes, service: Service) -> tuple[str, list[str]]:
             f"this is {kind}; give one sub-channel's bytes, as a DAB encoder writes them"
         )
     audio, plus_kbps = kinds.layer_ii(head), _superframe_kbps(head)
+    if not (audio or plus_kbps) and (later := kinds.later_layer_ii(head)):
+        raise ValueError(
+            f"this is Layer II audio at {later[1].bitrate_kbps} kbit/s, cut inside a frame: the "
+            f"first whole one is at byte {later[0]}, and the sub-channel has {service.bitrate_kbps}"
+        )
     if not (audio or plus_kbps):
         if len(head) > 940 and set(head[:940:188]) == {0x47} and len(set(head[:940])) > 1:
             return "bytes for a sub-channel", [

@@ -94,10 +94,10 @@ def _framing(head: bytes) -> tuple[int, int]:
     """The first sync byte, and the distance to the next."""
     syncs = np.frombuffer(head, np.uint8) == SYNC_BYTE
     for stride in _STRIDES:
-        for start in np.flatnonzero(syncs[:stride]).tolist():
+        for start in np.flatnonzero(syncs[: stride + len(head) // 4]).tolist():
             marks = syncs[start::stride][:50]
             single = len(head) == stride and start == _STRIDES[stride]
-            if marks.all() and (len(marks) > 1 or single):
+            if marks.all() and (len(marks) > (1 if start < stride else 20) or single):
                 return start, stride
     kind = kinds.foreign_kind(head) or (kinds.layer_ii(head) and "Layer II audio")
     raise ValueError(

@@ -1,5 +1,7 @@
 """Files that hold positions: tables, and the features of GeoJSON, KML and GPX."""
 
+import contextlib
+import re
 from pathlib import Path
 
 from campaigns.inputs import archives
@@ -25,7 +27,7 @@ def read_places(path: Path) -> Sheet | Features:
             data = archives.read_member(archive, found[0], MAX_TABLE_BYTES)
     if data.startswith((archives.ZIP_MARK, b"\xd0\xcf")):
         return parse_sheet(data)
-    text = decode(data).lstrip()
+    text = decode(_as_declared(data)).lstrip()
     if text.startswith("{") and '"' in text[:200].partition(",")[0]:
         return geojson.read(text)
     if text.startswith(("<?xml", "<!", "<kml", "<gpx")):
@@ -34,3 +36,12 @@ def read_places(path: Path) -> Sheet | Features:
             raise ValueError(f"this XML holds <{root.tag[:40]}>, which is neither KML nor GPX")
         return _XML_LAYOUTS[root.tag](root)
     return parse_sheet(data)
+
+
+def _as_declared(data: bytes) -> bytes:
+    """XML names its code page, which is then no guess."""
+    if found := re.match(rb"<\?xml[^>]{0,60}encoding=[\"']([\w-]{1,20})", data):
+        with contextlib.suppress(LookupError, UnicodeError):
+            if "<?xml".encode(name := found[1].decode()) == b"<?xml":
+                return data.decode(name).encode()
+    return data

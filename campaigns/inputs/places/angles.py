@@ -51,6 +51,11 @@ def parse_angle_deg(text: str, axis: str) -> float:
     )
     rest = re.sub(r"(?i)(?<=[0-9]) ?(?:deg|min|sec|d|m)(?![a-z]{2})", " ", rest)
     letters = re.findall(r"[^\W\d_º]+", rest)
+    if rest.rstrip().endswith("-"):
+        raise ValueError(f"needs its minus sign in front, got {text!r:.40}")
+    rest = re.sub(
+        r"(?<=[0-9])([NSEW][0-9]{2})([0-9]{2}(?:[.,][0-9]+)?)$", r"\1 \2", rest
+    )  # the ITU's
     negative, rest = rest.startswith("-"), re.sub(r"[^\W\d_º]+", " ", rest.lstrip("+-"))
     # A hyphen may stand between the parts, but one before the first is a sign.
     negative |= rest.lstrip().startswith("-")
@@ -80,6 +85,8 @@ def _unpacked(number: str, axis: str) -> list[str]:
         return [number[:width], number[width:]]
     if digits == width + 4:
         return [number[:width], number[width : width + 2], number[width + 2 :]]
+    if digits > width + (axis == "latitude"):
+        raise ValueError(f"needs {width} digits of degrees before its minutes, got {number!r:.20}")
     return [number]
 
 

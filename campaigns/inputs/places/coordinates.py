@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from campaigns.inputs.columns import Rank
+from campaigns.inputs.numerals import is_number
 from campaigns.inputs.places import angles, grids
 from campaigns.inputs.tables import Column, Row, Sheet, Table
 from campaigns.inputs.units import words
@@ -93,20 +94,35 @@ _IN_DEGREES = [column.name for column in COLUMNS[:8]]
 
 def name_parts(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
     """Minutes, seconds and hemispheres belong to the angle that they name, or else follow."""
-    names, axis = list(headings), None
-    for n, heading in enumerate(headings):
-        named, rest = _axis_and_rest(heading)
+    names, axis, beside = list(headings), None, {}
+    split = [*map(_axis_and_rest, headings), (None, "")]
+    for n, (named, rest) in enumerate(split[:-1]):
         axis, part = named or axis, next((p for p, forms in _PARTS.items() if rest in forms), None)
-        side = _axis_of_letters([row.cell(n) for row in rows])
-        follows = part != "hemisphere" and (len(rest) > 2 or names[n - 1].endswith("minutes"))
-        if side and (side == axis or re.search("hem|^(n ?s|s ?n|e ?w|w ?e)$", rest)):
+        cells = [cell for row in rows if (cell := row.cell(n))]
+        side, both_sides = _axis_of_letters(cells), re.fullmatch("n ?s|s ?n|e ?w|w ?e", rest)
+        after_minutes = n > 0 and names[n - 1] == f"{axis} minutes"
+        if rest == "s":  # or else south
+            belongs = after_minutes
+        else:
+            belongs = bool(named) or (
+                part != "hemisphere" and (len(rest) > 2 or split[n + 1][1] == "s")
+            )
+        if side and (both_sides or "hem" in rest or (side == axis and (named or not rest))):
             names[n] = f"{side} hemisphere"
-        elif axis and part and (named or follows):
+        elif axis and part and belongs:
             names[n] = f"{axis} {part}"
-        elif named and rest == "d":
+        elif side and side == axis:
+            beside[side] = n
+        elif named and (rest == "d" or both_sides):
             names[n] = named
+        elif named and re.search(r"\bd?dms?\b", rest) and all(map(is_number, cells)):
+            names[n] = f"{named} (minutes packed into a number)"  # which is refused as a unit
         elif not named:
             axis = None
+    # Under another heading, "West" may be a region or a bearing. But then it has no twin.
+    if len(beside) == len(_NAMES):
+        for side, n in beside.items():
+            names[n] = f"{side} hemisphere"
     return names
 
 

@@ -1,6 +1,7 @@
 """GeoJSON: a collection, a feature or a bare geometry, with or without the older `crs`."""
 
 import json
+import re
 from typing import Any
 
 from campaigns.inputs.places.features import Features, Point, number
@@ -37,7 +38,7 @@ def _attributes(properties: dict[str, Any], prefix: str = "") -> dict[str, str]:
         if isinstance(value, dict):
             flat |= _attributes(value, f"{prefix}{key[:80]} "[-200:])
         else:
-            flat[f"{prefix}{key}"] = cell_text(value).strip()
+            flat[f"{prefix}{key}"] = re.sub("[\x00-\x1f]", " ", cell_text(value)).strip()
     return flat
 
 

@@ -23,7 +23,7 @@ def read(root: Element) -> Features:
         for data in placemark.iter():
             if data.tag in ("Data", "SimpleData"):
                 value = data.findtext("value") if data.tag == "Data" else data.text
-                attributes[data.get("name", "")] = value or ""
+                attributes[data.findtext("displayName") or data.get("name", "")] = value or ""
         attributes = {key: value.strip() for key, value in attributes.items() if value.strip()}
         for shape in placemark.iter():
             if shape.tag == "Point":
@@ -45,5 +45,7 @@ def _points(shape: Element, attributes: dict[str, str]) -> list[Point]:
         if not 2 <= len(values := list(map(number, position.split(",")))) <= 3:
             raise ValueError(f"{position!r:.60} is not longitude,latitude and perhaps altitude")
         third = {heading: cell_text(values[2])} if heading and len(values) > 2 else {}
+        if not values[-1] and shape.tag == "Point":  # what editors write for no altitude
+            third = {}
         points.append(Point(values[0], values[1], attributes | third))
     return points

@@ -48,7 +48,7 @@ def accept(recording: Recording, rate_hz: float, *notes: str) -> tuple[str, ...]
     """Verify a recording that is about to be used, say how it is read, and return its warnings."""
     with located(str(recording.files[-1])):
         recording.verify()
-    warnings = list(recording.warnings)
+        warnings = [*recording.warnings, *_format_warnings(recording)]
     if recording.sample_rate_hz not in (None, rate_hz):
         warnings.append(f"the file states {recording.sample_rate_hz:.9g} Hz, which is not used")
     kind = "int24" if recording.dtype == INT24 else recording.dtype.name
@@ -59,6 +59,16 @@ def accept(recording: Recording, rate_hz: float, *notes: str) -> tuple[str, ...]
         notes=(f"{recording.count} samples at {rate_hz:.9g} Hz", *recording.notes, *notes),
         warnings=tuple(warnings),
     ).logged()
+
+
+def _format_warnings(recording: Recording) -> list[str]:
+    first = next(recording.chunks(1 << 16), np.zeros(1, np.complex64))
+    if np.ptp(first.real) and np.array_equal(first.real, first.imag):
+        return ["I and Q are equal, as in audio: is it an IQ recording?"]
+    # Bytes of the other signedness crowd both ends of the range, and leave its middle empty.
+    if recording.dtype.itemsize == 1 and np.mean(abs(first.view(np.float32)) > 64) > 0.8:
+        return ["most values lie near full scale: it is clipped, or cs8 and u8 are mixed up"]
+    return []
 
 
 def read_recording(

@@ -23,18 +23,18 @@ _OTHER_NAMES = {
     "cu8": "u8",
 }
 _GQRX = re.compile(r"gqrx_\d{8}_\d{6}_\d+_(\d+)_fc")
-_RATE = re.compile(r"(?<![0-9.,])([0-9]+(?:\.[0-9]+)?) ?([kM]?)(?:sps|Sps|SPS)")
+# A number just before it might be the whole part, as in "2_4Msps", so that is no rate.
+_RATE = re.compile(r"(?<![0-9])(?<![0-9][-_.,p ])([0-9]+(?:[.p][0-9]+)?)([kM]?)(?:sps|Sps|SPS)")
 
 
 def read(path: Path, format: str | None) -> Recording:
-    gqrx, stated, rate_hz = _GQRX.match(path.name), _RATE.search(path.name), None
-    if gqrx or stated:
-        named = (
-            float(stated[1]) * {"": 1, "k": 1e3, "M": 1e6}[stated[2]]
-            if stated
-            else gqrx and int(gqrx[1])
-        )
-        rate_hz = checked_rate_hz(named, "the sample rate in its name")
+    gqrx, rate_hz = _GQRX.match(path.name), None
+    rates = re.findall("(?i)[0-9][km]?sps", path.name)
+    if gqrx:
+        rate_hz = checked_rate_hz(int(gqrx[1]), "the sample rate in its name")
+    elif len(rates) == 1 and (stated := _RATE.search(path.name)):
+        named = float(stated[1].replace("p", ".")) * {"": 1, "k": 1e3, "M": 1e6}[stated[2]]
+        rate_hz = named if 1e3 <= named <= 1e8 else None
     format = format or ("cf32" if gqrx else _named_format(path))
     dtype = np.dtype(look_up("format", format, FORMATS))
     return Recording(
@@ -46,6 +46,8 @@ def read(path: Path, format: str | None) -> Recording:
         sample_rate_hz=rate_hz,
         zero=mid_scale(dtype),
         notes=("the sample rate is from its name",) * bool(rate_hz),
+        warnings=("the sample rate in its name is unclear, and is not used",)
+        * bool(rates and not rate_hz),
     )
 
 

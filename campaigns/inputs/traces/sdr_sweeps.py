@@ -13,7 +13,7 @@ _NO_LEVEL = re.compile(r"[+-]?(nan(\(ind\))?|inf|1\.#\w+)", re.IGNORECASE)
 
 
 def _is_sweep(row: Row) -> bool:
-    dated = re.fullmatch(r"\d+[-/.]\d+[-/.]\d+", row.cells[0]) and ":" in row.cell(1)
+    dated = re.match(r"\d+:\d\d", row.cell(1))
     return bool(dated) and len(row.cells) > _FIRST and all(map(is_number, row.cells[2:_FIRST]))
 
 

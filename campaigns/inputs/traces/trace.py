@@ -79,7 +79,8 @@ class Trace:
         if not self.levels:
             return "no spectrum"
         flat = len(self.levels) > 2 and max(self.levels) == min(self.levels)
-        return "blank" if flat or max(self.levels) < _SWITCHED_OFF_DB else ""
+        named = "blank" in f"{self.name} {self.mode}".lower()
+        return "blank" if flat or named or max(self.levels) < _SWITCHED_OFF_DB else ""
 
     @property
     def label(self) -> str:

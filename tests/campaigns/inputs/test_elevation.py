@@ -75,8 +75,8 @@ def test_tiles_join_in_any_order_and_from_a_folder(tmp_path, rng):
         model = read_elevation(*sources)
         assert (model.grid.shape, model.warnings) == ((121, 241), ())
         assert_plane(model, rng, east=20)
-    tile(tmp_path / "far.tif", west=21)
-    assert np.isnan(read_elevation(tmp_path).heights_at_m(-33.5, 20.5))
+    tile(tmp_path / "far.tif", west=16)
+    assert np.isnan(read_elevation(tmp_path).heights_at_m(-33.5, 17.5))
     assert read_elevation(tmp_path, around=Around([-33.5], [19], 5)).heights_m.size < 400
 
 
@@ -94,6 +94,32 @@ def test_tiles_of_other_cells_or_projections_are_resampled(tmp_path, rng):
         tmp_path / "utm.tif", tmp_path / "earth.tif", around=Around([-33.5], [19], 99)
     )
     assert model.heights_at_m(-33.5, [19, 18.1]) == pytest.approx([3000, 7])
+
+
+def test_two_models_of_the_same_ground_are_refused(tmp_path, rng):
+    assert_plane(read_elevation(tile(tmp_path / "dem.tif"), tile(tmp_path / "copy.tif")), rng)
+    write(tmp_path / "a_hillshade.tif", np.full((120, 120), 180, "uint8"), (18, -33), 1 / 120)
+    with pytest.raises(ValueError, match=r"copy.tif: it covers the same ground as a_hillshade"):
+        read_elevation(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        ("1 2\n-999 4", [1, 2, np.nan, 4]),
+        ("-700 -800\n-999 4", [-700, -800, -999, 4]),
+        ("1 2\n* 4", "words among its heights"),
+        ("1 2 3\n4 5 6", "promises 4 heights"),
+        ("9100 9200\n9300 14000", "--dem-unit ft"),
+    ],
+)
+def test_voids_and_faults_that_a_grid_does_not_declare(saved, values, expected):
+    path = saved(f"ncols 2\nnrows 2\nxllcorner 5\nyllcorner 5\ncellsize 0.1\n{values}\n", "a.asc")
+    if isinstance(expected, str):
+        with pytest.raises(ValueError, match=expected):
+            read_elevation(path, crs="EPSG:4326")
+    else:
+        np.testing.assert_equal(read_elevation(path, crs="EPSG:4326").heights_m.ravel(), expected)
 
 
 @pytest.mark.parametrize("radius_km", [None, 150])
@@ -148,6 +174,16 @@ def test_height_units(tmp_path, crs, label, option, expected):
             read_elevation(path, unit=option)
     else:
         assert read_elevation(path, unit=option).heights_m == pytest.approx(expected, abs=1e-4)
+
+
+def test_feet_in_a_tag_or_a_description(tmp_path):
+    for name in ("tag.tif", "description.tif"):
+        with rasterio.open(tile(tmp_path / name), "r+") as tiff:
+            if name == "tag.tif":
+                tiff.update_tags(VerticalUnits="Feet")
+            else:
+                tiff.descriptions = ["Elevation (ft)"]
+        assert read_elevation(tmp_path / name).heights_at_m(-33.5, 18.5) == pytest.approx(548.64)
 
 
 def test_a_window_keeps_its_place_scale_and_masks(tmp_path):

@@ -41,6 +41,7 @@ def read_mask(path, **options):
         ({"Mask": [["Offset (Hz)", "Level (dBsd)"], [5000, 0], [1e4, -20], [11e4, -70]]}, {}),
         (TRACE, {}),
         ("Offset (kHz),Level (dBm),Measuring BW [Hz]\n5,0,1e3\n10,-10,1e4\n110,-50,1e5", {}),
+        ("offset_khz,level_dbm,ResBW (Hz)\n5,0,1e3\n10,-10,1e4\n110,-50,1e5", {}),
         ("Frequency offset (kHz),Limit line (dBsd)\n5,0\n10,-20\n110,-70", {}),
         ("Offset (kHz),Limit (dB),Trace A (dB)\n5,9,0\n10,9,-20\n110,0,-70", {}),
         ("Offset (kHz),Trace 1 (dB),Trace 2 (dB)\n5,9,0\n10,9,-20\n110,0,-70", {"trace": "#3"}),

@@ -82,6 +82,7 @@ def dab_plus(kbps):
             frames(b"\xff\xfc\x84\x04", 384),
             "Layer II audio at 128 kbit/s, but the sub-channel has 96",
         ),
+        ("dab", frames(b"\xff\xfc\xa4\x04", 576)[288:], "192 kbit/s, cut inside a frame"),
         ("dab", frames(b"\xff\xfc\x60\x04", 313), "44100 Hz"),
         ("dab", frames(b"\xff\xfb\x74\x04", 288), "MP3"),
         ("dab", frames(b"\xff\x07\x3a\xb6", 6144), "an ETI file"),

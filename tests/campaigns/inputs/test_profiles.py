@@ -85,6 +85,8 @@ def test_a_lake_below_the_sea_keeps_its_level(saved):
     [
         ("d_km,h_m\n0,5\n1,-80\n2,5", "taken as land"),
         ("d_km,h_m,Clutter code\n0,5,2\n1,8,4\n2,5,2", "ignored 'Clutter code'"),
+        ("d_km,h_m,Ground + clutter height (m)\n0,5,9\n1,8,9\n2,5,9", "ignored 'Ground +"),
+        ("d_km,h_m,Surface\n0,5,land\n1,0,sea\n2,5,land", "ignored 'Surface'"),
         ("d_km,h_m,zone\n0,5,3\n1,80,1\n2,10,1", "not level"),
     ],
 )

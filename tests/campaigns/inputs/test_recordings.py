@@ -88,6 +88,29 @@ def test_wav(tmp_path, form):
     )
 
 
+@pytest.mark.parametrize(
+    ("name", "rate_hz"),
+    [
+        ("x_2p4Msps.cs16", 2.4e6),
+        ("gqrx_20250101_100000_230000000_2048000_fc.raw", 2.048e6),
+        ("x_2_4Msps.cs16", None),
+        ("x_10Msps_decimated_2Msps.cs16", None),
+        ("gmsk_8sps.cs16", None),
+    ],
+)
+def test_a_rate_in_the_name_counts_only_if_it_is_clear(tmp_path, name, rate_hz):
+    tone().tofile(tmp_path / name)
+    recording = open_recording(tmp_path / name)
+    assert (recording.sample_rate_hz, bool(recording.warnings)) == (rate_hz, not rate_hz)
+
+
+def test_samples_that_look_like_another_format_are_warned_of(tmp_path):
+    (tone() // 300).astype("i1").tofile(tmp_path / "a.cu8")
+    tone()[:, [0, 0]].tofile(tmp_path / "b.cs16")
+    for name, words in [("a.cu8", "mixed up"), ("b.cs16", "I and Q are equal")]:
+        assert words in read_recording(tmp_path / name, sample_rate_hz=1e6).warnings[0]
+
+
 def landed_khz(cli, folder, *options):
     found = cli(IQ, *options, "-o", folder / "out.cf32").json
     spectrum = abs(np.fft.fft(np.fromfile(folder / "out.cf32", np.complex64)))

@@ -2,6 +2,7 @@ import json
 import math
 import zipfile
 
+import openpyxl
 import pytest
 
 from campaigns.inputs.sites import read_sites
@@ -40,6 +41,10 @@ def only_site(path, **options):
         ("Lat (°);Lat (');Lat (\");Lon (°);Lon (');Lon (\")", "-33;30;36;-70;45;18"),
         ("Latitude;Latitude DMS;Longitude;Longitude DMS", "-33.51;x;-70.755;x"),
         ("lat;lon;X;Y;Easting;N", "-33.51;-70.755;?;?;?;?"),
+        ("Lat;M;S;Lon;M;S", "-33;30;36;-70;45;18"),
+        ("Latitude (S);Longitude (E/W)", "33.51;70.755W"),
+        ("lon;lat", "070W4518;33S3036"),
+        ("#;lat;lon", "1;-33.51;-70.755"),
         ("Lat/Lon", "-33.51, -70.755"),
         ("Longitude/Latitude", "070W45 18 33S30 36"),
         ("Coordinates", "33°30'36\"S 70°45'18\"W"),
@@ -50,6 +55,30 @@ def only_site(path, **options):
 def test_every_way_to_write_a_position(saved, header, cells):
     site, _ = only_site(saved(f"{header};{REST}\n{cells};20;50\n"))
     assert (site.lat_deg, site.lon_deg) == pytest.approx((-33.51, -70.755), abs=1e-9)
+
+
+def test_a_region_beside_the_longitude_is_no_hemisphere(saved):
+    site, warnings = only_site(saved(f"lat;lon;Region;{REST}\n58.4;15.6;West;20;50\n"))
+    assert site.lon_deg == 15.6
+    assert "ignored 'Region'" in warnings
+
+
+def test_a_heading_chosen_by_hand_lends_no_fragment_as_its_unit(saved):
+    path = saved("Site's N/S,lon,height_m,Out (dBm/MHz)\n33,15,20,30\n")
+    with pytest.raises(ValueError, match="'dbm mhz' is not a unit"):
+        read_sites(path, columns={"latitude": "#1", "power": "#4"})
+    site, _ = only_site(path, columns={"latitude": "#1", "power_dbm": "#4"})
+    assert (site.lat_deg, site.power_w) == (33, 1)
+
+
+def test_a_workbooks_formats_and_other_sheets_are_not_lost(saved):
+    rows = [["lat", "lon", "height_m", "Power"], [33, 15, 20, 5]]
+    book = openpyxl.load_workbook(path := saved({"North": rows, "South": rows}, "a.xlsx"))
+    book["North"]["A2"].number_format, book["North"]["D2"].number_format = '0.0"S"', '0 "kW"'
+    book.save(path)
+    site, warnings = only_site(path)
+    assert (site.lat_deg, site.power_w) == (-33, 5000)
+    assert "'South' also holds numbers" in warnings
 
 
 def test_a_minus_before_zero_degrees_and_a_header_in_two_rows(saved):
@@ -98,6 +127,10 @@ def test_projected_coordinates(saved, header, cells, options):
             "'Rx gain (dBi)', 'Feeder loss (dB)'",
         ),
         ("Power (W);Frequency (MHz)", "10;230", 40, "ignored 'Frequency (MHz)'"),
+        ("e.r.p. (dB(W))", "10", 42.15, ""),
+        ("Power (W);Antenna", "10;Yagi, 12 dBi", 40, "ignored 'Antenna'"),
+        ("Power (W);Type", "10;ERP", 40, "ignored 'Type'"),
+        ("Power (W);Gain (dBi)", "10;", 40, "empty gain"),
         ("Power (W);0;90", "10;0;-3", 40, "ignored '0', '90'"),
     ],
 )
@@ -147,6 +180,10 @@ def test_heights_are_above_the_ground(saved, header, cells):
         ("lat,lon,height_m,power_w\n58,15 O,3,10", "needs E or W"),
         ("lat,lon,height_m,power_w\n-58 N,15,3,10", "minus sign"),
         ("lat,lon (W),height_m,power_w\n58,-15,3,10", "negative under a heading"),
+        ("lat,lon,height_m,power_w\n58,104.9-,3,10", "minus sign in front"),
+        ("lat,lon,height_m,power_w\n513000N,0130W,3,10", "3 digits of degrees"),
+        ("Lat (DMS),lon,height_m,power_w\n58.2436,15,3,10", "packed into a number"),
+        (",,Antenna AMSL,\nlat,lon,Height (m),power_w\n58,15,320,10", "above the sea, but"),
         ("Coordinates,height_m,power_w\n58.4 15.6,3,10", "which is the latitude"),
         ("x,y,height_m,power_w\n500000,6000000,3,10", "need their CRS"),
         ("EPSG:3006\nx,y,height_m,power_w\n6580000,674000,3,10", "outside the area of SWEREF99"),
@@ -208,6 +245,11 @@ def test_map_files(saved, content, options):
     site, _ = only_site(saved(content), **options)
     assert (site.name, site.height_m, site.power_w, site.gain_dbi) == ("Å & Ö", 20, 50, 0)
     assert (site.lat_deg, site.lon_deg) == pytest.approx((0, 15), abs=1e-7)
+
+
+def test_xml_is_read_in_the_code_page_that_it_declares(saved):
+    text = KML.format(ERP, "").replace("UTF-8", "windows-1251").replace("Å &amp; Ö", "Пловдив")
+    assert only_site(saved(text, encoding="cp1251"), height_m=9)[0].name == "Пловдив"
 
 
 def test_a_kmz_is_read_within_its_limit_and_a_clamped_altitude_is_no_height(tmp_path):
