@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from campaigns.bench.payloads import FilePayload, start_broadcast
-from campaigns.bench.series import Series, sheet_path
+from campaigns.bench.series import Series, ratio_warnings, sheet_path
 from campaigns.definition.campaign_file import CampaignSource
 from campaigns.definition.signal_settings import Signal, SignalSettings
 from campaigns.inputs.recordings import SUFFIXES
@@ -129,9 +129,6 @@ def write_iq(
                 progress(done, frames)
     if format == "sigmf":
         _write_metadata(paths[1], grid.sample_rate_hz, signal.settings)
-    if sheet:
-        write_csv(sheet, series.sheet(signal))
-        paths.append(sheet)
 
     warnings += [warning for each in files for warning in each.warnings]
     if abs(given.offset_khz or 0) * 2e3 > grid.sample_rate_hz:
@@ -140,6 +137,11 @@ def write_iq(
         )
     if scale < _U8_RMS_STEPS / 10 and format == "u8":
         warnings.append("eight bits leave the wanted signal few steps beside the rest: prefer cf32")
+    if sheet:
+        offset_given = given.offset_khz is not None
+        warnings += ratio_warnings(signal, series.step_frames, offset_given=offset_given)
+        write_csv(sheet, series.sheet(signal, warnings))
+        paths.append(sheet)
     return IqResult(
         files=[str(path) for path in paths],
         format=format,

@@ -26,12 +26,14 @@ from phy.ofdm import OfdmGrid
 from phy.randomness import RandomSource
 from phy.receivers import Receiver
 from phy.resampling import Interpolator, shifted
+from phy.sync.lock import MOST_CLOCK
 from phy.sync.samples import Samples
 from propagation.path import require_within
 
 _CHUNK_SAMPLES = 1 << 18
 _SPARE = 1.04  # the least sample rate, over the signal's width
 _MISTUNING_HZ = 64e3  # that the channel filter leaves room for
+_CLEAN_MER_DB = 9  # for DAB at its usual code rate
 _SIZES = (1e-12, 1e12)  # of the largest sample, whose square must fit a float32
 
 
@@ -126,7 +128,7 @@ def receive(
         standard=reader.name,
         signal_seconds=seconds,
         output=None if output is None else str(output),
-        warnings=warnings + _damage(reader),
+        warnings=warnings + _damage(reader, found),
         **found,
     )
 
@@ -244,8 +246,18 @@ def _not_found(reader: DabReader | Dvbt2Reader, recording: Recording, rate_hz: f
     )
 
 
-def _damage(reader: DabReader | Dvbt2Reader) -> list[str]:
+def _damage(reader: DabReader | Dvbt2Reader, figures: dict[str, Any]) -> list[str]:
     found = []
+    if abs(figures["clock_error_ppm"] or 0) > 0.98e6 * MOST_CLOCK:
+        found.append("the clock error is all that can be followed, or more: check the sample rate")
+    if isinstance(reader, DabReader):
+        if reader.skips:
+            found.append(f"whole frames are missing in {reader.skips} places, and so in the output")
+        if (figures["mer_db"] or 0) < _CLEAN_MER_DB:
+            found.append(
+                "the MER is low, so it reads too high, and the sub-channel may have errors: "
+                "it has no check that would show them"
+            )
     if losses := reader.synchroniser.lock_losses:
         found.append(f"lock was lost {losses} times: what was missed is left out of the output")
     if reader.failed_blocks:

@@ -10,6 +10,7 @@ from interferers.hopping import Hopping
 from propagation.path import require_within
 
 _MAX_STEPS = 200
+_ENOUGH_HITS = 20
 _SETTLING_S = 5.0  # for a receiver on a bench, before the first step
 
 
@@ -54,7 +55,7 @@ class Series(NamedTuple):
         step = (frame - self.lead_in_frames) // self.step_frames
         return self.sirs_db[step] if step >= 0 else math.inf
 
-    def sheet(self, signal: Signal) -> list[dict[str, Any]]:
+    def sheet(self, signal: Signal, warnings: list[str]) -> list[dict[str, Any]]:
         step_s = signal.setup.victim.mode.grid.frame_seconds
         return [
             {
@@ -64,12 +65,31 @@ class Series(NamedTuple):
                 "passed": None,
             }
             | case_labels(signal, receiver=None, criterion=None)
+            | {"warnings": warnings}
             for n, sir_db in enumerate(self.sirs_db)
         ]
 
 
 def sheet_path(samples: Path) -> Path:
     return samples.with_name(f"{samples.stem}-sheet.csv")
+
+
+def ratio_warnings(signal: Signal, frames: int, *, offset_given: bool) -> list[str]:
+    """Why a ratio that is found on so many frames of this signal may be too low."""
+    hopping, interferer = signal.placement, signal.setup.interferer
+    if not (isinstance(hopping, Hopping) and interferer):
+        warning = (
+            "the interferer is at the centre, and other offsets may need 10 dB more: give "
+            "offset_khz, such as the worst that a campaign finds"
+        )
+        return [warning] * (not offset_given)
+    seconds = frames * signal.setup.victim.mode.grid.frame_seconds
+    hits = hopping.nets * interferer.strong_probability * seconds / hopping.dwell_s
+    warning = (
+        f"each SIR gets only about {hits:.2g} hops in the channel, so the ratio may be far too "
+        "low: raise frames, or park the interferer with offset_khz"
+    )
+    return [warning] * (hits < _ENOUGH_HITS)
 
 
 def case_labels(signal: Signal, *, receiver: str | None, criterion: str | None) -> dict[str, Any]:

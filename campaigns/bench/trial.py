@@ -1,6 +1,7 @@
 """One run of someone else's receiver: make the file, run the program, and score its output."""
 
 import math
+import os
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,15 +13,14 @@ from pydantic import Field
 from campaigns.bench.iq_files import write_iq
 from campaigns.bench.program import Program
 from campaigns.bench.scoring import lost_share, sent_units
+from campaigns.bench.series import ratio_warnings
 from campaigns.bench.staircase import HIGHEST_SIR_DB, Ratio
 from campaigns.definition.campaign_file import CampaignSource
-from campaigns.definition.schema import Name, Table
+from campaigns.definition.schema import LOWEST_SIR_DB, Name, Table
 from campaigns.definition.signal_settings import NEED_AN_INTERFERER, Signal
-from interferers.hopping import Hopping
 
 _COUNTED_SAMPLES, _LEAD_IN_SAMPLES = 2e7, 2e6
 _MAX_COUNTED_SAMPLES = 1e9
-_ENOUGH_HITS = 20
 _FILE_NAMES = {"cf32": "signal.cf32", "u8": "signal.u8.iq", "sigmf": "signal.sigmf-meta"}
 _SPARE_FRAMES = 2  # at the end, since many programs do not finish their last
 _OF_THE_INTERFERER = ("interferer", *NEED_AN_INTERFERER)
@@ -97,6 +97,15 @@ class Trial:
         problem = self.program.run(samples, output)
         units = sent_units(mode, seed=seed, first_frame=self.lead_in_frames, frames=self.frames)
         lost = lost_share(units, output)
+        if sir_db == LOWEST_SIR_DB and lost < 1:  # too good to be believed without a check
+            os.truncate(made.files[0], 0)
+            os.truncate(made.files[0], made.samples * (2 if self.format == "u8" else 8))
+            self.program.run(samples, output)
+            if lost_share(units, output) < 1:
+                raise ValueError(
+                    "the program gave the payload for a file of zeros: does it keep the output of "
+                    "an earlier run?"
+                )
         if self.progress:
             label = "control" if sir_db is None else f"{sir_db} dB"
             self.progress(f"{label}: {100 * lost:.3g} % lost")
@@ -110,13 +119,5 @@ class Trial:
         if found.sir_db is None:
             return [*texts, f"the program fails up to {HIGHEST_SIR_DB} dB, or not alike each time"]
         texts += self._file_warnings.get(found.sir_db, [])
-        hopping, interferer = self.signal.placement, self.signal.setup.interferer
-        if isinstance(hopping, Hopping) and interferer:
-            seconds = self.frames * self.signal.setup.victim.mode.grid.frame_seconds
-            hits = hopping.nets * interferer.strong_probability * seconds / hopping.dwell_s
-            if hits < _ENOUGH_HITS:
-                texts.append(
-                    f"a file holds only about {hits:.2g} hops in the channel, so this ratio may be "
-                    "far too low: raise frames, or park the interferer with offset_khz"
-                )
-        return texts
+        offset_given = self.settings.get("offset_khz") is not None
+        return texts + ratio_warnings(self.signal, self.frames, offset_given=offset_given)

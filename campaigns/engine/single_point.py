@@ -103,6 +103,11 @@ def ber(
                 events[f"bep{end}"], setup.victim.mode.slot_seconds
             )
     losses, lock = _lock(stages, setup.victim.mode.slot_seconds)
+    if lock and lock["acquisition_failure_rate"] > 0.5:
+        warnings.append(
+            "most cold starts fail, so a loss of lock may last. Each batch starts in lock, which "
+            "makes the error rates lower bounds"
+        )
     return BerResult(
         **stages.pop("output"),
         stages=stages,

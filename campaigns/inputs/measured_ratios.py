@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from campaigns.inputs.tables import Column, read_table
+from campaigns.inputs.units import squashed
 from campaigns.inputs.validation import located, require_known
 
 MAX_ROWS = 10_000
@@ -11,7 +12,7 @@ _OUTCOMES = ("found", "none-needed", "never-met", "unresolved")
 _PASSED = dict.fromkeys(("yes", "y", "true", "1", "pass", "passed", "ok", "ja"), True)
 _PASSED |= dict.fromkeys(("no", "n", "false", "0", "fail", "failed", "nej"), False)
 _TEXTS = ("receiver", "criterion", "measure", "mask", "waveform", "channel")
-_NOT_NEEDED = ("injection", "net_offsets_khz", "source", "start_s", "end_s")
+_NOT_NEEDED = ("injection", "net_offsets_khz", "start_s", "end_s")
 
 
 def _number(name: str, units: dict[str, float], limits: tuple[float, float]) -> Column:
@@ -39,7 +40,7 @@ _RESULT = {
         for end in ("", "_low", "_high")
     },
     "sir_db": _number("sir", {"dB": 1}, (-100, 100)),
-    **{name: Column(name, required=False) for name in ("passed", "outcome", "warnings")},
+    **{name: Column(name, required=False) for name in ("passed", "outcome", "warnings", "source")},
 }
 
 
@@ -90,9 +91,19 @@ def _from_ratio(row: dict[str, Any]) -> MeasuredRatio:
         stated = [db for db in (low_db, sir_db, high_db) if db is not None]
         if stated != sorted(stated):
             raise ValueError("required_sir_db must lie between its low and its high end")
-    warnings = tuple(row["warnings"].split(" | ")) if row["warnings"] else ()
+    warnings = _warnings([row])
+    if row["source"] == "simulated":
+        warnings += (
+            "this row says that it was simulated: its results folder also knows the scenarios, "
+            "whose power, noise and paths may differ from those used here",
+        )
     case = {key: row[key] for key in _CASE}
     return MeasuredRatio(row["line"], case, outcome, sir_db, low_db, high_db, warnings)
+
+
+def _warnings(rows: list[dict[str, Any]]) -> tuple[str, ...]:
+    texts = (text for row in rows if row["warnings"] for text in row["warnings"].split(" | "))
+    return tuple(dict.fromkeys(texts))
 
 
 def _from_steps(rows: list[dict[str, Any]]) -> list[MeasuredRatio]:
@@ -105,10 +116,15 @@ def _from_steps(rows: list[dict[str, Any]]) -> list[MeasuredRatio]:
                     f"line {row['line']}: passed must be yes or no, beside an sir_db; "
                     f"got {row['passed']!r:.40}"
                 )
-            cases.setdefault(tuple(row[key] for key in _CASE), []).append(row)
+            labels = (squashed(v) if isinstance(v, str) else v for v in map(row.get, _CASE))
+            cases.setdefault(tuple(labels), []).append(row)
     if not cases:
         raise ValueError("the column passed is empty: fill it in with yes or no")
-    return [_threshold(dict(zip(_CASE, key, strict=True)), steps) for key, steps in cases.items()]
+    found = [_threshold({key: steps[0][key] for key in _CASE}, steps) for steps in cases.values()]
+    if len(found) > 1 and any(each.low_db is None or each.high_db is None for each in found):
+        split = f"the rows make {len(found)} cases; if they are one, give them all the same labels"
+        found = [each._replace(warnings=(*each.warnings, split)) for each in found]
+    return found
 
 
 def _threshold(case: dict[str, Any], steps: list[dict[str, Any]]) -> MeasuredRatio:
@@ -123,8 +139,8 @@ def _threshold(case: dict[str, Any], steps: list[dict[str, Any]]) -> MeasuredRat
     if good_db is None:
         warnings = ("the highest step failed: measure again from a higher SIR",)
     elif low_db is None:
-        warnings = ("no step failed, so this is an upper bound: measure down to a lower SIR",)
+        warnings = ("no step failed, so the ratio may be lower: measure down to a lower SIR",)
     elif min(passed) <= low_db:
         warnings = ("a step passed below one that failed; the higher one counts",)
     outcome = "unresolved" if good_db is None else "found"
-    return MeasuredRatio(line, case, outcome, good_db, low_db, good_db, warnings)
+    return MeasuredRatio(line, case, outcome, good_db, low_db, good_db, warnings + _warnings(steps))

@@ -65,8 +65,8 @@ def lock_warnings(case: Case, rates: Mapping[str, Mixture], found: Threshold) ->
     warnings = []
     if case.rule.stage != "acquisition" and rates["acquisition"].at(found.sir_db).low > _COLD_FAILS:
         warnings.append(
-            "this holds for a receiver that has locked: one that is switched on here often "
-            "cannot. Criterion acquire gives the distance for that"
+            "a receiver often cannot find lock here, so one loss of it may last, which the rates "
+            "do not count. Criterion acquire gives the distance that is safe from that"
         )
     if case.measure == "mean" and case.hit_probability is not None and not case.rule.extrapolated:
         warnings.append("mean leaves out the time to regain lock after a hop: prefer hopping")

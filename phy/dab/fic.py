@@ -76,6 +76,14 @@ class Catalogue:
         return found
 
 
+def cif_count(fibs: Iterable[bytes]) -> int | None:
+    """The multiplexer's count of logical frames, modulo 250, if these blocks hold it."""
+    figs = (fig for fib in fibs for fig in _figs(fib))
+    return next(
+        (body[3] for kind, head, body in figs if (kind, head) == (0, 0) and len(body) > 3), None
+    )
+
+
 def _figs(fib: bytes) -> Iterator[tuple[int, int, bytes]]:
     at = 0
     while at < len(fib) and fib[at] != 0xFF:

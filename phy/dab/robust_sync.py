@@ -56,7 +56,9 @@ class RobustSynchroniser(Synchroniser):
 
     def _follow(self, samples: Samples) -> Frame | None:
         seen = self._find_paths(samples)
-        if not (seen or self.locked):
+        if not (seen or self.locked) or (
+            seen and self._frames_without_fic > 1 and self._slipped(samples)
+        ):
             return None
         if seen and (not self.locked or self._frames_without_fic > 1):
             # The data symbols show the frequency only to within a multiple of 200 Hz.
@@ -73,6 +75,16 @@ class RobustSynchroniser(Synchroniser):
         self._measure_turns(carriers[0])
         holds = self._holds(seen or bool(fibs), _PATIENCE_FRAMES) if self.locked else fibs
         return Frame(self.position, carriers, fibs) if holds else None
+
+    def _slipped(self, samples: Samples) -> bool:
+        """After dropped samples, a delay may have been taken for one that is a whole FFT away."""
+        from scipy import fft
+
+        start = round(self.position) + _USEFUL_START - self._early_samples
+        windows = [samples.corrected(start + n * SIZE, SIZE, self.frequency) for n in (0, -1, 1)]
+        responses = reference.impulse_response(suppressed(fft.fft(np.array(windows))))
+        here, *beside = responses.max(axis=1) / (responses.mean(axis=1) + 1e-30)
+        return self.locked and max(beside) > 2 * here
 
     def _find_paths(self, samples: Samples) -> bool:
         carriers = self._carriers(samples, _FIRST_SYMBOL)[0] * self._early_turns(GRID)

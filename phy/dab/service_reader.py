@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from phy.dab.fic import FIBS_PER_FRAME, Catalogue
+from phy.dab.fic import FIBS_PER_FRAME, Catalogue, cif_count
 from phy.dab.modem import synchroniser
 from phy.dab.soft_bits import soft_bits_as_sent
 from phy.dab.subchannel import SubchannelDecoder
+from phy.dab.tables import CIFS_PER_FRAME
 from phy.dab.weights import error_powers
 from phy.receivers import Receiver
 from phy.sync.lock import Frame
@@ -22,7 +23,8 @@ class DabReader:
 
     def __init__(self, receiver: Receiver, subchannel_id: int | None) -> None:
         self.synchroniser = synchroniser(receiver)
-        self.blocks = self.failed_blocks = 0
+        self.blocks = self.failed_blocks = self.skips = 0
+        self._next_count: int | None = None
         self.signal_power = self.error_power = 0.0
         self._receiver, self._wanted_id = receiver, subchannel_id
         self._catalogue, self._listed_frames = Catalogue(), 0
@@ -40,8 +42,20 @@ class DabReader:
             error = float(error_powers(some).mean())
             self.signal_power += float(np.mean(np.abs(some) ** 2)) - error
             self.error_power += error
-        self._waiting.append((soft_bits_as_sent(frame.carriers, self._receiver), not frame.fresh))
+        self._waiting.append(
+            (soft_bits_as_sent(frame.carriers, self._receiver), self._follows(frame))
+        )
         return self._decode(choose=self._listed_frames >= _LISTING_FRAMES)
+
+    def _follows(self, frame: Frame) -> bool:
+        """Whole frames may be missing from a recording, which only the count shows."""
+        expected, count = None if frame.fresh else self._next_count, cif_count(frame.signalling)
+        # A multiplexer may send the count in any of a frame's logical frames.
+        skipped = expected is not None and count is not None and (count - expected + 3) % 250 > 6
+        known = expected if count is None else count
+        self._next_count = None if known is None else (known + CIFS_PER_FRAME) % 250
+        self.skips += skipped
+        return not (frame.fresh or skipped)
 
     def finish(self) -> bytes:
         rest, known = self._decode(choose=True), sorted(self._catalogue.subchannels)

@@ -146,6 +146,35 @@ def test_a_series_has_its_steps_and_its_sheet_becomes_a_ratio(cli, tmp_path):
     assert "may have been filled in" in cli(line, tmp_path / "steps.cf32").error
 
 
+def test_a_program_that_repeats_an_earlier_output_is_found_out(cli, tmp_path):
+    campaigns.write_iq(tmp_path / "clean.cf32", victim="dab", frames=8)
+    campaigns.receive(tmp_path / "clean.cf32", output=tmp_path / "stale")
+    copier = command(
+        "import shutil, sys; shutil.copy(sys.argv[3], sys.argv[2])", tmp_path / "stale"
+    )
+    done = cli(f"measure {CASE} {SHORT} --presets none --command", copier, "-o", tmp_path)
+    assert (done.status, "file of zeros" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("interferer", "words"),
+    [
+        ("hq2", "hops in the channel"),
+        ("marlin-25", "other offsets"),
+        ("dab --offset-khz 1712", "skirt"),
+    ],
+)
+def test_a_sheet_carries_what_its_series_cannot_show(cli, tmp_path, interferer, words):
+    line = f"iq --victim dab --snr-db 20 --interferer {interferer} --frames 1 --lead-in-frames 0"
+    assert words in cli(f"{line} --sir-db 6 --down-to-sir-db 5 -o", tmp_path / "a.cf32").stderr
+    first, second = read_csv(sheet := tmp_path / "a-sheet.csv")
+    marks = [{"passed": "yes", "criterion": "audio"}, {"passed": "no", "criterion": "Audio"}]
+    write_csv(sheet, [first | marks[0], second | marks[1]])
+    row, _ = campaigns.read_results(sheet).distances()
+    assert (row["required_sir_db"], row["required_sir_low_db"]) == (6, 5)
+    assert words in " ".join(row["warnings"])
+
+
 def test_simulated_ratios_give_the_same_distances_as_a_table(tmp_path):
     stored = campaigns.read_results(DATA / "results-v1.h5")
     write_csv(tmp_path / "protection-ratios.csv", ratio_rows(stored.answers()))

@@ -123,6 +123,25 @@ def test_dab_is_found_again_after_whole_symbols_were_dropped(tmp_path):
     assert (tmp_path / "out").read_bytes().endswith(dab_vectors.INPUTS[0][:25].tobytes())
 
 
+@pytest.mark.parametrize("dropped", [1000, 1500, 2048, 196_608])
+def test_dab_recovers_from_any_gap_and_says_so(tmp_path, rng, dropped):
+    (payload := rng.integers(0, 256, (100, 288), "u1")).tofile(tmp_path / "sent")
+    campaigns.write_iq(
+        path := tmp_path / "a.cf32", victim="dab", frames=20, snr_db=20, payload=tmp_path / "sent"
+    )
+    np.delete(np.fromfile(path, "<c8"), np.s_[900_000 : 900_000 + dropped]).tofile(path)
+    found = campaigns.receive(path, output=tmp_path / "out")
+    assert (tmp_path / "out").read_bytes().endswith(payload[50:65].tobytes())
+    assert found.warnings[0].startswith("whole frames" if dropped > 2048 else "lock was lost")
+
+
+def test_a_weak_signal_and_a_wrong_rate_are_warned_of(tmp_path):
+    campaigns.write_iq(path := tmp_path / "a.cf32", victim="dab", frames=6, snr_db=5)
+    assert "may have errors" in campaigns.receive(path).warnings[0]
+    campaigns.write_iq(path, victim="dab", frames=6)
+    assert "check the sample rate" in campaigns.receive(path, sample_rate_hz=2.0485e6).warnings[0]
+
+
 @pytest.mark.parametrize("victim", ["dab", "dvbt2-v21"])
 @pytest.mark.parametrize("content", ["noise", "tone", "silence", "other", "nothing"])
 def test_a_file_without_the_signal_is_not_found(cli, tmp_path, rng, victim, content):
