@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from campaigns.definition.names import catalogue
     from campaigns.engine.single_point import BerResult, ber
     from campaigns.inputs.readings import Reading, reading_log
+    from campaigns.maps.coverage import CoverageResult, coverage
     from campaigns.report.results import Results, read_results
     from campaigns.results.regression import Comparison, compare
     from campaigns.running import run
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BerResult",
     "Comparison",
+    "CoverageResult",
     "IqResult",
     "MeasureResult",
     "Reading",
@@ -25,6 +27,7 @@ __all__ = [
     "ber",
     "catalogue",
     "compare",
+    "coverage",
     "measure",
     "read_results",
     "reading_log",
@@ -48,6 +51,8 @@ _HOMES = {
     "read_results": "report.results",
     "Reading": "inputs.readings",
     "reading_log": "inputs.readings",
+    "CoverageResult": "maps.coverage",
+    "coverage": "maps.coverage",
     "run": "running",
     "write_iq": "bench.iq_files",
 }

@@ -14,6 +14,18 @@ if TYPE_CHECKING:
     from propagation.cuts import Cuts
 
 
+_LANDMARKS = 4000
+
+
+def profile_landmarks_km(path: Path) -> np.ndarray:
+    """Every point of the profile, since a hilltop is a dip in the loss, and some between."""
+    if path.profile is None:
+        return np.empty(0)
+    count = len(path.profile.distance_km)
+    places = np.linspace(0, count - 1, (count - 1) * -(-_LANDMARKS // count) + 1)
+    return np.interp(places, np.arange(count), path.profile.points[:, 0])
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Model:
     name: str
@@ -29,6 +41,7 @@ class Model:
     landmarks_km: Callable[[Path], np.ndarray] = lambda path: np.empty(0)
     search_km: tuple[float, float] = (1e-6, 1e12)  # it gives no value beyond the second
     capped_at_horizon: bool = False
+    takes_short_profiles: bool = False  # whether a few well-chosen points give nearly its loss
     has_troposphere: bool = False  # troposcatter and ducting
 
     def reach_km(self, path: Path) -> float:

@@ -27,6 +27,14 @@ ENVIRONMENTS = {
     "jamtland": ((97.4, 4.1), (113.3, 4.6)),
     "skane": ((98.8, 3.8), (104.3, 3.9)),
 }
+# Around the receiver, with P.1546's representative heights.
+CLUTTER_HEIGHTS_M = {
+    "rural": 10.0,
+    "suburban": 10.0,
+    "urban": 20.0,
+    "dense-urban": 30.0,
+    "sea": 10.0,
+}
 _RANGES = {
     "freq_mhz": (0.01, 1e5),
     "tx_height_m": (0, 1e5),
@@ -41,6 +49,8 @@ _RANGES = {
     "loss_1km_db": (0, 300),
     "exponent": (1, 10),
     "obstacle_radius_m": (0, 1e6),
+    "clutter_height_m": (0, 1000),
+    "effective_height_m": (-3000, 1e5),
 }
 
 
@@ -79,6 +89,10 @@ class Path:
     exponent: float | None = None
     obstacle_radius_m: float = 0.0
     profile: Profile | None = None
+    clutter: str | None = None  # the receiver's surroundings
+    clutter_height_m: float | None = None  # replaces their usual height
+    effective_height_m: float | None = None  # the transmitter's, over the ground 3 to 15 km away
+    sea: str = "cold"
 
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():
@@ -89,6 +103,9 @@ class Path:
         _require_among("pol", self.pol, ("V", "H"))
         _require_among("ground", self.ground, GROUNDS)
         _require_among("environment", self.environment, ENVIRONMENTS)
+        _require_among("sea", self.sea, ("cold", "warm"))
+        for clutter in filter(None, (self.clutter, getattr(self.profile, "end_clutter", None))):
+            _require_among("clutter", clutter, CLUTTER_HEIGHTS_M)
         if (self.loss_1km_db is None) != (self.exponent is None):
             raise ValueError("give both loss_1km_db and exponent, or neither")
         if not isinstance(self.profile, Profile | None):

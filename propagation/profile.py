@@ -26,6 +26,7 @@ class Profile:
     delta_n: float | None = None
     n0: float | None = None
     lat_deg: float | None = None
+    end_clutter: str | None = None  # the class of the last point's surroundings
     warnings: tuple[str, ...] = field(default=(), repr=False)  # about how its file was read
 
     def __post_init__(self) -> None:

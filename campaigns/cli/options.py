@@ -29,15 +29,21 @@ def _by_hand(
     return chosen or None
 
 
-columns = click.option(
-    "--column",
-    "columns",
-    multiple=True,
-    callback=_by_hand,
-    metavar="QUANTITY=HEADING",
-    help="Say what a column holds, as in 'height_m=Ae Ht', or ignore=HEADING.",
-)
+def columns_of(table: str = "") -> Callable:
+    return click.option(
+        f"--{table}-column".replace("---", "--"),
+        f"{table}_columns".lstrip("_"),
+        multiple=True,
+        callback=_by_hand,
+        metavar="QUANTITY=HEADING",
+        help="Say what a column holds, as in 'height_m=Ae Ht', or ignore=HEADING.",
+    )
 
+
+columns = columns_of()
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this dask.distributed cluster."
+)
 workers = click.option("--workers", type=int, help="Cores to use.  [default: all]")
 
 signal_without_sir = _all(
@@ -87,6 +93,22 @@ receiver = _all(
 elevation = _all(
     click.option("--dem-unit", metavar="m|ft|us-ft", help="Of heights whose file does not say."),
     click.option("--dem-crs", metavar="EPSG:CODE", help="Of a grid whose file does not say."),
+)
+
+
+ground = _all(
+    click.option(
+        "--dem", multiple=True, metavar="FILE", help="Tiles of heights, a folder, or 'sample'."
+    ),
+    elevation,
+    click.option("--sea-level-m", type=float, help="Ground at or below this height is sea."),
+    click.option("--radius-km", type=float, help="Map this far around each site."),
+    click.option("--cells", type=int, help="[default: 250000, or the raster's own if fewer]"),
+    click.option(
+        "--paths", metavar="exact|shared", help="Shared is some six times as fast over terrain."
+    ),
+    workers,
+    scheduler,
 )
 
 

@@ -26,6 +26,16 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
     "loss_1km_db": (float, "For log-distance, with --exponent."),
     "exponent": (float, "For log-distance, with --loss-1km-db."),
     "obstacle_radius_m": (float, "For rounded-obstacle."),
+    "clutter": (str, "Around the receiver: rural (default), suburban, urban, dense-urban or sea."),
+    "clutter_height_m": (
+        float,
+        "For p1546.  [default: the profile's; else 10, urban 20, dense 30]",
+    ),
+    "effective_height_m": (
+        float,
+        "For p1546 without terrain.  [default: the transmitter's height]",
+    ),
+    "sea": (str, "For p1546: cold (default) or warm."),
 }
 
 

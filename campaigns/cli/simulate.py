@@ -18,7 +18,7 @@ _STAGE_NAMES = {"inner": "BEP before the outer code", "access-units": "Access un
 @click.option("-o", "--output", type=Path, help="The folder to write.  [default: results/CAMPAIGN]")
 @click.option("--effort", type=click.Choice(list(EFFORTS)), help="[default: the campaign's]")
 @options.workers
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed cluster.")
+@options.scheduler
 @click.option("--dry-run", is_flag=True, help="List the cases and estimate the time.")
 @terminal.json_option
 def run(

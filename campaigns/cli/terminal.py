@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -81,6 +82,20 @@ def print_text_table(table: "TextTable") -> None:
     print_table(table.headings, table.cells)
     if footer := [f"All rows: {', '.join(table.shared)}."] * bool(table.shared) + table.notes:
         click.echo("\n".join(["", *footer]))
+
+
+def print_sites(sites: Sequence[Mapping[str, Any]], heading: str = "Site") -> None:
+    def cells(site: Mapping[str, Any]) -> list[str]:
+        lat_deg, lon_deg = site["lat_deg"], (site["lon_deg"] + 180) % 360 - 180
+        return [
+            "".join(c if c.isprintable() else " " for c in site["name"][:40]),
+            f"{abs(lat_deg):.5f} {'NS'[lat_deg < 0]}",
+            f"{abs(lon_deg):.5f} {'EW'[lon_deg < 0]}",
+            f"{site['height_m']:.5g}",
+            f"{10 * math.log10(site['power_w']) + site['gain_dbi']:.1f}",
+        ]
+
+    print_table([heading, "Latitude", "Longitude", "Above ground m", "EIRP dBW"], map(cells, sites))
 
 
 def print_distances(rows: Sequence[Mapping[str, Any]]) -> None:

@@ -1,15 +1,12 @@
 """The `zone` command."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from campaigns.cli import options, terminal
 from campaigns.cli.path_options import path_options, path_settings
-
-if TYPE_CHECKING:
-    from protection.zones.sites import Site
 
 
 @click.command()
@@ -32,13 +29,7 @@ if TYPE_CHECKING:
 @click.option("--freq-mhz", type=float, help="[default: the result's, or 225]")
 @click.option("--rx-height-m", type=float, help="[default: the result's, or 3]")
 @click.option("--rx-gain-dbi", type=float, help="[default: the result's, or 0]")
-@click.option(
-    "--dem", multiple=True, metavar="FILE", help="Tiles of heights, a folder, or 'sample'."
-)
-@options.elevation
-@click.option("--sea-level-m", type=float, help="Ground at or below this height is sea.")
-@click.option("--radius-km", type=float, help="Map this far around each site.")
-@click.option("--cells", type=int, help="[default: 250000, or the raster's own if fewer]")
+@options.ground
 @path_options(without=["profile", "lat_deg"])
 @click.option("-o", "--output", type=Path, default=Path("zone"), help="The folder to write to.")
 @terminal.json_option
@@ -63,7 +54,7 @@ def zone(
     from campaigns.maps.zone import map_zone
     from campaigns.maps.zone_outputs import area_text
 
-    with terminal.progress_bar("sites") as progress:
+    with terminal.progress_bar("tiles") as progress:
         made = map_zone(
             site_list,
             typed,
@@ -81,17 +72,4 @@ def zone(
     else:
         click.echo(f"Reception is at risk in {area_text(made.zone)}.")
         click.echo(f"Wrote {', '.join(map(str, made.files))}\n")
-        terminal.print_table(
-            ["Site", "Latitude", "Longitude", "Above ground m", "EIRP dBW"], map(_cells, made.sites)
-        )
-
-
-def _cells(site: "Site") -> list[str]:
-    lon_deg = (site.lon_deg + 180) % 360 - 180
-    return [
-        "".join(c if c.isprintable() else " " for c in site.name[:40]),
-        f"{abs(site.lat_deg):.5f} {'NS'[site.lat_deg < 0]}",
-        f"{abs(lon_deg):.5f} {'EW'[lon_deg < 0]}",
-        f"{site.height_m:.5g}",
-        f"{site.eirp_dbm - 30:.1f}",
-    ]
+        terminal.print_sites([vars(site) for site in made.sites])

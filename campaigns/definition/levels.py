@@ -8,6 +8,7 @@ from typing import Any
 from campaigns.inputs.validation import look_up
 from phy.band3 import CENTRES_MHZ
 from phy.victims import Victim
+from protection.zones.reception import Reception
 
 LEVEL_KEYS = ("snr_db", "wanted_dbm", "wanted_dbuv_m")
 
@@ -36,6 +37,26 @@ def tuned(victim: Victim, choice: Mapping[str, Any]) -> Victim:
     if choice["centre_mhz"] is not None:
         raise ValueError("give rf_channel or centre_mhz, not both")
     return replace(victim, centre_mhz=centre_mhz(choice["rf_channel"]))
+
+
+def received(
+    victim: Victim, choice: Mapping[str, Any], reception: Reception
+) -> tuple[Victim, dict[str, Any]]:
+    """The victim and the choice of level, as an isotropic antenna outdoors would have them.
+
+    An interferer then has the wanted signal's gain and losses, unless a scenario says otherwise.
+    """
+    if choice["antenna_gain_dbi"] is not None:
+        raise ValueError("a reception has its own antenna; drop antenna_gain_dbi")
+    level = {
+        "wanted_dbm": None
+        if choice["wanted_dbm"] is None
+        else choice["wanted_dbm"] - reception.net_gain_db
+    }
+    if all(choice[key] is None for key in LEVEL_KEYS):  # the edge of its coverage
+        level["snr_db"] = reception.needed_snr_db(choice["victim"])
+    noise_dbm = reception.noise_dbm(victim.mode.grid.occupied_hz) - reception.net_gain_db
+    return replace(victim, noise_dbm=round(noise_dbm, 2)), {**choice, **level}
 
 
 def snr_db_from_level(victim: Victim, choice: Mapping[str, Any]) -> float:

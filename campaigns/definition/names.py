@@ -25,6 +25,7 @@ from phy.receivers import RECEIVERS, Receiver
 from phy.victims import VICTIMS, Victim
 from propagation.registry import MODELS
 from protection.criteria import CRITERIA, Criterion
+from protection.zones.reception import RECEPTIONS, Reception
 
 STUDY_RECEIVER, NO_INTERFERER = "study", "none"
 _RESERVED = {"receivers": STUDY_RECEIVER, "emitters": NO_INTERFERER}
@@ -53,6 +54,9 @@ class Definitions:
                 self._add_mask(name, reading)
         self.receivers = _extend(
             "receivers", RECEIVERS, file.receivers, _deriver(Receiver, RECEIVERS)
+        )
+        self.receptions = _extend(
+            "receptions", RECEPTIONS, file.receptions, _deriver(Reception, RECEPTIONS)
         )
         self.criteria = _extend("criteria", CRITERIA, file.criteria, _deriver(Criterion, CRITERIA))
 
@@ -221,6 +225,7 @@ def catalogue() -> dict[str, dict[str, dict[str, Any]]]:
                     "description": "Stands for the receiver of FOI-R--4043--SE; one for each victim"
                 }
             },
+            "receptions": RECEPTIONS,
             "criteria": CRITERIA,
             "models": {name: {"description": model.description} for name, model in MODELS.items()},
             "campaigns": {name: {"description": text} for name, text in bundled_names().items()},

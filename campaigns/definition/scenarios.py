@@ -32,6 +32,7 @@ class ProfileTable(Table):
     delta_n: float | None = None
     n0: float | None = None
     lat_deg: float | None = None
+    end_clutter: str | None = None
     warnings: list[str] = Field(default=[])
 
 
@@ -63,6 +64,10 @@ class ScenarioTable(Table):
     loss_1km_db: Each[float] | None = None
     exponent: Each[float] | None = None
     obstacle_radius_m: Each[float] | None = None
+    clutter: Each[str] | None = None
+    clutter_height_m: Each[float] | None = None
+    effective_height_m: Each[float] | None = None
+    sea: Each[str] | None = None
     profile: Each[str | dict[str, Any]] | None = None
 
 
@@ -94,6 +99,10 @@ class Scenario:
     loss_1km_db: float | None = None
     exponent: float | None = None
     obstacle_radius_m: float | None = None
+    clutter: str | None = None
+    clutter_height_m: float | None = None
+    effective_height_m: float | None = None
+    sea: str | None = None
     profile: propagation.Profile | None = None
 
     def __post_init__(self) -> None:
@@ -163,7 +172,7 @@ def expand_scenarios(tables: Iterable[Mapping[str, Any]], folder: Path = Path())
 
 def check_noise_levels(studies: Iterable[Mapping[str, Any]], scenarios: Iterable[Scenario]) -> None:
     """The wanted level is the noise plus C/N, so another noise would move one given in dBm."""
-    if any("snr_db" not in study for study in studies) and any(
+    if any("snr_db" not in study or "reception" in study for study in studies) and any(
         s.noise_dbm is not None for s in scenarios
     ):
         raise ValueError(

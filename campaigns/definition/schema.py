@@ -70,6 +70,7 @@ class Study(Table):
     snr_db: Sweep[SnrDb] | None = None
     wanted_dbm: Sweep[float] | None = None
     wanted_dbuv_m: Sweep[float] | None = None
+    reception: Each[str] | None = None
     antenna_gain_dbi: Each[Annotated[float, Field(ge=-100, le=100)]] | None = None
     channel: Each[str] = ["awgn"]
     doppler_hz: Sweep[float] | None = None
@@ -131,4 +132,5 @@ class CampaignFile(Table):
     masks: dict[Name, dict[str, Any]] = {}
     waveforms: dict[Name, dict[str, Any]] = {}
     receivers: dict[Name, dict[str, Any]] = {}
+    receptions: dict[Name, dict[str, Any]] = {}
     criteria: dict[Name, dict[str, Any]] = {}

@@ -4,8 +4,9 @@ import contextlib
 import logging
 import time
 import warnings
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, Future
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, wait
 from typing import Any
 
 from campaigns.definition.curve_spec import CurveSpec
@@ -56,18 +57,49 @@ class ClusterPool:
             spec = self._specs[spec.key]
         return self._executor.submit(_simulate, spec, job.sir_db, job.number, own_version())
 
+    def spread(
+        self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+    ) -> Iterator[Any]:
+        """As `ThreadPool.spread`. What is shared travels once."""
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # of its size
+            sent = self._client.submit(_same, _Opaque(shared), pure=False)
+        futures = deque(
+            self._executor.submit(_call, function, sent, _Opaque(item), own_version())
+            for item in items
+        )
+        while futures:
+            while not wait([futures[0]], _RECOUNT_SECONDS).done:
+                self._recount()
+            yield futures.popleft().result()
 
-def _same(spec: CurveSpec) -> CurveSpec:
-    return spec
+
+class _Opaque:
+    """Dask takes dataclasses and tuples apart to look for tasks in them."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+def _call(function: Callable[[Any, Any], Any], shared: _Opaque, item: _Opaque, version: str) -> Any:
+    _require_version(version)
+    return function(shared.value, item.value)
 
 
 def _simulate(spec: CurveSpec, sir_db: float, number: int, version: str) -> Batch:
+    _require_version(version)
+    return simulate(Job(spec, sir_db, number))
+
+
+def _require_version(version: str) -> None:
     if version != own_version():  # a worker gets tasks before the client has seen it join
         raise ValueError(
             f"version mismatch: a worker runs coexsim {own_version()}, and the client {version}. "
             "Install the same on all, and restart the workers"
         )
-    return simulate(Job(spec, sir_db, number))
 
 
 @contextlib.contextmanager

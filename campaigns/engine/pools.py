@@ -1,10 +1,11 @@
 """What runs batches, and the pool of this machine's cores."""
 
 import contextlib
+import functools
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from campaigns.engine.batch_job import Job, simulate
 from campaigns.statistics.ledger import Batch
@@ -25,6 +26,12 @@ class ThreadPool(NamedTuple):
 
     def submit(self, job: Job) -> Future[Batch]:
         return self.executor.submit(simulate, job)
+
+    def spread(
+        self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+    ) -> Iterator[Any]:
+        """Call a function with one shared object and each item, and yield in their order."""
+        return self.executor.map(functools.partial(function, shared), items)
 
 
 @contextlib.contextmanager

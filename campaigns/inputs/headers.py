@@ -23,7 +23,8 @@ _MATTERS = re.compile(
     "gain|height|clutter|cover|bandwidth|hemis|freq|power|pwr|elev|altitude|loss|atten|level|limit"
     "|datum|azimuth|pattern|zone|hojd|hohe|effekt|leistung|gewinn|forstarkning|frekvens|bandbr"
     r"|\b(?:ht|hgt|alt|[rvm]?bw|e?irp|erp|agl|a?msl|asl|haat|dir|direction|crs|epsg|n ?s|e ?w)\b"
-    r"|\b(?:lat|lon)|numbers with no heading|directiv|ganancia|potencia|puissance|forest|water"
+    r"|\b(?:lat|lon)|numbers with no heading|duty|delay|polari|tilt|emitter|directiv"
+    "|ganancia|potencia|puissance|forest|water"
     r"|\b(?:gtx?|pire|par|sea|dsm|units?)\b"
 )
 _MATTERS_IN_A_CELL = re.compile(

@@ -11,7 +11,7 @@ MAX_ROWS = 10_000
 _OUTCOMES = ("found", "none-needed", "never-met", "unresolved")
 _PASSED = dict.fromkeys(("yes", "y", "true", "1", "pass", "passed", "ok", "ja"), True)
 _PASSED |= dict.fromkeys(("no", "n", "false", "0", "fail", "failed", "nej"), False)
-_TEXTS = ("receiver", "criterion", "measure", "mask", "waveform", "channel")
+_TEXTS = ("receiver", "criterion", "measure", "mask", "waveform", "channel", "reception")
 _NOT_NEEDED = ("injection", "net_offsets_khz", "start_s", "end_s")
 
 

@@ -28,6 +28,7 @@ _ITU_COLUMNS = (
     replace(CLUTTER, unit="m"),
     ZONES[0],
 )
+_COVERAGE_CODES = {"1": "sea", "2": "rural", "3": "suburban", "4": "urban", "5": "dense-urban"}
 _EARTH_RADIUS_KM = 6371.0
 
 
@@ -89,13 +90,16 @@ def _itu_profile(sheet: Sheet, warnings: list[str]) -> tuple[Table, dict[str, An
         raise ValueError(
             f"line {first.line} promises {first.cell(1)} points, but {len(rows)} follow"
         )
-    table = parse_rows(sheet, rows, _ITU_COLUMNS).without(["coverage"], excused=True)
+    table = parse_rows(sheet, rows, _ITU_COLUMNS)
+    end_code = table["coverage"][-1]
     points = profile_points.points(sheet, table, warnings)
     length_km = points["distance_km"][-1]
     if (row := _find(sheet, "first point")) and row.cell(1).upper().startswith("R"):
+        end_code = table["coverage"][0]
         points = {key: values[::-1] for key, values in points.items()}
         points["distance_km"] = [length_km - km for km in points["distance_km"]]
     return table, points | {
+        "end_clutter": _COVERAGE_CODES.get((end_code or "").partition(".")[0]),
         "delta_n": _number(sheet, "average annual values dn"),
         "n0": _number(sheet, "average annual sea-level"),
         "lat_deg": _mid_latitude_deg(sheet, length_km),

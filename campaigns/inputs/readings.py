@@ -29,9 +29,10 @@ class Reading:
 
     def __str__(self) -> str:
         lines = [f"Read {self.file!r} as {self.layout}:"]
-        for each in self.taken:
+        for each in self.taken[: 2 * _MOST_NAMED]:
             unit = f", in {each.unit}" * bool(each.unit)
             lines.append(f"  {each.quantity} from {each.source!r}{unit}")
+        lines += [f"  and {more} more" for more in [len(self.taken) - 2 * _MOST_NAMED] if more > 0]
         lines += [f"  {note}" for note in self.notes]
         return "\n".join(lines + [f"  ignored {listed(self.ignored)}"] * bool(self.ignored))
 

@@ -2,10 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from campaigns.inputs import site_extras
+from campaigns.inputs.headers import find_header
 from campaigns.inputs.places import coordinates, features, grids, read_places
 from campaigns.inputs.site_columns import (
     COLUMNS,
@@ -38,23 +40,31 @@ def read_sites(
     height_m: float | None = None,
     power_w: float | None = None,
     ground_m: Callable[[list[float], list[float]], Sequence[float]] | None = None,
+    kinds: Collection[str] = (),
 ) -> SiteList:
     """`height_m` and `power_w` serve sites that have none.
 
     `ground_m` gives the ground's height at latitudes and longitudes, for heights above the sea.
+    `kinds` are the optional fields of a `Site` that are of use; the others' columns are ignored.
     """
     with located(str(path)):
         sheet, layout, crs, warnings = _sheet(path, crs)
         on_grid = sheet.keyed or bool(crs and grids.load_crs(crs).is_projected)
+        header = 0 if sheet.keyed else find_header(sheet.rows, [*coordinates.COLUMNS, *COLUMNS])
         table = parse_table(
             sheet,
-            [*coordinates.COLUMNS, *COLUMNS],
+            [
+                *coordinates.COLUMNS,
+                *COLUMNS,
+                *site_extras.columns(sheet.rows[header or 0].cells, kinds),
+            ],
             by_hand=columns,
             example="name,lat_deg,lon_deg,height_m,power_w",
             rename=_names,
             unused=lambda found: (
                 coordinates.unused(found, prefer_grid=on_grid)
                 | unused_heights(found, has_default=height_m is not None)
+                | site_extras.unused(found)
             ),
         )
         for line, name in zip(table.lines, table["name"], strict=True):
@@ -67,19 +77,22 @@ def read_sites(
         warnings += placed.warnings
         heights_m = _heights_m(table, placed, height_m, ground_m, warnings)
         table = _one_power(table, power_w, warnings)
-        sites = []
+        sites, extras = [], site_extras.Extras(table, path.parent, kinds)
         for n, line in enumerate(table.lines):
             with located(sheet.place(line)):
                 if heights_m[n] is None:
                     raise ValueError("height is empty; fill it in, or give --tx-height-m")
+                fields, pattern_gain_dbi = extras.of_row(n)
                 site = Site(
                     name=table["name"][n] or f"site {n + 1}",
                     lat_deg=placed.lat_deg[n],
                     lon_deg=placed.lon_deg[n],
                     height_m=heights_m[n],
-                    **_radiated(table, n, power_w),
+                    **_radiated(table, n, power_w, pattern_gain_dbi),
+                    **fields,
                 )
                 sites.append(site)
+    warnings += extras.warnings
     notes = placed.notes + [f"ERP is over a dipole, which has {DIPOLE_GAIN_DBI} dBi"] * (
         "erp" in table
     )
@@ -96,18 +109,13 @@ def _sheet(path: Path, crs: str | None) -> tuple[Sheet, str, str | None, list[st
         raise ValueError(
             f"this {found.layout} file has no points for sites" + f", only {left}" * bool(left)
         )
-    if crs and found.crs != "EPSG:4326" and grids.load_crs(crs) != grids.load_crs(found.crs):
-        raise ValueError(f"the file is in {found.crs}; drop --crs")
     warnings = [f"only points are sites, so these were ignored: {left}"] * bool(left)
-    return features.as_sheet(found.points), found.layout, crs or found.crs, warnings
+    return features.as_sheet(found.points), found.layout, grids.crs_of(found.crs, crs), warnings
 
 
 def _names(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
     names = name_heights(coordinates.name_parts(headings, rows))
-    if headings[0] == features.X:  # attributes that repeat the geometry are not its rivals
-        rivals = [column for column in coordinates.COLUMNS if column.name in (*grids.AXES, "crs")]
-        names[2:] = ["" if any(c.match(name).rank for c in rivals) else name for name in names[2:]]
-    return names
+    return site_extras.rename(names, headings, rows)
 
 
 def _heights_m(
@@ -165,7 +173,9 @@ def _one_power(table: Table, default_w: float | None, warnings: list[str]) -> Ta
             f"{table.missing(POWER)}, with erp or eirp for a radiated one, or give --power-w"
         )
     if "gain" in table and "power" in stated and (empty := table["gain"].count(None)):
-        warnings.append(f"{empty} sites have an empty gain, which is taken as 0 dBi")
+        warnings.append(
+            f"{empty} sites have an empty gain, which is taken as their pattern file's, or as 0 dBi"
+        )
     rows = list(zip(*(table[name] for name in stated), strict=True))
     if default_w is not None and rows and all(any(w is not None for w in row) for row in rows):
         warnings.append("every site has its own power, so --power-w is not used")
@@ -177,9 +187,12 @@ def _one_power(table: Table, default_w: float | None, warnings: list[str]) -> Ta
     return table
 
 
-def _radiated(table: Table, n: int, default_w: float | None) -> dict[str, Any]:
+def _radiated(
+    table: Table, n: int, default_w: float | None, default_dbi: float | None
+) -> dict[str, Any]:
     """The power and the gain of one row. Where it has several powers, they must agree."""
-    gains_dbi = {"power": table["gain"][n] or 0.0, "erp": DIPOLE_GAIN_DBI, "eirp": 0.0}
+    gain_dbi = default_dbi if table["gain"][n] is None else table["gain"][n]
+    gains_dbi = {"power": gain_dbi or 0.0, "erp": DIPOLE_GAIN_DBI, "eirp": 0.0}
     stated: list[tuple[str, Any]] = [
         (name, watts) for name in gains_dbi if (watts := table[name][n]) is not None
     ]

@@ -1,20 +1,27 @@
 """Marked areas on a map, over shaded terrain."""
 
 import math
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.colors import LightSource, ListedColormap
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
-from campaigns.report.plots.style import figure, wrapped
+from campaigns.maps import coasts
+from campaigns.maps.relief import hillshade
+from campaigns.report.plots.style import figure
 from protection.zones.elevation import ElevationModel
 from protection.zones.grid import Grid, unwrapped_deg
 
 _MAX_NAMED_MARKERS = 20
+_PIXELS = 1300  # along the longer side: more than are shown, so that cells blend and do not beat
+_OPACITY = 0.55
+_TITLE_LETTERS = 72
 
 
 class Layer(NamedTuple):
@@ -35,51 +42,78 @@ def plot_map(
     layers: Sequence[Layer],
     *,
     title: str,
+    markers: Mapping[str, Sequence[Marker]],
     elevation: ElevationModel | None = None,
-    markers: Sequence[Marker] = (),
-    marker_label: str = "Transmitter",
 ) -> None:
     """Save the map at `path` as PNG and SVG. The elevation model may have another grid."""
     centre_lat_deg, centre_lon_deg = grid.centre_deg()
-    lat_deg, lon_deg = grid.corners_deg()
+    edge = np.linspace(0, 1, 41)
+    lat_deg, lon_deg = grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge)
     lon_deg = unwrapped_deg(lon_deg, centre_lon_deg)
-    with figure(path, size=(7, 7)) as drawn:
+    west, east, south, north = lon_deg.min(), lon_deg.max(), lat_deg.min(), lat_deg.max()
+    aspect = 1 / math.cos(math.radians(centre_lat_deg))
+    tall = aspect * (north - south) / (east - west)
+    shape = max(round(_PIXELS * min(tall, 1)), 2), max(round(_PIXELS * min(1 / tall, 1)), 2)
+    step = (east - west) / shape[1], (south - north) / shape[0]
+    pixels = Grid(crs="EPSG:4326", corner=(west, north), step=step, shape=shape)
+    with figure(path, size=(7, 2.0 + 6 * min(max(tall, 0.3), 1))) as drawn:
         axes = drawn.subplots()
-        axes.grid(elevation is None)
-        axes.set_axisbelow(True)
-
-        def paint(values: np.ndarray, **style: Any) -> None:
-            axes.pcolormesh(lon_deg, lat_deg, values, rasterized=True, **style)
-
-        if elevation is not None:
-            paint(_hillshade(grid, elevation), cmap="gray", vmin=-0.3, vmax=1)
-        handles: list[Any] = []
-        for label, mask, colour in layers:
-            paint(np.where(mask, 1.0, np.nan), cmap=ListedColormap([colour]), alpha=0.55)
-            handles.append(Patch(color=colour, alpha=0.55, linewidth=0, label=label))
-        if markers:
-            names, lats, lons = zip(*markers, strict=True)
+        axes.grid(False)
+        image = _painted(pixels, grid, layers, elevation)
+        axes.imshow(
+            image, extent=(west, east, south, north), aspect=aspect, interpolation="antialiased"
+        )
+        handles: list[Any] = [
+            Patch(color=layer.colour, alpha=_OPACITY, linewidth=0, label=layer.label)
+            for layer in layers
+        ]
+        lines = {} if elevation else coasts.lines_on(grid)
+        for style, each in zip(("-", "--"), lines.values(), strict=False):
+            outlines = [line[:, ::-1] for line in each]
+            axes.add_collection(
+                LineCollection(outlines, colors="#333", lw=0.6, ls=style), autolim=False
+            )
+        if any(lines.values()):
+            axes.text(
+                1, 0, coasts.CREDIT, transform=axes.transAxes, ha="right", va="bottom", size=6
+            )
+        for shape_code, (label, own) in zip("^o", markers.items(), strict=False):
+            if not own:
+                continue
+            names, lats, lons = zip(*own, strict=True)
             places = np.array([unwrapped_deg(lons, centre_lon_deg), lats])
-            handles += axes.plot(*places, "k^", markeredgecolor="w", ms=9, label=marker_label)
+            handles += axes.plot(*places, f"k{shape_code}", markeredgecolor="w", ms=8, label=label)
             for name, place in zip(names[:_MAX_NAMED_MARKERS], places.T, strict=False):
                 axes.annotate(
-                    name, place, xytext=(6, 6), textcoords="offset points",
+                    name[:40], place, xytext=(6, 6), textcoords="offset points",
                     path_effects=[withStroke(linewidth=2.5, foreground="w")],
-                )  # fmt: skip
-        axes.set_aspect(1 / math.cos(math.radians(centre_lat_deg)))
+                ).set_in_layout(False)  # fmt: skip
         axes.ticklabel_format(useOffset=False)
         axes.locator_params(nbins=7)
+        axes.set(xlim=(west, east), ylim=(south, north))
         axes.set(xlabel="Longitude (degrees east)", ylabel="Latitude (degrees north)")
-        axes.set_title(wrapped(title))
+        drawn.suptitle(
+            "\n".join(textwrap.fill(line, _TITLE_LETTERS) for line in title.splitlines()), size=10
+        )
         drawn.legend(handles=handles, loc="outside lower center", ncols=3)
 
 
-def _hillshade(grid: Grid, elevation: ElevationModel) -> np.ndarray:
-    """Brightness under a sun in the north-west; NaN where the height is not known."""
-    heights_m = elevation.heights_at_m(*grid.centres_deg())
-    row_m, column_m = grid.cell_m()
-    north, east = np.gradient(
-        2 * heights_m, math.copysign(row_m, grid.step[1]), math.copysign(column_m, grid.step[0])
+def _painted(
+    pixels: Grid, grid: Grid, layers: Sequence[Layer], elevation: ElevationModel | None
+) -> np.ndarray:
+    """[row, column, colour]."""
+    centres_deg = pixels.centres_deg()
+    rows, columns = np.floor(
+        np.nan_to_num(grid.row_column(*centres_deg), posinf=-1, neginf=-1)
+    ).astype(int)
+    inside = (rows >= 0) & (rows < grid.shape[0]) & (columns >= 0) & (columns < grid.shape[1])
+    light = (
+        np.nan_to_num(hillshade(elevation, pixels), nan=1)
+        if elevation
+        else np.full(pixels.shape, 0.96)
     )
-    sun = LightSource(azdeg=315, altdeg=45).direction
-    return (sun[2] - sun[0] * east - sun[1] * north) / np.sqrt(1 + east**2 + north**2)
+    image = np.repeat(np.where(inside, light, 1).astype(np.float32)[..., np.newaxis], 3, axis=2)
+    for _, mask, colour in layers:
+        marked = inside & mask[rows.clip(0, grid.shape[0] - 1), columns.clip(0, grid.shape[1] - 1)]
+        image[marked] += _OPACITY * (to_rgb(colour) - image[marked])
+    return np.rint(255 * image).astype(np.uint8)

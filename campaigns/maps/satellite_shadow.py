@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from campaigns.inputs.elevation import Around, read_elevation
-from campaigns.maps.gis_files import Feature, write_geojson, write_kml
+from campaigns.maps.features import area_features
+from campaigns.maps.gis_files import write_geojson, write_kml
 from campaigns.maps.map_plot import Layer, Marker, plot_map
 from campaigns.report.plots.style import COLOURS
 from protection.satellite.shadow import terrain_shadow
-from protection.zones.outlines import outline
 
 
 def map_shadow(
@@ -54,18 +54,9 @@ def map_shadow(
             layers,
             title=title,
             elevation=elevation,
-            markers=[site],
-            marker_label="Site",
+            markers={"Site": [site]},
         )
-        features = [
-            Feature(
-                name=label,
-                geometry=outline(grid, mask),
-                properties={"area_km2": grid.area_km2(mask)},
-                colour=colour,
-            )
-            for label, mask, colour in layers
-        ]
+        features = area_features(grid, layers, {})
         write_geojson(folder / "shadow.geojson", features)
         write_kml(folder / "shadow.kml", features, title=title)
     cell = tuple(place.astype(int))

@@ -1,6 +1,6 @@
 """Taking the victim's side of a zone from stored results."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from campaigns.inputs.validation import require_known
@@ -16,7 +16,7 @@ _SUPPLIED = {
 }
 _LABELS = (
     *("victim", "interferer", "snr_db", "measure", "receiver", "injection", "channel", "mask"),
-    *("waveform", "doppler_hz", "echo_guard_pct"),
+    *("waveform", "doppler_hz", "echo_guard_pct", "reception"),
     *("criterion", "nets", "duty_cycle", "offset_khz", "source"),
 )
 
@@ -27,19 +27,11 @@ def choose_case(
     """The zone's arguments that are not `given`, the case's labels, and warnings about it."""
     if not rows:
         raise ValueError("the results hold no required SIR; finish the campaign first")
-    for column, text in filters.items():
-        require_known("column", column, {key for row in rows for key in row})
-        if not (kept := [row for row in rows if _matches(row.get(column), text)]):
-            raise ValueError(
-                f"no result has {column} {text!r}; choose from {_values(rows, column)}"
-            )
-        rows = kept
+    rows = filtered(rows, filters)
     wanted = {name: column for name, column in _SUPPLIED.items() if name not in given}
     if len({tuple(row[column] for column in wanted.values()) for row in rows}) > 1:
-        columns = (*_LABELS, *(set(wanted.values()) - {"required_sir_db"}), "required_sir_db")
-        column = next(name for name in columns if len({row.get(name) for row in rows}) > 1)
-        raise ValueError(
-            f"several results match; add --where {column}=VALUE, from {_values(rows, column)}"
+        require_one(
+            rows, (*_LABELS, *(set(wanted.values()) - {"required_sir_db"}), "required_sir_db")
         )
     row = rows[0]
     if row["required_sir_db"] is None:
@@ -59,6 +51,36 @@ def choose_case(
         if name in row and len({other.get(name) for other in rows}) == 1
     }
     return {name: row[column] for name, column in wanted.items()}, labels, warnings
+
+
+def filtered(rows: Sequence[Any], filters: Mapping[str, str]) -> list[Any]:
+    for column, text in filters.items():
+        require_known("column", column, {key for row in rows for key in row} - {"answer"})
+        if not (kept := [row for row in rows if _matches(row.get(column), text)]):
+            raise ValueError(
+                f"no result has {column} {text!r}; choose from {_values(rows, column)}"
+            )
+        rows = kept
+    return list(rows)
+
+
+def require_one(rows: Sequence[Row], columns: Iterable[str], advice: str = "add") -> None:
+    for column in columns:
+        if len({row.get(column) for row in rows}) > 1:
+            raise ValueError(
+                f"several results match; {advice} --where {column}=VALUE, from "
+                f"{_values(rows, column)}"
+            )
+
+
+def parse_filters(where: Iterable[str], **shorthands: Any) -> dict[str, str]:
+    filters = {name: str(value) for name, value in shorthands.items() if value is not None}
+    for text in where:
+        column, equals, value = text.partition("=")
+        if not equals:
+            raise ValueError(f"--where must be COLUMN=VALUE, got {text!r:.60}")
+        filters[column] = value
+    return filters
 
 
 def _shown(value: Any) -> str:

@@ -1,19 +1,17 @@
 """A risk zone, from the user's sites and choice of victim to its files."""
 
-import functools
-import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from campaigns.inputs.elevation import Around, read_elevation
-from campaigns.inputs.sites import parse_site, read_sites
+from campaigns.inputs.sites import parse_site
 from campaigns.inputs.tables import ByHand
-from campaigns.maps.stored_case import choose_case
+from campaigns.maps.map_inputs import Ground, spreading
+from campaigns.maps.stored_case import choose_case, filtered, parse_filters, require_one
 from campaigns.maps.zone_outputs import write_zone
-from propagation.path import SETTINGS, require_within
+from propagation.path import SETTINGS
 from propagation.registry import model_named
-from protection.zones.elevation import ElevationModel
+from protection.zones.ratios import Ratio
 from protection.zones.risk import Zone, risk_zone
 from protection.zones.sites import Site
 
@@ -60,82 +58,86 @@ def map_zone(
     power_w: float | None = None,
     dem_unit: str | None = None,
     dem_crs: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     **given: Any,
 ) -> ZoneMap:
     """`given` holds those other options of `coexsim zone` that were given."""
     if not site_list and any(each is not None for each in (columns, crs, tx_height_m, power_w)):
         raise ValueError("--column, --crs, --tx-height-m and --power-w need a SITES file")
-    if not dem and (dem_unit or dem_crs):
-        raise ValueError("--dem-unit and --dem-crs need --dem")
-    if "radius_km" in given:
-        require_within("radius_km", given["radius_km"], 0.01, 5000)
-
-    @functools.cache
-    def terrain(lat_deg: tuple[float, ...], lon_deg: tuple[float, ...]) -> ElevationModel:
-        around = Around(lat_deg, lon_deg, given.get("radius_km"))
-        return read_elevation(*dem, around=around, unit=dem_unit, crs=dem_crs)
-
-    def ground_m(lat_deg: list[float], lon_deg: list[float]) -> list[float]:
-        heights_m = terrain(tuple(lat_deg), tuple(lon_deg)).heights_at_m(lat_deg, lon_deg)
-        return heights_m.clip(min=given.get("sea_level_m", -math.inf)).tolist()
-
+    ground = Ground(dem, dem_unit, dem_crs, given.get("radius_km"), given.get("sea_level_m"))
+    kinds = ["emitter", "freq_mhz", "duty_cycle"] * bool(results)
+    kinds += ["effective_height_m"] * (given["model"] == "p1546" and not dem)
     sites: list[Site] = []
     read: Sequence[str] = ()
     if site_list:
-        sites, read = read_sites(
-            site_list,
-            columns=columns,
-            crs=crs,
-            height_m=tx_height_m,
-            power_w=power_w,
-            ground_m=ground_m if dem else None,
-        )
+        sites, read = ground.read_sites(site_list, kinds, columns, crs, tx_height_m, power_w)
     sites += [parse_site(text, f"site {n}") for n, text in enumerate(typed_sites, len(sites) + 1)]
     if not sites:
         raise ValueError("give a SITES file or --site LAT,LON,HEIGHT_M,POWER_W")
-    settings, case, warnings = _victim(given, results, where)
-    warnings[:0] = read
+    filters = parse_filters(where, **{name: given.pop(name, None) for name in _SHORTHANDS})
+    if results:
+        settings, case, ratios, warnings = _stored(results, sites, filters, given)
+    elif filters:
+        raise ValueError(f"choosing a case by {next(iter(filters))} needs --results")
+    elif {"sir_db", "wanted_dbm"} <= given.keys():
+        settings, case, ratios, warnings = _DEFAULTS | given, {}, None, []
+    else:
+        raise ValueError("give --sir-db and --wanted-dbm, or --results")
     if "time_pct" in model_named(settings["model"]).settings:
         settings.setdefault("time_pct", SETTINGS["time_pct"])
-    places = zip(*((site.lat_deg, site.lon_deg) for site in sites), strict=True)
-    elevation = terrain(*places) if dem else None
-    zone = risk_zone(sites, elevation=elevation, progress=progress, **settings)
-    warnings += zone.warnings
+    elevation = ground.under(sites)
+    with spreading(workers, scheduler) as spread:
+        zone = risk_zone(
+            sites, ratios=ratios, elevation=elevation, spread=spread, progress=progress, **settings
+        )
+    warnings = list(dict.fromkeys([*read, *warnings, *zone.warnings]))
     settings |= case | {"terrain": elevation.name if elevation else "smooth earth"}
     files = write_zone(folder, zone, sites, elevation, settings, warnings)
     return ZoneMap(zone, sites, settings, files, warnings)
 
 
-def _victim(
-    given: dict[str, Any], results: Path | None, where: Sequence[str]
-) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
-    """The arguments of the zone, the labels of the stored case, and warnings about that."""
-    filters = {name: given.pop(name) for name in _SHORTHANDS if name in given}
-    for text in where:
-        column, equals, value = text.partition("=")
-        if not equals:
-            raise ValueError(f"--where must be COLUMN=VALUE, got {text!r:.60}")
-        filters[column] = value
-    if results is None:
-        if filters:
-            raise ValueError(f"choosing a case by {next(iter(filters))} needs --results")
-        if not {"sir_db", "wanted_dbm"} <= given.keys():
-            raise ValueError("give --sir-db and --wanted-dbm, or --results")
-        return _DEFAULTS | given, {}, []
+def _stored(
+    results: Path, sites: Sequence[Site], filters: dict[str, str], given: dict[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any], list[Ratio] | None, list[str]]:
+    """The arguments of the zone, the labels of the first site's case, the ratios, and warnings."""
     if "sir_db" in given:
         raise ValueError("give --sir-db or --results, not both")
-    from campaigns.results.measured import open_results  # h5py is slow to import
-    from campaigns.results.rows import distance_row
+    from campaigns.maps.stored_ratios import answer_rows, site_ratios  # h5py is slow to import
+    from campaigns.results.measured import open_results
+    from campaigns.results.rows import case_row, distance_row
 
     stored = open_results(results)
     rows = [
-        distance_row(answer, scenario) | {"warnings": answer.warnings}  # not the stored path's
+        distance_row(answer, scenario)
+        | {"warnings": answer.warnings, "answer": answer}  # not the path's
         for answer in stored.answers()
         for scenario in stored.scenarios
     ]
-    supplied, case, warnings = choose_case(rows, filters, given)
+    own_kinds = any(site.emitter or site.freq_mhz for site in sites)
+    if own_kinds and rows:  # the sites choose among the interferers, and their offsets
+        rows = filtered(rows, {key: text for key, text in filters.items() if key != "measure"})
+        first = next((row for row in rows if row["required_sir_db"] is not None), rows[0])
+        require_one(rows, ["snr_db"])
+        rows = [row for row in rows if row["answer"] is first["answer"]]
+    supplied, case, warnings = choose_case(rows, {} if own_kinds else filters, given)
+    labels = case_row((chosen := filtered(rows, {} if own_kinds else filters)[0]["answer"]).case)
+    ratios = None
+    if own_kinds or len(sites) > 1 or any(site.duty_cycle for site in sites):
+        if chosen.case.offset_choice != "given":
+            del labels["offset_khz"]
+        wanted = {key: filters[key] for key in labels if key in filters}
+        wanted |= {key: str(labels[key]) for key in (["snr_db"] if own_kinds else labels)}
+        ratios, _, more = site_ratios(stored, answer_rows(stored, wanted), sites, wanted)
+        said = {f"{chosen.case.interferer}: {text}" for text in warnings}
+        warnings = more if own_kinds else warnings + [text for text in more if text not in said]
+    if own_kinds:
+        case = {
+            key: case[key]
+            for key in ("victim", "snr_db", "receiver", "channel", "criterion", "source")
+        }
     if not stored.complete:
         warnings.append("the campaign is not finished, so the required SIR may still change")
     if "wanted_dbm" in given:
         warnings.append("the required SIR holds for the simulated C/N, which wanted_dbm may change")
-    return supplied | given, case, warnings
+    return supplied | given, case, ratios, warnings

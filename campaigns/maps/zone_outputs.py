@@ -4,21 +4,22 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import shapely
-
-from campaigns.maps.gis_files import Feature, write_geojson, write_kml
-from campaigns.maps.map_plot import Layer, Marker, plot_map
+from campaigns.maps.features import area_features, markers, site_features
+from campaigns.maps.gis_files import write_geojson, write_kml
+from campaigns.maps.map_plot import Layer, plot_map
 from campaigns.report.plots.style import COLOURS
 from protection.zones.elevation import ElevationModel
-from protection.zones.grid import unwrapped_deg
-from protection.zones.outlines import outline
 from protection.zones.risk import Zone
 from protection.zones.sites import Site
 
 
+def rounded_km2(area_km2: float) -> str:
+    return f"{float(f'{area_km2:.3g}'):.12g} km2"
+
+
 def area_text(zone: Zone) -> str:
     bound = "at least " * bool(zone.truncated or zone.unknown.any())
-    return f"{bound}{float(f'{zone.area_km2:.3g}'):.12g} km2"
+    return f"{bound}{rounded_km2(zone.area_km2)}"
 
 
 def write_zone(
@@ -34,23 +35,7 @@ def write_zone(
     if zone.unknown.any():
         layers.append(Layer("unknown", zone.unknown, COLOURS[0]))
     shared = {**settings, "warnings": " | ".join(warnings)}
-    features = [
-        Feature(
-            name=label,
-            geometry=outline(zone.grid, mask),
-            properties={"area_km2": zone.grid.area_km2(mask), **shared},
-            colour=colour,
-        )
-        for label, mask, colour in layers
-    ]
-    features += [
-        Feature(
-            name=site.name,
-            geometry=shapely.Point(float(unwrapped_deg(site.lon_deg, 0)), site.lat_deg),
-            properties={key: getattr(site, key) for key in ("height_m", "power_w", "gain_dbi")},
-        )
-        for site in sites
-    ]
+    features = area_features(zone.grid, layers, shared) + site_features(sites)
     time = f", {settings['time_pct']:g} % of time" if "time_pct" in settings else ""
     title = (
         f"Reception at risk in {area_text(zone)}\n{settings['model']}{time}, "
@@ -62,6 +47,6 @@ def write_zone(
     files = [folder / f"zone.{suffix}" for suffix in ("geojson", "kml", "png", "svg")]
     write_geojson(files[0], features)
     write_kml(files[1], features, title=title.splitlines()[0])
-    markers = [Marker(site.name, site.lat_deg, site.lon_deg) for site in sites]
-    plot_map(files[2], zone.grid, layers, title=title, elevation=elevation, markers=markers)
+    marked = {"Transmitter": markers(sites)}
+    plot_map(files[2], zone.grid, layers, title=title, elevation=elevation, markers=marked)
     return files

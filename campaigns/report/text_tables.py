@@ -29,6 +29,7 @@ _CASE: Columns = {
     "Measure": lambda row: row["measure"],
 }
 _IF_VARIED: Columns = {
+    "Reception": lambda row: row["reception"] or "",
     "Receiver": lambda row: row["receiver"],
     "Injection": lambda row: row["injection"],
     "Mask": lambda row: row["mask"],

@@ -11,6 +11,7 @@ _SETUP_PHRASES = {
     "channel": "{}",
 }
 _CASE_PHRASES = _SETUP_PHRASES | {
+    "reception": "{} reception",
     "snr_db": "C/N {:g} dB",
     "freq_mhz": "{:g} MHz",
     "doppler_hz": "Doppler {:g} Hz",
@@ -43,6 +44,10 @@ _SCENARIO_PHRASES = {
     "loss_1km_db": "{:g} dB at 1 km",
     "exponent": "exponent {:g}",
     "obstacle_radius_m": "radius {:g} m",
+    "clutter": "{}",
+    "clutter_height_m": "clutter {:g} m",
+    "effective_height_m": "effective {:g} m",
+    "sea": "{} sea",
     "profile": "{}",
 }
 

@@ -67,7 +67,7 @@ def _answer(ratio: MeasuredRatio, file_name: str) -> Answer:
     }
     case = Case(
         **{key: row[key] for key in ("victim", "interferer", "snr_db", "offset_khz")},
-        **{key: row[key] for key in ("doppler_hz", "echo_guard_pct")},
+        **{key: row[key] for key in ("doppler_hz", "echo_guard_pct", "reception")},
         **labels,
         measure=row["measure"] or _UNSTATED,
         receiver=row["receiver"] or "measured",

@@ -47,7 +47,7 @@ def _unfinished(row: Row) -> bool:
 def published_rows(distances: Sequence[Row]) -> list[Row]:
     """Every cell, with ours. `ours_km` is uncapped; "none" if none is needed, inf if none helps."""
     ours, cells = (
-        {_row_key(row): row for row in distances if not _unfinished(row)},
+        {_row_key(row): row for row in distances if not (_unfinished(row) or row.get("reception"))},
         published_cells(),
     )
     air_sir_db = {

@@ -1,5 +1,7 @@
 """A campaign's counts, and the tables derived from them."""
 
+import json
+import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -64,6 +66,13 @@ class Record:
         """An output must not take the place of the measured table."""
         if self.measured and path.exists() and path.samefile(self.campaign["source"]["path"]):
             raise ValueError(f"{path} is the measured table itself: choose another output")
+
+    @property
+    def own_victims(self) -> dict[str, dict[str, Any]]:
+        """The tables by which the campaign defined victims."""
+        source = self.campaign["source"]
+        parse = {"toml": tomllib.loads, "json": json.loads}.get(source["format"])
+        return parse(source["text"]).get("victims", {}) if parse else {}
 
     @property
     def scenarios(self) -> list[Scenario]:

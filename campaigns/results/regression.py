@@ -30,6 +30,7 @@ _NUMBERS = (
     "measure",
     "nets",
     "duty_cycle",
+    "reception",
 )
 
 

@@ -38,7 +38,10 @@ def _labels(case: Case) -> Row:
 
 
 def _question(case: Case) -> Row:
-    return {name: getattr(case, name) for name in ("measure", "criterion", "nets", "duty_cycle")}
+    return {
+        name: getattr(case, name)
+        for name in ("measure", "criterion", "nets", "duty_cycle", "reception")
+    }
 
 
 def case_row(case: Case) -> Row:

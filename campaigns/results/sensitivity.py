@@ -17,7 +17,7 @@ _SIMULATED = {
     "snr_db": "C/N",
     "measure": "Measure",
 }
-_FIXED = ("victim", "interferer", "criterion", "nets", "duty_cycle", "freq_mhz")
+_FIXED = ("victim", "interferer", "criterion", "nets", "duty_cycle", "freq_mhz", "reception")
 _ALWAYS_NAMED = ("receiver", "mask")
 _GROUND_MODELS = [("plane-earth", None), ("spherical", None), ("p1812", 50), ("p1812", 1)]
 _AIR_MODELS = [("free-space", None), ("p528", 50), ("p528", 1)]

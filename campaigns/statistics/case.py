@@ -31,6 +31,7 @@ class Case:
     doppler_hz: float | None
     echo_guard_pct: float | None = None
     snr_db: float
+    reception: str | None = None  # with one, levels are those of an isotropic antenna outdoors
     criterion: str
     measure: str
     nets: int

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from propagation.model import Model
+from propagation.model import Model, profile_landmarks_km
 from propagation.path import Path
 from propagation.profile import SEA
 
 if TYPE_CHECKING:
     from propagation.cuts import Cuts
 
-_LANDMARKS = 4000
 _COARSE_KM = 2.0
 _P1812_LIMITS = {
     "freq_mhz": (30, 6000),
@@ -22,15 +21,6 @@ _P1812_LIMITS = {
     "distance_km": (0.25, 3000),
 }
 _CLIMATE = ("pol", "ground", "time_pct", "delta_n", "lat_deg", "profile")
-
-
-def _landmarks_km(path: Path) -> np.ndarray:
-    """Every point of the profile, since a hilltop is a dip in the loss, and some between."""
-    if path.profile is None:
-        return np.empty(0)
-    count = len(path.profile.distance_km)
-    places = np.linspace(0, count - 1, (count - 1) * -(-_LANDMARKS // count) + 1)
-    return np.interp(places, np.arange(count), path.profile.points[:, 0])
 
 
 def _model(name: str, description: str, module: str, **more: Any) -> Model:
@@ -52,8 +42,9 @@ def _model(name: str, description: str, module: str, **more: Any) -> Model:
         description=description,
         loss_db=loss_db,
         terrain_loss_db=terrain_loss_db,
-        landmarks_km=_landmarks_km,
+        landmarks_km=profile_landmarks_km,
         search_km=(1e-3, 3000),
+        takes_short_profiles=module != "edges",
         **more,
     )
 

@@ -18,6 +18,12 @@ NEAREST_KM = 1e-3
 _FINEST_STEP_KM = 0.03  # finer rasters would cost time and make every ditch an obstacle
 
 
+def point_counts(start: np.ndarray, ends: np.ndarray, length_km: np.ndarray) -> np.ndarray:
+    """Of each profile: about one for each cell of the raster that it crosses."""
+    steps = np.fmin(np.hypot(*(ends - start).T), length_km / _FINEST_STEP_KM)
+    return np.maximum(np.ceil(steps), 2).astype(np.int64) + 1
+
+
 def terrain_losses_db(
     loss_db: Callable[[Path, Cuts], np.ndarray],
     path: Path,
@@ -36,8 +42,7 @@ def terrain_losses_db(
     middles = np.column_stack(elevation.grid.row_column(middle_lat, middle_lon))
     ends = np.column_stack(elevation.grid.row_column(lat_deg, lon_deg))
     length_km = np.maximum(length_m / 1e3, NEAREST_KM)
-    steps = np.minimum(np.hypot(*(ends - start).T), length_km / _FINEST_STEP_KM)
-    counts = np.maximum(np.ceil(steps), 2).astype(np.int64) + 1
+    counts = point_counts(start, ends, length_km)
 
     losses_db = np.full(len(lat_deg), np.nan)
     wanted = np.flatnonzero(np.isfinite(elevation.heights_at_m(lat_deg, lon_deg)))

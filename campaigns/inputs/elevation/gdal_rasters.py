@@ -9,7 +9,7 @@ import functools
 import math
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +51,18 @@ _CELLS_AT_ONCE = 4_000_000
 
 
 def read(path: Path, head: bytes, stated: Stated) -> list[Tile] | None:
+    def in_metres(raster: Any, grid: Grid) -> tuple[float, str]:
+        unit, how = _unit(path, raster, grid, stated)
+        return UNITS_M[unit], f"{unit}{how}"
+
+    tile = read_band(path, head, stated, in_metres)
+    return [tile] if tile else None
+
+
+def read_band(
+    path: Path, head: bytes, stated: Stated, unit_of: Callable[[Any, Grid], tuple[float, str]]
+) -> Tile | None:
+    """Of any quantity. `unit_of` gives the factor to the wanted unit, and the file's own unit."""
     driver = next((key for key, (_, mark) in _LAYOUTS.items() if re.match(mark, head)), None)
     if driver is None:
         return None
@@ -62,10 +74,10 @@ def read(path: Path, head: bytes, stated: Stated) -> list[Tile] | None:
             )
         if driver == "AAIGrid" and math.prod(raster.shape) > MAX_CELLS:
             raise ValueError(f"an ASCII grid may have {MAX_CELLS} cells; convert it to GeoTIFF")
-        unit, how = _unit(path, raster, grid, stated)
-        scale, offset = (UNITS_M[unit] * each[0] for each in (raster.scales, raster.offsets))
+        factor, unit = unit_of(raster, grid)
+        scale, offset = (factor * each[0] for each in (raster.scales, raster.offsets))
         read_m = functools.partial(_read_m, path, driver, raster.nodata, scale, offset)
-    return [Tile(path.name, _LAYOUTS[driver][0], grid, f"{unit}{how}", read_m)]
+    return Tile(path.name, _LAYOUTS[driver][0], grid, unit, read_m)
 
 
 @contextlib.contextmanager
@@ -106,7 +118,7 @@ def _grid(raster: Any, stated: Stated) -> Grid:
     if to_map.b or to_map.d:
         raise ValueError("it is rotated; warp it to a north-up grid")
     if raster.count != 1:
-        raise ValueError(f"it has {raster.count} bands; an elevation model has one, of heights")
+        raise ValueError(f"it has {raster.count} bands, but must have one")
     system = load_crs(raster.crs.to_wkt() if raster.crs else str(stated.crs))
     if stated.crs and raster.crs and system.to_2d().to_epsg() != load_crs(stated.crs).to_epsg():
         raise ValueError(f"it is in {system.name}; drop --dem-crs")

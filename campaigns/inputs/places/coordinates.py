@@ -9,7 +9,7 @@ import numpy as np
 
 from campaigns.inputs.columns import Rank
 from campaigns.inputs.numerals import is_number
-from campaigns.inputs.places import angles, grids
+from campaigns.inputs.places import angles, features, grids
 from campaigns.inputs.tables import Column, Row, Sheet, Table
 from campaigns.inputs.units import words
 from campaigns.inputs.validation import located
@@ -123,6 +123,9 @@ def name_parts(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
     if len(beside) == len(_NAMES):
         for side, n in beside.items():
             names[n] = f"{side} hemisphere"
+    if headings[0] == features.X:  # attributes that repeat the geometry are not its rivals
+        rivals = [column for column in COLUMNS if column.name in (*grids.AXES, "crs")]
+        names[2:] = ["" if any(c.match(name).rank for c in rivals) else name for name in names[2:]]
     return names
 
 

@@ -30,6 +30,13 @@ def load_crs(name: str) -> Any:
     return system
 
 
+def crs_of(stated: str, option: str | None) -> str:
+    """Of a map file. One that states none is taken to be in WGS 84, unless the user knows more."""
+    if option and stated != "EPSG:4326" and load_crs(option) != load_crs(stated):
+        raise ValueError(f"the file is in {stated}; drop --crs")
+    return option or stated
+
+
 def table_crs(table: Table, option: str | None) -> Any:
     texts = [table.headings[name].text for name in AXES]
     texts += [" ".join(row.cells) for row in table.titles]

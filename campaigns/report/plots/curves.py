@@ -31,7 +31,16 @@ from campaigns.statistics.case import Case
 _LINES: dict[str, Any] = {"worst": "-", "mean": "--", "hopping": "-."}
 _MAX_PANELS = 2
 _MAX_TRACES = 14
-_SPLIT_BY = ("channel", "waveform", "mask", "receiver", "criterion", "duty_cycle", "nets")
+_SPLIT_BY = (
+    "channel",
+    "waveform",
+    "mask",
+    "receiver",
+    "criterion",
+    "duty_cycle",
+    "nets",
+    "reception",
+)
 _QUANTITIES = {
     "inner": "Bit error probability before the outer code",
     "output": "Bit error probability",

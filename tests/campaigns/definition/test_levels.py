@@ -15,6 +15,15 @@ def test_the_three_ways_to_give_a_level_agree():
     assert field.snr_db == pytest.approx(40 - 46.02 - 77.2 + 2.15 + 106.1, abs=0.03)
 
 
+def test_a_mode_of_reception_puts_the_listener_at_the_edge_of_its_coverage():
+    # The planning example: 36.4 dBuV/m at 200 MHz is the least for 256-QAM 2/3 on a roof,
+    # before 2 dB of man-made noise.
+    roof = {"victim": "dvbt2-v21", "reception": "fixed", "centre_mhz": 200}
+    edge = case(**roof)
+    assert edge.noise_dbm + edge.snr_db == pytest.approx(38.4 - 46.02 - 77.2, abs=0.1)
+    assert case(**roof, wanted_dbuv_m=48.4).snr_db == pytest.approx(edge.snr_db + 10, abs=0.1)
+
+
 def test_a_channel_name_sets_the_frequency_and_so_the_hits():
     assert [CENTRES_MHZ[name] for name in ("5A", "11N", "13F", "5", "12")] == [
         174.928,
@@ -35,6 +44,7 @@ def test_a_channel_name_sets_the_frequency_and_so_the_hits():
         ({"wanted_dbm": 40}, "check its unit"),
         ({"snr_db": 10, "rf_channel": "14A"}, "rf_channel"),
         ({"snr_db": 10, "rf_channel": "12A", "centre_mhz": 200}, "not both"),
+        ({"reception": "fixed", "wanted_dbuv_m": 50, "antenna_gain_dbi": 3}, "its own antenna"),
         ({"snr_db": 10, "antenna_gain_dbi": 3}, "only converts"),
     ],
 )

@@ -1,4 +1,3 @@
-import os
 import re
 import shutil
 from xml.etree import ElementTree
@@ -6,9 +5,8 @@ from xml.etree import ElementTree
 import pytest
 
 import campaigns
-from tests.support import read_csv
+from tests.support import HOSTILE, assert_alone_and_quiet, read_csv
 
-HOSTILE = "=1+<img src=/x onerror=alert(1)>$\\frac$[red]../'\"</script>"
 STUDY = {"victim": "dab", "snr_db": 12, "interferer": HOSTILE, "criterion": 1e-2, "offset_khz": 0}
 
 
@@ -48,23 +46,6 @@ def test_report_writes_the_same_page_again_and_drops_stale_plots(cli, folder, tm
     } | {"mine.png"}
 
 
-@pytest.fixture
-def browser():
-    if not (shutil.which("chromedriver") or os.environ.get("CI")):
-        pytest.skip("needs chromium and chromedriver")
-    from selenium import webdriver
-
-    options = webdriver.ChromeOptions()
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync"
-    for flag in flags.split() + ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0):
-        options.add_argument(f"--{flag}")
-    options.binary_location = shutil.which("chromium") or ""
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
-        yield driver
-
-
 def test_the_page_works_alone_and_its_filters_filter(browser, folder, tmp_path):
     from selenium.webdriver.support.select import Select
 
@@ -86,20 +67,7 @@ def test_the_page_works_alone_and_its_filters_filter(browser, folder, tmp_path):
     assert browser.execute_script(
         "return [...document.images].every(image => image.naturalWidth > 0)"
     )
-    assert browser.get_log("browser") == []
-    asked = [
-        entry["message"]
-        for entry in browser.get_log("performance")
-        if '"Network.requestWillBeSent"' in entry["message"]
-    ]
-    urls = [
-        re.search(r'"request":.*?"url":"([^"]*)"', text)[1]
-        for text in asked
-        if "report.html" in text
-    ]
-    assert {url for url in urls if not url.startswith("data:")} == {
-        (tmp_path / "report.html").as_uri()
-    }
+    assert_alone_and_quiet(browser, tmp_path / "report.html")
 
 
 def test_init_writes_a_campaign_that_loads_and_never_overwrites(cli, tmp_path):

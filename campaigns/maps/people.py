@@ -1,0 +1,46 @@
+"""How many people a coverage map covers, and how many lose the broadcast."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from campaigns.inputs.population import Places, Raster
+from protection.zones.coverage import Coverage, Fates
+from protection.zones.scene import Spread, judge_places
+
+
+class People(NamedTuple):
+    counts: dict[str, float]
+    per_cell: np.ndarray  # [row, column] of the map
+    warnings: list[str]
+
+
+def count_people(population: Places | Raster, found: Coverage, spread: Spread) -> People:
+    """A place is judged at its own position, and a raster's people by their cells."""
+    grid, verdicts, fates = found.grid, found.verdicts, found.fates
+    if isinstance(population, Raster):
+        per_cell, warnings = population.on(grid)
+        people = per_cell
+    else:
+        places = np.array(grid.row_column(population.lat_deg, population.lon_deg))
+        inside = ((places >= 0) & (places < np.reshape(grid.shape, (2, 1)))).all(axis=0)
+        if not inside.any():
+            raise ValueError(
+                "none of the places with people lies on the map; check their positions"
+            )
+        people, per_cell, warnings = (
+            population.people[inside],
+            np.zeros(grid.shape),
+            list(population.warnings),
+        )
+        np.add.at(per_cell, tuple(places[:, inside].astype(int)), people)
+        if outside := population.people[~inside].sum():
+            warnings.append(f"{outside:.0f} people live outside the map, and are not counted")
+        verdicts = judge_places(
+            found.scene, population.lat_deg[inside], population.lon_deg[inside], spread
+        )
+        fates = Fates.of(verdicts, found.scene.reception.location_pct)
+    counts = {f"{name}_people": people[mask].sum() for name, mask in fates._asdict().items()}
+    counts["map_people"] = people.sum()
+    counts["expected_lost_people"] = (people * (verdicts.served - verdicts.still_served)).sum()
+    return People({key: float(count) for key, count in counts.items()}, per_cell, warnings)

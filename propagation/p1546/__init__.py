@@ -1,0 +1,57 @@
+"""ITU-R P.1546-6: the curves of broadcast planning, for 50 % of locations."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from propagation.model import Model, profile_landmarks_km
+from propagation.path import Path
+
+if TYPE_CHECKING:
+    from propagation.cuts import Cuts
+
+
+def _terrain_loss_db(path: Path, cuts: "Cuts") -> np.ndarray:
+    from propagation.p1546 import field, terrain
+
+    return field.loss_db(path, terrain.measure(path, cuts))
+
+
+def _loss_db(path: Path, distance_km: np.ndarray) -> np.ndarray:
+    from propagation.cuts import batches
+    from propagation.p1546 import field, terrain
+
+    if path.profile is None:
+        return field.loss_db(path, terrain.assume(path, distance_km))
+    return np.concatenate([_terrain_loss_db(path, cuts) for cuts in batches(path, distance_km)])
+
+
+def _cautions(path: Path, distance_km: float) -> list[str]:
+    found = []
+    if path.rx_height_m > max(path.tx_height_m, path.effective_height_m or 0, 10):
+        found.append("p1546 takes the transmitter for the higher antenna: swap the heights")
+    if path.ground not in ("average", "sea"):
+        found.append(f"p1546 knows only land and sea, so ground {path.ground} counts as land")
+    if path.profile and path.effective_height_m is not None:
+        found.append("p1546 takes the effective height from the profile, not effective_height_m")
+    return found
+
+
+MODELS = (
+    Model(
+        name="p1546",
+        description="ITU-R P.1546-6: the curves of broadcast planning, for 1 to 50 % of the time",
+        loss_db=_loss_db,
+        terrain_loss_db=_terrain_loss_db,
+        settings=(
+            *("ground", "time_pct", "clutter", "clutter_height_m"),
+            *("effective_height_m", "sea", "profile"),
+        ),
+        limits={"freq_mhz": (30, 4000), "tx_height_m": (1, 3000), "rx_height_m": (1, 3000)},
+        cautions=_cautions,
+        landmarks_km=profile_landmarks_km,
+        search_km=(1e-3, 1000),
+        takes_short_profiles=True,
+        has_troposphere=True,
+    ),
+)
