@@ -20,6 +20,7 @@ from protection.zones.risk import risk_zone
 from protection.zones.sites import Site
 
 SIDE, BROADCASTS, INTERFERERS = 1000, 3, 10
+RATIOS = "victim,interferer,snr_db,required_sir_db\ndab,saturn,12,12\ndab,saturn,30,8\n"
 
 
 def mirrored() -> ElevationModel:
@@ -60,8 +61,8 @@ def main() -> None:
         def spent_s(cells: int, **more: object) -> tuple[float, float]:
             start = time.process_time(), time.perf_counter()
             campaigns.coverage(
-                folder / "broadcasts.csv", interferers=folder / "radios.csv", sir_db=9,
-                reception="portable", dem=folder / "hills.tif", cells=cells, **more,
+                folder / "broadcasts.csv", interferers=folder / "radios.csv",
+                reception="portable", dem=folder / "hills.tif", cells=cells, **{"sir_db": 9} | more,
             )  # fmt: skip
             return time.process_time() - start[0], time.perf_counter() - start[1]
 
@@ -71,17 +72,20 @@ def main() -> None:
         risk_zone(sites, model="p1812", elevation=hills, cells=40_000, **budget)
         exact_us = 1e6 * (time.process_time() - start_s) / (40_000 * len(sites))
         print(f"zone, p1812, exact paths: {exact_us:.1f} us of CPU time a path")
-        for model in ("p1546", "p1812"):
-            spent_s(100, model=model)
-            for label, more in ("no variability", {"location_sigma_db": 0}), ("5.5 dB", {}):
-                tenth_s, _ = spent_s(SIDE**2 // 10, model=model, **more)
-                cpu_s, wall_s = spent_s(SIDE**2, model=model, **more)
-                print(
-                    f"coverage, {model}, {label}: {cpu_s / len(sites):.1f} us a path, "
-                    f"{exact_us * len(sites) / cpu_s:.1f} times as fast; {cpu_s / tenth_s:.1f} "
-                    f"times a tenth of the cells; {wall_s:.0f} s on {cpu_s / wall_s:.1f} cores"
-                )
-        spent_s(SIDE**2, location_sigma_db=0, output=folder / "map")
+        (folder / "ratios.csv").write_text(RATIOS)
+        for label, more in {
+            "p1546": {"output": folder / "map"},
+            "p1812": {"model": "p1812"},
+            "p1546, a ratio by C/N": {"sir_db": None, "results": folder / "ratios.csv"},
+        }.items():
+            spent_s(100, **more)
+            tenth_s, _ = spent_s(SIDE**2 // 10, **more)
+            cpu_s, wall_s = spent_s(SIDE**2, **more)
+            print(
+                f"coverage, {label}: {cpu_s / len(sites):.1f} us a path, "
+                f"{exact_us * len(sites) / cpu_s:.1f} times as fast; {cpu_s / tenth_s:.1f} "
+                f"times a tenth of the cells; {wall_s:.0f} s on {cpu_s / wall_s:.1f} cores"
+            )
     print(
         f"peak, with the files: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB"
     )

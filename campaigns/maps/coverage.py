@@ -204,7 +204,9 @@ def coverage(
     result = CoverageResult(
         **{f"{name}_km2": grid.area_km2(mask) for name, mask in found.fates._asdict().items()},
         expected_lost_km2=float(
-            (grid.cell_areas_km2 * (verdicts.served - verdicts.still_served)).sum()
+            (grid.cell_areas_km2 * (verdicts.served - verdicts.still_served))[
+                found.fates.covered
+            ].sum()
         ),
         map_km2=float(grid.cell_areas_km2.sum()),
         **counted.counts if counted else {},

@@ -31,7 +31,7 @@ def headline(result: Mapping[str, Any]) -> list[str]:
     lines = [f"Covered: {bound}{amount('covered')}"]
     if result["interferers"]:
         share = 100 * result["lost_km2"] / (result["covered_km2"] or 1)
-        lines.append(f"Lost to interference: {bound}{amount('lost')}, or {share:.3g} % of the area")
+        lines.append(f"Lost: {bound}{amount('lost')}, or {share:.3g} % of the area")
     return lines
 
 

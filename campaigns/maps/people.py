@@ -42,5 +42,7 @@ def count_people(population: Places | Raster, found: Coverage, spread: Spread) -
         fates = Fates.of(verdicts, found.scene.reception.location_pct)
     counts = {f"{name}_people": people[mask].sum() for name, mask in fates._asdict().items()}
     counts["map_people"] = people.sum()
-    counts["expected_lost_people"] = (people * (verdicts.served - verdicts.still_served)).sum()
+    counts["expected_lost_people"] = (people * (verdicts.served - verdicts.still_served))[
+        fates.covered
+    ].sum()
     return People({key: float(count) for key, count in counts.items()}, per_cell, warnings)

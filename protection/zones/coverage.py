@@ -81,7 +81,7 @@ def broadcast_coverage(
     require_within("min_wanted_dbm", min_wanted_dbm, -200, 50)
     ours, theirs = model_named(model), model_named(interferer_model or model)
     extent.check(broadcasts, ours, elevation, sea_level_m, radius_km, cells)
-    if interferers:
+    if interferers and theirs.terrain_loss_db:
         extent.check(interferers, theirs, elevation, sea_level_m, radius_km, cells)
     settings |= {"freq_mhz": freq_mhz, "rx_height_m": reception.rx_height_m}
     sent = [replace(Source.of(site, ours, settings), harmless_beyond=True) for site in broadcasts]
@@ -124,6 +124,8 @@ def broadcast_coverage(
         * (not covered.any()),
     ]
     if heard:
+        ignored = f"{theirs.name} ignores the terrain, and takes heights from a smooth earth"
+        warnings += [ignored] * bool(elevation and not theirs.terrain_loss_db)
         warnings += extent.path_warnings(
             heard, found.culprit[lost], found.culprit_km[lost], smooth=smooth
         )

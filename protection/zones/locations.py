@@ -2,7 +2,7 @@
 
 Each site's level is log-normal, and independent of those from other positions. A building's loss is
 common to all. The strongest broadcasts' common part is integrated exactly, and the rest is averaged
-over fixed quasi-random points, so the answer is smooth and repeatable.
+over fixed quasi-random points, so the answer is repeatable.
 """
 
 import functools
@@ -14,11 +14,13 @@ import numpy as np
 from propagation.jit import kernel
 from protection.zones.ratios import Tables, load
 
-_POINTS, _DIMENSIONS, _LEVELS = 4096, 200, 1024
-_FEWEST_POINTS, _POINTS_FOR_EACH_TERM = 64, 128
-_ENOUGH = 0.003  # as the standard error of random points, which is more than that of ours
-_SURE_SIGMAS = 3.6
-_NEGLIGIBLE = 2e-3  # of the wanted power, or of the allowed errors
+_POINTS, _DIMENSIONS = 2048, 200
+_FEWEST_POINTS, _POINTS_FOR_EACH_TERM = 64, 96
+_ENOUGH = 0.006  # as the standard error of random points, which is three times that of ours
+_SIGMAS, _STEPS_PER_SIGMA = 4, 64  # of the normal distribution's table
+_SURE_SIGMAS, _UNLUCKY_SIGMAS = 3.6, 2.3
+_NEGLIGIBLE = 2e-3  # of the wanted power
+_NEGLIGIBLE_LOAD = 0.3  # of all interferers that are left out, at an unlucky location
 _STRONG = 0.3  # of the strongest broadcast's power
 _SCAN = 32
 _DB = math.log(10) / 10
@@ -36,14 +38,32 @@ class Needs(NamedTuple):
     building_sigma_db: float
 
 
-@functools.cache
-def deviates() -> tuple[np.ndarray, np.ndarray]:
-    """Normal ones: [point, dimension], and those that part equal shares."""
-    from scipy.special import ndtri
+class Draws(NamedTuple):
+    """[point, dimension]. The building has dimension 1, and the interferers the even ones."""
+
+    db: np.ndarray
+    gains: np.ndarray
+    normal: np.ndarray  # the distribution function
+
+
+@functools.lru_cache(maxsize=4)
+def draws(sigma_db: float, building_sigma_db: float) -> Draws:
+    from scipy.special import ndtr, ndtri
     from scipy.stats import qmc
 
-    points = qmc.Sobol(_DIMENSIONS, seed=0).random(_POINTS)
-    return ndtri(points), ndtri((np.arange(_LEVELS) + 0.5) / _LEVELS)
+    sigmas_db = np.where(np.arange(_DIMENSIONS) == 1, building_sigma_db, sigma_db)
+    db = sigmas_db * ndtri(qmc.Sobol(_DIMENSIONS, seed=0).random(_POINTS))
+    steps = np.arange(-_SIGMAS * _STEPS_PER_SIGMA, _SIGMAS * _STEPS_PER_SIGMA + 1)
+    return Draws(db, np.exp(_DB * db), ndtr(steps / _STEPS_PER_SIGMA))
+
+
+@kernel
+def _below(normal: np.ndarray, sigmas: float) -> float:
+    place = (sigmas + _SIGMAS) * _STEPS_PER_SIGMA
+    if not 0 < place < len(normal) - 1:
+        return 1.0 if place > 0 else 0.0
+    i = int(place)
+    return normal[i] + (place - i) * (normal[i + 1] - normal[i])
 
 
 @kernel
@@ -64,103 +84,97 @@ def _rank(values: np.ndarray, count: int, groups: np.ndarray, ranks: np.ndarray)
 
 
 @kernel
-def _ours(rank: int) -> int:
-    """A broadcast's dimension. The building has 1, and the interferers the even ones."""
-    return 3 + 2 * rank % (_DIMENSIONS - 2)
-
-
-@kernel
-def _fails(tables: Tables, signal: _Signal, others: _Others, gain_db: float) -> bool:
-    gain = math.exp(_DB * gain_db)
+def _excess(tables: Tables, signal: _Signal, others: _Others, log_gain: float) -> float:
+    """The logarithm of the load, at a gain of the common part."""
+    gain = math.exp(log_gain)
     wanted_dbm = math.log(gain * signal[0] + signal[1]) / _DB
     snr_db = wanted_dbm - math.log(gain * signal[2] + signal[3]) / _DB
-    return load(tables, snr_db, wanted_dbm, others[0], others[1], others[2]) > 1
+    return math.log(load(tables, snr_db, wanted_dbm, others[0], others[1], others[2]) + 1e-9)
 
 
 @kernel
-def _kept(
-    tables: Tables, signal: _Signal, others: _Others,
-    sigma_db: float, levels: np.ndarray, low: float, high: float,
+def _least(tables: Tables, signal: _Signal, others: _Others, scale: float, floor: float) -> float:
+    """The common part that is just enough, in sigmas from `floor` upwards: by guarded secants."""
+    low, high, slope = -math.inf, math.inf, -scale
+    x, before, was = max(floor, -1.0), 0.0, 0.0
+    for turn in range(20):
+        excess = _excess(tables, signal, others, scale * x)
+        low, high = (x, high) if excess > 0 else (low, x)
+        if high <= floor or low >= _SIGMAS:
+            return x
+        if turn:
+            slope = min((excess - was) / (x - before), -1e-6)
+        before, was, x = x, excess, min(max(x - excess / slope, floor), _SIGMAS)
+        if not low < x < high:
+            x = (max(low, floor) + min(high, _SIGMAS)) / 2
+        if high - low < 0.01 or (turn and abs(x - before) < 0.08 and abs(excess) < 0.5):
+            break
+    return x
+
+
+@kernel
+def _scanned(
+    tables: Tables, signal: _Signal, others: _Others, scale: float,
+    normal: np.ndarray, first: float, last: float,
 ) -> float:  # fmt: skip
-    """Of the locations from `low` to `high`, which have enough signal, those with enough SIR."""
-    floor = min(int(low * _LEVELS), _LEVELS - 1)
-    if signal[2] * signal[1] > signal[0] * signal[3]:  # the C/N falls as the common part rises
-        passed = 0
-        for step in range(_SCAN):
-            level = int((low + (high - low) * (step + 0.5) / _SCAN) * (_LEVELS - 1e-9))
-            passed += not _fails(tables, signal, others, sigma_db * levels[level])
-        return (high - low) * passed / _SCAN
-    first, middle, end = floor, floor, _LEVELS  # most locations pass at once
-    while first < end:
-        if _fails(tables, signal, others, sigma_db * levels[middle]):
-            first = middle + 1
-        else:
-            end = middle
-        middle = (first + end) // 2
-    return max(high - (first / _LEVELS if first > floor else low), 0.0)
+    """The share that passes from `first` to `last` sigmas, where more need not be better."""
+    share, step = 0.0, (last - first) / _SCAN
+    for n in range(_SCAN):
+        if _excess(tables, signal, others, scale * (first + (n + 0.5) * step)) <= 0:
+            share += _below(normal, first + (n + 1) * step) - _below(normal, first + n * step)
+    return share
 
 
 @kernel
 def probabilities(
     useful_mw: np.ndarray, echo_mw: np.ndarray, wanted_groups: np.ndarray,
     levels_dbm: np.ndarray, kinds: np.ndarray, groups: np.ndarray,
-    tables: Tables, needs: Needs, points: np.ndarray, levels: np.ndarray,
+    tables: Tables, needs: Needs, drawn: Draws,
 ) -> np.ndarray:  # fmt: skip
     """[(without, with) the interferers, place]. The powers are [place, site].
 
     The sites of a group stand in one position, and vary together.
     """
-    found, sigma = np.zeros((2, len(useful_mw))), needs.sigma_db
-    reach_db = _SURE_SIGMAS * math.hypot(sigma, needs.building_sigma_db)
+    found, sigma, (db, gains, normal) = np.zeros((2, len(useful_mw))), needs.sigma_db, drawn
+    reach = math.exp(_DB * _SURE_SIGMAS * math.hypot(sigma, needs.building_sigma_db))
+    unlucky = math.exp(_DB * _UNLUCKY_SIGMAS * sigma)
     sent, heard = useful_mw.shape[1], len(kinds)
-    useful, echo = np.empty(sent), np.empty(sent)
-    own_groups, own_ranks = np.empty(sent, np.int64), np.empty(sent, np.int64)
-    medians_dbm, drawn_dbm, weights = np.empty(heard), np.empty(heard), np.empty(heard)
+    useful, echo = np.empty((2, sent))
+    own_groups, own_ranks = np.empty((2, sent), np.int64)
+    medians_dbm, drawn_dbm, weights, needed_mw = np.empty((4, heard))
     kept_kinds, kept_groups, ranks = np.empty((3, heard), np.int64)
     for n in range(len(useful_mw)):
         total_mw, strongest_mw = useful_mw[n].sum(), useful_mw[n].max()
-        if total_mw * math.exp(_DB * reach_db) < needs.least_mw:
+        if total_mw * reach < needs.least_mw:
             continue
-        ours = 0
+        ours = theirs = 0
         for i in range(sent):
             if useful_mw[n, i] + needs.echo_ratio * echo_mw[n, i] > _NEGLIGIBLE * total_mw:
-                useful[ours], echo[ours], own_groups[ours] = (
-                    useful_mw[n, i],
-                    echo_mw[n, i],
-                    wanted_groups[i],
-                )
-                ours += 1
+                useful[ours], echo[ours] = useful_mw[n, i], echo_mw[n, i]
+                own_groups[ours], ours = wanted_groups[i], ours + 1
         positions, strong = _rank(useful, ours, own_groups, own_ranks), 1
         for i in range(ours):
             if useful[i] > _STRONG * strongest_mw:
                 strong = max(strong, own_ranks[i] + 1)
+            own_ranks[i] = 3 + 2 * own_ranks[i] % (_DIMENSIONS - 2)
         # An interferer is left out if it does little even when it is up and the broadcast down.
-        weak_mw = max(
-            total_mw * math.exp(-_DB * 2.3 * sigma), needs.least_mw * math.exp(-_DB * reach_db)
-        )
-        weak_dbm, theirs = math.log(weak_mw) / _DB - 2.3 * sigma, 0
-        din_mw = needs.noise_mw + echo_mw[n].sum() * math.exp(_DB * 2.3 * sigma)
-        lowest_snr_db = math.log(max(weak_mw, needs.least_mw) / din_mw) / _DB
+        weak_mw = max(total_mw / unlucky, needs.least_mw / reach)
+        din_mw = needs.noise_mw + echo_mw[n].sum() * unlucky
+        snr_db = math.log(max(weak_mw, needs.least_mw) / din_mw) / _DB - needs.building_sigma_db
+        weak_dbm = math.log(weak_mw / unlucky) / _DB
         for j in range(heard):
-            share = load(
-                tables,
-                lowest_snr_db - needs.building_sigma_db,
-                weak_dbm,
-                levels_dbm[n, j:],
-                kinds[j:],
-                1,
-            )
-            if share * heard > 100 * _NEGLIGIBLE:
+            share = load(tables, snr_db, weak_dbm, levels_dbm[n, j:], kinds[j:], 1)
+            if share * heard > _NEGLIGIBLE_LOAD:
                 medians_dbm[theirs], weights[theirs] = levels_dbm[n, j], share
+                needed_mw[theirs] = math.exp(
+                    _DB * (levels_dbm[n, j] + tables.alone_db[kinds[j], 0])
+                )
                 kept_kinds[theirs], kept_groups[theirs], theirs = kinds[j], groups[j], theirs + 1
-        terms = (
-            positions
-            - 1
-            + _rank(weights, theirs, kept_groups, ranks)
-            + (needs.building_sigma_db > 0)
-        )
-        most = min(_POINTS_FOR_EACH_TERM * (terms + positions - 1) * (terms + 1) // 2, _POINTS)
-        common_db, count = sigma / math.sqrt(strong), 0
+        terms = positions - 1 + _rank(weights, theirs, kept_groups, ranks)
+        terms += needs.building_sigma_db > 0
+        ranks[:theirs] = 2 * ranks[:theirs] % _DIMENSIONS
+        most = _POINTS_FOR_EACH_TERM * (terms + positions - 1) * (terms + 1) // 2
+        scale, count = _DB * sigma / math.sqrt(strong) + 1e-12, 0
         served = kept = served_squares = kept_squares = 0.0
         for k in range(_POINTS if terms else 1):
             if k >= _FEWEST_POINTS * (1 + (terms > 2)) and k & (k - 1) == 0:
@@ -168,37 +182,45 @@ def probabilities(
                 if k >= most or spread < (_ENOUGH * k) ** 2:
                     break
             count += 1
-            mean = 0.0
-            for rank in range(strong):
-                mean += points[k, _ours(rank)] / strong
-            building_db = needs.building_sigma_db * points[k, 1]
-            moving = moving_echo = rest = rest_echo = 0.0  # with the common part, and not
+            common, indoors = gains[k, 3], gains[k, 1]
+            if strong > 1:
+                common = math.exp(_DB * db[k, 3 : 3 + 2 * strong : 2].sum() / strong)
+            moving = moving_echo = rest = rest_echo = 0.0
             for i in range(ours):
-                deviate = points[k, _ours(own_ranks[i])]
-                if own_ranks[i] < strong:
-                    gain = math.exp(_DB * (building_db + sigma * (deviate - mean)))
+                gain = indoors * gains[k, own_ranks[i]]
+                if own_ranks[i] < 3 + 2 * strong:
+                    gain /= common
                     moving, moving_echo = moving + gain * useful[i], moving_echo + gain * echo[i]
                 else:
-                    gain = math.exp(_DB * (building_db + sigma * deviate))
                     rest, rest_echo = rest + gain * useful[i], rest_echo + gain * echo[i]
             # Enough signal: gain * slope >= lack, for the gain of the common part.
             slope = moving - needs.echo_ratio * moving_echo
             lack = needs.least_mw + needs.echo_ratio * rest_echo - rest
-            low, high = 0.0, 1.0  # as shares of the locations, from the weakest
+            first, last = -float(_SIGMAS), float(_SIGMAS)
             if slope <= 0 < lack:
                 continue
             if slope * lack > 0:
-                edge_db = math.log(lack / slope) / _DB
-                edge = math.erfc(-edge_db / (common_db * math.sqrt(2) + 1e-12)) / 2
-                low, high = (edge, 1.0) if slope > 0 else (0.0, edge)
-            served, served_squares = served + high - low, served_squares + (high - low) ** 2
-            for j in range(theirs):
-                deviate = points[k, 2 * ranks[j] % _DIMENSIONS]
-                drawn_dbm[j] = medians_dbm[j] + building_db + sigma * deviate
-            signal, share = (moving, rest, moving_echo, needs.noise_mw + rest_echo), high - low
-            if theirs:
+                edge = min(max(math.log(lack / slope) / scale, first), last)
+                first, last = (edge, last) if slope > 0 else (first, edge)
+            top = _below(normal, last)
+            share = top - _below(normal, first)
+            served, served_squares = served + share, served_squares + share**2
+            if tables.by_power:
+                lack = -rest
+                for j in range(theirs):
+                    lack += indoors * gains[k, ranks[j]] * needed_mw[j]
+                if lack > 0:
+                    share = min(top - _below(normal, math.log(lack / moving) / scale), share)
+            elif theirs and share:
+                for j in range(theirs):
+                    drawn_dbm[j] = medians_dbm[j] + db[k, 1] + db[k, ranks[j]]
+                signal = moving, rest, moving_echo, needs.noise_mw + rest_echo
                 others = drawn_dbm, kept_kinds, theirs
-                share = _kept(tables, signal, others, common_db, levels, low, high)
+                if moving_echo * rest > moving * signal[3]:  # the C/N falls as the common rises
+                    share = _scanned(tables, signal, others, scale, normal, first, last)
+                else:
+                    share = top - _below(normal, _least(tables, signal, others, scale, first))
+            share = max(share, 0.0)
             kept, kept_squares = kept + share, kept_squares + share**2
         found[0, n], found[1, n] = served / count, kept / count
     return found

@@ -48,6 +48,7 @@ class Tables(NamedTuple):
     snrs_db: np.ndarray
     alone_db: np.ndarray  # [ratio, C/N]
     shares: np.ndarray  # [ratio, C/N, step]: by how far the SIR falls short of that
+    by_power: bool  # whether every ratio is one figure, for powers that add
 
     @classmethod
     def of(cls, ratios: Sequence[Ratio]) -> Self:
@@ -64,7 +65,10 @@ class Tables(NamedTuple):
                 shares[n, k] = 10 ** -(
                     np.interp(wanted_db, sirs_db, np.log10(ratio.counts)) + beyond
                 )
-        return cls(snrs_db, alone_db, shares)
+        by_power = (
+            np.allclose(np.log10(shares), excess_db / 10) and not np.ptp(alone_db, axis=1).any()
+        )
+        return cls(snrs_db, alone_db, shares, bool(by_power))
 
 
 @kernel

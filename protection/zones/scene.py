@@ -134,7 +134,7 @@ def judge(scene: Scene, degrees: Sequence[np.ndarray]) -> Verdicts:
         served, still_served = locations.probabilities(
             useful_mw.T.copy(), echo_mw.T.copy(), _groups(scene.broadcasts),
             theirs_dbm, scene.kinds, _groups(scene.interferers),
-            scene.tables, needs, *locations.deviates(),
+            scene.tables, needs, locations.draws(needs.sigma_db, needs.building_sigma_db),
         )  # fmt: skip
     culprit = np.zeros(count, int)
     if scene.interferers:

@@ -104,10 +104,11 @@ def test_location_probabilities_match_a_plain_monte_carlo(seed):
     levels_dbm = decibels(powers.sum()) - rng.uniform(10, 40, heard) - heard / 2
     own_groups, groups = rng.integers(0, 6, sent), rng.integers(0, 12, heard)
     kinds = rng.integers(0, 2, heard)
+    tables = TABLES if kinds.any() else Tables.of([Ratio.by_power(9)])
     needs = locations.Needs(1.0, 10.0, 10.0, rng.choice([3, 5.5, 8]), rng.choice([0.0, 3.0]))
     found = locations.probabilities(
         (powers - echo)[None], echo[None], own_groups, levels_dbm[None], kinds, groups,
-        TABLES, needs, *locations.deviates(),
+        tables, needs, locations.draws(*needs[3:]),
     )  # fmt: skip
     plain = plain_shares(rng, powers - echo, echo, own_groups, levels_dbm, kinds, groups, needs)
     assert found[:, 0] == pytest.approx(plain, abs=0.01)
