@@ -52,6 +52,22 @@ def write_inputs(folder: Path, hills: ElevationModel) -> list[Site]:
     return sites
 
 
+def trials_against_a_map() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        (tower := Path(name, "tower.csv")).write_text("lat,lon,height_m,erp_w\n59,15,200,10000\n")
+        usual = {"reception": "portable", "sir_db": 9}
+        radios = {"area": (59.2, 15, 20), "radios": 3, "tx_height_m": (3, 15), "power_w": (5, 20)}
+        for label, job, more in (
+            ("a map of the broadcast", campaigns.coverage, {"sir_db": None}),
+            ("its keep-out map", campaigns.coverage, {"keep_out": (15, 20)}),
+            ("100 000 trials of three radios", campaigns.montecarlo, radios | {"trials": 100_000}),
+        ):
+            job(tower, cells=100, **usual | more)
+            start_s = time.perf_counter()
+            job(tower, **usual | more)
+            print(f"smooth earth, {label}: {time.perf_counter() - start_s:.1f} s")
+
+
 def main() -> None:
     hills = mirrored()
     with tempfile.TemporaryDirectory() as name:
@@ -90,6 +106,7 @@ def main() -> None:
         f"peak, with the files: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB"
     )
 
+    trials_against_a_map()
     degrees = hills.grid.lat_lon_deg(*np.random.default_rng(2).uniform(1, SIDE - 1, (2, 20_000)))
     for model in ("p1546", "p1812"):
         errors_db = []

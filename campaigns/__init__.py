@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from campaigns.band_plan.tool import ChannelsResult, channels
     from campaigns.bench.iq_files import IqResult, write_iq
     from campaigns.bench.measuring import MeasureResult, measure
     from campaigns.bench.receiving import ReceiveResult, receive
@@ -11,33 +12,43 @@ if TYPE_CHECKING:
     from campaigns.engine.single_point import BerResult, ber
     from campaigns.inputs.readings import Reading, reading_log
     from campaigns.maps.coverage import CoverageResult, coverage
+    from campaigns.maps.monte_carlo import MonteCarloResult, montecarlo
+    from campaigns.maps.track import TrackResult, track
     from campaigns.report.results import Results, read_results
     from campaigns.results.regression import Comparison, compare
     from campaigns.running import run
 
 __all__ = [
     "BerResult",
+    "ChannelsResult",
     "Comparison",
     "CoverageResult",
     "IqResult",
     "MeasureResult",
+    "MonteCarloResult",
     "Reading",
     "ReceiveResult",
     "Results",
+    "TrackResult",
     "ber",
     "catalogue",
+    "channels",
     "compare",
     "coverage",
     "measure",
+    "montecarlo",
     "read_results",
     "reading_log",
     "receive",
     "run",
+    "track",
     "write_iq",
 ]
 
 _HOMES = {
     "BerResult": "engine.single_point",
+    "ChannelsResult": "band_plan.tool",
+    "channels": "band_plan.tool",
     "Comparison": "results.regression",
     "compare": "results.regression",
     "IqResult": "bench.iq_files",
@@ -53,6 +64,10 @@ _HOMES = {
     "reading_log": "inputs.readings",
     "CoverageResult": "maps.coverage",
     "coverage": "maps.coverage",
+    "MonteCarloResult": "maps.monte_carlo",
+    "montecarlo": "maps.monte_carlo",
+    "TrackResult": "maps.track",
+    "track": "maps.track",
     "run": "running",
     "write_iq": "bench.iq_files",
 }

@@ -43,15 +43,27 @@ def run(
     [('ground', 'distance'), ('air', 'los-limited')]
     """
     loaded, folder = load_campaign(campaign, effort), Path(output_dir)
+    with simulating(folder, workers, scheduler, progress) as simulate:
+        results = simulate(loaded)
+        results.write_report(folder)
+    return results
+
+
+@contextlib.contextmanager
+def simulating(
+    folder: Path,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Callable[[int, int], None] | None,
+) -> Iterator[Callable[[Campaign], Results]]:
+    """Campaigns that run in turn share their batches. The folder's results are the last one's."""
     if scheduler and workers:
         raise ValueError("give workers or scheduler, not both: a cluster has its own workers")
     with (
         cluster_pool(scheduler) if scheduler else local_pool(workers) as pool,
         _sole_writer(folder),
     ):
-        results = _simulate(loaded, folder, pool, progress)
-        results.write_report(folder)
-    return results
+        yield lambda campaign: _simulate(campaign, folder, pool, progress)
 
 
 @contextlib.contextmanager

@@ -31,6 +31,10 @@ PATH = "--model plane-earth --tx-height-m 15 --rx-height-m 3"
 COMMANDS = [
     "ber --victim dab --snr-db 9 --interferer saturn --sir-db 0 --bits 1",
     "compare {stored} {stored} -o {out}",
+    "channels --interferer marlin-500 --freq-mhz 300 --victim dab --criterion 1e-2 -o {out}/plan",
+    "coverage example --cells 400 -o {out}/map",
+    "montecarlo example --area 36.6,-84.2,1 --tx-height-m 3 --power-w 1 --trials 100 --cells 400",
+    "track example {out}/track.csv --power-w 1 --tx-height-m 3 --steps 10 --cells 400 -o {out}/map",
     f"distance --sir-db 9 --wanted-dbm -97 --power-w 20 {PATH}",
     "distances {stored}",
     "init {out}/new.toml",

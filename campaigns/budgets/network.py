@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 import propagation
+from campaigns.budgets import nearby
 from campaigns.budgets.reading import picked, read_source, table_for
 from campaigns.definition.schema import Each, Name, Seed, Table
 from campaigns.engine.pools import local_pool
 from campaigns.inputs.validation import located
 from propagation.crossing import outermost_crossing_km
+from propagation.model import Model
 from propagation.registry import model_named
 from protection.network import Network, Simulator
+from protection.network.channel import TABLE_KM
+from protection.network.neighbour import Neighbour
 from protection.network.sweeps import MAX_NOISE_DB, MAX_SIDE_KM
 
 _NO_LINK_DB = 1000.0
@@ -35,6 +40,15 @@ class _Sweep(Table):
     rx_height_m: float = 3.0
 
 
+class _Transmitter(nearby.Neighbour):
+    interferer_at_km: Annotated[
+        list[Annotated[float, Field(ge=-500, le=500)]], Field(min_length=2, max_length=2)
+    ]
+    interferer_power_w: float | None = None  # radiated
+    interferer_height_m: float = 100.0
+    interferer_model: str = "p1546"
+
+
 NetworkFile = table_for(propagation.Path, table_for(Network, _Sweep), without=["profile"])
 
 
@@ -42,13 +56,40 @@ class NetworkStudy:
     """`find` is "side" or "noise" for the limits, or None for the curves."""
 
     def __init__(self, name: str | None, options: Mapping[str, Any], find: str | None) -> None:
-        table, _, label = read_source("network", name, options)
+        table, folder, label = read_source("network", name, options, [nearby.FREQUENCIES])
         with located(label):
+            own = {key: table.pop(key) for key in _Transmitter.model_fields if key in table}
             self.file = NetworkFile.model_validate(table)
             self._network = picked(Network, self.file)
             self._path = picked(propagation.Path, self.file)
             self._model = model_named(self.file.model)
+            self._transmitter = _Transmitter.model_validate(own) if own else None
+            folders = [Path() if options.get(key) else folder for key in ("campaign", "mask")]
+            self._neighbour, self._cautions = self._placed(*folders)
         self._find = find
+
+    def _placed(
+        self, campaign_folder: Path, mask_folder: Path
+    ) -> tuple[Neighbour | None, list[str]]:
+        """With warnings."""
+        file, sent = self.file, self._transmitter
+        if sent is None:
+            return None, []
+        if sent.centre_mhz is None:
+            raise ValueError("the interferer needs its interferer_mhz or rf_channel")
+        names = sent.definitions(campaign_folder)
+        emission = sent.emission(names, mask_folder, sent.interferer_power_w)
+        offset_hz = np.array([1e6 * (file.freq_mhz - sent.centre_mhz)])
+        lossless_db = emission.lossless_db(offset_hz, 1e3 * file.bandwidth_khz)[0]
+        model, (east_km, north_km) = model_named(sent.interferer_model), sent.interferer_at_km
+        shared = {key: getattr(self._path, key) for key in model.settings}
+        path = propagation.Path(
+            freq_mhz=file.freq_mhz, tx_height_m=sent.interferer_height_m,
+            rx_height_m=file.rx_height_m, **shared,
+        )  # fmt: skip
+        noise_db = lossless_db - _losses_db(model, path, TABLE_KM)
+        warnings = emission.warnings + model.warnings(path, max(math.hypot(east_km, north_km), 1))
+        return Neighbour(east_km=east_km, north_km=north_km, noise_db=noise_db), warnings
 
     @property
     def title(self) -> str:
@@ -57,7 +98,7 @@ class NetworkStudy:
         return (
             f"{file.name}: {file.nodes} nodes of {file.power_w:g} W at {file.freq_mhz:g} MHz and "
             f"{file.speed_m_s:g} m/s, {file.model}{f' ({file.environment})' * preset}"
-        )
+        ) + (f", near {self._transmitter.interferer}" if self._transmitter else "")
 
     def run(self, workers: int | None, progress: Callable[[int, int], None]) -> dict[str, Any]:
         file, rows = self.file, []
@@ -66,10 +107,11 @@ class NetworkStudy:
         with local_pool(workers) as pool:
             simulator = Simulator(
                 self._network,
-                self._loss_db,
+                lambda km: _losses_db(self._model, self._path, km),
                 runs=file.runs,
                 seed=file.seed,
                 mapper=pool.executor.map,
+                neighbour=self._neighbour,
             )
             for done, job in enumerate(jobs):
                 progress(done, len(jobs))
@@ -79,11 +121,13 @@ class NetworkStudy:
                     rows += map(vars, simulator.deliveries(job, noises_db))
         if not self._find:
             rows.sort(key=lambda row: row["noise_db"])
+        more = self._transmitter.model_dump(exclude_none=True) if self._transmitter else {}
+        warnings = [text for row in rows for text in self._warnings(row)]
         return {
             "name": file.name,
             "limits" if self._find else "points": rows,
-            "settings": file.model_dump(exclude_none=True),
-            "warnings": list(dict.fromkeys(text for row in rows for text in self._warnings(row))),
+            "settings": file.model_dump(exclude_none=True) | more,
+            "warnings": list(dict.fromkeys(self._cautions + warnings)),
         }
 
     def _limit(self, simulator: Simulator, given: float) -> dict[str, Any]:
@@ -94,12 +138,6 @@ class NetworkStudy:
         row: dict[str, Any] = {keys[0]: given, "outcome": limit.outcome, keys[1]: limit.value}
         row |= {f"{keys[1]}_low": limit.low, f"{keys[1]}_high": limit.high}
         return row | {"area_km2": row["side_km"] and row["side_km"] ** 2}
-
-    def _loss_db(self, distance_km: np.ndarray) -> np.ndarray:
-        reach_km = self._model.reach_km(self._path)
-        inside_km = np.clip(distance_km, self._model.search_km[0], reach_km)
-        losses_db = propagation.loss_db(self.file.model, self._path, inside_km)
-        return np.where(distance_km > reach_km, _NO_LINK_DB, losses_db)
 
     def _warnings(self, row: Mapping[str, Any]) -> list[str]:
         """The model matters where links break: at their median range, if the square is as large."""
@@ -114,3 +152,10 @@ class NetworkStudy:
         return self._model.warnings(self._path, min(range_km, reach_km)) + cut * (
             range_km > reach_km
         )
+
+
+def _losses_db(model: Model, path: propagation.Path, distance_km: np.ndarray) -> np.ndarray:
+    reach_km = model.reach_km(path)
+    inside_km = np.clip(distance_km, model.search_km[0], reach_km)
+    losses_db = propagation.loss_db(model.name, path, inside_km)
+    return np.where(distance_km > reach_km, _NO_LINK_DB, losses_db)

@@ -1,4 +1,4 @@
-"""The `coverage` command."""
+"""The commands on a broadcast's coverage: `coverage`, `montecarlo` and `track`."""
 
 from pathlib import Path
 from typing import Any
@@ -7,79 +7,89 @@ import click
 
 import campaigns
 from campaigns.cli import options, terminal
-from campaigns.cli.path_options import path_options
+from campaigns.cli.service_options import above_sea, print_result, service
 
 
 @click.command()
-@click.argument("broadcast_sites")
-@click.option("--interferers", type=Path, metavar="SITES")
-@click.option("--sir-db", type=float, help="One protection ratio for all of them.")
-@click.option("--results", type=Path, help="Or take each cell's from stored or measured results.")
-@click.option("--victim", help="The broadcast's mode.  [default: the results', or dab]")
-@click.option("--interferer", help="Among the results, for sites that name no emitter.")
-@click.option("--measure", help="Among the results, for hoppers.")
-@click.option("--where", multiple=True, metavar="COLUMN=VALUE", help="Any label of a result.")
-@click.option("--reception", metavar="fixed|portable|indoor|mobile")
-@click.option("--min-wanted-dbm", type=float, help="Or the level that the receiver needs.")
 @click.option(
-    "--location-pct", type=float, help="For a place to be covered.  [default: 95; mobile 99]"
-)
-@click.option("--location-sigma-db", type=float, help="Of each signal.  [default: 5.5]")
-@click.option("--rx-height-m", type=float, help="This and the next nine replace the reception's.")
-@click.option("--rx-gain-dbi", type=float)
-@click.option("--feeder-loss-db", type=float)
-@click.option("--noise-figure-db", type=float)
-@click.option("--man-made-noise-db", type=float)
-@click.option("--building-loss-db", type=float)
-@click.option("--building-sigma-db", type=float)
-@click.option("--front-to-back-db", type=float)
-@click.option("--cross-polar-db", type=float)
-@click.option("--min-snr-db", type=float)
-@click.option("--population", type=Path, metavar="FILE", help="A raster, or places with counts.")
+    "--keep-out", callback=options.numbers, metavar="HEIGHT_M,POWER_W",
+    help="Also map where one such transmitter would take too much.",
+)  # fmt: skip
 @click.option(
-    "--population-unit", metavar="per-cell|per-km2", help="Of a raster.  [default: per-cell]"
+    "--max-lost-pct", type=float, help="Of the people if given, or the area.  [default: 1]"
 )
-@click.option("--model", default="p1546", help="See `coexsim list`.")
-@click.option("--interferer-model", help="[default: the same]")
-@click.option("--freq-mhz", type=float, help="[default: the sites', or the victim's]")
-@click.option(
-    "--time-pct", type=float, help="Of the interferers; the broadcast's is 50.  [default: 1]"
-)
-@path_options(without=["profile", "lat_deg", "time_pct"])
-@options.ground
-@click.option(
-    "--around", metavar="broadcasts|interferers", help="The sites that --radius-km is from."
-)
-@options.columns
-@options.columns_of("interferer")
-@options.columns_of("population")
-@click.option("--crs", metavar="EPSG:CODE", help="Of the files' coordinates.  [default: WGS 84]")
+@above_sea
+@click.option("--positions", type=int, help="That it is tried in.  [default: 90000; terrain 2500]")
 @click.option("--tx-height-m", type=float, help="Above the ground, for interferers that have none.")
 @click.option("--power-w", type=float, help="For interferers that have none.")
-@click.option("--campaign", metavar="FILE", help="Use the victims and receptions that it defines.")
+@service
 @click.option("-o", "--output", type=Path, default=Path("coverage"), help="The folder to write to.")
-@terminal.json_option
 def coverage(broadcast_sites: str, as_json: bool, **settings: Any) -> None:
     """Map who receives the broadcast from BROADCAST_SITES, and who loses it to interferers.
 
     Both are lists of sites, as for `zone`. For an example: coexsim coverage example
     """
-    from campaigns.maps.coverage_outputs import headline
+    from campaigns.maps import headlines
 
-    with terminal.progress_bar("tiles") as progress:
+    with terminal.progress_bar("parts") as progress:
         result = campaigns.coverage(broadcast_sites, progress=progress, **options.given(settings))
+    _show(result, as_json, headlines.keep_out(vars(result)) if settings["keep_out"] else [])
+
+
+@click.command()
+@click.option(
+    "--area", required=True, metavar="FILE|LAT,LON,RADIUS_KM", help="A polygon or a disc."
+)
+@click.option("--radios", type=int, default=1, help="How many are in it.")
+@click.option("--tx-height-m", required=True, callback=options.numbers, metavar="LOW[,HIGH]")
+@above_sea
+@click.option("--power-w", required=True, callback=options.numbers, metavar="LOW[,HIGH]")
+@click.option("--duty-cycle", default="1", callback=options.numbers, metavar="LOW[,HIGH]")
+@click.option("--trials", type=int, default=10_000)
+@click.option("--seed", type=int, default=1)
+@service
+def montecarlo(broadcast_sites: str, as_json: bool, **settings: Any) -> None:
+    """Find how likely radios at random in an area are to take the broadcast from a listener.
+
+    For example: coexsim montecarlo example --area 36.6,-84.2,5 --tx-height-m 3,15 --power-w 20
+    """
+    from campaigns.maps import headlines
+
+    with terminal.progress_bar("parts") as progress:
+        result = campaigns.montecarlo(broadcast_sites, progress=progress, **options.given(settings))
+    _show(result, as_json, headlines.montecarlo(vars(result)))
+
+
+@click.command()
+@click.option("--power-w", type=float, required=True, help="Radiated by the moving radio.")
+@click.option("--tx-height-m", type=float, help="Above the ground.  [default: the track's]")
+@click.option("--steps", type=int, default=500, help="Along the track.")
+@options.columns_of("track")
+@service
+@click.argument("track_file", metavar="TRACK")
+@click.option("-o", "--output", type=Path, default=Path("track"), help="The folder to write to.")
+def track(broadcast_sites: str, track_file: str, as_json: bool, **settings: Any) -> None:
+    """Map the minutes of reception that a radio takes as it moves along TRACK.
+
+    TRACK is GPX, or a table such as time,lat_deg,lon_deg,altitude_m.
+    """
+    from campaigns.maps import headlines
+
+    with terminal.progress_bar("parts") as progress:
+        result = campaigns.track(
+            broadcast_sites, track_file, progress=progress, **options.given(settings)
+        )
+    worst = [
+        f"{terminal.printable(place['name'])}: {place['lost_minutes']:.3g} minutes"
+        for place in result.places[:10]
+        if place["lost_minutes"]
+    ]
+    _show(result, as_json, headlines.track(vars(result)) + worst)
+
+
+def _show(result: Any, as_json: bool, lines: list[str]) -> None:
     terminal.warn(result.warnings)
     if as_json:
         terminal.print_json(result)
-        return
-    terminal.print_sites(result.sites, "Broadcast")
-    if result.interferers:
-        click.echo()
-        terminal.print_sites(result.interferers, "Interferer")
-    used = result.settings
-    click.echo(
-        f"\n{used['victim']} needs a median of {used['min_median_dbuv_m']:.1f} dBuV/m at "
-        f"{used['rx_height_m']:g} m for {used['location_pct']:g} % of locations."
-    )
-    click.echo("".join(f"{line}.\n" for line in headline(vars(result))), nl=False)
-    terminal.note(f"\nThe maps are in {settings['output']}; start with coverage.html.")
+    else:
+        print_result(vars(result), lines)

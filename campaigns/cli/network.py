@@ -6,20 +6,14 @@ from typing import Any
 import click
 
 from campaigns.cli import terminal
+from campaigns.cli.options import numbers
 from campaigns.cli.options import workers as workers_option
-
-
-def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
-    try:
-        return None if text is None else [float(part) for part in text.split(",")]
-    except ValueError:
-        raise click.BadParameter(f"give numbers with commas between, not {text!r}") from None
 
 
 @click.command()
 @click.argument("file", required=False)
-@click.option("--side-km", callback=_numbers, metavar="S[,S...]", help="Sides of the square.")
-@click.option("--noise-db", callback=_numbers, metavar="F[,F...]", help="Total noise factors.")
+@click.option("--side-km", callback=numbers, metavar="S[,S...]", help="Sides of the square.")
+@click.option("--noise-db", callback=numbers, metavar="F[,F...]", help="Total noise factors.")
 @click.option(
     "--find",
     type=click.Choice(["side", "noise"]),
@@ -32,6 +26,15 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
 @click.option("--power-w", type=float, help="[default: 5]")
 @click.option("--speed-m-s", type=float, help="[default: 5]")
 @click.option("--shadowing-db", type=float, help="[default: 6]")
+@click.option("--interferer", help="A transmitter that raises each node's noise, such as dab.")
+@click.option("--interferer-at-km", callback=numbers, metavar="EAST,NORTH", help="From the centre.")
+@click.option("--interferer-mhz", type=float)
+@click.option("--rf-channel", help="Or its Band III channel, such as 12B.")
+@click.option("--interferer-power-w", type=float, help="Radiated.  [default: its own]")
+@click.option("--interferer-height-m", type=float, help="[default: 100]")
+@click.option("--interferer-model", help="Of the paths from it.  [default: p1546]")
+@click.option("--mask", metavar="NAME|FILE", help="[default: the interferer's own]")
+@click.option("--campaign", metavar="FILE", help="Use the emitters and masks that it defines.")
 @click.option("--runs", type=int, help="Independent networks for each point.  [default: 100]")
 @click.option("--seed", type=int, help="[default: 1]")
 @workers_option

@@ -24,7 +24,11 @@ from campaigns.cli import terminal
 @click.option("--interferer", help="A nearby transmitter; see `coexsim list`.")
 @click.option("--distance-km", type=float, help="To it.")
 @click.option("--offset-khz", type=float, help="The receiver's frequency less the transmitter's.")
-@click.option("--rx-bandwidth-khz", type=float)
+@click.option("--interferer-mhz", type=float, help="Or the transmitter's own frequency.")
+@click.option("--rf-channel", help="Or its Band III channel, such as 12B.")
+@click.option("--radio", help="The receiver follows this emitter's hop channels, such as saturn's.")
+@click.option("--campaign", metavar="FILE", help="Use the emitters and masks that it defines.")
+@click.option("--rx-bandwidth-khz", type=float, help="[default: the radio's]")
 @click.option("--mask", metavar="NAME|FILE", help="[default: the interferer's own]")
 @click.option("--power-w", type=float, help="[default: the interferer's own]")
 @click.option("--model", help="Of the path from it.  [default: free-space]")
@@ -70,6 +74,11 @@ def _lines(result: dict[str, Any]) -> list[str]:
         "{receiver_range_fraction:.3f} of that in receiver noise alone",
     ]
     lines[1:] = [line.format(**result) for line in lines[1:]]
+    if "lost_channels_pct" in result:
+        lines.append(
+            "{lost_channels_pct:.3g} % of the hop channels lose over {channel_loss_pct:g} % of "
+            "their range, and the worst keeps {worst_range_fraction:.3f}".format(**result)
+        )
     if "max_loss_pct" in result:
         background, receiver = (
             "none" if result[key] is None else f"{result[key]:.1f} dB"

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 
-def _all(*options: Callable) -> Callable:
+def together(*options: Callable) -> Callable:
     def apply(command: Any) -> Any:
         for option in reversed(options):
             command = option(command)
@@ -29,6 +29,13 @@ def _by_hand(
     return chosen or None
 
 
+def numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"give numbers with commas between, not {text!r}") from None
+
+
 def columns_of(table: str = "") -> Callable:
     return click.option(
         f"--{table}-column".replace("---", "--"),
@@ -46,7 +53,7 @@ scheduler = click.option(
 )
 workers = click.option("--workers", type=int, help="Cores to use.  [default: all]")
 
-signal_without_sir = _all(
+signal_without_sir = together(
     click.option("--victim", required=True, help="See `coexsim list`."),
     click.option("--rf-channel", help="The victim's Band III channel, such as 12B."),
     click.option("--centre-mhz", type=float, help="The victim's centre frequency."),
@@ -70,12 +77,12 @@ signal_without_sir = _all(
     click.option("--campaign", metavar="FILE", help="Use the names that this campaign defines."),
 )
 
-signal = _all(
+signal = together(
     signal_without_sir,
     click.option("--sir-db", type=float, help="Wanted power over the interferer's total power."),
 )
 
-receiver = _all(
+receiver = together(
     click.option("--injection", default="waveform", metavar="waveform|carrier"),
     click.option("--receiver", default="clipped", help="The next seven options adjust it."),
     click.option("--synchronisation", metavar="ideal|simple|robust"),
@@ -90,13 +97,13 @@ receiver = _all(
 )
 
 
-elevation = _all(
+elevation = together(
     click.option("--dem-unit", metavar="m|ft|us-ft", help="Of heights whose file does not say."),
     click.option("--dem-crs", metavar="EPSG:CODE", help="Of a grid whose file does not say."),
 )
 
 
-ground = _all(
+ground = together(
     click.option(
         "--dem", multiple=True, metavar="FILE", help="Tiles of heights, a folder, or 'sample'."
     ),

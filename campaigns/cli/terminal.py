@@ -84,11 +84,15 @@ def print_text_table(table: "TextTable") -> None:
         click.echo("\n".join(["", *footer]))
 
 
+def printable(name: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in name[:40])
+
+
 def print_sites(sites: Sequence[Mapping[str, Any]], heading: str = "Site") -> None:
     def cells(site: Mapping[str, Any]) -> list[str]:
         lat_deg, lon_deg = site["lat_deg"], (site["lon_deg"] + 180) % 360 - 180
         return [
-            "".join(c if c.isprintable() else " " for c in site["name"][:40]),
+            printable(site["name"]),
             f"{abs(lat_deg):.5f} {'NS'[lat_deg < 0]}",
             f"{abs(lon_deg):.5f} {'EW'[lon_deg < 0]}",
             f"{site['height_m']:.5g}",

@@ -31,10 +31,15 @@ class Campaign:
     resolved: dict[str, Any]  # the campaign with nothing left to a default or a name
 
 
-def read_campaign_file(source: CampaignSource) -> tuple[CampaignFile, Definitions, str]:
-    """Take a path, a bundled name or a parsed file. Also return what to call it in messages."""
+def read_campaign_file(
+    source: CampaignSource, folder: Path = Path()
+) -> tuple[CampaignFile, Definitions, str]:
+    """Take a path, a bundled name or a parsed file. Also return what to call it in messages.
+
+    `folder` is where the paths of a parsed file start.
+    """
     if isinstance(source, Mapping):
-        table, folder, label = dict(source), Path(), "campaign"
+        table, label = dict(source), "campaign"
     else:
         path, label = _find(Path(source)), os.fspath(source)
         with located(label):
@@ -54,8 +59,10 @@ def _find(path: Path) -> Path:
     raise unknown("campaign", str(path), studies.bundled_names())
 
 
-def load_campaign(source: CampaignSource, effort: str | None = None) -> Campaign:
-    file, definitions, label = read_campaign_file(source)
+def load_campaign(
+    source: CampaignSource, effort: str | None = None, folder: Path = Path()
+) -> Campaign:
+    file, definitions, label = read_campaign_file(source, folder)
     effort = effort or file.effort
     plans: dict[str, Plan] = {}
     resolved_studies = []

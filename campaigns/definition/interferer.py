@@ -56,6 +56,14 @@ class Interferer:
     def _near_hz(self) -> float:
         return self.victim.mode.grid.sample_rate_hz / 2 + self.emission.extent_hz
 
+    @property
+    def far_hz(self) -> float:
+        return round(self._near_hz + self.victim.mode.grid.occupied_hz / 10, -2)
+
+    def standing_for(self, offset_hz: float) -> float:
+        """Offsets from which only the floor arrives are all alike, and so share one curve."""
+        return offset_hz if self.far_hops_matter or abs(offset_hz) < self.far_hz else self.far_hz
+
     @functools.cached_property
     def far_hops(self) -> HopSet:
         edge_hz = math.nextafter(self._near_hz, math.inf)
@@ -109,7 +117,7 @@ class Interferer:
 
     def parked(self, offsets_khz: Sequence[float]) -> Parked:
         """One offset for each net."""
-        first_hz, *others_hz = (round(khz * 1e3, 3) for khz in offsets_khz)
+        first_hz, *others_hz = (self.standing_for(round(khz * 1e3, 3)) for khz in offsets_khz)
         return Parked(emission=self.emission, offset_hz=first_hz, others_hz=tuple(others_hz))
 
     def in_tier(self, tier: int, nets: int = 1, stratum: str = "one") -> InBand:

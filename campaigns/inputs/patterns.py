@@ -108,6 +108,10 @@ def _msi(lines: list[Line]) -> tuple[np.ndarray, np.ndarray, float | None]:
             if not (found and (values := readings(found[1]))):
                 raise ValueError(f"line {line}: the gain must be a number, in dBd or dBi")
             gain_dbi = float(values[0]) + DIPOLE_GAIN_DBI * ((found[2] or "").lower() != "dbi")
+        elif key.upper() == "MECHANICAL_TILT" and rest and any(readings(rest[0])):
+            raise ValueError(
+                f"line {line}: a mechanical tilt is not supported; apply it to the angles"
+            )
         elif key.upper() in ("HORIZONTAL", "VERTICAL"):
             count = int(_numbers([(line, rest or ["360"])], 1)[0, 0])
             own = lines[n + 1 : n + 1 + count]

@@ -46,6 +46,7 @@ class Places(NamedTuple):
     lat_deg: np.ndarray
     lon_deg: np.ndarray
     people: np.ndarray
+    names: list[str]
     warnings: tuple[str, ...]
 
 
@@ -80,6 +81,22 @@ class Raster(NamedTuple):
             inside = (row >= 0) & (row < grid.shape[0]) & (column >= 0) & (column < grid.shape[1])
             np.add.at(people, (row * grid.shape[1] + column)[inside].astype(int), counts[inside])
         return people.reshape(grid.shape), warnings
+
+    def voids(self, grid: Grid) -> np.ndarray:
+        """Whether it has no data at the centre of each of a map's cells, within its own extent."""
+        own, found = self.tile.grid, np.zeros(grid.shape, bool)
+        for band in np.array_split(np.arange(grid.shape[0]), min(grid.shape[0], 20)):
+            degrees = grid.window(range(band[0], band[-1] + 1), range(grid.shape[1])).centres_deg()
+            places = np.nan_to_num(own.row_column(*degrees), posinf=-1, neginf=-1)
+            rows, columns = (
+                range(max(math.floor(p.min()), 0), min(math.ceil(p.max()), count))
+                for p, count in zip(places, own.shape, strict=True)
+            )
+            if rows and columns:
+                counts = self.tile.read_m(rows, columns)
+                void = ~((counts >= 0) & (counts < 1e10))
+                found[band] = own.window(rows, columns).read(void, *degrees)
+        return found
 
     def _points(
         self, rows: range, columns: range, cell_m: float
@@ -154,4 +171,5 @@ def read_population(
         path, "places with people", notes=placed.notes, warnings=placed.warnings
     )
     lat_deg, lon_deg, people = map(np.array, (placed.lat_deg, placed.lon_deg, table["population"]))
-    return Places(lat_deg, lon_deg, people, reading.logged())
+    names = [name or f"place {n}" for n, name in enumerate(table["name"], start=1)]
+    return Places(lat_deg, lon_deg, people, names, reading.logged())

@@ -41,7 +41,7 @@ HEIGHT = Column(
     fallbacks=["mast height", "tower height", "structure height"],
     loosely=True,
 )
-_ABOVE_SEA = Column(
+ABOVE_SEA = Column(
     "height amsl",
     [],
     METRES,
@@ -84,7 +84,7 @@ COLUMNS = (
         fallbacks=["site", "station", "transmitter", "label", "call sign", "id"],
     ),
     HEIGHT,
-    _ABOVE_SEA,
+    ABOVE_SEA,
     Column("ground", ["ground elevation"], METRES, required=False, limits=(-500, 9000)),
     POWER,
     _radiated("erp", "effective radiated power"),
@@ -130,7 +130,7 @@ def name_heights(headings: Sequence[str]) -> list[str]:
             names.append(heading)
     # A third coordinate serves only where no attribute does.
     own = [n for n, h in zip(names, headings, strict=True) if not h.startswith("third coordinate")]
-    if any(c.match(name).rank >= Rank.LOOSE for c in (HEIGHT, _ABOVE_SEA) for name in own):
+    if any(c.match(name).rank >= Rank.LOOSE for c in (HEIGHT, ABOVE_SEA) for name in own):
         return [
             "" if h.startswith("third coordinate") else n
             for n, h in zip(names, headings, strict=True)

@@ -53,6 +53,7 @@ KINDS = {
         qualifiers=["sfn", "static", "time"],
     ),
     "emitter": Column("emitter", ["interferer"], required=False),
+    "nets": Column("nets", [], {"": 1}, required=False, limits=(1, 100)),
     "duty_cycle": Column(
         "duty cycle", ["duty"], {"": 1, "pct": 0.01}, required=False, limits=(1e-4, 1)
     ),
@@ -144,8 +145,11 @@ class Extras:
         attenuations_db = np.array(values)
         if attenuations_db.max() <= 0:  # gains under the peak
             attenuations_db = -attenuations_db
-        elif attenuations_db.max() == 1 and attenuations_db.min() > 0:
-            raise ValueError("the pattern looks like relative field; give attenuations in dB")
+        elif attenuations_db.max() in (1, 100) and attenuations_db.min() >= 0:
+            raise ValueError(
+                "the pattern looks like relative field; give attenuations in dB, and if it does "
+                "have them, give them as negative gains"
+            )
         self._own_warnings += patterns.peak_warnings(attenuations_db, "horizontal")
         azimuths_deg = tuple(float(name.split()[1]) for name in self._angles)
         return Pattern(

@@ -1,115 +1,88 @@
 """What `coexsim coverage` writes."""
 
-import importlib.util
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from campaigns.maps import coasts
-from campaigns.maps.features import area_features, markers, site_features
-from campaigns.maps.gis_files import write_geojson, write_kml
-from campaigns.maps.map_page import write_page
-from campaigns.maps.map_plot import Layer, plot_map
-from campaigns.maps.zone_outputs import rounded_km2
+from campaigns.maps import headlines
+from campaigns.maps.map_files import Band, Map, write_map
+from campaigns.maps.map_page import Field, verdict
+from campaigns.maps.map_plot import Layer
+from campaigns.maps.service import Service
 from campaigns.report.plots.style import COLOURS
-from campaigns.storage.safe_writing import replacing
-from protection.zones.coverage import Coverage
-from protection.zones.grid import Grid
+from protection.visitors.keep_out import KeepOut
 
-_NO_RASTERIO = "no GeoTIFFs were written; they need the maps extra: pip install 'coexsim[maps]'"
-
-
-def headline(result: Mapping[str, Any]) -> list[str]:
-    def amount(fate: str) -> str:
-        people = result[f"{fate}_people"]
-        area = rounded_km2(result[f"{fate}_km2"])
-        return area + ("" if people is None else f" and {people:,.0f} people".replace(",", " "))
-
-    bound = "at least " * bool(result["truncated"] or result["unknown_km2"])
-    lines = [f"Covered: {bound}{amount('covered')}"]
-    if result["interferers"]:
-        share = 100 * result["lost_km2"] / (result["covered_km2"] or 1)
-        lines.append(f"Lost: {bound}{amount('lost')}, or {share:.3g} % of the area")
-    return lines
+_BLUE, _RED, _GREEN = COLOURS[:3]
+_SHARES_PCT = (1, 50, 70, 90, 95, 99)
 
 
-def write_coverage(
-    folder: Path, found: Coverage, result: Mapping[str, Any], people: np.ndarray | None
-) -> list[Path]:
-    """`result` has the JSON's keys. What cannot be written is added to its warnings."""
-    grid, verdicts, scene = found.grid, found.verdicts, found.scene
-    covered, lost, unknown = found.fates
-    elevation, settings = scene.terrain.elevation if scene.terrain else None, result["settings"]
-    sent, heard = (
-        [source.site for source in each] for each in (scene.broadcasts, scene.interferers)
-    )
-    writes_rasters = importlib.util.find_spec("rasterio") is not None
-    result["warnings"].extend(
-        [coasts.MISSING] * (not elevation and not coasts.available())
-        + [_NO_RASTERIO] * (not writes_rasters)
-    )
-    layers = [
-        Layer("covered", covered, COLOURS[2]),
-        Layer("lost", lost, COLOURS[1]),
-        Layer("unknown", unknown, COLOURS[0]),
+def write_coverage(folder: Path, service: Service, result: Mapping[str, Any]) -> None:
+    found, scene, fates = service.found.verdicts, service.found.scene, service.found.fates
+    harmed = [Layer("lost", fates.lost, _RED), Layer("unknown", fates.unknown, _BLUE)]
+    drawn = [
+        Layer("still covered", fates.kept, _GREEN),
+        *(each for each in harmed if each.mask.any()),
     ]
-    features = area_features(grid, layers, {**settings, "warnings": " | ".join(result["warnings"])})
-    features += site_features(sent, role="broadcast") + site_features(heard, role="interferer")
-    folder.mkdir(parents=True, exist_ok=True)
-    files = [folder / f"coverage.{suffix}" for suffix in ("html", "geojson", "kml", "png", "svg")]
-    lines = headline(result)
-    write_geojson(files[1], features)
-    write_kml(files[2], features, title=". ".join(lines))
-    needed = settings["reception"] or f"{settings['min_wanted_dbm']:g} dBm"
-    time = (
-        f"; interferers for {settings['time_pct']:g} % of time"
-        if heard and "time_pct" in settings
-        else ""
+    doubtful = found.wanted_missing | found.interference_missing
+    margin_db = np.minimum(found.signal_margin_db, found.sir_margin_db).clip(-200, 200)
+    margin_db, served_pct = (
+        np.where(doubtful, np.nan, each) for each in (margin_db, 100 * found.still_served)
     )
-    lines.append(
-        f"{settings['victim']} at {settings['freq_mhz']:g} MHz, {needed}, "
-        f"{settings['location_pct']:g} % of locations; {settings['model']}, "
-        f"{settings['terrain']}{time}"
+    fields = {
+        "fate": verdict(drawn, "Not covered"),
+        "stillServed": Field("Locations served", served_pct, "%", _SHARES_PCT),
+        "served": Field("Served without interferers", 100 * found.served, "%", _SHARES_PCT),
+        "wanted": Field("Wanted level", found.wanted_dbm, "dBm"),
+        "snr": Field("C/N", found.snr_db, "dB", range(0, 60, 10)),
+        "margin": Field("Margin", margin_db, "dB", range(-20, 40, 10)),
+        "signalMargin": Field("Margin of signal", found.signal_margin_db, "dB"),
+        "sirMargin": Field("Margin of SIR", found.sir_margin_db, "dB"),
+    }
+    for key, label, values, sources in (
+        ("server", "Strongest broadcast", found.server, scene.broadcasts),
+        ("culprit", "Worst interferer", found.culprit, scene.interferers),
+    ):
+        if sources:
+            fields[key] = Field(label, values, names=[source.site.name for source in sources])
+    if service.people:
+        fields["people"] = Field("People", service.people.per_cell, "", 10.0 ** np.arange(-1, 5))
+    made = Map(
+        name="coverage",
+        grid=service.found.grid,
+        headline=headlines.coverage(result),
+        exported=[Layer("covered", fates.covered, _GREEN), *harmed],
+        drawn=drawn,
+        fields=fields,
+        bands=[
+            Band("margin", margin_db, "margin at the median location", "dB"),
+            Band(
+                "location-probability", served_pct, "locations served, with interferers", "percent"
+            ),
+        ],
     )
-    shown = [
-        Layer("still covered", covered & ~lost & ~unknown, COLOURS[2]),
-        *(each for each in layers[1:] if each.mask.any()),
+    write_map(folder, made, scene, result)
+
+
+def write_keep_out(
+    folder: Path, service: Service, barred: KeepOut, result: Mapping[str, Any]
+) -> None:
+    layers = [Layer("keep out", barred.marked, _RED), Layer("unknown", barred.unknown, _BLUE)]
+    covered = service.found.grid.read(service.found.fates.covered, *barred.grid.centres_deg())
+    drawn = [
+        Layer("allowed, and covered", covered & ~barred.marked & ~barred.unknown, _GREEN),
+        layers[0],
     ]
-    marked = {"Broadcast": markers(sent), "Interferer": markers(heard)}
-    plot_map(files[3], grid, shown, title="\n".join(lines), elevation=elevation, markers=marked)
-    doubtful = verdicts.wanted_missing | verdicts.interference_missing
-    margin_db = np.where(
-        doubtful,
-        np.nan,
-        np.minimum(verdicts.signal_margin_db, verdicts.sir_margin_db).clip(-200, 200),
+    drawn += layers[1:] * bool(barred.unknown.any())
+    taken = Field("A transmitter here takes", barred.lost_pct, "%", (0.1, 0.3, 1, 3, 10, 30))
+    made = Map(
+        name="keep-out",
+        grid=barred.grid,
+        headline=headlines.keep_out(result),
+        exported=layers,
+        drawn=drawn,
+        fields={"fate": verdict(drawn, "Allowed"), "taken": taken},
+        bands=[Band("keep-out", barred.lost_pct, "share that one transmitter takes", "percent")],
     )
-    write_page(files[0], found, result, lines, people, files[3])
-    if writes_rasters:
-        files += [folder / "margin.tif", folder / "location-probability.tif"]
-        _write_geotiff(files[-2], grid, margin_db, "margin at the median location", "dB")
-        served_pct = np.where(doubtful, np.nan, 100 * verdicts.still_served)
-        _write_geotiff(
-            files[-1],
-            grid,
-            served_pct,
-            "locations that are served, with the interferers",
-            "percent",
-        )
-    return files
-
-
-def _write_geotiff(path: Path, grid: Grid, values: np.ndarray, meaning: str, unit: str) -> None:
-    import rasterio
-
-    place = rasterio.Affine(grid.step[0], 0, grid.corner[0], 0, grid.step[1], grid.corner[1])
-    with rasterio.MemoryFile() as memory:
-        with memory.open(
-            driver="GTiff", height=grid.shape[0], width=grid.shape[1], count=1, dtype="float32",
-            crs=grid.crs, transform=place, nodata=np.nan, compress="deflate", zlevel=1,
-        ) as raster:  # fmt: skip
-            raster.write(values.astype(np.float32), 1)
-            raster.descriptions, raster.units = [meaning], [unit]
-        with replacing(path) as draft:
-            draft.write_bytes(memory.read())
+    write_map(folder, made, service.found.scene, result)

@@ -1,44 +1,66 @@
-"""A coverage map as one offline page, with every cell's figures in it."""
+"""A map as one offline page, with every cell's figures in it."""
 
 import base64
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 import numpy as np
 
 from campaigns.maps import coasts
+from campaigns.maps.map_plot import Layer, Marker
 from campaigns.maps.relief import hillshade
 from campaigns.storage.safe_writing import replacing
-from protection.zones.coverage import Coverage
-from protection.zones.grid import unwrapped_deg
+from protection.zones.elevation import ElevationModel
+from protection.zones.grid import Grid, unwrapped_deg
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("campaigns.maps"), autoescape=True, undefined=jinja2.StrictUndefined
 )
-_NONE = -32768
+_RAMP = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#fde725")
 _LATTICE = 33  # positions along each side, between which the pointer's is interpolated
+
+
+class Field(NamedTuple):
+    """A figure of each cell. One with `steps` is also a layer, in a colour from each step."""
+
+    label: str
+    values: np.ndarray
+    unit: str = ""
+    steps: Iterable[float] = ()
+    names: Sequence[str] = ()  # that the values stand for
+    colours: Sequence[str] = _RAMP
+
+
+def verdict(layers: Sequence[Layer], otherwise: str) -> Field:
+    numbers = range(1, len(layers) + 1)
+    values = np.select([layer.mask for layer in layers[::-1]], numbers[::-1])
+    names = [otherwise, *(layer.label.capitalize() for layer in layers)]
+    return Field("Verdict", values, "", numbers, names, [layer.colour for layer in layers])
 
 
 def write_page(
     path: Path,
-    found: Coverage,
-    result: Mapping[str, Any],
+    grid: Grid,
+    fields: Mapping[str, Field],
+    *,
     lines: Sequence[str],
-    people: np.ndarray | None,
+    result: Mapping[str, Any],
     picture: Path,
+    elevation: ElevationModel | None,
+    markers: Mapping[str, Sequence[Marker]],
+    route: np.ndarray | None,
 ) -> None:
-    grid, verdicts, scene = found.grid, found.verdicts, found.scene
     # The page has north up and east to the right, whichever way the raster runs.
     upright = np.s_[:: -1 if grid.step[1] > 0 else 1, :: -1 if grid.step[0] < 0 else 1]
 
-    def packed(values: np.ndarray, scale: float = 10, kind: str = "<i2") -> str:
-        steps = values[upright].astype(float) * scale
-        if kind == "<i2":
-            steps = np.where(np.isfinite(steps), np.rint(steps).clip(_NONE + 1, -_NONE - 1), _NONE)
-        return base64.b64encode(zlib.compress(steps.astype(kind).tobytes(), 3)).decode()
+    def packed(values: np.ndarray) -> str:
+        """In tenths, and byte plane by byte plane, which compresses best."""
+        tenths = np.rint(10 * values[upright].astype(float)).astype("<f4").ravel()
+        planes = tenths.view(np.uint8).reshape(-1, 4).T
+        return base64.b64encode(zlib.compress(planes.tobytes(), 3)).decode()
 
     def on_page(lat_deg: Any, lon_deg: Any) -> list[Any]:
         rows, columns = np.nan_to_num(grid.row_column(lat_deg, lon_deg), posinf=-1e6, neginf=-1e6)
@@ -46,39 +68,25 @@ def write_page(
         columns = columns if upright[1].step > 0 else grid.shape[1] - columns
         return np.round([columns, rows], 2).T.tolist()
 
-    covered, lost, unknown = found.fates
-    cells = {
-        "fate": packed(np.select([lost, unknown, covered], [2, 3, 1]), 1),
-        "served": packed(verdicts.served, 1000),
-        "stillServed": packed(verdicts.still_served, 1000),
-        "wanted": packed(verdicts.wanted_dbm),
-        "snr": packed(verdicts.snr_db),
-        "signalMargin": packed(verdicts.signal_margin_db),
-        "sirMargin": packed(verdicts.sir_margin_db),
-        "server": packed(verdicts.server, 1),
-        "culprit": packed(verdicts.culprit, 1),
-    }
-    if scene.terrain:
-        cells["shade"] = packed(hillshade(scene.terrain.elevation, grid), 63)
-    if people is not None:
-        cells["people"] = packed(people, 1, "<f4")
     edge = np.linspace(0, 1, _LATTICE)
     lat_deg, lon_deg = grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge)
-    outlines = {
-        kind: [on_page(*line.T) for line in each] for kind, each in coasts.lines_on(grid).items()
-    }
+    outlines = coasts.lines_on(grid)
     data = {
         "shape": grid.shape,
         "cellM": grid.cell_m(),
-        "cells": cells,
+        "fields": [
+            each._asdict()
+            | {"key": key, "values": packed(each.values), "steps": list(map(float, each.steps))}
+            for key, each in fields.items()
+        ],
+        "shade": packed(6.3 * hillshade(elevation, grid)) if elevation else None,
         "lat": lat_deg[upright].round(6).tolist(),
         "lon": unwrapped_deg(lon_deg, grid.centre_deg()[1])[upright].round(6).tolist(),
-        "outlines": outlines,
-    } | {
-        role: [[s.site.name, *on_page(s.site.lat_deg, s.site.lon_deg)] for s in sources]
-        for role, sources in (("broadcasts", scene.broadcasts), ("interferers", scene.interferers))
+        "outlines": {kind: [on_page(*line.T) for line in each] for kind, each in outlines.items()},
+        "route": [] if route is None else on_page(*route.T),
+        "sites": [[[name, *on_page(*at)] for name, *at in each] for each in markers.values()],
     }
-    page = _TEMPLATES.get_template("coverage.html").render(
+    page = _TEMPLATES.get_template("map.html").render(
         data=data,
         lines=lines,
         result=result,

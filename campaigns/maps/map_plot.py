@@ -44,6 +44,7 @@ def plot_map(
     title: str,
     markers: Mapping[str, Sequence[Marker]],
     elevation: ElevationModel | None = None,
+    route: np.ndarray | None = None,
 ) -> None:
     """Save the map at `path` as PNG and SVG. The elevation model may have another grid."""
     centre_lat_deg, centre_lon_deg = grid.centre_deg()
@@ -77,6 +78,9 @@ def plot_map(
             axes.text(
                 1, 0, coasts.CREDIT, transform=axes.transAxes, ha="right", va="bottom", size=6
             )
+        if route is not None:
+            along = unwrapped_deg(route[:, 1], centre_lon_deg), route[:, 0]
+            handles += axes.plot(*along, "k", lw=1.5, label="Track")
         for shape_code, (label, own) in zip("^o", markers.items(), strict=False):
             if not own:
                 continue
@@ -102,18 +106,12 @@ def _painted(
     pixels: Grid, grid: Grid, layers: Sequence[Layer], elevation: ElevationModel | None
 ) -> np.ndarray:
     """[row, column, colour]."""
-    centres_deg = pixels.centres_deg()
-    rows, columns = np.floor(
-        np.nan_to_num(grid.row_column(*centres_deg), posinf=-1, neginf=-1)
-    ).astype(int)
-    inside = (rows >= 0) & (rows < grid.shape[0]) & (columns >= 0) & (columns < grid.shape[1])
-    light = (
-        np.nan_to_num(hillshade(elevation, pixels), nan=1)
-        if elevation
-        else np.full(pixels.shape, 0.96)
-    )
-    image = np.repeat(np.where(inside, light, 1).astype(np.float32)[..., np.newaxis], 3, axis=2)
-    for _, mask, colour in layers:
-        marked = inside & mask[rows.clip(0, grid.shape[0] - 1), columns.clip(0, grid.shape[1] - 1)]
-        image[marked] += _OPACITY * (to_rgb(colour) - image[marked])
+    # Each cell gets a number whose bits are its layers, so that it is looked up only once.
+    bits = sum((layer.mask.astype(np.int32) << n + 1 for n, layer in enumerate(layers)), start=1)
+    found = grid.read(np.broadcast_to(bits, grid.shape), *pixels.centres_deg())
+    light = np.nan_to_num(hillshade(elevation, pixels), nan=1) if elevation else 0.96
+    image = np.repeat(np.where(found, light, 1).astype(np.float32)[..., np.newaxis], 3, axis=2)
+    for n, layer in enumerate(layers):
+        marked = found >> n + 1 & 1 > 0
+        image[marked] += _OPACITY * (to_rgb(layer.colour) - image[marked])
     return np.rint(255 * image).astype(np.uint8)

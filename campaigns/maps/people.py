@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from campaigns.inputs.population import Places, Raster
+from protection.visitors.listeners import Listeners
 from protection.zones.coverage import Coverage, Fates
 from protection.zones.scene import Spread, judge_places
 
@@ -13,6 +14,8 @@ class People(NamedTuple):
     counts: dict[str, float]
     per_cell: np.ndarray  # [row, column] of the map
     warnings: list[str]
+    listeners: Listeners  # those who have the broadcast
+    names: list[str]  # of those, if they are places
 
 
 def count_people(population: Places | Raster, found: Coverage, spread: Spread) -> People:
@@ -20,7 +23,13 @@ def count_people(population: Places | Raster, found: Coverage, spread: Spread) -
     grid, verdicts, fates = found.grid, found.verdicts, found.fates
     if isinstance(population, Raster):
         per_cell, warnings = population.on(grid)
-        people = per_cell
+        if (void := population.voids(grid) & fates.covered).any():
+            warnings.append(
+                f"{population.tile.name} has no data in {grid.area_km2(void):.3g} km2 of the "
+                f"covered area, {grid.area_km2(void & fates.lost):.3g} of them lost; nobody is "
+                "counted there"
+            )
+        people, listeners, names = per_cell, Listeners.of_cells(found, per_cell), []
     else:
         places = np.array(grid.row_column(population.lat_deg, population.lon_deg))
         inside = ((places >= 0) & (places < np.reshape(grid.shape, (2, 1)))).all(axis=0)
@@ -40,9 +49,16 @@ def count_people(population: Places | Raster, found: Coverage, spread: Spread) -
             found.scene, population.lat_deg[inside], population.lon_deg[inside], spread
         )
         fates = Fates.of(verdicts, found.scene.reception.location_pct)
+        kept = fates.kept & (people > 0)
+        chosen = np.flatnonzero(inside)[kept]
+        degrees = population.lat_deg[chosen], population.lon_deg[chosen]
+        listeners = Listeners(*degrees, people[kept], verdicts.still_served[kept])
+        names = [population.names[n] for n in chosen]
     counts = {f"{name}_people": people[mask].sum() for name, mask in fates._asdict().items()}
     counts["map_people"] = people.sum()
     counts["expected_lost_people"] = (people * (verdicts.served - verdicts.still_served))[
         fates.covered
     ].sum()
-    return People({key: float(count) for key, count in counts.items()}, per_cell, warnings)
+    return People(
+        {key: float(count) for key, count in counts.items()}, per_cell, warnings, listeners, names
+    )

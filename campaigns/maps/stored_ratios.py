@@ -1,18 +1,20 @@
 """Each interfering site's protection ratio by C/N, from stored results or a measured table."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from campaigns.inputs.validation import require_known
 from campaigns.maps.stored_case import filtered, require_one
 from campaigns.results.answers import Answer
 from campaigns.results.net_ratios import by_error_rate, sirs_for_nets_db
 from campaigns.results.record import Record
 from campaigns.results.rows import case_row, required
+from campaigns.statistics.case import MEASURES
 from interferers.catalogue import EMITTERS
 from protection.zones.ratios import COUNTS, Ratio
 from protection.zones.sites import Site
@@ -26,6 +28,7 @@ _OF_THE_VICTIM = (
     "doppler_hz",
     "echo_guard_pct",
     "criterion",
+    "reception",
 )
 _SAME_KHZ = 0.5
 _STEP_DB = 1e-3
@@ -39,6 +42,8 @@ class SiteRatios(NamedTuple):
 
 def answer_rows(record: Record, filters: Mapping[str, str]) -> list[dict[str, Any]]:
     """Those that the filters leave, of one victim and receiver, with every measure."""
+    if "measure" in filters and not record.measured:
+        require_known("measure", filters["measure"], MEASURES)
     rows = [
         case_row(found.case)
         | required(found)
@@ -60,24 +65,57 @@ def site_ratios(
     sites: Sequence[Site],
     filters: Mapping[str, str],
 ) -> SiteRatios:
-    """A filter on `nets` shares so many among each emitter's sites, if those are fewer."""
     if any(site.emitter is None for site in sites):
         require_one(rows, ["interferer"], "give the sites a column emitter, or add")
-    names = [site.emitter or rows[0]["interferer"] for site in sites]
+    names = [(site.emitter or rows[0]["interferer"]).casefold() for site in sites]
     found, cases = {}, []
     warnings: list[str] = []
-    keys = [(name, site.freq_mhz, site.duty_cycle) for name, site in zip(names, sites, strict=True)]
-    for name, freq_mhz, duty_cycle in dict.fromkeys(keys):
-        own, count = _of_emitter(rows, name, filters), Counter(names)[name]
-        nets = max(float(filters.get("nets", 1)) / count, 1)
+    keys = [(n, s.freq_mhz, s.duty_cycle, s.nets) for n, s in zip(names, sites, strict=True)]
+    for key in dict.fromkeys(keys):
+        name, freq_mhz, duty_cycle, nets = key
+        own, count = _of_emitter(rows, name, filters), names.count(name)
+        nets = nets or _nets_of_a_site(own, count, filters, warnings)
         families = _at_frequency(own, freq_mhz, warnings)
         parts = [_ratio(record, family, nets, count, duty_cycle, warnings) for family in families]
-        found[name, freq_mhz, duty_cycle] = _worst(parts)
+        found[key] = _worst(parts)
         cases += [
             {k: v for k, v in row.items() if k != "answer"} for family in families for row in family
         ]
     unique = list({repr(case): case for case in cases}.values())
     return SiteRatios([found[key] for key in keys], unique, list(dict.fromkeys(warnings)))
+
+
+def with_emitters(sites: Sequence[Site], filters: dict[str, str]) -> Sequence[Site]:
+    """Where some sites name theirs, the filter on `interferer` is taken out and serves the rest."""
+    if any(site.emitter for site in sites) and (usual := filters.pop("interferer", None)):
+        return [replace(site, emitter=site.emitter or usual) for site in sites]
+    return sites
+
+
+def frequency_warnings(
+    freq_mhz: float | None, stored_mhz: float | None, sites: Sequence[Site]
+) -> list[str]:
+    """For a map at another frequency than its results."""
+    if not (freq_mhz and stored_mhz) or abs(freq_mhz - stored_mhz) <= 0.05:
+        return []
+    stored = f"the results are for {stored_mhz:g} MHz"
+    if any(site.freq_mhz for site in sites):
+        raise ValueError(f"{stored}, so their offsets do not hold at {freq_mhz:g}; run them there")
+    return [f"{stored}; at {freq_mhz:g} a hopper may hit more often"]
+
+
+def _nets_of_a_site(
+    rows: Sequence[dict[str, Any]], sites: int, filters: Mapping[str, str], warnings: list[str]
+) -> float:
+    """Results for several nets are those of so many sites, or else of each site."""
+    stored = float(filters.get("nets", min(row["nets"] for row in rows)))
+    nets = stored if sites < stored else 1
+    if stored > 1 and sites > 1:
+        warnings.append(
+            f"the results are for {stored:g} nets, and each of the {sites} sites of "
+            f"{rows[0]['interferer']} is taken to have {nets:g}; to decide, give them a column nets"
+        )
+    return nets
 
 
 def _of_emitter(
@@ -166,6 +204,8 @@ def _ratio(
                 rival, found, key=lambda each: each.threshold.sir_db
             )
             warnings += [f"{row['interferer']}: {text}" for text in found.warnings]
+            if not (found.measured or math.isfinite(found.threshold.high_db)):
+                warnings.append(f"{name} has no upper confidence bound, so neither has the map")
         elif found.threshold.status != "never-met":
             warnings.append(f"{name} has no required SIR, and is left out")
     if not by_snr:

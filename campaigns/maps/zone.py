@@ -66,7 +66,7 @@ def map_zone(
     if not site_list and any(each is not None for each in (columns, crs, tx_height_m, power_w)):
         raise ValueError("--column, --crs, --tx-height-m and --power-w need a SITES file")
     ground = Ground(dem, dem_unit, dem_crs, given.get("radius_km"), given.get("sea_level_m"))
-    kinds = ["emitter", "freq_mhz", "duty_cycle"] * bool(results)
+    kinds = ["emitter", "freq_mhz", "duty_cycle", "nets"] * bool(results)
     kinds += ["effective_height_m"] * (given["model"] == "p1546" and not dem)
     sites: list[Site] = []
     read: Sequence[str] = ()
@@ -103,7 +103,7 @@ def _stored(
     """The arguments of the zone, the labels of the first site's case, the ratios, and warnings."""
     if "sir_db" in given:
         raise ValueError("give --sir-db or --results, not both")
-    from campaigns.maps.stored_ratios import answer_rows, site_ratios  # h5py is slow to import
+    from campaigns.maps import stored_ratios as by_site  # h5py is slow to import
     from campaigns.results.measured import open_results
     from campaigns.results.rows import case_row, distance_row
 
@@ -116,26 +116,29 @@ def _stored(
     ]
     own_kinds = any(site.emitter or site.freq_mhz for site in sites)
     if own_kinds and rows:  # the sites choose among the interferers, and their offsets
+        sites = by_site.with_emitters(sites, filters)
         rows = filtered(rows, {key: text for key, text in filters.items() if key != "measure"})
         first = next((row for row in rows if row["required_sir_db"] is not None), rows[0])
-        require_one(rows, ["snr_db"])
+        require_one(rows, ["victim", "reception", "snr_db"])
         rows = [row for row in rows if row["answer"] is first["answer"]]
     supplied, case, warnings = choose_case(rows, {} if own_kinds else filters, given)
     labels = case_row((chosen := filtered(rows, {} if own_kinds else filters)[0]["answer"]).case)
     ratios = None
-    if own_kinds or len(sites) > 1 or any(site.duty_cycle for site in sites):
+    if own_kinds or len(sites) > 1 or any(site.duty_cycle or site.nets for site in sites):
         if chosen.case.offset_choice != "given":
             del labels["offset_khz"]
         wanted = {key: filters[key] for key in labels if key in filters}
         wanted |= {key: str(labels[key]) for key in (["snr_db"] if own_kinds else labels)}
-        ratios, _, more = site_ratios(stored, answer_rows(stored, wanted), sites, wanted)
+        ratios, _, more = by_site.site_ratios(
+            stored, by_site.answer_rows(stored, wanted), sites, wanted
+        )
         said = {f"{chosen.case.interferer}: {text}" for text in warnings}
         warnings = more if own_kinds else warnings + [text for text in more if text not in said]
-    if own_kinds:
-        case = {
-            key: case[key]
-            for key in ("victim", "snr_db", "receiver", "channel", "criterion", "source")
-        }
+    if own_kinds and ratios:
+        warnings += by_site.frequency_warnings(given.get("freq_mhz"), chosen.case.freq_mhz, sites)
+        supplied["sir_db"] = round(max(ratio.most_db(1) for ratio in ratios), 3)
+        kept = ("victim", "reception", "snr_db", "receiver", "channel", "criterion", "source")
+        case = {key: case[key] for key in kept}
     if not stored.complete:
         warnings.append("the campaign is not finished, so the required SIR may still change")
     if "wanted_dbm" in given:

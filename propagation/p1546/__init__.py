@@ -32,6 +32,8 @@ def _cautions(path: Path, distance_km: float) -> list[str]:
         found.append("p1546 takes the transmitter for the higher antenna: swap the heights")
     if path.ground not in ("average", "sea"):
         found.append(f"p1546 knows only land and sea, so ground {path.ground} counts as land")
+    if path.clutter_height_m is not None and path.clutter in (None, "rural") and not path.profile:
+        found.append("p1546 uses clutter_height_m only with a built-up clutter, such as urban")
     if path.profile and path.effective_height_m is not None:
         found.append("p1546 takes the effective height from the profile, not effective_height_m")
     return found

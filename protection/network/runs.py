@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from protection.network import channel, olsr
+from protection.network.neighbour import Neighbour
 from protection.network.settings import Network
 
 _MAX_JITTER = 0.25  # of the HELLO interval, by which each HELLO comes early
@@ -57,14 +58,22 @@ def count_run(
     noises_db: Sequence[float],
     seed: int,
     run: int,
+    neighbour: Neighbour | None = None,
 ) -> np.ndarray:
     """[noise, (packets, nodes reached, nodes reachable, transmissions)], summed over packets."""
     losses_db = draw_losses_db(network, table_db, side_km, seed, run)
     events = draw_events(network, seed, run)
     counts = []
     for noise_db in noises_db:
+        own_db = losses_db
+        if neighbour:  # a node's noise counts against what it hears, and not what it sends
+            positions = channel.random_walk_m(
+                network, 1e3 * side_km, run_rng(seed, run, Stream.WALK)
+            )
+            rise_db = neighbour.rise_db(positions, side_km, noise_db).astype(np.float32)
+            own_db = losses_db + rise_db[:, np.newaxis]
         packets = olsr.simulate(
-            losses_db,
+            own_db,
             network.max_loss_db(noise_db),
             events,
             float(network.hold_time_s),

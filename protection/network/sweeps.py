@@ -9,12 +9,13 @@ import numpy as np
 from scipy import special
 
 from propagation.path import require_within
+from protection.intervals import ratio_interval
 from protection.network.channel import TABLE_KM
+from protection.network.neighbour import Neighbour
 from protection.network.runs import count_run
 from protection.network.settings import Network
 
 MAX_SIDE_KM, MAX_NOISE_DB = 1024.0, 120.0
-_TAIL = 0.025
 # Stale tables make a dip in the delivery ratio, which a search must not step over.
 _SIDES_KM = MAX_SIDE_KM * 2 ** (np.arange(-48, 1) / 3)
 _NOISES_DB = np.linspace(0, MAX_NOISE_DB, 31)
@@ -54,11 +55,12 @@ class Simulator:
         runs: int = 100,
         seed: int = 1,
         mapper: Callable[..., Iterable[np.ndarray]] = map,
+        neighbour: Neighbour | None = None,
     ) -> None:
         require_within("runs", runs, 10, 100_000)
         require_within("seed", seed, 0, 2**63)
         self._network, self._table_db = network, np.asarray(path_loss(TABLE_KM), float)
-        self._runs, self._seed, self._mapper = runs, seed, mapper
+        self._runs, self._seed, self._mapper, self._neighbour = runs, seed, mapper, neighbour
 
     def deliveries(self, side_km: float, noises_db: Sequence[float]) -> list[Delivery]:
         """One point for each total noise factor, in dB, in a square of this side.
@@ -71,7 +73,13 @@ class Simulator:
         for noise_db in noises_db:
             require_within("noise_db", noise_db, 0, MAX_NOISE_DB)
         run = functools.partial(
-            count_run, self._network, self._table_db, side_km, noises_db, self._seed
+            count_run,
+            self._network,
+            self._table_db,
+            side_km,
+            noises_db,
+            self._seed,
+            neighbour=self._neighbour,
         )
         counts = np.array(list(self._mapper(run, range(self._runs))))
         return [
@@ -106,6 +114,8 @@ class Simulator:
         require_within("max_loss_pct", max_loss_pct, 0.001, 50)
         worst_db = self._table_db[1.01 * math.sqrt(2) * side_km >= TABLE_KM].max(initial=0)
         fade_db = -special.ndtri(max_loss_pct / 100) * self._network.shadowing_db
+        if self._neighbour:
+            worst_db += self._neighbour.most_rise_db(side_km, noise_db)
         return bool(worst_db + fade_db < self._network.max_loss_db(noise_db))
 
     def _summary(self, side_km: float, noise_db: float, counts: np.ndarray) -> Delivery:
@@ -126,22 +136,6 @@ class Simulator:
             transmissions_per_packet=float(sent.sum() / packets.sum()),
             packets=int(packets.sum()),
         )
-
-
-def ratio_interval(hits: np.ndarray, trials: np.ndarray, most_trials: float) -> tuple[float, float]:
-    """95 % limits of sum(hits) / sum(trials), where only the runs are independent.
-
-    They are Clopper-Pearson limits at the number of independent trials, at most `most_trials`,
-    that would scatter as much as the runs do. So a ratio of 1 still has a lower limit.
-    """
-    runs, ratio = len(hits), hits.sum() / trials.sum()
-    variance = runs * np.var(hits - ratio * trials, ddof=1) / trials.sum() ** 2
-    variance *= (special.stdtrit(runs - 1, _TAIL) / special.ndtri(_TAIL)) ** 2
-    size = min(most_trials, ratio * (1 - ratio) / variance) if variance else most_trials
-    good, bad = size * ratio, size * (1 - ratio)
-    low = special.betaincinv(good, bad + 1, _TAIL) if good else 0
-    high = special.betaincinv(good + 1, bad, 1 - _TAIL) if bad else 1
-    return float(low), float(high)
 
 
 def _limit(point: Callable[[float], Delivery], ladder: np.ndarray, max_loss_pct: float) -> Limit:

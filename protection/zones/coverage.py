@@ -27,6 +27,10 @@ class Fates(NamedTuple):
     lost: np.ndarray  # covered, but not with them
     unknown: np.ndarray  # a path is not known, and the others do not decide
 
+    @property
+    def kept(self) -> np.ndarray:
+        return self.covered & ~self.lost & ~self.unknown
+
     @classmethod
     def of(cls, found: Verdicts, location_pct: float) -> "Fates":
         covered, kept = (
@@ -53,6 +57,7 @@ def broadcast_coverage(
     interferers: Sequence[Site] = (),
     ratios: Sequence[Ratio] = (),
     *,
+    visitor: tuple[Site, Ratio] | None = None,
     reception: Reception,
     noise_dbm: float,
     min_wanted_dbm: float,
@@ -76,7 +81,7 @@ def broadcast_coverage(
 
     `ratios` has one for each interferer, and `time_pct` is theirs. Levels are at the receiver's
     input. `radius_km` holds `around` these sites, or else the broadcasts.
-    `settings` are those of a `Path`.
+    A `visitor` is only noted in the scene. `settings` are those of a `Path`.
     """
     require_within("min_wanted_dbm", min_wanted_dbm, -200, 50)
     ours, theirs = model_named(model), model_named(interferer_model or model)
@@ -85,18 +90,20 @@ def broadcast_coverage(
         extent.check(interferers, theirs, elevation, sea_level_m, radius_km, cells)
     settings |= {"freq_mhz": freq_mhz, "rx_height_m": reception.rx_height_m}
     sent = [replace(Source.of(site, ours, settings), harmless_beyond=True) for site in broadcasts]
+    settings.pop("effective_height_m", None)  # that is the broadcasts'
     if time_pct is not None or "time_pct" in theirs.settings:
         settings["time_pct"] = INTERFERER_TIME_PCT if time_pct is None else time_pct
-    heard = [
-        replace(Source.of(site, theirs, settings), harmless_beyond=theirs.capped_at_horizon)
-        for site in interferers
-    ]
+
+    def source(site: Site) -> Source:
+        return replace(Source.of(site, theirs, settings), harmless_beyond=theirs.capped_at_horizon)
+
+    heard = list(map(source, interferers))
     if elevation:
         grid = extent.terrain_grid(around or broadcasts, elevation, radius_km, cells)
     else:
         radii_km = radius_km or extent.radii_km(sent, _bounds_km(sent, reception, min_wanted_dbm))
         grid = extent.smooth_grid(around or broadcasts, radii_km, cells or extent.DEFAULT_CELLS)
-    kinds = {ratio: n for n, ratio in enumerate(dict.fromkeys(ratios))}
+    kinds = {ratio: n for n, ratio in enumerate(dict.fromkeys([*ratios, *(visitor or ())[1:]]))}
     scene = Scene(
         broadcasts=sent,
         guard=guard,
@@ -108,29 +115,32 @@ def broadcast_coverage(
         tables=Tables.of(list(kinds)),
         reception=reception,
         terrain=extent.terrain_of(elevation, sea_level_m, paths),
+        visitor=source(visitor[0]) if visitor else None,
+        visitor_kind=kinds[visitor[1]] if visitor else 0,
     )
     found = judge_grid(scene, grid, spread, progress)
     covered, lost, unknown = fates = Fates.of(found, reception.location_pct)
-    truncated, smooth = extent.reaches_edge(lost if around else covered), not elevation
+    truncated, smooth = extent.reaches_edge(covered), not elevation
+    beyond = "the coverage reaches the edge of the map, so there is more of it"
+    if heard:
+        beyond += (
+            ", and perhaps more loss: near its edge, listeners are lost to distant interferers"
+        )
     warnings = [
         *(elevation.warnings if elevation else ()),
         *extent.path_warnings(sent, found.server[covered], found.server_km[covered], smooth=smooth),
-        *[
-            f"the {'loss' if around else 'coverage'} reaches the edge of the map, so there is "
-            "more of it"
-        ]
-        * truncated,
+        *[beyond] * truncated,
         *["nothing is covered: check the broadcast's power, and the level needed"]
         * (not covered.any()),
     ]
+    if elevation and (heard or visitor) and not theirs.terrain_loss_db:
+        warnings.append(f"{theirs.name} ignores the terrain, and takes heights from a smooth earth")
     if heard:
-        ignored = f"{theirs.name} ignores the terrain, and takes heights from a smooth earth"
-        warnings += [ignored] * bool(elevation and not theirs.terrain_loss_db)
         warnings += extent.path_warnings(
             heard, found.culprit[lost], found.culprit_km[lost], smooth=smooth
         )
         missed = bool(extent.at_sites(interferers, grid, covered & ~lost).any())
-        warnings += extent.coarse_warnings(grid, lost, missed) * bool(missed or lost.any())
+        warnings += extent.coarse_warnings(grid, lost, missed)
     warnings += extent.ground_warnings(grid, unknown, scene.terrain, theirs.name)
     return Coverage(
         grid=grid,

@@ -17,7 +17,7 @@ from protection.zones.sites import Site
 DEFAULT_CELLS = 250_000
 MAX_CELLS = 4_000_000
 MAX_SITES = 1000
-_FEW_CELLS = 300  # a disc of fewer has an area error of over about 2 %
+FEW_CELLS = 300  # a disc of fewer has an area error of over about 2 %
 
 
 def check(
@@ -54,9 +54,14 @@ def _coordinates(sites: Sequence[Site]) -> tuple[list[float], list[float]]:
     return [site.lat_deg for site in sites], [site.lon_deg for site in sites]
 
 
+def metre_grid(lat_deg: float, lon_deg: float) -> Grid:
+    """Its rows and columns are metres south and east of a point."""
+    crs = f"+proj=aeqd +lat_0={lat_deg} +lon_0={lon_deg} +datum=WGS84"
+    return Grid(crs=crs, corner=(0, 0), step=(1, -1), shape=(1, 1))
+
+
 def smooth_grid(sites: Sequence[Site], radii_km: np.ndarray | float, cells: int) -> Grid:
-    crs = f"+proj=aeqd +lat_0={sites[0].lat_deg} +lon_0={sites[0].lon_deg} +datum=WGS84"
-    metres = Grid(crs=crs, corner=(0, 0), step=(1, -1), shape=(1, 1))
+    metres = metre_grid(sites[0].lat_deg, sites[0].lon_deg)
     return metres.window(*metres.ranges_around(*_coordinates(sites), radii_km)).resampled(cells)
 
 
@@ -117,7 +122,7 @@ def coarse_warnings(grid: Grid, marked: np.ndarray, missed: bool) -> list[str]:
         f"cells of {max(grid.cell_m()):.3g} m may be too coarse for the zone around a site; "
         "give a smaller radius_km or more cells"
     )
-    return [warning] * bool(missed or marked.sum() < _FEW_CELLS)
+    return [warning] * bool(missed or marked.sum() < FEW_CELLS)
 
 
 def ground_warnings(

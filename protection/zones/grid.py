@@ -70,6 +70,15 @@ class Grid:
         diagonals = (z[1:, 1:] - z[:-1, :-1]).conj() * (z[1:, :-1] - z[:-1, 1:])
         return np.abs(diagonals.imag) / 2e6
 
+    def read(self, values: np.ndarray, lat_deg: np.ndarray, lon_deg: np.ndarray) -> np.ndarray:
+        """Values [row, column] at some positions; zero outside the grid."""
+        places = np.nan_to_num(self.row_column(lat_deg, lon_deg), posinf=-1, neginf=-1)
+        rows, columns = (
+            np.floor(each).clip(-1, count).astype(int) + 1
+            for each, count in zip(places, self.shape, strict=True)
+        )
+        return np.pad(values, 1)[rows, columns]
+
     def area_km2(self, mask: np.ndarray) -> float:
         return float(self.cell_areas_km2[mask].sum())
 

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,6 +44,14 @@ class Source:
             site, model.name, Path(tx_height_m=site.height_m, **climate | dict(settings) | own)
         )
 
+    def moved(self, lat_deg: float, lon_deg: float, height_m: float) -> "Source":
+        site = replace(self.site, lat_deg=lat_deg, lon_deg=lon_deg, height_m=height_m)
+        climate: dict[str, Any] = {"lat_deg": lat_deg} if "lat_deg" in self.model.settings else {}
+        return replace(self, site=site, path=replace(self.path, tx_height_m=height_m, **climate))
+
+    def follows(self, terrain: "Terrain | None") -> bool:
+        return bool(terrain and self.model.terrain_loss_db)
+
     @property
     def model(self) -> Model:
         return model_named(self.model_name)
@@ -74,7 +82,7 @@ class Places:
 
     @functools.cached_property
     def ground_m(self) -> np.ndarray:
-        return _ground_m(self.terrain, *self.degrees)
+        return ground_at_m(self.terrain, *self.degrees)
 
 
 class Arrival(NamedTuple):
@@ -83,19 +91,24 @@ class Arrival(NamedTuple):
     bearing_deg: np.ndarray  # in which each place sees the site
 
 
-def arrival(source: Source, places: Places) -> Arrival:
+def arc_km(chord_m: np.ndarray, lat_deg: float) -> np.ndarray:
+    """On the ellipsoid's mean curvature: within 1e-5 of a 1000 km geodesic."""
+    diameter_m = 2 * WGS84.b / (1 - WGS84.es * math.sin(math.radians(lat_deg)) ** 2)
+    return np.maximum(diameter_m * np.arcsin(np.minimum(chord_m / diameter_m, 1)) / 1e3, NEAREST_KM)
+
+
+def arrival(source: Source, places: Places, origins: Places | None = None) -> Arrival:
+    """On a smooth earth, `origins` may give the site another position for each place."""
     site, terrain = source.site, places.terrain
-    position_m, east, north = _frames(np.array([site.lat_deg]), np.array([site.lon_deg]))
+    origins = origins or Places(np.array([site.lat_deg]), np.array([site.lon_deg]), None)
+    position_m, east, north = origins.position_m, origins.east, origins.north
     away_m = places.position_m - position_m
     azimuth_deg = np.degrees(np.arctan2((away_m * east).sum(axis=0), (away_m * north).sum(axis=0)))
     back = (-(away_m * axis).sum(axis=0) for axis in (places.east, places.north))
-    # The arc over the chord, on the ellipsoid's mean curvature: within 1e-5 of a 1000 km geodesic.
-    diameter_m = 2 * WGS84.b / (1 - WGS84.es * math.sin(math.radians(site.lat_deg)) ** 2)
-    arcs = np.arcsin(np.minimum(np.sqrt((away_m**2).sum(axis=0)) / diameter_m, 1))
-    distance_km = np.maximum(diameter_m * arcs / 1e3, NEAREST_KM)
+    distance_km = arc_km(np.sqrt((away_m**2).sum(axis=0)), site.lat_deg)
     follow = source.model.terrain_loss_db
     if not (terrain and follow):
-        losses_db = _smooth_losses_db(source, distance_km)
+        losses_db = smooth_losses_db(source, distance_km)
     elif terrain.shared and source.model.takes_short_profiles:
         polar, ground = (distance_km, azimuth_deg), terrain[:2]
         losses_db = shared_losses_db(
@@ -105,7 +118,7 @@ def arrival(source: Source, places: Places) -> Arrival:
         losses_db = terrain_losses_db(follow, source.path, site, places.degrees, *terrain[:2])
     if site.pattern:
         rise_m = places.ground_m + source.path.rx_height_m - site.height_m
-        rise_m = rise_m - _ground_m(terrain, site.lat_deg, site.lon_deg)
+        rise_m = rise_m - ground_at_m(terrain, site.lat_deg, site.lon_deg)
         slope = rise_m / (1e3 * distance_km) - 500 * distance_km / EFFECTIVE_EARTH_RADIUS_M
         losses_db = losses_db + site.pattern.attenuation_db(
             azimuth_deg, np.degrees(np.arctan(slope))
@@ -113,7 +126,7 @@ def arrival(source: Source, places: Places) -> Arrival:
     return Arrival(site.eirp_dbm - losses_db, distance_km, np.degrees(np.arctan2(*back)))
 
 
-def _ground_m(terrain: Terrain | None, lat_deg: Any, lon_deg: Any) -> np.ndarray:
+def ground_at_m(terrain: Terrain | None, lat_deg: Any, lon_deg: Any) -> np.ndarray:
     if terrain is None:
         return np.zeros(np.shape(lat_deg))
     lowest_m = -math.inf if terrain.sea_level_m is None else terrain.sea_level_m
@@ -132,7 +145,7 @@ def _frames(lat_deg: np.ndarray, lon_deg: np.ndarray) -> tuple[np.ndarray, np.nd
     )
 
 
-def _smooth_losses_db(source: Source, distance_km: np.ndarray) -> np.ndarray:
+def smooth_losses_db(source: Source, distance_km: np.ndarray) -> np.ndarray:
     model, path = source.model, source.path
     losses_db = np.full(len(distance_km), math.inf if source.harmless_beyond else math.nan)
     within = distance_km <= (horizon_km(path) if model.capped_at_horizon else model.reach_km(path))

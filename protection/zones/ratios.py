@@ -99,6 +99,18 @@ def load(
 
 
 @kernel
+def loads(
+    tables: Tables, snr_db: np.ndarray, wanted_dbm: np.ndarray,
+    levels_dbm: np.ndarray, kinds: np.ndarray,
+) -> np.ndarray:  # fmt: skip
+    """For each place. The levels are [place, site]."""
+    found = np.empty(len(snr_db))
+    for n in range(len(found)):
+        found[n] = load(tables, snr_db[n], wanted_dbm[n], levels_dbm[n], kinds, len(kinds))
+    return found
+
+
+@kernel
 def margins_db(
     tables: Tables,
     snr_db: np.ndarray,

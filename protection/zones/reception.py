@@ -5,6 +5,7 @@ The modes' figures are for Band III, second-hand from ITU-R BT.2033 and BT.2036.
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -67,8 +68,11 @@ class Reception:
             raise ValueError(f"there is no planning C/N for the victim {victim!r}; give min_snr_db")
         return PLANNING_SNRS_DB[victim][self.multipath]
 
-    def discrimination_db(self, off_axis_deg: np.ndarray, crossed: np.ndarray) -> np.ndarray:
+    def discrimination_db(self, aside_deg: np.ndarray, crossed: Any = False) -> Any:
         """None to 27 degrees and all from 60, as recalled of ITU-R BT.419. The two do not add."""
+        if not (self.front_to_back_db or self.cross_polar_db):
+            return 0.0
+        off_axis_deg = abs((aside_deg + 180) % 360 - 180)
         by_direction_db = np.interp(off_axis_deg, (27, 60), (0, self.front_to_back_db))
         return np.maximum(by_direction_db, crossed * self.cross_polar_db)
 

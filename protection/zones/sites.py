@@ -25,6 +25,7 @@ class Site:
     # Of an interferer: which stored results hold for it.
     emitter: str | None = None
     duty_cycle: float | None = None
+    nets: float | None = None
 
     def __post_init__(self) -> None:
         require_within("lat_deg", self.lat_deg, -90, 90)

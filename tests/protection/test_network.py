@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 from scipy.sparse.csgraph import connected_components
 
+from protection.intervals import ratio_interval
 from protection.network import Network, Simulator, channel, olsr, runs
-from protection.network.sweeps import ratio_interval
 from tests.protection import plain_olsr
 from tests.support import read_csv
 

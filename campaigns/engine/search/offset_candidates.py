@@ -94,7 +94,7 @@ class Candidates:
         """A receiver that copes with a narrow interferer may suffer more from a wide sideband, or
         from the noise that its filter makes of a distant one."""
         emission, width_hz = self._interferer.emission, self._grid.occupied_hz
-        far_hz = self._grid.sample_rate_hz / 2 + emission.extent_hz + width_hz / 10
+        far_hz = self._interferer.far_hz
         offsets_hz = np.linspace(-far_hz, far_hz, min(round(8 * far_hz / width_hz), 4000))
         if self._interferer.emitter.hops:
             strong = self._interferer.hop_tiers[:1]
@@ -186,4 +186,5 @@ class Candidates:
             reached_hz = reached_hz.round(-2)
         if self._interferer.emitter.hops:
             reached_hz = self._interferer.hops.nearest_hz(reached_hz)
-        return tuple(sorted(round(hz / 1e3, 3) + 0.0 for hz in reached_hz.tolist()))
+        alike_hz = map(self._interferer.standing_for, reached_hz.tolist())
+        return tuple(sorted(round(hz / 1e3, 3) + 0.0 for hz in alike_hz))

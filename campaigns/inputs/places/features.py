@@ -25,6 +25,7 @@ class Features:
     crs: str = "EPSG:4326"
     points: list[Point] = field(default_factory=list)
     lines: list[list[Point]] = field(default_factory=list)
+    polygons: list[list[list[Point]]] = field(default_factory=list)  # outlines, then holes
     others: Counter[str] = field(default_factory=Counter)  # by their kind
 
     def left(self, *, using_lines: bool) -> list[str]:

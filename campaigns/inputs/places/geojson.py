@@ -63,3 +63,5 @@ def _add(found: Features, geometry: dict[str, Any] | None, attributes: dict[str,
             _add(found, part, attributes)
     else:
         found.others[str(kind)] += 1
+        for rings in {"Polygon": [coordinates], "MultiPolygon": coordinates}.get(kind, []):
+            found.polygons.append([[point(position, {}) for position in ring] for ring in rings])

@@ -34,6 +34,11 @@ def read(root: Element) -> Features:
                 found.lines.append(_points(shape, {}))
             elif shape.tag in ("Polygon", "Track", "Model"):
                 found.others[shape.tag] += 1
+                if shape.tag == "Polygon":
+                    rings = (f"{side}BoundaryIs/LinearRing" for side in ("outer", "inner"))
+                    found.polygons.append(
+                        [_points(r, {}) for at in rings for r in shape.findall(at)]
+                    )
     return found
 
 

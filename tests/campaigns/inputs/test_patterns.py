@@ -47,12 +47,19 @@ def test_a_pattern_in_the_row(saved, cells):
     assert [down_db(site.pattern, deg) for deg in (90, 135, 315)] == [3, 11.5, 3]
 
 
+@pytest.mark.parametrize("cells", ["1,0.7,0,0.7", "100,70,0,70"])
+def test_a_row_of_relative_fields_is_refused(saved, cells):
+    with pytest.raises(ValueError, match="relative field"):
+        read_sites(saved(f"{ROW},0,90,180,270\n59,15,10,1,{cells}\n"))
+
+
 @pytest.mark.parametrize(
     ("text", "name", "words"),
     [
         (MSI[:-8], "a.msi", "promises 4"),
         (MSI.replace("90 3", "90 -3"), "a.msi", "attenuations"),
         (MSI.replace("90 3", "90 x"), "a.msi", "line 5"),
+        ("MECHANICAL_TILT 10\n" + MSI, "a.msi", "mechanical tilt"),
         ("0\n" * 100, "a.ant", "720"),
         ("0\n0 3\n", "a.az", "relative fields"),
         ("1,2\n", "a.txt", "not a pattern"),

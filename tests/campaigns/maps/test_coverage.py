@@ -1,6 +1,5 @@
 """The `coverage` command, from files to figures and maps."""
 
-import csv
 import json
 import math
 from xml.etree import ElementTree
@@ -11,41 +10,16 @@ import shapely
 
 import campaigns
 from protection.zones.grid import WGS84
+from tests.campaigns.maps.plane import OPTIONS, SITE, circle_km2, east, write
 from tests.support import HOSTILE, assert_alone_and_quiet
 
-# 1 W from 100 m to 10 m over a plane earth gives -70 dBm at exactly 10 km.
-PLANE = "coverage tower.csv --json --model plane-earth --rx-height-m 10 --location-sigma-db 0"
+PLANE = f"coverage tower.csv {OPTIONS}"
 LINE = f"{PLANE} --min-wanted-dbm -70"
-SITE = ["name", "lat_deg", "lon_deg", "height_m", "eirp_w"]
-
-
-def east(km, azimuth_deg=90):
-    return WGS84.fwd(15, 59, azimuth_deg, 1e3 * km)[1::-1]
-
-
-def write(name, *rows):
-    with open(name, "w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows(rows)
 
 
 def ratios(*rows, more=()):
     heading = ["victim", "interferer", "snr_db", "required_sir_db", "noise_dbm", "power_w", *more]
     write("ratios.csv", heading, *(["dab", *row[:3], -85, 1, *row[3:]] for row in rows))
-
-
-def circle_km2(sir_db, power_w=0.08, apart_km=5):
-    """Of Apollonius, around a radio at 10 m."""
-    ratio = (10 ** (sir_db / 10) * power_w / 100) ** 0.25
-    return math.pi * (apart_km * ratio / (1 - ratio**2)) ** 2
-
-
-@pytest.fixture(autouse=True)
-def _files(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    write("tower.csv", SITE, [HOSTILE, 59, 15, 100, 1])
-    write("radio.csv", SITE, [HOSTILE, *east(5), 10, 0.08])
-    people = [(east(5.2), 100), (east(9, 270), 20), (east(10.2), 3), (east(30), 4000)]
-    write("places.csv", ["lat", "lon", "population"], *([*place, n] for place, n in people))
 
 
 @pytest.mark.parametrize(("location_pct", "published"), [(70, 41.3), (95, 47.4)])
@@ -125,6 +99,9 @@ def test_a_raster_of_people_is_shared_out_by_area(cli, unit, value):
     place = {"crs": "EPSG:32633", "transform": rasterio.Affine(200, 0, 485e3, 0, -200, 6555e3)}
     with rasterio.open("pop.tif", "w", "GTiff", 150, 150, 1, dtype="float32", **place) as raster:
         raster.write(np.full((150, 150), value, np.float32), 1)
+    with rasterio.open("void.tif", "w", "GTiff", 150, 150, 1, dtype="float32", **place) as raster:
+        raster.write(np.full((150, 150), np.nan, np.float32), 1)
+    assert "no data in 314 km2" in cli(f"{LINE} --population void.tif --cells 40000").stderr
     line = f"{LINE} --interferers radio.csv --sir-db 10 --population pop.tif --cells 40000"
     found = cli(line, "--population-unit", unit).json
     for fate in ("covered", "lost"):
@@ -207,6 +184,34 @@ def test_a_third_of_the_time_at_three_sites_is_one_net(cli, saturn):
     write("radio.csv", [*SITE, "duty cycle"], *[["r", *east(5), 10, 0.08, 1 / 3]] * 3)
     found = cli(f"{LINE} --interferers radio.csv --results", folder).json
     assert found["lost_km2"] == pytest.approx(circle_km2(row["required_sir_db"]), rel=0.02)
+
+
+def test_a_window_says_that_there_may_be_more_loss(cli):
+    line = f"{LINE} --interferers radio.csv --sir-db 10 --cells 10000"
+    found = cli(f"{line} --around interferers --radius-km 3").json
+    assert found["lost_km2"] == pytest.approx(circle_km2(10), rel=0.02)
+    assert found["truncated"]
+    assert any("perhaps more loss" in text for text in found["warnings"])
+
+
+def test_sites_that_are_fewer_than_the_results_nets_each_have_them_all(cli):
+    ratios(("a", 15, 10, 8), more=["nets"])
+    line = f"{LINE} --interferers radio.csv --results ratios.csv --cells 90000"
+    for headings, cells, expected_db in ([], [], 10), (["emitter"], ["a"], 10), (["nets"], [4], 7):
+        sites = [["r", *east(5), 10, power_w, *cells] for power_w in (0.08, 1e-9)]
+        write("radio.csv", [*SITE, *headings], *sites)
+        found = cli(line).json
+        assert found["lost_km2"] == pytest.approx(circle_km2(expected_db), rel=0.02)
+        assert any("taken to have 8" in text for text in found["warnings"]) == (expected_db == 10)
+
+
+def test_a_zone_of_own_emitters_takes_no_case_and_no_offset_unasked(cli):
+    rows = [("a", 15, 10, 0, "indoor"), ("a", 15, 10, 0, "portable")]
+    ratios(*rows, more=["offset_khz", "reception"])
+    write("radio.csv", [*SITE, "freq_mhz"], ["r", *east(5), 10, 1, 227.36])
+    line = "zone radio.csv --results ratios.csv --scenario ground --cells 400"
+    assert "--where reception=" in cli(line).error
+    assert "offsets do not hold" in cli(f"{line} --where reception=indoor --freq-mhz 229").error
 
 
 def test_the_example_is_the_same_on_any_workers(tmp_path):

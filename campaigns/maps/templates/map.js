@@ -2,49 +2,36 @@
 (async () => {
   const byId = (id) => document.getElementById(id);
   const data = JSON.parse(byId("data").textContent);
-  const [rows, columns] = data.shape, tall = data.cellM[0] / data.cellM[1], NONE = -32768;
-  const cells = {};
-  for (const [name, text] of Object.entries(data.cells)) {
-    const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
-    const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
-    const buffer = await new Response(stream).arrayBuffer();
-    cells[name] = name === "people" ? new Float32Array(buffer) : new Int16Array(buffer);
-  }
-  cells.margin = cells.signalMargin.map((own, n) =>
-    cells.sirMargin[n] === NONE ? own : Math.min(own, cells.sirMargin[n]));
+  const [rows, columns] = data.shape, tall = data.cellM[0] / data.cellM[1];
 
-  // Each layer is a list of classes: the least stored value, its label and its colour.
-  const FATES = ["Not covered", "Covered", "Lost", "Not known"];
-  const RAMP = ["#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#fde725"];
-  const ramp = (steps, scale, unit) =>
-    steps.map((step, n) => [step * scale, `from ${step}${unit}`, RAMP[n]]);
-  const shares = ramp([1, 50, 70, 90, 95, 99], 10, " %");
-  const LAYERS = {
-    fate: [[1, "Still covered", "#009e73"], [2, FATES[2], "#d55e00"], [3, FATES[3], "#0072b2"]],
-    served: shares,
-    stillServed: shares,
-    margin: ramp([-20, -10, 0, 10, 20, 30], 10, " dB"),
-    snr: ramp([0, 10, 20, 30, 40, 50], 10, " dB"),
-    people: ramp([0.1, 1, 10, 100, 1000, 10000], 1, ""),
-  };
+  async function unpacked(text) {
+    const packed = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+    const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
+    const planes = new Uint8Array(await new Response(stream).arrayBuffer());
+    return new Float32Array(planes.map((_, n) => planes[(n & 3) * rows * columns + (n >> 2)]).buffer);
+  }
+
+  for (const field of data.fields) field.tenths = await unpacked(field.values);
+  const shade = data.shade && await unpacked(data.shade);
 
   const canvas = byId("map"), screen = canvas.getContext("2d");
   const picture = Object.assign(document.createElement("canvas"), { width: columns, height: rows });
   const view = { x: 0, y: 0, scale: 1 };  // where the corner lies, and pixels for each column
 
   function paint() {
-    const classes = LAYERS[byId("layer").value], values = cells[byId("layer").value];
-    const colours = classes.map(([, , hex]) => [1, 3, 5].map((at) => parseInt(hex.substr(at, 2), 16)));
+    const field = data.fields.find(({ key }) => key === byId("layer").value), steps = field.steps;
+    const colours = field.colours.map((hex) => [1, 3, 5].map((at) => parseInt(hex.substr(at, 2), 16)));
     const image = new ImageData(columns, rows), shaded = byId("shade")?.checked;
-    for (let n = 0; n < values.length; n++) {
-      const grey = shaded && cells.shade[n] !== NONE ? 4 * cells.shade[n] : 245;
-      let k = classes.length - 1;
-      while (k >= 0 && values[n] < classes[k][0]) k--;
+    for (let n = 0; n < rows * columns; n++) {
+      const grey = shaded && shade[n] >= 0 ? 4 * shade[n] : 245;
+      let k = steps.length - 1;
+      while (k >= 0 && !(field.tenths[n] / 10 >= steps[k])) k--;
       for (let c = 0; c < 3; c++) image.data[4 * n + c] = k < 0 ? grey : 0.4 * grey + 0.6 * colours[k][c];
       image.data[4 * n + 3] = 255;
     }
     picture.getContext("2d").putImageData(image, 0, 0);
-    byId("legend").replaceChildren(...classes.map(([, label, colour]) => {
+    byId("legend").replaceChildren(...steps.map((step, k) => {
+      const label = field.names[step] ?? `from ${step} ${field.unit}`, colour = field.colours[k];
       const item = document.createElement("li"), swatch = document.createElement("i");
       Object.assign(swatch.style, { background: colour, opacity: 0.7 });
       item.append(swatch, label);
@@ -61,11 +48,13 @@
     screen.scale(ratio, ratio);
     Object.assign(screen, { imageSmoothingEnabled: view.scale < 4, imageSmoothingQuality: "high" });
     screen.drawImage(picture, view.x, view.y, ...size);
-    for (const [kind, lines] of Object.entries(byId("outlines").checked ? data.outlines : {})) {
+    const outlines = byId("outlines").checked ? data.outlines : {};
+    for (const [kind, lines] of Object.entries({ ...outlines, route: [data.route] })) {
       screen.save();
       screen.rect(view.x, view.y, ...size);
       screen.clip();
       screen.setLineDash(kind === "border" ? [6, 3] : []);
+      screen.lineWidth = kind === "route" ? 2 : 1;
       for (const line of lines) {
         screen.beginPath();
         for (const point of line) screen.lineTo(...placed(...point));
@@ -77,7 +66,7 @@
     Object.assign(screen, { font: "13px system-ui, sans-serif", textBaseline: "middle" });
     Object.assign(screen, { strokeStyle: "white", lineWidth: 3, lineJoin: "round" });
     const label = (text, x, y) => { screen.strokeText(text, x, y); screen.fillText(text, x, y); };
-    for (const [mark, sites] of byId("sites").checked ? [["▲", data.broadcasts], ["●", data.interferers]] : []) {
+    for (const [mark, sites] of byId("sites").checked ? [["▲", data.sites[0]], ["●", data.sites[1]]] : []) {
       for (const [name, column, row] of sites) {
         const [x, y] = placed(column, row), named = sites.length <= 30 || view.scale > 4;
         label(named ? `${mark} ${name}` : mark, x - screen.measureText(mark).width / 2, y);
@@ -113,22 +102,13 @@
     const column = Math.floor((x - view.x) / view.scale);
     const row = Math.floor((y - view.y) / view.scale / tall), n = row * columns + column;
     if (column < 0 || column >= columns || row < 0 || row >= rows) return;
-    const figure = (name, unit) =>
-      cells[name][n] === NONE ? "none" : `${(cells[name][n] / 10).toFixed(1)} ${unit}`;
+    const figure = ({ tenths, names, unit }) => names[tenths[n] / 10] ??
+      (isFinite(tenths[n]) ? `${(tenths[n] / 10).toFixed(1)} ${unit}` : "none");
     const [lat, lon] = [data.lat, data.lon].map((each) => degrees(each, column + 0.5, row + 0.5));
     const facts = [
       ["Position", `${lat.toFixed(4)}, ${((lon + 540) % 360 - 180).toFixed(4)}`],
-      ["Verdict", FATES[cells.fate[n]]],
-      ["Locations served", figure("stillServed", "%")],
-      ["Without interferers", figure("served", "%")],
-      ["Wanted level", figure("wanted", "dBm")],
-      ["C/N", figure("snr", "dB")],
-      ["Margin of signal", figure("signalMargin", "dB")],
-      ["Margin of SIR", figure("sirMargin", "dB")],
-      ["Strongest broadcast", data.broadcasts[cells.server[n]][0]],
+      ...data.fields.map((field) => [field.label, figure(field)]),
     ];
-    if (cells.sirMargin[n] !== NONE) facts.push(["Worst interferer", data.interferers[cells.culprit[n]][0]]);
-    if (cells.people) facts.push(["People", cells.people[n].toFixed(1)]);
     byId("cell").replaceChildren(...facts.map(([name, value]) => {
       const line = document.createElement("tr");
       line.appendChild(document.createElement("th")).textContent = name;

@@ -1,0 +1,108 @@
+"""The least guard band around some channels that brings every distance down to a figure."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from campaigns.band_plan.question import Channel, Question
+from campaigns.definition.campaign_file import Campaign
+from campaigns.report.results import Results
+from campaigns.results.rows import Row
+from interferers.catalogue import Emitter
+
+RASTER_MHZ = 0.025  # where the channels of a band are taken to lie
+_MOST_CHANNELS = 40_000
+_GUARDS_KHZ = (
+    0,
+    25,
+    50,
+    75,
+    *(step * 10**n for n in (1, 2, 3) for step in (10, 15, 20, 30, 50, 70)),
+)
+_WIDEST_KHZ = 20_000  # for a receiver that minds even distant hops
+
+
+class Remedy(NamedTuple):
+    guard_khz: float | None  # from the channel's edge to the emitter's; None if nothing need go
+    allowed_mhz: list[float]
+    left_out_mhz: list[float]
+    distance_km: float  # the upper end of the longest interval
+
+
+def frequencies_mhz(emitter: Emitter, given_mhz: Sequence[float]) -> np.ndarray:
+    """All that it may use: its list, or a raster over its band and any frequency that is given."""
+    found = np.unique(emitter.hop_list_mhz)
+    if not found.size:
+        low, high = min(*emitter.band_mhz, *given_mhz), max(*emitter.band_mhz, *given_mhz)
+        if (high - low) / RASTER_MHZ > _MOST_CHANNELS:
+            raise ValueError(f"a band may be {_MOST_CHANNELS * RASTER_MHZ:g} MHz wide; give a list")
+        found = np.round(np.arange(low, high + RASTER_MHZ / 2, RASTER_MHZ), 6)
+    for start, end in emitter.exclude_mhz:
+        found = found[(found < start) | (found > end)]
+    return found
+
+
+def find_remedy(
+    question: Question,
+    protected: Sequence[Channel],
+    all_mhz: np.ndarray,
+    max_distance_km: float,
+    simulate: Callable[[Campaign], Results],
+) -> Remedy:
+    """Every answer is one that was simulated, with the very list that it gives."""
+    centres_mhz, widths_mhz = np.array([(c.centre_mhz, c.width_mhz) for c in protected]).T
+    gaps_mhz = (abs(all_mhz[:, np.newaxis] - centres_mhz) - widths_mhz / 2).min(axis=1)
+    gaps_khz = np.round(1e3 * gaps_mhz - question.emitter.bandwidth_khz / 2, 3)
+    studies = question.limited(protected)
+
+    def tried(guard_khz: float | None) -> tuple[Remedy, Row]:
+        kept = gaps_khz >= (-math.inf if guard_khz is None else guard_khz)
+        allowed_mhz = all_mhz[kept].tolist()
+        worst = max(simulate(question.campaign(studies, allowed_mhz)).distances(), key=_bound_km)
+        return Remedy(guard_khz, allowed_mhz, all_mhz[~kept].tolist(), _bound_km(worst)), worst
+
+    ladder: list[float | None] = [None]
+    for guard_khz in _guards_khz(question.campaign(studies, all_mhz.tolist())):
+        before = -math.inf if ladder[-1] is None else ladder[-1]
+        if 0 < (gaps_khz >= guard_khz).sum() < (gaps_khz >= before).sum():
+            ladder.append(guard_khz)
+    best, worst = tried(ladder[-1])
+    if best.distance_km > max_distance_km:
+        raise ValueError(_impossible(question.name, best, worst, max_distance_km))
+    failed, met = -1, len(ladder) - 1
+    while met - failed > 1:
+        remedy, _ = tried(ladder[middle := (failed + met) // 2])
+        if remedy.distance_km <= max_distance_km:
+            best, met = remedy, middle
+        else:
+            failed = middle
+    return best
+
+
+def _guards_khz(campaign: Campaign) -> list[float]:
+    """Up to the first beyond which only the floor arrives."""
+    far_khz = max(
+        _WIDEST_KHZ
+        if plan.interferer.far_hops_matter
+        else (plan.interferer.far_hz - plan.setup.victim.mode.channel_hz / 2) / 1e3
+        for plan in campaign.plans
+    )
+    return [*(khz for khz in _GUARDS_KHZ if khz < far_khz), 25 * math.ceil(far_khz / 25)]
+
+
+def _bound_km(row: Row) -> float:
+    return math.inf if row["distance_high_km"] is None else row["distance_high_km"]
+
+
+def _impossible(name: str, best: Remedy, worst: Row, max_distance_km: float) -> str:
+    start = f"no choice of frequencies brings {name} within {max_distance_km:g} km"
+    case = f"{worst['victim']} at {worst['centre_mhz']:g} MHz"
+    if worst["outcome"] == "never-met":
+        return f"{start}: {case} fails on noise alone; raise --snr-db"
+    needs = f"up to {best.distance_km:.3g} km" if math.isfinite(best.distance_km) else "more"
+    widest = f" with a guard band of {best.guard_khz:g} kHz" if best.guard_khz is not None else ""
+    return (
+        f"{start}: even{widest or ' so'}, {case} needs {needs}; lower the power or the mask's floor"
+    )

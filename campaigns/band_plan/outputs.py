@@ -1,0 +1,165 @@
+"""What `coexsim channels` writes: the table, the hop list and three plots."""
+
+import itertools
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator
+
+from campaigns.band_plan.guard_band import Remedy
+from campaigns.band_plan.question import Channel, Question
+from campaigns.report.plots.style import COLOURS, figure, plain_log_ticks, wrapped
+from campaigns.results.rows import Row
+from campaigns.storage.safe_writing import write_csv
+
+_FIRST = ("rf_channel", "centre_mhz", "victim", "interferer", "emitter_mhz", "required_sir_db")
+_BLUE, _RED, _GREEN = COLOURS[:3]
+_SHOWN_MHZ = (172, 252)
+_HOPS_SHOWN = 400
+
+
+def write_plan(
+    folder: Path,
+    question: Question,
+    channels: Sequence[Channel],
+    freqs_mhz: Sequence[float],
+    all_mhz: np.ndarray,
+    remedy: Remedy | None,
+    rows: Sequence[Row],
+) -> list[Path]:
+    files = [folder / name for name in ("channels.csv", "channels.png", "band-plan.png")]
+    for stale in ("hop-list.csv", "hops.png", "hops.svg"):
+        if folder / stale not in question.definitions.files:
+            (folder / stale).unlink(missing_ok=True)
+    write_csv(files[0], rows, (*_FIRST, "distance_km", "outcome"))
+    _plot_distances(files[1], question, channels, rows)
+    _plot_band(files[2], question, channels, freqs_mhz, all_mhz, remedy)
+    if remedy:
+        files.append(folder / "hop-list.csv")
+        write_csv(files[-1], [{"freq_mhz": f"{mhz:.6f}"} for mhz in remedy.allowed_mhz])
+    if question.emitter.hops:
+        files.append(folder / "hops.png")
+        _plot_hops(files[-1], question, channels, all_mhz)
+    return files
+
+
+def _plot_distances(
+    path: Path, question: Question, channels: Sequence[Channel], rows: Sequence[Row]
+) -> None:
+    victims = list(dict.fromkeys(row["victim"] for row in rows))
+    kinds = list(dict.fromkeys((row["interferer"], row["emitter_mhz"]) for row in rows))
+    with figure(path, size=(9, 1.2 + 2.8 * len(victims))) as drawn:
+        panels = drawn.subplots(len(victims), squeeze=False, sharey=True)[:, 0]
+        for victim, axes in zip(victims, panels, strict=True):
+            own = [each for each in channels if each.victim == victim]
+            names = [each.name for each in own]
+            for row in (row for row in rows if row["victim"] == victim):
+                kind = kinds.index((row["interferer"], row["emitter_mhz"]))
+                x = names.index(row["rf_channel"]) + 0.6 * ((kind + 0.5) / len(kinds) - 0.5)
+                km, low, high = (row[f"distance{end}_km"] for end in ("", "_low", "_high"))
+                if km:
+                    axes.plot([x, x], [low or km, high or km], color=COLOURS[kind], lw=1)
+                    axes.plot(x, km, "o", color=COLOURS[kind], ms=4)
+                elif high:
+                    axes.plot(x, high, "v", color=COLOURS[kind], ms=5, markerfacecolor="none")
+                else:
+                    axes.text(
+                        x, 0.95, "?", color=COLOURS[kind], transform=axes.get_xaxis_transform()
+                    )
+            axes.set_xticks(range(len(names)), names, rotation=90 * (len(names) > 12))
+            axes.set(yscale="log", ylabel="Distance (km)", xlim=(-0.7, len(names) - 0.3))
+            axes.set_title(f"{victim} at a C/N of {own[0].snr_db:g} dB")
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            plain_log_ticks(axes.yaxis)
+        labels = [name + f" at {mhz or 0:g} MHz" * bool(mhz) for name, mhz in kinds]
+        handles = [Patch(color=c, label=text) for c, text in zip(COLOURS, labels, strict=False)]
+        drawn.legend(
+            handles=handles, loc="outside lower center", ncols=3,
+            title="Bars: 95 % intervals. Triangles: at most. ?: no distance was found",
+        )  # fmt: skip
+        row = rows[0]
+        title = (
+            f"{row['power_w']:g} W, {row['receiver']} receiver; {row['model']} from "
+            f"{row['tx_height_m']:g} m to {row['rx_height_m']:g} m"
+        )
+        drawn.suptitle(wrapped(f"{question.name} by channel: {title}"), size=10)
+
+
+def _plot_band(
+    path: Path,
+    question: Question,
+    channels: Sequence[Channel],
+    freqs_mhz: Sequence[float],
+    all_mhz: np.ndarray,
+    remedy: Remedy | None,
+) -> None:
+    victims, emitter = list(dict.fromkeys(each.victim for each in channels)), question.emitter
+    with figure(path, size=(10, 1.8 + 0.6 * len(victims))) as drawn:
+        axes = drawn.subplots()
+        axes.grid(False)
+        for name, victim, _, centre_mhz, width_mhz in channels:
+            y = victims.index(victim) + 1
+            if not name.endswith("N"):  # those overlap their A blocks
+                left_mhz = centre_mhz - width_mhz / 2
+                axes.barh(y, width_mhz, 0.7, left_mhz, color="#cfe3f1", ec=_BLUE, lw=0.5)
+                axes.text(centre_mhz, y, name, ha="center", va="center", size=7,
+                          rotation=90 * (width_mhz < 3))  # fmt: skip
+        used_mhz = remedy.allowed_mhz if remedy else all_mhz if emitter.hops else []
+        parts = [
+            ("may use", used_mhz, _GREEN),
+            ("left out", remedy.left_out_mhz if remedy else [], _RED),
+        ]
+        for label, mhz, colour in parts:
+            if shown := [each for each in mhz if _SHOWN_MHZ[0] <= each <= _SHOWN_MHZ[1]]:
+                axes.vlines(shown, -0.35, 0.35, color=colour, lw=0.8, label=label, rasterized=True)
+        if freqs_mhz:
+            axes.plot(freqs_mhz, np.zeros(len(freqs_mhz)), "k^", label="on a given frequency")
+        axes.set_yticks(range(len(victims) + 1), [question.name[:30], *victims])
+        axes.set(xlim=_SHOWN_MHZ, ylim=(-0.6, len(victims) + 0.6), xlabel="Frequency (MHz)")
+        axes.set_title(
+            wrapped(f"Band III, and {question.name} from {all_mhz[0]:g} to {all_mhz[-1]:g} MHz")
+        )
+        if axes.get_legend_handles_labels()[0]:
+            drawn.legend(loc="outside lower center", ncols=3)
+
+
+def _plot_hops(
+    path: Path, question: Question, channels: Sequence[Channel], all_mhz: np.ndarray
+) -> None:
+    """Random hops beside the channel of each victim that most of them fall in."""
+
+    def hits(channel: Channel) -> tuple[int, float]:
+        apart_mhz = abs(all_mhz - channel.centre_mhz)
+        return round(np.sum(apart_mhz < channel.width_mhz / 2) / 4), -apart_mhz.min() // 1
+
+    shown = [max(own, key=hits) for _, own in itertools.groupby(channels, lambda c: c.victim)]
+    dwell_ms, rng = question.emitter.dwell_ms or 0, np.random.default_rng(question.seed)
+    hops_mhz, starts_ms = rng.choice(all_mhz, _HOPS_SHOWN), dwell_ms * np.arange(_HOPS_SHOWN)
+    with figure(path, size=(9, 1 + 2.6 * len(shown))) as drawn:
+        for axes, channel in zip(
+            drawn.subplots(len(shown), squeeze=False)[:, 0], shown, strict=True
+        ):
+            mode, half_mhz = (
+                question.definitions.victims[channel.victim].mode,
+                channel.width_mhz / 2,
+            )
+            low, high = channel.centre_mhz - half_mhz, channel.centre_mhz + half_mhz
+            axes.grid(False)
+            axes.axhspan(low, high, color="#cfe3f1")
+            inside = (hops_mhz >= low) & (hops_mhz <= high)
+            for own, colour in (inside, _RED), (~inside, "#555555"):
+                axes.hlines(hops_mhz[own], starts_ms[own], starts_ms[own] + dwell_ms, color=colour,
+                            lw=3, capstyle="projecting")  # fmt: skip
+            span_ms = 1e3 * mode.interleaving_seconds
+            axes.set(xlim=(0, dwell_ms * _HOPS_SHOWN), ylim=(low - 8, high + 8))
+            axes.set(xlabel="Time (ms)", ylabel="Frequency (MHz)")
+            axes.set_title(
+                f"{channel.victim} in {channel.name}, whose symbols last "
+                f"{1e3 * mode.grid.symbol_seconds:.3g} ms and are interleaved over {span_ms:.0f} ms"
+            )
+        title = (
+            f"{_HOPS_SHOWN} random hops of {question.name}, {dwell_ms:.3g} ms each; hits are red"
+        )
+        drawn.suptitle(wrapped(title), size=10)

@@ -1,0 +1,93 @@
+"""The `channels` command."""
+
+import itertools
+from pathlib import Path
+from typing import Any
+
+import click
+
+import campaigns
+from campaigns.cli import options, terminal
+from campaigns.cli.path_options import path_options
+
+
+@click.command()
+@click.option("--interferer", required=True, help="See `coexsim list`.")
+@click.option(
+    "--freq-mhz", callback=options.numbers, metavar="F[,F...]", help="Where it is parked."
+)
+@click.option("--victim", default="dab,dvbt2-v21", metavar="NAME[,NAME...]")
+@click.option("--snr-db", callback=options.numbers, help="One for each.  [default: 12.5 and 22.3]")
+@click.option(
+    "--max-distance-km", type=float, help="Also find what to leave out to come within it."
+)
+@click.option("--protect", metavar="12B[,12...]", help="The channels for that.  [default: all]")
+@click.option("--receiver", help="[default: clipped]")
+@click.option("--mask", metavar="NAME|FILE|none", help="[default: the interferer's own]")
+@click.option("--criterion", help="[default: the victim's]")
+@click.option("--measure", help="For a hopper.  [default: hopping]")
+@click.option("--nets", type=int)
+@click.option("--duty-cycle", type=float)
+@click.option("--power-w", type=float, help="[default: the interferer's own]")
+@click.option("--model", help="[default: p1812]")
+@click.option("--tx-height-m", type=float, help="[default: 15]")
+@click.option("--rx-height-m", type=float, help="[default: 3]")
+@click.option("--tx-gain-dbi", type=float)
+@click.option("--rx-gain-dbi", type=float)
+@path_options(without=["profile"])
+@click.option("--campaign", metavar="FILE", help="Use the names that this campaign defines.")
+@click.option("--effort", default="quick", metavar="quick|standard|thorough")
+@click.option("--seed", type=int, default=1)
+@options.workers
+@options.scheduler
+@click.option("-o", "--output", type=Path, default=Path("channels"), help="The folder to write to.")
+@terminal.json_option
+def channels(as_json: bool, **settings: Any) -> None:
+    """Find an emitter's distance for every channel of Band III, and what it must leave out.
+
+    For example: coexsim channels --interferer saturn --victim dab --max-distance-km 1
+    """
+    given = options.given(settings)
+    given |= {key: given[key].split(",") for key in ("victim", "protect") if key in given}
+    with terminal.progress_bar("cases") as progress:
+        result = campaigns.channels(progress=progress, **given)
+    terminal.warn(result.warnings)
+    if as_json:
+        terminal.print_json(result)
+        return
+    _print_rows(result.rows)
+    if result.left_out_mhz is not None:
+        runs = ", ".join(f"{low:.7g} to {high:.7g}" for low, high in result.left_out_mhz)
+        click.echo(
+            f"\nLeave out {runs} MHz, which is {result.left_out_pct:.3g} % of the channels, for a "
+            f"guard band of {result.guard_khz:g} kHz."
+            if runs
+            else "\nNothing needs to be left out."
+        )
+        click.echo(f"The distance is then at most {result.distance_high_km:.3g} km.")
+    terminal.note(f"\nWrote {', '.join(result.files)}")
+
+
+def _print_rows(rows: list[dict[str, Any]]) -> None:
+    """Neighbours with one answer share a line."""
+
+    def answer(row: dict[str, Any]) -> tuple[Any, ...]:
+        return row["victim"], row["interferer"], row["emitter_mhz"] or 0, row["required_sir_db"]
+
+    def span(values: list[float | None]) -> str:
+        known = sorted(value for value in values if value is not None)
+        return " to ".join(dict.fromkeys(f"{value:.3g}" for value in known[:1] + known[-1:]))
+
+    cells = []
+    for (victim, name, mhz, sir_db), group in itertools.groupby(
+        sorted(rows, key=lambda row: answer(row)[:3]), answer
+    ):
+        own = list(group)
+        names = " to ".join(dict.fromkeys(row["rf_channel"] for row in (own[0], own[-1])))
+        ends = [row[f"distance_{end}_km"] for row in own for end in ("low", "high")]
+        cells.append([
+            victim, name + f" at {mhz:g}" * bool(mhz), names, span([sir_db]),
+            span([row["distance_km"] for row in own]), span(ends), own[0]["outcome"],
+        ])  # fmt: skip
+    headings = ["Victim", "Emitter", "Channels", "SIR dB", "km", "95 %", "Outcome"]
+    terminal.print_table(headings, cells)

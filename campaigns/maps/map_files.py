@@ -1,0 +1,94 @@
+"""One map in all its formats."""
+
+import importlib.util
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from campaigns.maps import coasts
+from campaigns.maps.features import area_features, markers, site_features
+from campaigns.maps.gis_files import write_geojson, write_kml
+from campaigns.maps.map_page import Field, write_page
+from campaigns.maps.map_plot import Layer, plot_map
+from campaigns.storage.safe_writing import replacing
+from protection.zones.grid import Grid
+from protection.zones.scene import Scene
+
+_NO_RASTERIO = "no GeoTIFFs were written; they need the maps extra: pip install 'coexsim[maps]'"
+
+
+class Band(NamedTuple):
+    name: str  # of its file
+    values: np.ndarray
+    meaning: str
+    unit: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Map:
+    name: str  # of its files
+    grid: Grid
+    headline: list[str]
+    exported: Sequence[Layer]
+    drawn: Sequence[Layer]  # each over the one before
+    fields: Mapping[str, Field]  # of the page
+    bands: Sequence[Band]
+    route: np.ndarray | None = None  # [point, (lat, lon)]
+
+
+def write_map(folder: Path, made: Map, scene: Scene, result: Mapping[str, Any]) -> None:
+    """`result` has the JSON's keys. Its files, and warnings of what is missing, are added to."""
+    grid, settings, warnings = made.grid, result["settings"], result["warnings"]
+    elevation = scene.terrain.elevation if scene.terrain else None
+    sent, heard = ([s.site for s in each] for each in (scene.broadcasts, scene.interferers))
+    bands = made.bands if importlib.util.find_spec("rasterio") else ()
+    missing = [coasts.MISSING] * (not elevation and not coasts.available())
+    warnings += [text for text in missing + [_NO_RASTERIO] * (not bands) if text not in warnings]
+    features = area_features(grid, made.exported, {**settings, "warnings": " | ".join(warnings)})
+    features += site_features(sent, role="broadcast") + site_features(heard, role="interferer")
+    folder.mkdir(parents=True, exist_ok=True)
+    files = [folder / f"{made.name}.{end}" for end in ("html", "geojson", "kml", "png", "svg")]
+    write_geojson(files[1], features)
+    write_kml(files[2], features, title=". ".join(made.headline))
+    lines, sites = [*made.headline, _assumed(settings)], {"Broadcast": sent, "Interferer": heard}
+    marks = {label: markers(each) for label, each in sites.items()}
+    plot_map(
+        files[3], grid, made.drawn, title="\n".join(lines),
+        elevation=elevation, markers=marks, route=made.route,
+    )  # fmt: skip
+    write_page(
+        files[0], grid, made.fields, lines=lines, result=result, picture=files[3],
+        elevation=elevation, markers=marks, route=made.route,
+    )  # fmt: skip
+    for band in bands:
+        files.append(folder / f"{band.name}.tif")
+        _write_geotiff(files[-1], grid, band)
+    result["files"].extend(map(str, files))
+
+
+def _assumed(settings: Mapping[str, Any]) -> str:
+    needed = settings["reception"] or f"{settings['min_wanted_dbm']:g} dBm"
+    theirs = settings.get("interferer_model", "")
+    theirs += f" for {settings['time_pct']:g} % of time" if "time_pct" in settings else ""
+    return (
+        f"{settings['victim']} at {settings['freq_mhz']:g} MHz, {needed}, "
+        f"{settings['location_pct']:g} % of locations; {settings['model']}, {settings['terrain']}"
+    ) + f"; interferers {theirs.strip()}" * bool(theirs)
+
+
+def _write_geotiff(path: Path, grid: Grid, band: Band) -> None:
+    import rasterio
+
+    place = rasterio.Affine(grid.step[0], 0, grid.corner[0], 0, grid.step[1], grid.corner[1])
+    with rasterio.MemoryFile() as memory:
+        with memory.open(
+            driver="GTiff", height=grid.shape[0], width=grid.shape[1], count=1, dtype="float32",
+            crs=grid.crs, transform=place, nodata=np.nan, compress="deflate", zlevel=1,
+        ) as raster:  # fmt: skip
+            raster.write(band.values.astype(np.float32), 1)
+            raster.descriptions, raster.units = [band.meaning], [band.unit]
+        with replacing(path) as draft:
+            draft.write_bytes(memory.read())

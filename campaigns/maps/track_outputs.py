@@ -1,0 +1,49 @@
+"""What `coexsim track` writes."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from campaigns.maps import headlines
+from campaigns.maps.map_files import Band, Map, write_map
+from campaigns.maps.map_page import Field, verdict
+from campaigns.maps.map_plot import Layer
+from campaigns.maps.service import Service
+from campaigns.report.plots.style import COLOURS
+from campaigns.storage.safe_writing import write_csv
+from protection.visitors.tracks import Track
+
+_SHADES = ("#F0C808", "#D55E00", "#7B2D8E", "#111111")
+
+
+def write_track(
+    folder: Path, service: Service, route: Track, minutes: np.ndarray, result: Mapping[str, Any]
+) -> None:
+    """`minutes` are NaN where there was no service."""
+    most = result["most_lost_minutes"] or 1
+    decade = 10 ** math.floor(math.log10(most / len(_SHADES)))
+    step = next(n * decade for n in (1, 1.5, 2, 3, 5, 10) if n * decade * len(_SHADES) >= most)
+    edges = step * np.arange(len(_SHADES) + 1)
+    layers = [Layer("never lost", minutes == 0, COLOURS[2])] + [
+        Layer(f"lost for {low:g} to {high:g} min", (minutes > low) & (minutes <= high), colour)
+        for (low, high), colour in zip(itertools.pairwise(edges), _SHADES, strict=True)
+        if low < most
+    ]
+    made = Map(
+        name="track",
+        grid=service.found.grid,
+        headline=headlines.track(result),
+        exported=layers,
+        drawn=layers,
+        fields={"fate": verdict(layers, "No service"), "lost": Field("Lost for", minutes, "min")},
+        bands=[Band("lost-minutes", minutes, "time without the broadcast", "minutes")],
+        route=route.stepped(1000)[1:3].T,
+    )
+    write_map(folder, made, service.found.scene, result)
+    if result["places"]:
+        write_csv(folder / "places.csv", result["places"])
+        result["files"].append(str(folder / "places.csv"))

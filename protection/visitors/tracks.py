@@ -1,0 +1,131 @@
+"""For how long each place loses the broadcast, while one transmitter moves along a track."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from propagation.path import require_within
+from protection.visitors.listeners import Tolerance, tolerance
+from protection.zones import extent
+from protection.zones.grid import WGS84
+from protection.zones.levels import Places, Source, arrival, ground_at_m
+from protection.zones.scene import Progress, Scene, Spread, input_dbm
+
+DEFAULT_STEPS, MAX_STEPS = 500, 100_000
+_STEPS_AT_ONCE = 20
+_SURE_DB = 60.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Track:
+    """Between its points the transmitter follows the geodesic, at an even speed."""
+
+    times_s: np.ndarray  # from 0, and never falling
+    lat_deg: np.ndarray
+    lon_deg: np.ndarray
+    heights_m: np.ndarray
+    above_sea: bool
+
+    @property
+    def legs_km(self) -> np.ndarray:
+        return np.array(WGS84.line_lengths(self.lon_deg, self.lat_deg)) / 1e3
+
+    def stepped(self, steps: int) -> np.ndarray:
+        """[(time, lat, lon, height), step]. Half the steps go by distance, and half by time."""
+        so_far_km = np.r_[0, np.cumsum(self.legs_km)]
+        progress = so_far_km / (so_far_km[-1] or 1) + self.times_s / self.times_s[-1]
+        place = np.interp(np.linspace(0, progress[-1], steps + 1), progress, range(len(progress)))
+        leg = np.minimum(place.astype(int), len(progress) - 2)
+        start = self.lon_deg[leg], self.lat_deg[leg]
+        azimuth_deg, _, length_m = WGS84.inv(*start, self.lon_deg[leg + 1], self.lat_deg[leg + 1])
+        lon_deg, lat_deg, _ = WGS84.fwd(*start, azimuth_deg, (place - leg) * length_m)
+        times_s, heights_m = (
+            np.interp(place, range(len(progress)), each) for each in (self.times_s, self.heights_m)
+        )
+        return np.array([times_s, lat_deg, lon_deg, heights_m])
+
+
+class Outages(NamedTuple):
+    minutes: np.ndarray  # for each place
+    unknown_minutes: np.ndarray
+    warnings: list[str]
+
+
+class _Passage(NamedTuple):
+    scene: Scene
+    visitor: Source
+    degrees: np.ndarray
+    borne: Tolerance
+
+
+def check(steps: int) -> None:
+    require_within("steps", steps, 10, MAX_STEPS)
+
+
+def outages(
+    scene: Scene, degrees: np.ndarray, track: Track, *,
+    steps: int, spread: Spread, progress: Progress,
+) -> Outages:  # fmt: skip
+    """`degrees` are [(lat, lon), place]. The scene's visitor transmits all the time."""
+    assert scene.visitor
+    stepped, over_terrain = track.stepped(steps), scene.visitor.follows(scene.terrain)
+    warnings = []
+    if over_terrain and track.above_sea:
+        stepped[3] -= ground_at_m(scene.terrain, *stepped[1:3])
+    if (under := stepped[3] < 1).any():
+        stepped[3, under] = 1
+        warnings.append(
+            f"{100 * under.mean():.3g} % of the track lies under 1 m above the ground, and is "
+            "raised to that; for a vehicle give --tx-height-m"
+        )
+    passage = _Passage(
+        scene, scene.visitor, degrees, tolerance(scene, degrees[0], degrees[1], spread)
+    )
+    parts = [stepped[:, n : n + _STEPS_AT_ONCE + 1] for n in range(0, steps, _STEPS_AT_ONCE)]
+    totals, farthest_km = np.zeros((3, degrees.shape[1])), 0.0
+    for done, (part, km) in enumerate(spread(_along, passage, parts), start=1):
+        totals, farthest_km = totals + part, max(farthest_km, km)
+        progress(done, len(parts))
+    lost_s, unknown_s, lost_steps = totals
+    if lost_steps.sum() < 4 * np.count_nonzero(lost_steps) or (
+        farthest_km < 4 * track.legs_km.sum() / steps and lost_steps.any()
+    ):
+        warnings.append(
+            "the outages last only a few steps, and some may be missed: give more steps"
+        )
+    if unknown_s.any():
+        warnings.append(
+            f"for up to {unknown_s.max() / 60:.3g} minutes a path is not known, and not counted: "
+            "the track leaves the terrain, or the model's reach"
+        )
+    highest = scene.visitor.moved(
+        stepped[1, 0], stepped[2, 0], float(np.nan_to_num(stepped[3], nan=1).max())
+    )
+    warnings += extent.path_warnings(
+        [highest], np.zeros(1, int), np.array([farthest_km]), smooth=not over_terrain
+    )
+    return Outages(lost_s / 60, unknown_s / 60, warnings)
+
+
+def _along(passage: _Passage, stepped: np.ndarray) -> tuple[np.ndarray, float]:
+    """[(seconds lost, seconds unknown, steps lost), place], and the longest path that harms."""
+    scene, visitor, degrees, borne = passage
+    places, farthest_km = Places(degrees[0], degrees[1], scene.terrain), 0.0
+    totals, before_db = np.zeros((3, degrees.shape[1])), None
+    for seconds, (lat_deg, lon_deg, height_m) in zip(
+        np.diff(stepped[0], prepend=0), stepped[1:].T.tolist(), strict=True
+    ):
+        over_db = np.full(degrees.shape[1], np.nan)
+        if np.isfinite(height_m):
+            arrived = arrival(visitor.moved(lat_deg, lon_deg, height_m), places)
+            over_db = input_dbm(scene, arrived, borne.aimed_deg) - borne.level_dbm
+            farthest_km = max(farthest_km, arrived.distance_km[over_db > 0].max(initial=0))
+        over_db = over_db.clip(-_SURE_DB, _SURE_DB)
+        if before_db is not None:  # between two steps, the margin is taken to change evenly
+            high, low = np.maximum(before_db, over_db), np.minimum(before_db, over_db)
+            high = np.where(low == -_SURE_DB, np.sign(high) * _SURE_DB, high)
+            share = np.clip(high / np.maximum(high - low, 1e-9), 0, 1)
+            totals += seconds * np.nan_to_num(share), seconds * np.isnan(share), over_db > 0
+        before_db = over_db
+    return totals, farthest_km
