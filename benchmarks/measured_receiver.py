@@ -60,7 +60,7 @@ def draw(rows, found):
         left_db = measured[order][met] - WITHIN_DB
         axes.barh(places[met], 2 * WITHIN_DB, 0.8, left_db, color="#dddddd")
         for place in places[~met]:
-            axes.text(-58, place, "DAB-Radio fails without an interferer", va="center", size=7.5)
+            axes.text(-48, place, "DAB-Radio fails without an interferer", va="center", size=7.5)
         axes.plot(measured[order], places, "k|", ms=11, mew=2, label="DAB-Radio, measured (±3 dB)")
         for (name, sirs_db), colour, marker in zip(found.items(), COLOURS, "^svo+D", strict=False):
             face = colour if name == "sdr" else "none"

@@ -100,6 +100,7 @@ def command_line(folder):
             f"coexsim {name} {option}" for parameter in command.params for option in parameter.opts
         )
     (folder / "mask.csv").write_text("offset_khz,level_dbsd\n0,0\n10,0\n90,-70\n")
+    (folder / "track.csv").write_text("time,lat,lon\n9:00,36.5,-84.1\n9:30,36.7,-84.2\n")
     for line in COMMANDS:
         printed = io.StringIO()
         with contextlib.redirect_stdout(printed), contextlib.suppress(SystemExit):
@@ -118,7 +119,7 @@ def command_line(folder):
             f"csv {path.name} {key}"
             for row in read_csv(path)[:1]
             for key in row
-            if path.name != "mask.csv"
+            if path.name not in ("mask.csv", "track.csv")
         )
 
 

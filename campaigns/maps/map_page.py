@@ -1,6 +1,7 @@
 """A map as one offline page, with every cell's figures in it."""
 
 import base64
+import re
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -88,7 +89,7 @@ def write_page(
     }
     page = _TEMPLATES.get_template("map.html").render(
         data=data,
-        lines=lines,
+        lines=[re.sub(r"(?<=\d) ", "\N{NO-BREAK SPACE}", line) for line in lines],
         result=result,
         credit=coasts.CREDIT * any(outlines.values()),
         picture=base64.b64encode(picture.read_bytes()).decode(),

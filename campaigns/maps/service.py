@@ -12,6 +12,7 @@ from campaigns.definition.schema import CampaignFile
 from campaigns.inputs.population import Places, Raster, read_population
 from campaigns.inputs.tables import ByHand
 from campaigns.inputs.validation import look_up, require_known
+from campaigns.maps import coasts
 from campaigns.maps import listening as listener
 from campaigns.maps.map_inputs import Ground
 from campaigns.maps.people import People, count_people
@@ -204,6 +205,7 @@ def map_service(
     losing_km2 = grid.cell_areas_km2 * (verdicts.served - verdicts.still_served)
     named = {"victim": victim, "reception": options.reception, "sir_db": options.sir_db}
     terrain = {"terrain": elevation.name if elevation else "smooth earth"}
+    warnings += coasts.shore_warnings(grid, settings | terrain)
     result = ServiceResult(
         **{f"{name}_km2": grid.area_km2(mask) for name, mask in found.fates._asdict().items()},
         expected_lost_km2=float(losing_km2[found.fates.covered].sum()),

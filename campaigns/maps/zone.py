@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from campaigns.inputs.sites import parse_site
 from campaigns.inputs.tables import ByHand
+from campaigns.maps import coasts
 from campaigns.maps.map_inputs import Ground, spreading
 from campaigns.maps.stored_case import choose_case, filtered, parse_filters, require_one
 from campaigns.maps.zone_outputs import write_zone
@@ -93,6 +94,7 @@ def map_zone(
         )
     warnings = list(dict.fromkeys([*read, *warnings, *zone.warnings]))
     settings |= case | {"terrain": elevation.name if elevation else "smooth earth"}
+    warnings += coasts.shore_warnings(zone.grid, settings)
     files = write_zone(folder, zone, sites, elevation, settings, warnings)
     return ZoneMap(zone, sites, settings, files, warnings)
 

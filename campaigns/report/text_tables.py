@@ -60,7 +60,7 @@ def _table(
         heading: [cell(row) for row in rows] for heading, cell in (_CASE | _IF_VARIED).items()
     }
     constant = [heading for heading in _IF_VARIED if len(set(columns[heading])) == 1]
-    shared = [f"{heading.lower()} {columns.pop(heading)[0]}" for heading in constant]
+    shared = [f"{each.lower()} {text}" for each in constant if (text := columns.pop(each)[0])]
     if len({(row["victim"], row["centre_mhz"]) for row in rows}) > len(
         {row["victim"] for row in rows}
     ):

@@ -227,7 +227,7 @@ def test_the_example_is_the_same_on_any_workers(tmp_path):
         assert campaigns.coverage("example", scheduler=cluster.scheduler_address, **small) == found
 
 
-def test_a_smooth_map_has_the_coast():
+def test_a_smooth_map_has_the_coast_and_says_that_it_is_only_drawn(cli):
     pytest.importorskip("mpl_toolkits.basemap_data")
     from campaigns.maps import coasts
     from protection.zones.grid import Grid
@@ -238,6 +238,9 @@ def test_a_smooth_map_has_the_coast():
     island = max(lines["coast"], key=len)
     area_m2 = abs(WGS84.polygon_area_perimeter(island[:, 1], island[:, 0])[0])
     assert (area_m2, lines["border"]) == (pytest.approx(588e6, rel=0.1), [])
+    line = "zone --site 55.1,14.7,15,20 --sir-db 9 --wanted-dbm -90 --model p1546 --cells 400"
+    assert "taken as land" in cli(line).stderr
+    assert "taken as land" not in cli(f"{line} --ground sea").stderr
 
 
 @pytest.mark.parametrize(

@@ -6,16 +6,17 @@ from campaigns.results.hdf5_file import write_record
 from tests.support import DATA, read_csv
 
 
-def test_version_1_opens_whole(tmp_path):
+@pytest.mark.parametrize("version", [1, 2])
+def test_every_version_opens_whole(tmp_path, version):
     """The expected tables were written by the release that wrote the file."""
-    results = campaigns.read_results(DATA / "results-v1.h5")
+    results = campaigns.read_results(DATA / f"results-v{version}.h5")
     assert results.complete
     assert (results.campaign["seed"], results.software["coexsim"]) == (7, "0.1.0")
     results.write_report(tmp_path)
     for name in ("curves", "distances"):
         for row, expected in zip(
             read_csv(tmp_path / f"{name}.csv"),
-            read_csv(DATA / f"results-v1-{name}.csv"),
+            read_csv(DATA / f"results-v{version}-{name}.csv"),
             strict=True,
         ):
             for key, text in expected.items():
