@@ -16,6 +16,7 @@ from protection.visitors.tracks import Track
 _FASTEST_KM_H = 5000
 _LONG_GAP_S = 600
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?Z?")
+_DAY_FIRST = re.compile(r"^(\d\d)\.(\d\d)\.(\d{4})")  # with slashes, the order is in doubt
 _NAMES = ["timestamp", "datetime", "date time", "tid", "utc", "when"]
 _MOMENT = Column("time", _NAMES, required=False, qualifiers=["utc", "gps", "local", "iso", "z"])
 _ELAPSED = Column(
@@ -121,7 +122,8 @@ def _moment(text: str) -> tuple[float, str]:
     try:
         if ":" not in text and "T" not in text:  # a bare number could pass for a date
             raise ValueError
-        moment = datetime.datetime.fromisoformat(text.removesuffix(" UTC").replace("/", "-"))
+        iso = _DAY_FIRST.sub(r"\3-\2-\1", text.removesuffix(" UTC").replace("/", "-"))
+        moment = datetime.datetime.fromisoformat(iso)
     except ValueError:
         raise ValueError(
             f"{text!r:.40} is no time; write 2026-05-17T14:05:00 or 14:05:00, or head a count of "
