@@ -26,6 +26,7 @@ _WIDEST_KHZ = 20_000  # for a receiver that minds even distant hops
 
 class Remedy(NamedTuple):
     guard_khz: float | None  # from the channel's edge to the emitter's; None if nothing need go
+    protected: Sequence[Channel]
     allowed_mhz: list[float]
     left_out_mhz: list[float]
     distance_km: float  # the upper end of the longest interval
@@ -61,7 +62,9 @@ def find_remedy(
         kept = gaps_khz >= (-math.inf if guard_khz is None else guard_khz)
         allowed_mhz = all_mhz[kept].tolist()
         worst = max(simulate(question.campaign(studies, allowed_mhz)).distances(), key=_bound_km)
-        return Remedy(guard_khz, allowed_mhz, all_mhz[~kept].tolist(), _bound_km(worst)), worst
+        return Remedy(
+            guard_khz, protected, allowed_mhz, all_mhz[~kept].tolist(), _bound_km(worst)
+        ), worst
 
     ladder: list[float | None] = [None]
     for guard_khz in _guards_khz(question.campaign(studies, all_mhz.tolist())):

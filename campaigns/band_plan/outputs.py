@@ -99,11 +99,13 @@ def _plot_band(
     with figure(path, size=(10, 1.8 + 0.6 * len(victims))) as drawn:
         axes = drawn.subplots()
         axes.grid(False)
-        for name, victim, _, centre_mhz, width_mhz in channels:
+        for channel in channels:
+            name, victim, _, centre_mhz, width_mhz = channel
+            face = "#ffffff" if remedy and channel not in remedy.protected else "#cfe3f1"
             y = victims.index(victim) + 1
             if not name.endswith("N"):  # those overlap their A blocks
                 left_mhz = centre_mhz - width_mhz / 2
-                axes.barh(y, width_mhz, 0.7, left_mhz, color="#cfe3f1", ec=_BLUE, lw=0.5)
+                axes.barh(y, width_mhz, 0.7, left_mhz, color=face, ec=_BLUE, lw=0.5)
                 axes.text(centre_mhz, y, name, ha="center", va="center", size=7,
                           rotation=90 * (width_mhz < 3))  # fmt: skip
         used_mhz = remedy.allowed_mhz if remedy else all_mhz if emitter.hops else []
@@ -118,9 +120,8 @@ def _plot_band(
             axes.plot(freqs_mhz, np.zeros(len(freqs_mhz)), "k^", label="on a given frequency")
         axes.set_yticks(range(len(victims) + 1), [question.name[:30], *victims])
         axes.set(xlim=_SHOWN_MHZ, ylim=(-0.6, len(victims) + 0.6), xlabel="Frequency (MHz)")
-        axes.set_title(
-            wrapped(f"Band III, and {question.name} from {all_mhz[0]:g} to {all_mhz[-1]:g} MHz")
-        )
+        title = f"Band III, and {question.name} from {all_mhz[0]:g} to {all_mhz[-1]:g} MHz"
+        axes.set_title(wrapped(title + "; only the shaded channels are protected" * bool(remedy)))
         if axes.get_legend_handles_labels()[0]:
             drawn.legend(loc="outside lower center", ncols=3)
 

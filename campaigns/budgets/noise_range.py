@@ -1,7 +1,7 @@
 """A range file: the noise sources around a receiver, and the range that they leave it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -112,14 +112,14 @@ def _coupling(
     def lossless_db(offsets_hz: Any) -> np.ndarray:
         return gains_db + emission.lossless_db(np.atleast_1d(offsets_hz), 1e3 * width_khz)
 
-    hops_db = None
+    hops_hz = hops_db = None
     if radio and radio.hops:
         if not centre_mhz:
             raise ValueError("a hopping radio needs the transmitter's interferer_mhz or rf_channel")
         sent_khz = names.emitters[transmitter.interferer].bandwidth_khz
         hops = radio.hop_set(centre_hz=1e6 * centre_mhz, width_hz=1e3 * sent_khz)
         count = len(hops.spans) if radio.hop_list_mhz else _BAND_POINTS
-        hops_db = lossless_db(hops.offsets_hz((np.arange(count) + 0.5) / count))
+        hops_hz = hops.offsets_hz((np.arange(count) + 0.5) / count)
     elif offset_khz is None:
         raise ValueError("offset_khz is required, or freq_mhz with interferer_mhz or rf_channel")
     ends = {"freq_mhz": file.freq_mhz or centre_mhz or file.frequency_for("the path loss")}
@@ -128,14 +128,32 @@ def _coupling(
         settings = table_for(propagation.Path, without=[*ends, "profile"]).model_validate(
             transmitter.path
         )
+    path = picked(propagation.Path, settings, **ends)
+    if hops_hz is not None and centre_mhz:
+        hops_mhz = centre_mhz + hops_hz / 1e6
+        hops_db = lossless_db(hops_hz) - _further_loss_db(transmitter, path, hops_mhz)
     levels_db = hops_db if offset_khz is None else lossless_db(1e3 * offset_khz)
     return _Coupling(
         transmitter=transmitter,
-        path=picked(propagation.Path, settings, **ends),
+        path=path,
         lossless_db=float(np.median(np.asarray(levels_db))),
         hops_db=hops_db,
         cautions=emission.warnings,
     )
+
+
+def _further_loss_db(
+    transmitter: Transmitter, path: propagation.Path, mhz: np.ndarray
+) -> np.ndarray:
+    """At these frequencies, over that at the path's own."""
+    tried_mhz = np.geomspace(mhz.min(), mhz.max(), 33)
+    own_db, *tried_db = (
+        propagation.loss_db(
+            transmitter.model, replace(path, freq_mhz=each), [transmitter.distance_km]
+        )[0]
+        for each in (path.freq_mhz, *tried_mhz.tolist())
+    )
+    return np.interp(mhz, tried_mhz, tried_db) - own_db
 
 
 def _study(file: RangeFile, coupling: _Coupling | None) -> dict[str, Any]:

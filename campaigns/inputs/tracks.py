@@ -19,6 +19,11 @@ _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?Z?")
 _DAY_FIRST = re.compile(r"^(\d\d)\.(\d\d)\.(\d{4})")  # with slashes, the order is in doubt
 _NAMES = ["timestamp", "datetime", "date time", "tid", "utc", "when"]
 _MOMENT = Column("time", _NAMES, required=False, qualifiers=["utc", "gps", "local", "iso", "z"])
+_DATE = Column("date", ["day", "datum"], required=False, qualifiers=["utc", "gps", "local"])
+_OBJECT = Column(
+    "object", ["callsign", "icao", "icao24", "mmsi", "vehicle", "flight", "track name", "track id"],
+    required=False, qualifiers=["id", "name"], fallbacks=["id", "name"],
+)  # fmt: skip
 _ELAPSED = Column(
     "elapsed",
     ["time", "t", "tid"],
@@ -40,12 +45,13 @@ def read_track(
         sheet, layout, crs, warnings = _sheet(path, crs)
         table = parse_table(
             sheet,
-            [*coordinates.COLUMNS, _MOMENT, _ELAPSED, HEIGHT, ABOVE_SEA],
+            [*coordinates.COLUMNS, _MOMENT, _ELAPSED, _DATE, _OBJECT, HEIGHT, ABOVE_SEA],
             by_hand=columns,
             example="time,lat_deg,lon_deg,altitude_m",
             rename=_names,
             unused=lambda found: coordinates.unused(found, prefer_grid=sheet.keyed or bool(crs)),
         )
+        features.require_one_object(table, "tracks")
         placed, times_s = coordinates.positions(sheet, table, crs), _times_s(sheet, table)
         own = next((name for name in ("height", "height amsl") if name in table), None)
         if height_m is None and (own is None or None in table[own]):
@@ -71,11 +77,12 @@ def _sheet(path: Path, crs: str | None) -> tuple[Sheet, str, str | None, list[st
     if isinstance(found := read_places(path), Sheet):
         return found, "a table", crs, []
     timed = [line for line in found.lines if any("time" in point.attributes for point in line)]
-    if len(timed) > 1:
+    left = len(found.lines) - len(timed)
+    if len(timed := timed + found.tracks) > 1:
         raise ValueError(f"it holds {len(timed)} tracks; keep one in each file")
     if not (points := timed[0] if timed else found.points):
         raise ValueError(f"this {found.layout} file has no track or points with times")
-    left = len(found.lines) - len(timed) + len(found.points) * len(timed)
+    left += len(found.points) * len(timed)
     warnings = [f"{left} other lines and points were ignored"] * bool(left)
     return features.as_sheet(points), found.layout, grids.crs_of(found.crs, crs), warnings
 
@@ -96,8 +103,12 @@ def _names(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
 def _times_s(sheet: Sheet, table: Table) -> np.ndarray:
     if "elapsed" not in table and "time" not in table:
         raise ValueError("a track needs times: a column time, or one such as time_s or time_min")
+    days = len(set(table["date"])) > 1
     values, kinds = list[float](), set[str]()
-    for line, elapsed, text in zip(table.lines, table["elapsed"], table["time"], strict=True):
+    cells = (table[name] for name in ("elapsed", "time", "date"))
+    for line, elapsed, text, date in zip(table.lines, *cells, strict=True):
+        if _CLOCK.fullmatch(text or "") and days:
+            text = f"{date} {text.zfill(len(text) + (text[1] == ':'))}"
         with located(sheet.place(line)):
             seconds, kind = (elapsed, "") if "elapsed" in table else _moment(text or "")
             if seconds is None:

@@ -60,6 +60,7 @@ def coverage(
                 service.people.listeners if service.people else service.by_area,
                 (result.covered_people or 0) if service.people else result.covered_km2,
                 max_lost_pct=max_lost_pct,
+                clustered=bool(service.people),
                 above_sea=above_sea,
                 positions=positions,
                 spread=spread,

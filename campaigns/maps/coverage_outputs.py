@@ -62,7 +62,7 @@ def write_coverage(folder: Path, service: Service, result: Mapping[str, Any]) ->
             ),
         ],
     )
-    write_map(folder, made, scene, result)
+    write_map(folder, made, service, result)
 
 
 def write_keep_out(
@@ -85,4 +85,4 @@ def write_keep_out(
         fields={"fate": verdict(drawn, "Allowed"), "taken": taken},
         bands=[Band("keep-out", barred.lost_pct, "share that one transmitter takes", "percent")],
     )
-    write_map(folder, made, service.found.scene, result)
+    write_map(folder, made, service, result)

@@ -18,7 +18,9 @@ def _amount(result: Result, fate: str) -> str:
 
 
 def _bound(result: Result) -> str:
-    return "at least " * bool(result["truncated"] or result["unknown_km2"])
+    return "at least " * bool(
+        result["truncated"] or result["unknown_km2"] or result.get("unknown_minutes")
+    )
 
 
 def coverage(result: Result) -> list[str]:
@@ -39,7 +41,7 @@ def keep_out(result: Result) -> list[str]:
         f"{' above the sea' * asked['above_sea']} out of "
         f"{bound}{rounded_km2(result['keep_out_km2'])}",
         f"There it takes over {asked['max_lost_pct']:g} % of the covered {what}, and at worst "
-        f"{result['most_lost_pct']:.2g} %",
+        f"{result['most_lost_pct']:.3g} %",
     ]
 
 

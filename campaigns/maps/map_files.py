@@ -12,11 +12,12 @@ from campaigns.maps import coasts
 from campaigns.maps.features import area_features, markers, site_features
 from campaigns.maps.gis_files import write_geojson, write_kml
 from campaigns.maps.map_page import Field, write_page
-from campaigns.maps.map_plot import Layer, plot_map
+from campaigns.maps.map_plot import Layer, Marker, plot_map
+from campaigns.maps.service import Service
 from campaigns.storage.safe_writing import replacing
 from protection.zones.grid import Grid
-from protection.zones.scene import Scene
 
+_PLACES = 20  # the largest, which are drawn
 _NO_RASTERIO = "no GeoTIFFs were written; they need the maps extra: pip install 'coexsim[maps]'"
 
 
@@ -39,9 +40,10 @@ class Map:
     route: np.ndarray | None = None  # [point, (lat, lon)]
 
 
-def write_map(folder: Path, made: Map, scene: Scene, result: Mapping[str, Any]) -> None:
+def write_map(folder: Path, made: Map, service: Service, result: Mapping[str, Any]) -> None:
     """`result` has the JSON's keys. Its files, and warnings of what is missing, are added to."""
     grid, settings, warnings = made.grid, result["settings"], result["warnings"]
+    scene, people = service.found.scene, service.people
     elevation = scene.terrain.elevation if scene.terrain else None
     sent, heard = ([s.site for s in each] for each in (scene.broadcasts, scene.interferers))
     bands = made.bands if importlib.util.find_spec("rasterio") else ()
@@ -55,6 +57,12 @@ def write_map(folder: Path, made: Map, scene: Scene, result: Mapping[str, Any]) 
     write_kml(files[2], features, title=". ".join(made.headline))
     lines, sites = [*made.headline, _assumed(settings)], {"Broadcast": sent, "Interferer": heard}
     marks = {label: markers(each) for label, each in sites.items()}
+    largest = np.argsort(-people.listeners.weights)[:_PLACES] if people and people.names else ()
+    marks["Place with service"] = [
+        Marker(people.names[n], people.listeners.lat_deg[n], people.listeners.lon_deg[n])
+        for n in largest
+        if people
+    ]
     plot_map(
         files[3], grid, made.drawn, title="\n".join(lines),
         elevation=elevation, markers=marks, route=made.route,

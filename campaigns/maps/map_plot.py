@@ -81,7 +81,7 @@ def plot_map(
         if route is not None:
             along = unwrapped_deg(route[:, 1], centre_lon_deg), route[:, 0]
             handles += axes.plot(*along, "k", lw=1.5, label="Track")
-        for shape_code, (label, own) in zip("^o", markers.items(), strict=False):
+        for shape_code, (label, own) in zip("^os", markers.items(), strict=False):
             if not own:
                 continue
             names, lats, lons = zip(*own, strict=True)

@@ -68,15 +68,13 @@ def montecarlo(
     drawing.check(trials, seed)
     figures = {"height_m": tx_height_m, "power_w": power_w, "duty_cycle": duty_cycle}
     spans = {name: _span(name, figure) for name, figure in figures.items()}
-    region = _region(area, options.get("crs"))
+    region, warnings = _region(area, options.get("crs"))
     fleet = drawing.Fleet(region=region, radios=radios, above_sea=above_sea, **spans)
     chosen = Options.of(broadcast_sites, options, visited=True)
-    found, warnings = dict[str, Any](), list[str]()
+    found: dict[str, Any] = {}
     with spreading(workers, scheduler) as spread:
         visitors = [(fleet.height_m[1], fleet.power_w[1])] * radios
         service = map_service(chosen, visitors, spread, progress)
-        if any(case["duty_cycle"] < 1 for case in service.result.ratios):
-            raise ValueError("the results must be for a duty cycle of 1; give --duty-cycle here")
         bases = {("probability", "mean_lost_km2"): service.by_area}
         if service.people:
             bases["people_probability", "mean_lost_people"] = service.people.listeners
@@ -101,11 +99,11 @@ def _span(name: str, figure: Figure) -> tuple[float, float]:
     return float(ends[0]), float(ends[-1])
 
 
-def _region(area: File | Sequence[float], crs: str | None) -> Region:
+def _region(area: File | Sequence[float], crs: str | None) -> tuple[Region, list[str]]:
     if isinstance(area, str | os.PathLike):
         if Path(area).is_file() or not re.fullmatch(r"[-+.,\d\s]+", os.fspath(area)):
             return read_region(Path(area), crs)
         area = [float(part) for part in re.findall(r"[-+]?\d*\.?\d+", os.fspath(area))]
     if len(area) != 3:
         raise ValueError("--area must be a file with a polygon, or LAT,LON,RADIUS_KM")
-    return Region.disc(*area)
+    return Region.disc(*area), []

@@ -40,7 +40,7 @@ def count_people(population: Places | Raster, found: Coverage, spread: Spread) -
         people, per_cell, warnings = (
             population.people[inside],
             np.zeros(grid.shape),
-            list(population.warnings),
+            [],
         )
         np.add.at(per_cell, tuple(places[:, inside].astype(int)), people)
         if outside := population.people[~inside].sum():

@@ -14,7 +14,7 @@ from campaigns.inputs.tables import ByHand
 from campaigns.inputs.validation import look_up, require_known
 from campaigns.maps import coasts
 from campaigns.maps import listening as listener
-from campaigns.maps.map_inputs import Ground
+from campaigns.maps.map_inputs import Ground, column_option
 from campaigns.maps.people import People, count_people
 from campaigns.maps.stored_case import parse_filters
 from campaigns.maps.stored_ratios import (
@@ -161,7 +161,9 @@ def map_service(
     sent, heard, population, warnings = _read(options, ground)
     sent, freq_mhz, more = listener.one_network(sent, options.freq_mhz)
     origin: dict[str, Any] = {"lat_deg": sent[0].lat_deg, "lon_deg": sent[0].lon_deg}
-    guests = [Site(name="visitor", **origin, height_m=m, power_w=w) for m, w in visitors]
+    guests = [
+        Site(name="visitor", **origin, height_m=m, power_w=w, duty_cycle=1) for m, w in visitors
+    ]
     (ratios, cases, cautions), stored_victims = _ratios([*heard, *guests], options)
     warnings += more + cautions
     definitions = read_campaign_file(options.campaign)[1] if options.campaign else Definitions()
@@ -237,14 +239,21 @@ def _read(
     if options.interferers is not None:
         kinds += ["emitter", "freq_mhz", "duty_cycle", "nets"] * bool(options.results)
         defaults = options.tx_height_m, options.power_w
-        heard, more = ground.read_sites(
-            Path(options.interferers), kinds, options.interferer_columns, crs, *defaults
-        )
-        read += more
+        with column_option("--interferer-column") as more:
+            heard, said = ground.read_sites(
+                Path(options.interferers), kinds, options.interferer_columns, crs, *defaults
+            )
+            more += said
+        read += tuple(more)
     population = None
     if options.population is not None:
         unit, columns = options.population_unit, options.population_columns
-        population = read_population(Path(options.population), unit=unit, columns=columns, crs=crs)
+        with column_option("--population-column") as more:
+            population = read_population(
+                Path(options.population), unit=unit, columns=columns, crs=crs
+            )
+            more += population.warnings if isinstance(population, Places) else ()
+        read += tuple(more)
     return sent, heard, population, list(read)
 
 

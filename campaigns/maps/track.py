@@ -8,7 +8,7 @@ import numpy as np
 
 from campaigns.inputs.tables import ByHand
 from campaigns.inputs.tracks import read_track
-from campaigns.maps.map_inputs import spreading
+from campaigns.maps.map_inputs import column_option, spreading
 from campaigns.maps.service import File, Options, ServiceResult, map_service
 from protection.visitors import tracks
 from protection.zones.scene import Progress
@@ -26,6 +26,7 @@ class TrackResult(ServiceResult):
     affected_km2: float  # that loses it at some time
     mean_lost_minutes: float  # over that area
     affected_people: float | None
+    unknown_minutes: float  # the longest for which a place's path is not known
     lost_person_minutes: float | None
     places: list[dict[str, Any]]  # of a population that lists them, the worst first
 
@@ -55,9 +56,11 @@ def track(
     (30.0, True)
     """
     tracks.check(steps)
-    route, read = read_track(
-        Path(track_file), height_m=tx_height_m, columns=track_columns, crs=options.get("crs")
-    )
+    with column_option("--track-column") as read:
+        route, said = read_track(
+            Path(track_file), height_m=tx_height_m, columns=track_columns, crs=options.get("crs")
+        )
+        read += said
     cells = {"cells": options.get("cells") or _CELLS}
     chosen = Options.of(broadcast_sites, options | cells, visited=True)
     with spreading(workers, scheduler) as spread:
@@ -74,10 +77,13 @@ def track(
         )
     minutes = np.where(kept, 0.0, np.nan)
     minutes[kept], own_minutes = np.split(found.minutes, [kept.sum()])
+    unsure = np.zeros(grid.shape, bool)
+    unsure[kept] = found.unknown_minutes[: kept.sum()] > 0
     affected, counts, places = minutes > 0, None, list[dict[str, Any]]()
     if people and people.names:
-        counts, keys = people.listeners.weights, ("lat_deg", "lon_deg", "people", "lost_minutes")
-        rows = np.transpose([*people.listeners[:3], own_minutes]).tolist()
+        counts, unknown_minutes = people.listeners.weights, found.unknown_minutes[kept.sum() :]
+        keys = "lat_deg", "lon_deg", "people", "lost_minutes", "unknown_minutes"
+        rows = np.transpose([*people.listeners[:3], own_minutes, unknown_minutes]).tolist()
         places = [
             {"name": name} | dict(zip(keys, row, strict=True))
             for name, row in zip(people.names, rows, strict=True)
@@ -96,6 +102,7 @@ def track(
         duration_minutes=float(route.times_s[-1] / 60),
         length_km=float(route.legs_km.sum()),
         most_lost_minutes=float(found.minutes.max()),
+        unknown_minutes=float(found.unknown_minutes.max()),
         affected_km2=area_km2,
         mean_lost_minutes=float((minutes * grid.cell_areas_km2)[affected].sum() / (area_km2 or 1)),
         affected_people=None if counts is None else float(counts[own_minutes > 0].sum()),
@@ -105,5 +112,5 @@ def track(
     if output is not None:
         from campaigns.maps.track_outputs import write_track  # matplotlib is slow to import
 
-        write_track(Path(output), service, route, minutes, vars(result))
+        write_track(Path(output), service, route, minutes, unsure, vars(result))
     return result

@@ -21,9 +21,15 @@ _SHADES = ("#F0C808", "#D55E00", "#7B2D8E", "#111111")
 
 
 def write_track(
-    folder: Path, service: Service, route: Track, minutes: np.ndarray, result: Mapping[str, Any]
+    folder: Path,
+    service: Service,
+    route: Track,
+    minutes: np.ndarray,
+    unsure: np.ndarray,
+    result: Mapping[str, Any],
 ) -> None:
-    """`minutes` are NaN where there was no service."""
+    """`minutes` are NaN where there was no service, and lower bounds where `unsure`."""
+    minutes = np.where(unknown := unsure & (minutes == 0), np.nan, minutes)
     most = result["most_lost_minutes"] or 1
     decade = 10 ** math.floor(math.log10(most / len(_SHADES)))
     step = next(n * decade for n in (1, 1.5, 2, 3, 5, 10) if n * decade * len(_SHADES) >= most)
@@ -33,6 +39,7 @@ def write_track(
         for (low, high), colour in zip(itertools.pairwise(edges), _SHADES, strict=True)
         if low < most
     ]
+    layers += [Layer("unknown", unknown, COLOURS[0])] * bool(unknown.any())
     made = Map(
         name="track",
         grid=service.found.grid,
@@ -43,7 +50,7 @@ def write_track(
         bands=[Band("lost-minutes", minutes, "time without the broadcast", "minutes")],
         route=route.stepped(1000)[1:3].T,
     )
-    write_map(folder, made, service.found.scene, result)
+    write_map(folder, made, service, result)
     if result["places"]:
         write_csv(folder / "places.csv", result["places"])
         result["files"].append(str(folder / "places.csv"))

@@ -21,12 +21,13 @@ SMOOTH_POSITIONS, TERRAIN_POSITIONS, MAX_POSITIONS = 90_000, 2500, 1_000_000
 _LISTENERS, _MOST_LISTENERS = 16_384, 131_072
 _AT_THE_LIMIT = 150  # listeners that make up the allowed share, if there are that many
 _STRIDES, _DOUBT = (64, 16, 4), 1e-3  # a thinner sample decides if it is so sure
+_MOST_CROWDS = 2000
 _CHORDS, _ANGLES = 20_000, 2000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class KeepOut:
-    """Arrays are [row, column], and hold for a transmitter at the centre of each cell."""
+    """Arrays are [row, column], and hold for a transmitter at each cell's centre, or its crowd."""
 
     grid: Grid
     lost_pct: np.ndarray = field(repr=False)  # by the known paths; NaN where it cannot stand
@@ -51,12 +52,17 @@ def keep_out(
     covered: float,
     *,
     max_lost_pct: float,
+    clustered: bool,
     above_sea: bool,
     positions: int | None,
     spread: Spread,
     progress: Progress,
 ) -> KeepOut:
-    """For the scene's visitor. `covered` is what the share is of, in the listeners' unit."""
+    """For the scene's visitor. `covered` is what the share is of, in the listeners' unit.
+
+    Listeners that are `clustered`, as people are, may lie between the positions. So a cell that
+    holds many is also judged at the most of them.
+    """
     scene, visitor, limit = found.scene, found.scene.visitor, max_lost_pct / 100
     assert visitor
     if listeners.weights.sum() <= limit * covered:
@@ -74,14 +80,18 @@ def keep_out(
         grid = found.grid.resampled(positions or TERRAIN_POSITIONS)
     else:
         grid = _around(found.grid, sample, reach_km).resampled(positions or SMOOTH_POSITIONS)
-    degrees = np.reshape(grid.centres_deg(), (2, -1))
+    crowded, amid_deg = _crowds(grid, sample, limit / 2 if clustered else math.inf)
+    degrees = np.c_[np.reshape(grid.centres_deg(), (2, -1)), amid_deg]
     parts = np.array_split(degrees, -(-degrees.shape[1] // (25 if over_terrain else 3000)), axis=1)
     shares: list[np.ndarray] = []
     work = (_over_terrain, question) if over_terrain else (_on_smooth_earth, _Flat.of(question))
     for part in spread(work[0], work[1], parts):
         shares.append(part)
         progress(len(shares), len(parts))
-    lost, unsure = np.concatenate(shares).T.reshape(2, *grid.shape)
+    centres, amid = np.split(np.concatenate(shares), [math.prod(grid.shape)])
+    missed = bool(((amid[:, 0] > limit) & ~(centres[crowded, 0] > limit)).any())
+    centres[crowded] = np.fmax(centres[crowded], amid)
+    lost, unsure = centres.T.reshape(2, *grid.shape)
     marked = lost > limit
     unknown, truncated = ~marked & ~(lost + unsure <= limit), extent.reaches_edge(marked)
     warnings += ["the keep-out area reaches the edge of the map, so there is more"] * truncated
@@ -90,7 +100,7 @@ def keep_out(
             f"the keep-out is unknown in {grid.area_km2(unknown):.4g} km2: paths from there are "
             "not known, or the ground is above the transmitter"
         )
-    if marked.sum() < extent.FEW_CELLS and (marked.any() or sample.weights.max() > limit):
+    if missed or 0 < marked.sum() < extent.FEW_CELLS:
         warnings.append(
             f"positions {max(grid.cell_m()):.3g} m apart may be too coarse for the keep-out area; "
             "give more positions"
@@ -101,6 +111,9 @@ def keep_out(
             f"positions are {apart_m:.3g} m apart, and higher ground between them takes more: "
             "check the chosen site as an interferer"
         ] * (apart_m > 2 * finest_m)
+    if above_sea and scene.terrain and not over_terrain:
+        buried = np.mean(scene.terrain.elevation.heights_m > visitor.site.height_m)
+        warnings += [f"{100 * buried:.3g} % of the ground lies above that altitude"] * bool(buried)
     farthest_km = min(reach_km, math.hypot(*np.multiply(grid.shape, grid.cell_m())) / 1e3)
     warnings += extent.path_warnings(
         [visitor], np.zeros(1, int), np.array([farthest_km]), smooth=not over_terrain
@@ -129,6 +142,19 @@ def _reach_km(question: _Question) -> float:
     visitor, gain_db = question.visitor, question.scene.reception.net_gain_db
     bound_km = visitor.bound_km(visitor.site.eirp_dbm + gain_db - borne_dbm)
     return float(extent.radii_km([visitor], [bound_km])[0])
+
+
+def _crowds(grid: Grid, listeners: Listeners, least: float) -> tuple[np.ndarray, np.ndarray]:
+    """The cells that hold more than `least`, and the position of the heaviest listener in each."""
+    degrees = np.array(listeners[:2])
+    places = np.floor(grid.row_column(*degrees)).astype(int)
+    cells = np.ravel_multi_index(tuple(places), grid.shape, mode="clip")
+    _, same = np.unique(degrees, axis=1, return_inverse=True)
+    order = np.argsort(-np.bincount(same.ravel(), listeners.weights)[same.ravel()], kind="stable")
+    found, first = np.unique(cells[order], return_index=True)
+    totals = np.bincount(cells, listeners.weights)[found]
+    chosen = np.argsort(-totals, kind="stable")[: min(np.sum(totals > least), _MOST_CROWDS)]
+    return found[chosen], degrees[:, order[first[chosen]]]
 
 
 def _around(grid: Grid, listeners: Listeners, reach_km: float) -> Grid:

@@ -1,5 +1,7 @@
 """For how long each place loses the broadcast, while one transmitter moves along a track."""
 
+import itertools
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +17,7 @@ from protection.zones.scene import Progress, Scene, Spread, input_dbm
 DEFAULT_STEPS, MAX_STEPS = 500, 100_000
 _STEPS_AT_ONCE = 20
 _SURE_DB = 60.0
+_NEAR_STEPS, _SHORTEST_KM = 2, 0.005  # a step is halved for the places within so many lengths of it
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -83,17 +86,11 @@ def outages(
         scene, scene.visitor, degrees, tolerance(scene, degrees[0], degrees[1], spread)
     )
     parts = [stepped[:, n : n + _STEPS_AT_ONCE + 1] for n in range(0, steps, _STEPS_AT_ONCE)]
-    totals, farthest_km = np.zeros((3, degrees.shape[1])), 0.0
+    totals, farthest_km = np.zeros((2, degrees.shape[1])), 0.0
     for done, (part, km) in enumerate(spread(_along, passage, parts), start=1):
         totals, farthest_km = totals + part, max(farthest_km, km)
         progress(done, len(parts))
-    lost_s, unknown_s, lost_steps = totals
-    if lost_steps.sum() < 4 * np.count_nonzero(lost_steps) or (
-        farthest_km < 4 * track.legs_km.sum() / steps and lost_steps.any()
-    ):
-        warnings.append(
-            "the outages last only a few steps, and some may be missed: give more steps"
-        )
+    lost_s, unknown_s = totals
     if unknown_s.any():
         warnings.append(
             f"for up to {unknown_s.max() / 60:.3g} minutes a path is not known, and not counted: "
@@ -109,23 +106,52 @@ def outages(
 
 
 def _along(passage: _Passage, stepped: np.ndarray) -> tuple[np.ndarray, float]:
-    """[(seconds lost, seconds unknown, steps lost), place], and the longest path that harms."""
+    """[(seconds lost, seconds unknown), place], and the longest path that harms."""
     scene, visitor, degrees, borne = passage
-    places, farthest_km = Places(degrees[0], degrees[1], scene.terrain), 0.0
-    totals, before_db = np.zeros((3, degrees.shape[1])), None
-    for seconds, (lat_deg, lon_deg, height_m) in zip(
-        np.diff(stepped[0], prepend=0), stepped[1:].T.tolist(), strict=True
-    ):
-        over_db = np.full(degrees.shape[1], np.nan)
-        if np.isfinite(height_m):
-            arrived = arrival(visitor.moved(lat_deg, lon_deg, height_m), places)
-            over_db = input_dbm(scene, arrived, borne.aimed_deg) - borne.level_dbm
-            farthest_km = max(farthest_km, arrived.distance_km[over_db > 0].max(initial=0))
-        over_db = over_db.clip(-_SURE_DB, _SURE_DB)
-        if before_db is not None:  # between two steps, the margin is taken to change evenly
-            high, low = np.maximum(before_db, over_db), np.minimum(before_db, over_db)
-            high = np.where(low == -_SURE_DB, np.sign(high) * _SURE_DB, high)
-            share = np.clip(high / np.maximum(high - low, 1e-9), 0, 1)
-            totals += seconds * np.nan_to_num(share), seconds * np.isnan(share), over_db > 0
-        before_db = over_db
-    return totals, farthest_km
+    everyone, farthest_km = np.arange(degrees.shape[1]), [0.0]
+    all_places, totals = Places(degrees[0], degrees[1], scene.terrain), np.zeros(degrees.shape)
+
+    def judged(point: np.ndarray, who: np.ndarray) -> np.ndarray:
+        """[(dB over what is borne, km), place]."""
+        _, lat_deg, lon_deg, height_m = point.tolist()
+        if math.isnan(height_m):
+            return np.full((2, len(who)), np.nan)
+        places = (
+            all_places
+            if who is everyone
+            else Places(degrees[0, who], degrees[1, who], scene.terrain)
+        )
+        arrived = arrival(visitor.moved(lat_deg, lon_deg, height_m), places)
+        over_db = input_dbm(scene, arrived, borne.aimed_deg[who]) - borne.level_dbm[who]
+        farthest_km.append(arrived.distance_km[over_db > 0].max(initial=0))
+        slant_km = np.hypot(arrived.distance_km, (height_m - visitor.path.rx_height_m) / 1e3)
+        return np.array([over_db.clip(-_SURE_DB, _SURE_DB), slant_km])
+
+    def add(start: np.ndarray, end: np.ndarray, ends: np.ndarray, who: np.ndarray) -> None:
+        """A place beside the track could be lost between two steps, and at neither."""
+        azimuth_deg, _, length_m = WGS84.inv(start[2], start[1], end[2], end[1])
+        near = ends[:, 1].min(axis=0) < _NEAR_STEPS * length_m / 1e3 * (
+            length_m > 1e3 * _SHORTEST_KM
+        )
+        share = _share_over(*ends[:, 0, ~near])
+        totals[:, who[~near]] += (end[0] - start[0]) * np.array(
+            [np.nan_to_num(share), np.isnan(share)]
+        )
+        if near.any():
+            middle = (start + end) / 2
+            middle[2:0:-1] = WGS84.fwd(start[2], start[1], azimuth_deg, length_m / 2)[:2]
+            between = judged(middle, who[near])
+            add(start, middle, np.array([ends[0][:, near], between]), who[near])
+            add(middle, end, np.array([between, ends[1][:, near]]), who[near])
+
+    steps = ((point, judged(point, everyone)) for point in stepped.T)
+    for (start, before), (end, after) in itertools.pairwise(steps):
+        add(start, end, np.array([before, after]), everyone)
+    return totals, max(farthest_km)
+
+
+def _share_over(before_db: np.ndarray, after_db: np.ndarray) -> np.ndarray:
+    """Of a step. The margin changes evenly, or else jumps halfway, as at a horizon."""
+    high, low = np.maximum(before_db, after_db), np.minimum(before_db, after_db)
+    high = np.where(low == -_SURE_DB, np.sign(high) * _SURE_DB, high)
+    return np.clip(high / np.maximum(high - low, 1e-9), 0, 1)

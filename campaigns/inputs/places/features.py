@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from campaigns.inputs.sheets import Row, Sheet, cell_text
-from campaigns.inputs.tables import MAX_COLUMNS
+from campaigns.inputs.tables import MAX_COLUMNS, Table
 
 X, Y = "geometry x", "geometry y"
 _MAX_CELLS = 5_000_000
@@ -26,6 +26,7 @@ class Features:
     points: list[Point] = field(default_factory=list)
     lines: list[list[Point]] = field(default_factory=list)
     polygons: list[list[list[Point]]] = field(default_factory=list)  # outlines, then holes
+    tracks: list[list[Point]] = field(default_factory=list)  # with times, and not among the lines
     others: Counter[str] = field(default_factory=Counter)  # by their kind
 
     def left(self, *, using_lines: bool) -> list[str]:
@@ -46,6 +47,15 @@ def as_sheet(points: Sequence[Point]) -> Sheet:
         for n, (x, y, attributes) in enumerate(points, start=1)
     ]
     return Sheet((Row(0, (X, Y, *keys)), *rows), keyed=True)
+
+
+def require_one_object(table: Table, kind: str) -> None:
+    """A column "object" tells several apart if its values repeat, and else counts rows."""
+    if 1 < (count := len(set(table["object"]))) < len(table.lines):
+        heading = table.headings["object"].text
+        raise ValueError(
+            f"by its column {heading!r} it holds {count} {kind}; keep one in each table"
+        )
 
 
 def number(text: object) -> float:

@@ -25,11 +25,23 @@ def read(text: str) -> Features:
                 feature.get("geometry") if feature["type"] == "Feature" else feature,
                 attributes,
             )
+            _add_times(found, feature)
     except json.JSONDecodeError as error:
         raise ValueError(f"this is not well-formed JSON: {error}") from None
     except (AttributeError, IndexError, KeyError, RecursionError, TypeError):
         raise ValueError("this JSON is not GeoJSON with features and their geometries") from None
     return found
+
+
+def _add_times(found: Features, feature: dict[str, Any]) -> None:
+    """To the line that was just read, as converters from GPX write them."""
+    own = feature.get("properties") or {}
+    times = own.get("coordTimes") or (own.get("coordinateProperties") or {}).get("times")
+    if times and feature["geometry"]["type"] == "LineString" and len(times) == len(found.lines[-1]):
+        found.lines[-1] = [
+            point._replace(attributes=point.attributes | {"time": str(time)})
+            for point, time in zip(found.lines[-1], times, strict=True)
+        ]
 
 
 def _attributes(properties: dict[str, Any], prefix: str = "") -> dict[str, str]:

@@ -24,6 +24,9 @@ def read(root: Element) -> Features:
             if data.tag in ("Data", "SimpleData"):
                 value = data.findtext("value") if data.tag == "Data" else data.text
                 attributes[data.findtext("displayName") or data.get("name", "")] = value or ""
+        attributes |= (
+            {"time": placemark.findtext("TimeStamp/when") or ""} if "time" not in attributes else {}
+        )
         attributes = {key: value.strip() for key, value in attributes.items() if value.strip()}
         for shape in placemark.iter():
             if shape.tag == "Point":
@@ -34,12 +37,26 @@ def read(root: Element) -> Features:
                 found.lines.append(_points(shape, {}))
             elif shape.tag in ("Polygon", "Track", "Model"):
                 found.others[shape.tag] += 1
+                if shape.tag == "Track":
+                    found.tracks.append(_track(shape))
                 if shape.tag == "Polygon":
                     rings = (f"{side}BoundaryIs/LinearRing" for side in ("outer", "inner"))
                     found.polygons.append(
                         [_points(r, {}) for at in rings for r in shape.findall(at)]
                     )
     return found
+
+
+def _track(shape: Element) -> list[Point]:
+    heading, points = _ALTITUDES.get((shape.findtext("altitudeMode") or "").strip()), []
+    if len(times := shape.findall("when")) != len(positions := shape.findall("coord")):
+        raise ValueError("a Track must have as many times as positions")
+    for when, position in zip(times, positions, strict=True):
+        if not 2 <= len(values := list(map(number, (position.text or "").split()))) <= 3:
+            raise ValueError(f"{position.text!r:.60} is not longitude, latitude and altitude")
+        third = {heading: cell_text(values[2])} if heading and len(values) > 2 else {}
+        points.append(Point(values[0], values[1], {"time": (when.text or "").strip()} | third))
+    return points
 
 
 def _points(shape: Element, attributes: dict[str, str]) -> list[Point]:

@@ -66,7 +66,7 @@
     Object.assign(screen, { font: "13px system-ui, sans-serif", textBaseline: "middle" });
     Object.assign(screen, { strokeStyle: "white", lineWidth: 3, lineJoin: "round" });
     const label = (text, x, y) => { screen.strokeText(text, x, y); screen.fillText(text, x, y); };
-    for (const [mark, sites] of byId("sites").checked ? [["▲", data.sites[0]], ["●", data.sites[1]]] : []) {
+    for (const [mark, sites] of byId("sites").checked ? [["▲", data.sites[0]], ["●", data.sites[1]], ["■", data.sites[2]]] : []) {
       for (const [name, column, row] of sites) {
         const [x, y] = placed(column, row), named = sites.length <= 30 || view.scale > 4;
         label(named ? `${mark} ${name}` : mark, x - screen.measureText(mark).width / 2, y);

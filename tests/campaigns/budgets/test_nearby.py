@@ -43,6 +43,9 @@ def test_the_radio_loses_the_channels_that_the_mask_covers(cli, campaign):
     assert found["lost_channels_pct"] == pytest.approx(100 * (2.36 + 2.768) / 175, abs=0.03)
     assert found["worst_range_fraction"] == pytest.approx(10 ** ((10 - noise_db(40)) / 40), 2e-3)
     assert found["range_fraction"] == pytest.approx(1)
+    elsewhere = cli(f"{line} --radio saturn --freq-mhz 390").json
+    for key in ("lost_channels_pct", "worst_range_fraction"):
+        assert elsewhere[key] == pytest.approx(found[key])
     tolerant = cli(f"{line} --radio saturn --max-loss-pct 50").json
     assert tolerant["lost_channels_pct"] == pytest.approx(100 * (1.536 + 0.025) / 175, abs=0.03)
     assert cli(f"{line} --radio few").json["lost_channels_pct"] == 50

@@ -51,6 +51,36 @@ def test_with_people_it_is_the_disc_around_those_who_matter(cli, tmp_path):
     assert {f"coverage/keep-out.{end}" for end in ("html", "kml", "png")} < set(found["files"])
 
 
+def test_a_town_between_the_positions_is_not_missed():
+    write(
+        "towns.csv",
+        ["lat", "lon", "population"],
+        [*east(0.05), 60],
+        [*east(9.9), 20],
+        [*east(9.9, 200), 20],
+    )
+    found = campaigns.coverage(
+        "tower.csv",
+        keep_out=(10, 0.08),
+        population="towns.csv",
+        positions=10_000,
+        sir_db=10,
+        **USUAL,
+    )
+    assert found.most_lost_pct == pytest.approx(60)
+    assert any("too coarse" in text for text in found.warnings)
+
+
+def test_a_ratio_for_a_radio_that_is_seldom_on_is_refused(cli):
+    write(
+        "r.csv",
+        ["victim", "interferer", "snr_db", "required_sir_db", "duty_cycle"],
+        ["dab", "marlin-25", 9, 0, 0.1],
+    )
+    line = f"coverage tower.csv {OPTIONS} --reception portable --results r.csv --keep-out 10,1"
+    assert "no result for a duty cycle of 1" in cli(line).error
+
+
 def test_it_matches_placing_the_radio_with_aimed_antennas_and_another_interferer(rng):
     usual = {"reception": "fixed", "sir_db": 20, "model": "p1546", "cells": 16_000}
     before = campaigns.coverage(

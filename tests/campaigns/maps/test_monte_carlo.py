@@ -97,7 +97,7 @@ def test_a_polygon_is_read_alike_from_any_layout_and_filled_evenly(rng):
     whole_km2, hole_km2 = (
         WGS84.polygon_area_perimeter(*np.transpose(r))[0] / 1e6 for r in (SQUARE, hole)
     )
-    found = [read_region(Path(f"a.{end}")) for end in ("geojson", "kml", "csv")]
+    found = [read_region(Path(f"a.{end}"))[0] for end in ("geojson", "kml", "csv")]
     expected = [whole_km2 - hole_km2] * 2 + [whole_km2]
     assert [each.area_km2 for each in found] == pytest.approx(expected, rel=1e-3)
     west = np.mean(found[0].draw(100_000, rng)[1] < 15.1)
@@ -121,6 +121,11 @@ def test_a_polygon_is_read_alike_from_any_layout_and_filled_evenly(rng):
 def test_bad_polygons_are_refused_in_one_line(cli, corners, words):
     Path("a.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": [corners]}))
     assert words in cli(f"{LINE} --area a.geojson").error
+
+
+def test_a_table_of_two_areas_is_not_joined_into_one(cli):
+    write("a.csv", ["area", "lon", "lat"], *([n, x + n, y] for n in (0, 1) for x, y in SQUARE[:3]))
+    assert "it holds 2 areas" in cli(f"{LINE} --area a.csv").error
 
 
 @pytest.mark.parametrize(

@@ -35,6 +35,68 @@ def test_a_straight_drive_takes_the_chord_of_each_place(cli, tmp_path):
         assert next(raster.sample([(-6000, 0)]))[0] == pytest.approx(12 * RATIO, rel=0.03)
 
 
+def test_a_town_between_two_steps_is_not_missed():
+    write("t.csv", ["time_min", "lat", "lon"], [0, *east(-207)], [400, *east(193)])
+    found = campaigns.track(
+        "tower.csv", "t.csv", power_w=8e-6, tx_height_m=10, steps=10, sir_db=10, cells=100,
+        population="places.csv", **USUAL,
+    )  # fmt: skip
+    minutes = [place["lost_minutes"] for place in found.places]
+    assert minutes == pytest.approx([2 * km * RATIO / 10 for km in (9, 5.2)], rel=0.05)
+
+
+def test_a_track_outside_the_terrain_leaves_all_unknown(tmp_path):
+    write("t.csv", ["time", "lat", "lon"], ["9:00", 36.6, -84.06], ["9:30", 36.5, -84.06])
+    found = campaigns.track(
+        "example", "t.csv", power_w=9, tx_height_m=3, cells=400, steps=10, output="map"
+    )
+    assert [found.unknown_minutes, found.places[0]["unknown_minutes"]] == pytest.approx([30, 30])
+    drawn = (tmp_path / "map/track.geojson").read_text()
+    assert ('"unknown"' in drawn, "never lost" in drawn) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        (
+            "t.csv",
+            "date,time,lat,lon,altitude_m\n2026-05-17,9:00,59,15,50\n2026-05-18,9:30,59,16,50\n",
+        ),
+        (
+            "t.kml",
+            '<kml xmlns:gx="g"><Placemark><gx:Track><altitudeMode>absolute</altitudeMode>'
+            "<when>2026-05-17T09:00Z</when><when>2026-05-18T09:30Z</when>"
+            "<gx:coord>15 59 50</gx:coord><gx:coord>16 59 "
+            "50</gx:coord></gx:Track></Placemark></kml>",
+        ),
+        (
+            "t.geojson",
+            '{"type":"Feature","properties":{"coordTimes":["2026-05-17T09:00Z","2026-05-18T09:30Z"]},'
+            '"geometry":{"type":"LineString","coordinates":[[15,59,50],[16,59,50]]}}',
+        ),
+    ],
+)
+def test_every_layout_gives_the_same_track(name, text):
+    Path(name).write_text(text)
+    track, _ = read_track(Path(name))
+    assert [*track.times_s, *track.lon_deg, *track.heights_m] == [0, 88_200, 15, 16, 50, 50]
+
+
+def test_two_flights_are_not_one_and_messages_name_the_tracks_option(cli):
+    write(
+        "t.csv",
+        ["callsign", "time_s", "lat", "lon"],
+        *(["AB"[n % 2], 99 * n, 59, 15] for n in range(4)),
+    )
+    assert "it holds 2 tracks" in cli(LINE).error
+    write("t.csv", ["Timestamp", "UTC", "lat", "lon"], [1, "9:00", 59, 15], [2, "9:10", 59, 15])
+    assert "--track-column" in cli(LINE).error
+    assert (
+        cli(f"{LINE} --track-column time=UTC --tx-height-m 3 --cells 100").json["duration_minutes"]
+        == 10
+    )
+
+
 def test_an_aircraft_is_heard_from_horizon_to_horizon():
     """The study's passage: 10 km up, at 2000 km/h."""
     points = "".join(
