@@ -58,7 +58,7 @@ def test_real_receivers_are_told_nothing(name):
         truth = link.disturb(
             np.ones((1, 76, 1536), np.complex64), link.air(sources_for(seed=1, key=()))
         )
-        assert [part is not None for part in truth] == [told, told]
+        assert [part is not None for part in truth] == [told, told, False]
 
 
 @pytest.mark.parametrize(("victim", "snr_db", "bits"), [("dab", 5.5, 4e6), ("dvbt2-v21", 18.4, 1)])

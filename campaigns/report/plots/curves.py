@@ -176,7 +176,9 @@ def _draw(axes: Axes, traces: Sequence[_Trace], place: Callable[[Case, float], f
     if spans and min(spans) < max(spans):
         scale = axes.xaxis.get_transform()
         ends = scale.transform([min(spans), max(spans)])
-        axes.set_xlim(*scale.inverted().transform(ends + np.diff(ends) * [-0.04, 0.04]))
+        axes.set_xlim(
+            *scale.inverted().transform(ends + (np.ptp(ends) or 10) * np.array([-0.04, 0.04]))
+        )
 
 
 def _finish(axes: Sequence[Axes], traces: Sequence[_Trace], title: str) -> None:

@@ -11,7 +11,7 @@ def test_every_version_opens_whole(tmp_path, version):
     """The expected tables were written by the release that wrote the file."""
     results = campaigns.read_results(DATA / f"results-v{version}.h5")
     assert results.complete
-    assert (results.campaign["seed"], results.software["coexsim"]) == (7, "0.1.0")
+    assert (results.campaign["seed"], results.software["coexsim"]) == (7, f"0.{version}.0")
     results.write_report(tmp_path)
     for name in ("curves", "distances"):
         for row, expected in zip(

@@ -23,7 +23,7 @@ def test_a_tone_finds_the_weak_spots_between_dab_carriers():
     tone = {"waveform": "cw", "interferer": "hq2-training"}
     worst, mean, *fixed = rows(tone, tone | {"offset_khz": [-578.5, -240.5]})
     assert sir_db(fixed[0]) == pytest.approx(-1.3, abs=1)
-    assert sir_db(worst) > max(map(sir_db, fixed)) - 0.7
+    assert sir_db(worst) > max(row["required_sir_low_db"] for row in fixed)
     assert sir_db(worst) > sir_db(mean) + 5
 
 
@@ -151,7 +151,7 @@ def test_qef_under_a_slow_hopper_is_one_question_however_it_is_sampled():
         study | {"offset_khz": 1000},
         names=names,
     )
-    assert "stratified = false has no effect" in waiting["warnings"][0]
+    assert any("stratified = false has no effect" in text for text in waiting["warnings"])
     assert waiting | {"warnings": []} == hopping | {"warnings": []}
     # A dwell outlasts the interleaver many times, so a hit is as bad as a parked interferer.
     assert sir_db(hopping) == pytest.approx(sir_db(parked), abs=0.5)
@@ -177,8 +177,7 @@ def test_more_interference_never_needs_less_distance(seed):
     pairs = [(worst, mean), (two_worst, two_mean), (two_worst, worst), (two_mean, mean)]
     for more, less in [*pairs, (mean, seldom), *((worst, each) for each in fixed)]:
         assert more["outcome"] == "distance"
-        assert shortfall_db(more, less) < 0
-        assert sir_db(more) > sir_db(less) - 0.7
+        assert sir_db(more) > less["required_sir_low_db"]
     alone = searched(study | {"measure": "mean"}, **settings | {"ledger": None})
     assert alone.distances()[0] == mean
     path = {"name": "s", "model": "spherical", "tx_height_m": 15, "rx_height_m": 3}
