@@ -13,7 +13,7 @@ import numpy as np
 import campaigns
 from phy.dvbt2 import coding
 from phy.dvbt2.constellation import Constellation
-from phy.fec.ldpc_decoder import STEPS_PER_LLR, LdpcDecoder
+from phy.fec.ldpc_decoder import QUICK, STEPS_PER_LLR, LdpcDecoder
 from tests.phy import plain_ldpc
 
 CODE = coding.ldpc_code("normal", "2/3")
@@ -66,11 +66,12 @@ def report(name, ours_us, theirs_us):
 
 def speed(peer):
     decoder, words = LdpcDecoder(CODE), 128
-    # Below the threshold neither decoder ever stops early; at 2.4 dB ours does not give up either.
+    # Below the threshold neither decoder ever stops early.
     _, llrs = received("QPSK", 2.4, words, np.int8)
     packed = np.empty((words, CODE.information_bits // 8), np.uint8)
-    iterations = decoder.run(llrs, np.int8, PEER_ITERATIONS, packed)[1].sum()
-    ours_s = least_seconds(lambda: decoder.run(llrs, np.int8, PEER_ITERATIONS, packed))
+    rule = QUICK._replace(iterations=PEER_ITERATIONS, stalls=10**6)
+    iterations = decoder.run(llrs, np.int8, rule, packed)[1].sum()
+    ours_s = least_seconds(lambda: decoder.run(llrs, np.int8, rule, packed))
     report(
         "Per iteration and codeword",
         1e6 * ours_s / iterations,

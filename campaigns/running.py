@@ -10,10 +10,10 @@ import filelock
 
 from campaigns.definition.campaign_file import Campaign, CampaignSource, load_campaign
 from campaigns.definition.effort import EFFORTS
+from campaigns.engine.compiling import compiling_ahead
 from campaigns.engine.dask_pool import cluster_pool
 from campaigns.engine.pools import Pool, local_pool
-from campaigns.engine.scheduler import drive
-from campaigns.engine.search.case_search import Search
+from campaigns.engine.searches import Searches
 from campaigns.report.results import Results
 from campaigns.results.checkpoints import Checkpoints
 from campaigns.results.hdf5_file import software_versions
@@ -87,25 +87,26 @@ def _simulate(
 ) -> Results:
     checkpoints, software = Checkpoints(folder), software_versions()
     ledger = checkpoints.stored_ledger()
-    searches = [Search(plan, ledger, EFFORTS[campaign.effort]) for plan in campaign.plans]
+    searches = Searches(campaign.plans, EFFORTS[campaign.effort], ledger)
     saved_at = time.monotonic()
 
     def so_far() -> Results:
-        cases = [search.case for search in searches]
+        cases = searches.cases
         return Results(campaign=campaign.resolved, software=software, cases=cases, ledger=ledger)
 
     def on_tick() -> None:
         nonlocal saved_at
         if progress:
-            progress(sum(search.case.finished for search in searches), len(searches))
+            progress(len(searches.finished), len(campaign.plans))
         if time.monotonic() - saved_at > CHECKPOINT_SECONDS:
             checkpoints.save(so_far())
             saved_at = time.monotonic()
 
     try:
-        drive((search.steps() for search in searches), ledger, pool, on_tick)
+        with compiling_ahead((plan.setup.noise for plan in campaign.plans), pool.workers):
+            searches.run(pool, on_tick)
     except BaseException:
-        checkpoints.save(so_far())
+        checkpoints.save_last(so_far(), patient=False)
         raise
     checkpoints.save_last(results := so_far())
     return results

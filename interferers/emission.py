@@ -19,12 +19,12 @@ class Emission:
     mask: Mask
     loop: Loop | None = None
 
-    @property
+    @functools.cached_property
     def extent_hz(self) -> float:
         """Further than this from the centre there is only the floor."""
         return self.loop.sample_rate_hz / 2 if self.loop else max(map(abs, self.mask.offsets_hz))
 
-    @property
+    @functools.cached_property
     def floor_per_hz(self) -> float:
         """The flat part of the density, over the total power: the lowest level of the mask."""
         if self.loop:
@@ -89,7 +89,9 @@ class Emission:
         """For an unscaled inverse FFT of unit normals. Nothing outside the sampled band exists."""
         centres_hz = np.fft.fftfreq(size, 1 / front_end.sample_rate_hz)
         width_hz = front_end.sample_rate_hz / size
-        shares = self.shares_above(
-            floor_per_hz, centres_hz - offset_hz, width_hz
-        ) * front_end.power_gain(centres_hz)
-        return np.sqrt(shares).astype(np.float32)
+        heard, amplitudes = np.ones(size, bool), np.zeros(size, np.float32)
+        if floor_per_hz >= self.mask.floor_share_per_hz:  # then nothing lies beyond the mask
+            heard = np.abs(centres_hz - offset_hz) < self.extent_hz + width_hz
+        shares = self.shares_above(floor_per_hz, centres_hz[heard] - offset_hz, width_hz)
+        amplitudes[heard] = np.sqrt(shares * front_end.power_gain(centres_hz[heard]))
+        return amplitudes

@@ -61,26 +61,32 @@ class Hopping:
     far: HopSet = NO_HOPS
 
     def start(
-        self, front_end: FrontEnd, source: Source, seconds: float, draw: float
+        self, front_end: FrontEnd, source: Source, seconds: float, draw: float | None
     ) -> "HopStream":
         rng = source.generator
         nets, hops = int(rng.binomial(self.nets, self.duty_cycle)), hops_in(seconds, self.dwell_s)
-        near = draw_hits(nets * hops, self.near.probability, self.stratum, rng)
-        share = self.weaker.probability / max(1 - self.near.probability, 1e-12)
-        weaker = int(rng.binomial(nets * hops - near, min(share, 1)))
-        chosen = rng.choice(nets * hops, near + weaker, replace=False)
-        every_start_s = ((np.arange(hops) - rng.random(nets)[:, None]) * self.dwell_s).ravel()
-        starts_s = every_start_s[chosen]
-        offsets_hz = rng.random(near + weaker)
-        offsets_hz[:1] = draw
-        for hop_set, part in (self.near, offsets_hz[:near]), (self.weaker, offsets_hz[near:]):
-            if len(part):
-                part[:] = hop_set.offsets_hz(part)
-        order = np.argsort(starts_s)
-        stream = HopStream(self, nets, starts_s[order], offsets_hz[order], front_end, source)
+        clocks = rng.random(nets)
+        # Each hop has draws of its own, so that a rare realisation can be changed a hop at a time.
+        ranks, places = source.uniforms(2 * nets * hops).reshape(2, -1)
+        order = np.argsort(ranks)
+        if self.stratum is None:
+            near = int(np.sum(ranks < self.near.probability))
+        else:
+            near = draw_hits(nets * hops, self.near.probability, self.stratum, rng)
+        if draw is not None:
+            places[order[:1]] = draw
+        weak = source.uniforms(nets * hops) * (1 - self.near.probability) < self.weaker.probability
+        weak[order[:near]] = False
+        offsets_hz = np.full(nets * hops, np.nan)
+        for hop_set, chosen in (self.near, order[:near]), (self.weaker, np.flatnonzero(weak)):
+            if len(chosen):
+                offsets_hz[chosen] = hop_set.offsets_hz(places[chosen])
+        starts_s = ((np.arange(hops) - clocks[:, None]) * self.dwell_s).ravel()
+        far = np.isnan(offsets_hz)
+        heard = np.flatnonzero(~far)[np.argsort(starts_s[~far])]
+        stream = HopStream(self, nets, starts_s[heard], offsets_hz[heard], front_end, source)
         if self.far.spans:
-            others_s = np.delete(every_start_s, chosen)
-            stream.far = np.array([others_s, self.far.offsets_hz(rng.random(len(others_s)))])
+            stream.far = np.array([starts_s[far], self.far.offsets_hz(places[far])])
         return stream
 
 
@@ -110,13 +116,14 @@ class HopStream(PieceStream):
             ramp(int(self._hopping.ramp_s * rate_hz)),
         )
         for start_s, offset_hz in zip(self.starts_s, self.offsets_hz, strict=True):
+            own = source.part(start_s, offset_hz)
             if emission.loop:
-                piece = emission.loop.piece(front_end, offset_hz, random_start(source), count)
+                piece = emission.loop.piece(front_end, offset_hz, random_start(own), count)
             else:
                 size = noise_block(front_end, at_most=count)
                 amplitudes = emission.bin_amplitudes(front_end, offset_hz, size, self._floor_per_hz)
                 piece = np.zeros(count, np.complex64)
-                source.shaped_noise(amplitudes, cross_fade(size)).add(piece, 1.0)
+                own.shaped_noise(amplitudes, cross_fade(size))(piece, 1.0)
             piece[: len(rise)] *= rise
             piece[count - len(rise) :] *= rise[::-1]
             yield round(start_s * rate_hz), piece

@@ -1,5 +1,6 @@
 """Emission masks: power density against offset from the transmitter's centre."""
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -58,7 +59,7 @@ class Mask:
         """
         return np.interp(np.asarray(offsets_hz, float), self.offsets_hz, self.levels_dbsd)
 
-    @property
+    @functools.cached_property
     def equivalent_bandwidth_hz(self) -> float:
         """The total power over the peak density."""
         return float(self._integral_hz(np.array(self.offsets_hz[-1])))
@@ -78,11 +79,16 @@ class Mask:
 
     def _integral_hz(self, to_hz: np.ndarray) -> np.ndarray:
         """The exact integral of the relative density, from the first point."""
-        offsets, logs = np.array(self.offsets_hz), np.array(self.levels_dbsd) * _NEPERS_PER_DB
-        at_points = np.r_[0, np.cumsum(_ramp_area(np.diff(offsets), logs[:-1], logs[1:]))]
+        offsets, logs, at_points = self._integrals
         point = np.maximum(np.searchsorted(offsets, to_hz, side="right") - 1, 0)
         end = self.level_dbsd(to_hz) * _NEPERS_PER_DB
         return at_points[point] + _ramp_area(to_hz - offsets[point], logs[point], end)
+
+    @functools.cached_property
+    def _integrals(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        offsets, logs = np.array(self.offsets_hz), np.array(self.levels_dbsd) * _NEPERS_PER_DB
+        areas = _ramp_area(np.diff(offsets), logs[:-1], logs[1:])
+        return offsets, logs, np.r_[0, np.cumsum(areas)]
 
 
 def _ramp_area(width: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:

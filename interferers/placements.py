@@ -19,7 +19,7 @@ class Parked:
     entry: float | None = None  # where a loop starts, from 0 to 1, if the draw is not to say
 
     def start(
-        self, front_end: FrontEnd, source: Source, seconds: float, draw: float
+        self, front_end: FrontEnd, source: Source, seconds: float, draw: float | None
     ) -> ParkedStream:
         offsets_hz, entry = (
             (self.offset_hz, *self.others_hz),
@@ -43,11 +43,13 @@ class InBand:
     weaker: HopSet = NO_HOPS
 
     def start(
-        self, front_end: FrontEnd, source: Source, seconds: float, draw: float
+        self, front_end: FrontEnd, source: Source, seconds: float, draw: float | None
     ) -> ParkedStream:
         rng, probability = source.generator, self.hops.probability
         hits = draw_hits(self.nets, probability, self.stratum, rng)
-        offsets_hz = self.hops.offsets_hz(np.r_[draw, rng.random(hits - 1)]).tolist()
+        offsets_hz = self.hops.offsets_hz(
+            np.r_[rng.random() if draw is None else draw, rng.random(hits - 1)]
+        ).tolist()
         if self.weaker.spans:
             count = rng.binomial(
                 self.nets - hits, min(1, self.weaker.probability / max(1 - probability, 1e-12))
@@ -64,7 +66,7 @@ class Outside:
     floor_share_per_hz: float
 
     def start(
-        self, front_end: FrontEnd, source: Source, seconds: float, draw: float
+        self, front_end: FrontEnd, source: Source, seconds: float, draw: float | None
     ) -> WhiteStream:
         return WhiteStream(self.floor_share_per_hz + front_end.residue_per_hz)
 

@@ -1,23 +1,29 @@
 """What an interferer needs from the simulator, which it does not import."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
 
-class Noise(Protocol):
-    def add(self, samples: np.ndarray, power: float) -> None:
-        """Add the next samples, times the square root of `power`."""
-
-
 class Source(Protocol):
     generator: np.random.Generator
+
+    def uniforms(self, count: int) -> np.ndarray: ...
+
+    def part(self, *name: float) -> "Source":
+        """The source for one named piece of a realisation."""
 
     def add_normal(self, samples: np.ndarray, power: float) -> None:
         """Add circular Gaussian noise of a mean power to complex64 samples."""
 
-    def shaped_noise(self, amplitudes: np.ndarray, rise: np.ndarray) -> Noise:
-        """Gaussian noise whose FFT bins have these amplitudes, in blocks that overlap by `rise`."""
+    def shaped_noise(
+        self, amplitudes: np.ndarray, rise: np.ndarray
+    ) -> Callable[[np.ndarray, float], None]:
+        """Gaussian noise whose FFT bins have these amplitudes, in blocks that overlap by `rise`.
+
+        Each call adds the next samples, times the square root of a power.
+        """
 
 
 class FrontEnd(Protocol):

@@ -99,7 +99,7 @@ class ParkedStream:
         else:
             size = noise_block(front_end)
             amplitudes = _amplitudes(emission, front_end, self._nets, size)
-            self._parts = [(source.shaped_noise(amplitudes, cross_fade(size)).add, 1)]
+            self._parts = [(source.shaped_noise(amplitudes, cross_fade(size)), 1)]
 
     def add_waveform(self, samples: np.ndarray, power: float) -> None:
         for add, count in self._parts:

@@ -1,5 +1,6 @@
 """Between the antennas: the channel, the noise and the interferer, running on in time."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -9,7 +10,7 @@ import numpy as np
 from phy.channels import Channel, Echoes
 from phy.front_end import FrontEnd
 from phy.ofdm import OfdmGrid
-from phy.randomness import RandomSource, Stream
+from phy.randomness import RandomSource, Sources, Stream
 from phy.receivers import Receiver
 
 
@@ -35,9 +36,11 @@ class InterferenceStream(Protocol):
 
 class Interference(Protocol):
     def start(
-        self, front_end: FrontEnd, source: RandomSource, seconds: float, draw: float
+        self, front_end: FrontEnd, source: RandomSource, seconds: float, draw: float | None
     ) -> InterferenceStream:
         """`draw`, from 0 to 1, may choose a frequency; a run of batches spreads it evenly."""
+
+    def __hash__(self) -> int: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +54,6 @@ class Conditions:
     channel: Channel = field(default_factory=Channel)
     interference: Interference | None = None
     sir_db: float = 0.0
-    echoes: Echoes | None = None  # a realisation of the channel, if one is chosen already
 
 
 class Air:
@@ -59,22 +61,20 @@ class Air:
         self,
         conditions: Conditions,
         grid: OfdmGrid,
-        sources: dict[Stream, RandomSource],
+        sources: Sources,
         *,
         carrier_power: float,
         receiver: Receiver | None,
         seconds: float,
-        draw: float = 0.5,
+        draw: float | None = 0.5,
     ) -> None:
-        self._grid, self._sources = grid, sources
+        self._conditions, self._grid, self._sources = conditions, grid, sources
+        self._seconds, self._draw = seconds, draw
         self.time_s = 0.0
         self.wanted_power = carrier_power * grid.carriers * grid.gain**2
         in_band = self.wanted_power * 10 ** (-conditions.snr_db / 10)
         self.noise_power = in_band * grid.sample_rate_hz / grid.occupied_hz
         self.interference_power = self.wanted_power * 10 ** (-conditions.sir_db / 10)
-        self.echoes = conditions.echoes or conditions.channel.realise(
-            grid, sources[Stream.FADING].generator
-        )
         self.front_end = FrontEnd(
             sample_rate_hz=grid.sample_rate_hz,
             occupied_hz=grid.occupied_hz,
@@ -82,11 +82,23 @@ class Air:
             far_selectivity_db=receiver.far_selectivity_db if receiver else None,
             filters=bool(receiver and receiver.channel_filter),
         )
-        self.interferer = None
-        if conditions.interference:
-            self.interferer = conditions.interference.start(
-                self.front_end, sources[Stream.INTERFERENCE], seconds, draw
-            )
+
+    @functools.cached_property
+    def echoes(self) -> Echoes | None:
+        return self._conditions.channel.realise(self._grid, self._sources[Stream.FADING])
+
+    @functools.cached_property
+    def interferer(self) -> InterferenceStream | None:
+        if not (interference := self._conditions.interference):
+            return None
+        source = self._sources[Stream.INTERFERENCE]
+        return interference.start(self.front_end, source, self._seconds, self._draw)
+
+    @property
+    def white_power(self) -> float:
+        """Of the flat part of the interference, over the sampled band."""
+        per_hz = self.interferer.white_per_hz if self.interferer else 0.0
+        return self.interference_power * per_hz * self._grid.sample_rate_hz
 
     def send(
         self, carriers: np.ndarray, samples: np.ndarray, lead: np.ndarray | None = None
@@ -100,27 +112,27 @@ class Air:
                 samples[:, : len(lead)] = lead
         self.time_s += len(carriers) * self._grid.frame_seconds
 
-    def disturb(
-        self, samples: np.ndarray, *, noise: bool = True, interference: bool = True
-    ) -> None:
-        """Both at once need one draw less: the sum of two white noises is one."""
-        white_power = self.noise_power * noise
-        if self.interferer and interference:
-            white_power += (
-                self.interference_power * self.interferer.white_per_hz * self._grid.sample_rate_hz
-            )
+    def disturb(self, samples: np.ndarray, *, interference: bool = True) -> None:
+        """Add the noise and the interferer to the frames that were last sent."""
+        if interference:
+            self.add_interferer(samples)
+        white_power = self.noise_power + self.white_power * interference
+        self._sources[Stream.NOISE].add_normal(samples, white_power)
+
+    def add_interferer(self, samples: np.ndarray) -> None:
+        """Less its flat part, which is drawn with the noise."""
+        if self.interferer:
             self.interferer.add_waveform(samples.reshape(-1), self.interference_power)
             if self.front_end.far_selectivity_db is not None:
                 self._add_neighbours(samples.reshape(-1))
-        if white_power:
-            self._sources[Stream.NOISE].add_normal(samples, white_power)
 
     def _add_neighbours(self, samples: np.ndarray) -> None:
         """The nearest channels are rejected less than the rest."""
         firsts, ends, powers = self._outside(len(samples), self.front_end.extra_residue_per_hz)
         for first, end, density in np.c_[firsts, ends, powers][powers > 0]:
             part = samples[round(first) : round(end)]
-            self._sources[Stream.NOISE].add_normal(part, density * self._grid.sample_rate_hz)
+            source = self._sources[Stream.INTERFERENCE].part(self.time_s, first, density)
+            source.add_normal(part, density * self._grid.sample_rate_hz)
 
     def outside_powers(
         self, count: int, step: int, gain: Callable[[np.ndarray], np.ndarray]
@@ -143,17 +155,12 @@ class Air:
         firsts, ends = np.clip((np.array([starts_s, ends_s]) - start_s) * rate_hz, 0, count)
         return firsts, ends, self.interference_power * shares * gain(offsets_hz)
 
-    def add_to_carriers(self, carriers: np.ndarray, starts_s: np.ndarray) -> None:
-        """Independent Gaussian interference on each carrier, with the power that falls on it."""
-        if self.interferer:
-            grid, added = self._grid, np.zeros_like(carriers)
-            self._sources[Stream.INTERFERENCE].add_normal(
-                added, self.interference_power / grid.gain**2
-            )
-            shares = self.interferer.power_shares(
-                grid.carrier_offsets_hz, grid.spacing_hz, starts_s
-            )
-            added *= np.sqrt(shares + self.interferer.white_per_hz * grid.spacing_hz).astype(
-                np.float32
-            )
-            carriers += added
+    def fill_carriers(self, carriers: np.ndarray, starts_s: np.ndarray) -> None:
+        """With independent Gaussians of the power that falls on each, less the flat part."""
+        assert self.interferer
+        grid, carriers[:] = self._grid, 0
+        shares = self.interferer.power_shares(grid.carrier_offsets_hz, grid.spacing_hz, starts_s)
+        if shares.any():
+            power = self.interference_power / grid.gain**2
+            self._sources[Stream.INTERFERENCE].add_normal(carriers, power)
+            carriers *= np.sqrt(shares).astype(np.float32)

@@ -7,11 +7,14 @@ import functools
 import json
 from dataclasses import dataclass
 from importlib import resources
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from phy.ofdm import OfdmGrid
+
+if TYPE_CHECKING:
+    from phy.randomness import RandomSource
 
 CHANNELS = {
     "awgn": "No echoes",
@@ -67,7 +70,7 @@ class Channel:
                 f"doppler_hz must be from 0 to {most_hz:.0f} here, got {self.doppler_hz:g}"
             )
 
-    def realise(self, grid: OfdmGrid, rng: np.random.Generator) -> "Echoes | None":
+    def realise(self, grid: OfdmGrid, source: "RandomSource") -> "Echoes | None":
         if self.name == "awgn":
             return None
         if self.echo_guard_pct is not None:
@@ -76,8 +79,10 @@ class Channel:
             )
         if not self.fades:
             return _static(self.name, grid)
-        tones = fading_tones(self, rng)
-        return tones.echoes(grid, unit_normals(rng, tones.deviations.shape))
+        tones = fading_tones(self, source.generator)
+        normals = np.zeros(tones.deviations.shape, np.complex64)
+        source.add_normal(normals, 1.0)
+        return tones.echoes(grid, normals)
 
 
 class Echoes:

@@ -4,6 +4,8 @@ import functools
 
 import numpy as np
 
+from phy.smoothing import ranked
+
 _LIMIT = 4.0  # times the median: a carrier beyond it has been hit
 _ABOVE_FLOOR = 80.0  # times the profile's lowest fifth, which noise alone does not reach
 _BELOW_PEAK = 10**-4.5
@@ -15,12 +17,14 @@ def path_delays(responses: np.ndarray, *, guard: float) -> tuple[np.ndarray, np.
     They and the guard interval are in periods: carriers that are df apart cannot tell a delay
     from one 1 / df longer. The first path is expected at about 0.
     """
+    from scipy import fft
+
     sizes = np.abs(responses) + 1e-20
-    limited = responses * np.minimum(1, _LIMIT * np.median(sizes, axis=1, keepdims=True) / sizes)
+    limited = responses * np.minimum(1, _LIMIT * ranked(sizes)[:, None] / sizes)
     bins = 2 << responses.shape[1].bit_length()
-    profiles = np.abs(np.fft.ifft(limited * _taper(responses.shape[1]), bins)) ** 2
+    profiles = np.abs(fft.ifft(limited * _taper(responses.shape[1]), bins)) ** 2
     # Each symbol counts by how clean it is, so that one under a hop does not bury the rest.
-    floors = np.quantile(profiles[:, ::2], 0.2, axis=1)[:, None] + 1e-30
+    floors = ranked(profiles[:, ::2], 0.2)[:, None] + 1e-30
     profile = (profiles / floors).mean(axis=0)
     paths = np.flatnonzero(profile > max(_ABOVE_FLOOR, _BELOW_PEAK * profile.max()))
     # What the guard interval leaves of the period is shared between early and late paths.

@@ -5,12 +5,12 @@ planes. A pass of stride s turns four quarters of its input into runs of s outpu
 """
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from phy import simd
-from phy.jit import inlined, kernel
+from phy.jit import inlined, kernel, part
 from phy.scratch import scratch
 
 _LANES = 16
@@ -43,25 +43,28 @@ def _twiddles(size: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel
-def transform(fft: Plan, source: np.ndarray, target: np.ndarray, inverse: bool) -> None:
-    """An unscaled FFT of interleaved floats. The target may be the source."""
+def transform(
+    fft: Plan, source: np.ndarray, first: Any, target: np.ndarray, to: Any, inverse: Any
+) -> None:
+    """An unscaled FFT of interleaved floats, from one flat place to another or to the same."""
     size, plane, short_twiddles, twiddles, work = fft
     # Swapping the real and imaginary planes on the way in and out gives the inverse.
     real, imag = (plane, 0) if inverse else (0, plane)
     for i in range(0, size, _LANES):
-        reals, imags = simd.deinterleave(simd.load(source, 2 * i, 32))
+        reals, imags = simd.deinterleave(simd.load(source, first + 2 * i, 32))
         simd.store(work, real + i, reals)
         simd.store(work, imag + i, imags)
-    _short_pass(work, 0, 2 * plane, size, plane, short_twiddles, 1)
-    _short_pass(work, 2 * plane, 0, size, plane, short_twiddles[3 * size // 2 :], 4)
-    at, stride = 0, _LANES
+    at, stride = np.intp(0), np.intp(1)  # not literals, for which the passes would compile again
     while 4 * stride <= size:
-        _long_pass(work, at, 2 * plane - at, size, plane, twiddles, stride)
+        if stride < _LANES:
+            _short_pass(work, at, 2 * plane - at, size, plane, short_twiddles, stride)
+        else:
+            _long_pass(work, at, 2 * plane - at, size, plane, twiddles, stride)
         at, stride = 2 * plane - at, 4 * stride
     if stride == size:
         for i in range(0, size, _LANES):
             pair = simd.load(work, at + real + i, _LANES), simd.load(work, at + imag + i, _LANES)
-            simd.store(target, 2 * i, simd.interleave(*pair))
+            simd.store(target, to + 2 * i, simd.interleave(*pair))
         return
     for i in range(0, stride, _LANES):  # an odd power of two ends with a pass of radix 2
         a = simd.load(work, at + real + i, _LANES), simd.load(work, at + imag + i, _LANES)
@@ -69,8 +72,8 @@ def transform(fft: Plan, source: np.ndarray, target: np.ndarray, inverse: bool) 
             simd.load(work, at + real + stride + i, _LANES),
             simd.load(work, at + imag + stride + i, _LANES),
         )
-        simd.store(target, 2 * i, simd.interleave(a[0] + b[0], a[1] + b[1]))
-        simd.store(target, 2 * (stride + i), simd.interleave(a[0] - b[0], a[1] - b[1]))
+        simd.store(target, to + 2 * i, simd.interleave(a[0] + b[0], a[1] + b[1]))
+        simd.store(target, to + 2 * (stride + i), simd.interleave(a[0] - b[0], a[1] - b[1]))
 
 
 @inlined
@@ -96,49 +99,46 @@ def _times(value, real, imag):  # type: ignore[no-untyped-def]
     return value[0] * real - value[1] * imag, value[0] * imag + value[1] * real
 
 
-@kernel
+@part
 def _short_pass(
     work: np.ndarray,
-    source: int,
-    target: int,
+    source: Any,
+    target: Any,
     size: int,
     plane: int,
     twiddles: np.ndarray,
-    stride: int,
+    stride: Any,
 ) -> None:
     """Runs shorter than a vector are shuffled together before they are stored."""
     for i in range(0, size // 4, _LANES):
         a, b, c, d = _butterfly(work, source + i, size // 4, plane)
-        b = _times(b, simd.load(twiddles, 6 * i, _LANES), simd.load(twiddles, 6 * i + 16, _LANES))
-        c = _times(
-            c, simd.load(twiddles, 6 * i + 32, _LANES), simd.load(twiddles, 6 * i + 48, _LANES)
-        )
-        d = _times(
-            d, simd.load(twiddles, 6 * i + 64, _LANES), simd.load(twiddles, 6 * i + 80, _LANES)
-        )
-        for part in range(2):
+        at = 6 * i + 3 * size // 2 * (stride > 1)
+        b = _times(b, simd.load(twiddles, at, _LANES), simd.load(twiddles, at + 16, _LANES))
+        c = _times(c, simd.load(twiddles, at + 32, _LANES), simd.load(twiddles, at + 48, _LANES))
+        d = _times(d, simd.load(twiddles, at + 64, _LANES), simd.load(twiddles, at + 80, _LANES))
+        for half in range(2):
             if stride == 1:
                 runs = simd.interleave(
-                    simd.interleave(a[part], c[part]), simd.interleave(b[part], d[part])
+                    simd.interleave(a[half], c[half]), simd.interleave(b[half], d[half])
                 )
             else:
                 even, odd = (
-                    simd.interleave_fours(a[part], c[part]),
-                    simd.interleave_fours(b[part], d[part]),
+                    simd.interleave_fours(a[half], c[half]),
+                    simd.interleave_fours(b[half], d[half]),
                 )
                 runs = simd.interleave_fours(even, odd)
-            simd.store(work, target + part * plane + 4 * i, runs)
+            simd.store(work, target + half * plane + 4 * i, runs)
 
 
-@kernel
+@part
 def _long_pass(
     work: np.ndarray,
-    source: int,
-    target: int,
+    source: Any,
+    target: Any,
     size: int,
     plane: int,
     twiddles: np.ndarray,
-    stride: int,
+    stride: Any,
 ) -> None:
     for run in range(0, size // 4, stride):
         one, two, three = twiddles[run], twiddles[2 * run], twiddles[3 * run]

@@ -3,14 +3,16 @@
 import contextlib
 import functools
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numba
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable)
+_KERNEL: Any = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+_INTERNAL: Any = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -22,13 +24,27 @@ def kernel(function: Function) -> Function:
     digest = _sources_digest(function.__module__.partition(".")[0])
     function.__qualname__ += f"_{digest}"
     try:
-        compiled = numba.njit(function, nogil=True, cache=True, error_model="numpy")
+        compiled = numba.njit(function, cache=True, **_KERNEL)
     except RuntimeError:
         # Neither the install nor the home folder is writable: compile in every process.
-        return numba.njit(function, nogil=True, error_model="numpy")
+        return numba.njit(function, **_KERNEL)
     if hasattr(compiled, "stats"):  # it is plain Python under NUMBA_DISABLE_JIT
         _remove_stale(compiled.stats.cache_path, digest)
+        _save_in_turn(compiled)
     return compiled
+
+
+def _save_in_turn(compiled: Any) -> None:
+    """Two processes that save variants of one kernel at once could give both the same file."""
+    save, path = compiled._cache.save_overload, Path(compiled.stats.cache_path, "kernels.lock")
+
+    def save_alone(*arguments: Any) -> None:
+        import filelock
+
+        with contextlib.suppress(OSError, NotImplementedError), filelock.FileLock(path, timeout=20):
+            save(*arguments)
+
+    compiled._cache.save_overload = save_alone
 
 
 @functools.cache
@@ -50,12 +66,18 @@ def _remove_stale(folder: str, digest: str) -> None:
                 path.unlink()
 
 
+def part(function: Function) -> Function:
+    """Mark a function that only kernels call. It needs no wrapper for Python, nor a cache."""
+    return numba.njit(function, **_INTERNAL)
+
+
 def inlined(function: Function) -> Function:
     """Mark a small helper of a kernel, to be compiled into its callers."""
-    return numba.njit(function, forceinline=True, error_model="numpy")
+    return numba.njit(function, forceinline=True, **_INTERNAL)
 
 
-def on_first_compile(callback: Callable[[], None]) -> None:
+@contextlib.contextmanager
+def on_first_compile(callback: Callable[[], None]) -> Iterator[None]:
     """Call back once, when a kernel is not in the cache and compiling begins."""
 
     class Listener(event.Listener):
@@ -69,4 +91,5 @@ def on_first_compile(callback: Callable[[], None]) -> None:
         def on_end(self, _: object) -> None:
             pass
 
-    event.register("numba:compile", Listener())
+    with event.install_listener("numba:compile", Listener()):
+        yield

@@ -27,6 +27,7 @@ class Truth(NamedTuple):
     response: np.ndarray | None = None
     noise_power: np.ndarray | None = None
     missed: np.ndarray | None = None  # by frame, while out of lock: blocks that need one are blank
+    sent: Blocks | None = None  # only to skip an outer code where it has nothing to correct
 
 
 class Modem(Protocol):
@@ -44,13 +45,16 @@ class Modem(Protocol):
     def receive(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> Blocks:
         """Decode received carriers, which may be overwritten."""
 
+    def compile_receiver(self, receiver: Receiver) -> None:
+        """Use its kernels once, the last ones first, so that they are in the cache."""
+
     def synchroniser(self, receiver: Receiver) -> Synchroniser:
         """One that knows the standard, and nothing of this mode."""
 
     def errors(self, sent: Blocks, decoded: Blocks) -> dict[str, BlockErrors]: ...
 
     def timeline(self, failed: np.ndarray) -> np.ndarray:
-        """Turn the failed output blocks of a timed batch into [service, slot]."""
+        """Turn the failed output blocks of a batch in time order into [service, slot]."""
 
 
 class Mode(Protocol):
@@ -59,6 +63,7 @@ class Mode(Protocol):
     standard: ClassVar[str]
     scan_offsets: ClassVar[int]  # the most to spread over the channel when looking for the worst
     lock_frames: ClassVar[int]  # enough for a receiver to lose lock in, or to gain it
+    frames_stand_alone: ClassVar[bool]  # so that an untimed batch can count error events
 
     @property
     def grid(self) -> OfdmGrid: ...

@@ -44,6 +44,11 @@ class OfdmGrid:
         return self.sample_rate_hz / self.fft_size
 
     @property
+    def bin_share(self) -> float:
+        """The power on each carrier, of white noise that has a power of 1 in the samples."""
+        return 1 / (self.fft_size * self.gain**2)
+
+    @property
     def occupied_hz(self) -> float:
         return self.carriers * self.spacing_hz
 
@@ -62,24 +67,30 @@ class OfdmGrid:
         samples = (
             np.empty((len(carriers), self.frame_samples), np.complex64) if out is None else out
         )
-        self._run("modulate", np.ascontiguousarray(carriers, np.complex64), samples)
+        self._run(np.ascontiguousarray(carriers, np.complex64), samples, sending=True)
+        samples[:, : self.lead_samples] = 0
         return samples
 
     def demodulate(self, samples: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
         """Return the carriers on the scale they were sent."""
         shape = (len(samples), self.symbols, self.carriers)
         carriers = np.empty(shape, np.complex64) if out is None else out
-        self._run("demodulate", np.ascontiguousarray(samples, np.complex64), carriers)
+        self._run(carriers, np.ascontiguousarray(samples, np.complex64), sending=False)
         return carriers
 
-    def _run(self, kernel: str, source: np.ndarray, target: np.ndarray) -> None:
+    def _run(self, carriers: np.ndarray, samples: np.ndarray, *, sending: bool) -> None:
         from phy import fft, ofdm_kernels  # describing a mode should not have to load numba
 
-        samples, carriers = (target, source) if kernel == "modulate" else (source, target)
         shapes = (len(carriers), self.frame_samples), (len(samples), self.symbols, self.carriers)
-        if (samples.shape, carriers.shape) != shapes:
-            raise TypeError(f"expected the shapes {shapes}")
-        settings = (self.gain, self.guard_samples, self.lead_samples)
-        getattr(ofdm_kernels, kernel)(
-            fft.plan(self.fft_size), source.view(np.float32), *settings, target.view(np.float32)
+        whole = samples.flags.c_contiguous and carriers.flags.c_contiguous
+        if (samples.shape, carriers.shape) != shapes or not whole:
+            raise TypeError(f"expected contiguous arrays of the shapes {shapes}")
+        ofdm_kernels.transform_symbols(
+            fft.plan(self.fft_size),
+            carriers.reshape(-1).view(np.float32),
+            samples.reshape(-1).view(np.float32),
+            np.zeros(2 * self.fft_size, np.float32),
+            (self.symbols, 2 * self.carriers, 2 * self.guard_samples, 2 * self.lead_samples),
+            float(self.gain),
+            sending,
         )

@@ -3,47 +3,39 @@
 import numpy as np
 
 from phy import fft
-from phy.jit import kernel
+from phy.jit import inlined, kernel
+
+
+@inlined
+def _copy(source, first, factor, target, to, count):  # type: ignore[no-untyped-def]
+    for i in range(count):
+        target[np.uintp(to + i)] = source[np.uintp(first + i)] * np.float32(factor)
 
 
 @kernel
-def _copy(source: np.ndarray, factor: float, target: np.ndarray) -> None:
-    scale = np.float32(factor)
-    for i in range(len(target)):
-        target[i] = source[i] * scale
-
-
-@kernel
-def modulate(
-    plan: fft.Plan, carriers: np.ndarray, gain: float, guard: int, lead: int, samples: np.ndarray
+def transform_symbols(
+    plan: fft.Plan,
+    carriers: np.ndarray,
+    samples: np.ndarray,
+    bins: np.ndarray,
+    layout: tuple[int, int, int, int],
+    gain: float,
+    sending: bool,
 ) -> None:
-    size, count = 2 * plan.size, carriers.shape[2]
-    below, first = (
-        count // 4 * 2,
-        2 - count % 4,
-    )  # an even number of carriers leaves the centre empty
-    for frame in range(len(carriers)):
-        samples[frame, : 2 * lead] = 0
-        for symbol in range(carriers.shape[1]):
-            window = samples[frame, 2 * lead + symbol * (size + 2 * guard) :]
-            cells, bins = carriers[frame, symbol], window[2 * guard : 2 * guard + size]
-            bins[:first], bins[below + 2 : size - below] = 0, 0
-            _copy(cells, gain, bins[size - below :])
-            _copy(cells[below:], gain, bins[first : below + 2])
-            fft.transform(plan, bins, bins, True)
-            _copy(bins[size - 2 * guard :], 1.0, window[: 2 * guard])
-
-
-@kernel
-def demodulate(
-    plan: fft.Plan, samples: np.ndarray, gain: float, guard: int, lead: int, carriers: np.ndarray
-) -> None:
-    size, count = 2 * plan.size, carriers.shape[2]
+    """Flat carriers into samples, or back. Sending needs `bins` to be zero."""
+    (symbols, count, guard, lead), size = layout, 2 * plan.size
+    # An even number of carriers leaves the centre empty.
     below, first = count // 4 * 2, 2 - count % 4
-    bins = np.empty(size, np.float32)
-    for frame in range(len(carriers)):
-        for symbol in range(carriers.shape[1]):
-            start = 2 * (lead + guard) + symbol * (size + 2 * guard)
-            fft.transform(plan, samples[frame, start:], bins, False)
-            _copy(bins[size - below :], 1 / (gain * plan.size), carriers[frame, symbol, :below])
-            _copy(bins[first:], 1 / (gain * plan.size), carriers[frame, symbol, below:])
+    for symbol in range(len(carriers) // count):
+        cells = symbol * count
+        window = (symbol // symbols + 1) * lead + symbol * (size + guard) + guard
+        if sending:
+            _copy(carriers, cells, gain, bins, size - below, below)
+            _copy(carriers, cells + below, gain, bins, first, count - below)
+            fft.transform(plan, bins, np.intp(0), samples, window, sending)
+            _copy(samples, window + size - guard, 1.0, samples, window - guard, guard)
+        else:
+            fft.transform(plan, samples, window, bins, np.intp(0), sending)
+            scale = 1 / (gain * plan.size)
+            _copy(bins, size - below, scale, carriers, cells, below)
+            _copy(bins, first, scale, carriers, cells + below, count - below)

@@ -27,3 +27,13 @@ def count_outages(failed: np.ndarray, slot_seconds: float) -> dict[str, BlockErr
         "seconds": BlockErrors(np.array([second.any(axis=1).sum()]), len(second)),
         "events": BlockErrors(np.array([events]), second.size),
     }
+
+
+def count_runs(failed: np.ndarray) -> BlockErrors:
+    """The events in a stretch too short for that. One that began before it counts again.
+
+    >>> count_runs(np.array([[1, 1, 0, 1]], bool))
+    BlockErrors(errors=array([2]), block_bits=4)
+    """
+    begun = np.sum(failed[:, 0]) + np.sum(failed[:, 1:] & ~failed[:, :-1])
+    return BlockErrors(np.array([begun]), failed.size)

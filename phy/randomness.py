@@ -2,6 +2,7 @@
 
 import enum
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,7 +10,11 @@ from phy import fft, simd
 from phy.jit import inlined, kernel
 
 _LANES = 16
+CHUNK = 2048  # samples of noise that follow from one seed
+_LANE_NUMBERS = np.arange(_LANES, dtype=np.uint64)
 _FLAT = np.empty(0, np.float32)
+
+AddNoise = Callable[[np.ndarray, float], None]  # to the next samples, at a power
 
 
 class Stream(enum.IntEnum):
@@ -31,6 +36,16 @@ class RandomSource:
     def bytes(self, count: int) -> np.ndarray:
         return self.generator.bit_generator.random_raw(-(-count // 8)).view(np.uint8)[:count]
 
+    def words(self, count: int) -> np.ndarray:
+        return self.generator.bit_generator.random_raw(count)
+
+    def uniforms(self, count: int) -> np.ndarray:
+        return (self.words(count) >> np.uint64(11)) * 2.0**-53
+
+    def part(self, *name: float) -> "RandomSource":
+        """The source for one named piece of a realisation, such as a hop."""
+        return self
+
     def add_normal(self, samples: np.ndarray, power: float) -> None:
         """Add circular Gaussian noise of a mean power to contiguous complex64 samples."""
         if samples.dtype != np.complex64 or not samples.flags.c_contiguous:
@@ -43,8 +58,8 @@ class RandomSource:
             add_normals(self._state, float(power), _FLAT, rest.view(np.float32))
             flat[whole:] += rest[: flat.size - whole]
 
-    def shaped_noise(self, amplitudes: np.ndarray, rise: np.ndarray) -> "ShapedNoise":
-        return ShapedNoise(self._state, amplitudes, rise)
+    def shaped_noise(self, amplitudes: np.ndarray, rise: np.ndarray) -> AddNoise:
+        return ShapedNoise(self._state, amplitudes, rise).add
 
 
 class ShapedNoise:
@@ -56,18 +71,45 @@ class ShapedNoise:
     def __init__(self, state: np.ndarray, amplitudes: np.ndarray, rise: np.ndarray) -> None:
         self._settings = (state, amplitudes, np.repeat(rise, 2))
         self._block = np.zeros(2 * len(amplitudes), np.float32)
+        self._tail = np.empty(2 * len(rise), np.float32)
         self._used = len(self._block) - 2 * len(rise)
         self.add(np.zeros(len(rise), np.complex64), 0.0)  # the first fade is from silence
 
     def add(self, samples: np.ndarray, power: float) -> None:
         plan, floats = fft.plan(len(self._block) // 2), samples.view(np.float32)
         self._used = _add_shaped(
-            *self._settings, plan, self._block, self._used, math.sqrt(power), floats
+            *self._settings, plan, (self._block, self._tail), self._used, math.sqrt(power), floats
         )
 
 
-def sources_for(*, seed: int, key: tuple[int, ...]) -> dict[Stream, RandomSource]:
-    return {stream: RandomSource(seed=seed, key=(*key, stream)) for stream in Stream}
+class Sources(dict[Stream, RandomSource]):
+    """The streams of one batch, each made when it is first needed."""
+
+    def __init__(self, *, seed: int, key: tuple[int, ...]) -> None:
+        self.seed, self.key = seed, key
+
+    def __missing__(self, stream: Stream) -> RandomSource:
+        return self.setdefault(stream, self.anew(stream))
+
+    def anew(self, stream: Stream) -> RandomSource:
+        """From its start."""
+        return RandomSource(seed=self.seed, key=(*self.key, stream))
+
+
+def noisy_sum(
+    wanted: np.ndarray,
+    unwanted: np.ndarray | None,
+    amplitude: float,
+    noise_power: float,
+    seeds: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """wanted + amplitude * unwanted + white noise, which takes a seed for each CHUNK."""
+    arrays = [wanted, wanted[:0] if unwanted is None else unwanted, out]
+    if out.size < _LANES or len(seeds) * CHUNK < out.size or wanted.size != out.size:
+        raise TypeError("the samples and their seeds do not match")
+    wanted, unwanted, out = (array.reshape(-1).view(np.float32) for array in arrays)
+    _noisy_sum(wanted, unwanted, out, float(amplitude), float(noise_power), seeds)
 
 
 @inlined
@@ -103,6 +145,12 @@ def _box_muller(bits):  # type: ignore[no-untyped-def]
     )
 
 
+@inlined
+def _sfc64(a, b, c, counter):  # type: ignore[no-untyped-def]
+    bits = a + b + counter
+    return bits, b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + bits, counter + 1
+
+
 @kernel
 def add_normals(
     state: np.ndarray, power: float, amplitudes: np.ndarray, samples: np.ndarray
@@ -116,16 +164,42 @@ def add_normals(
     for i in range(0, samples.size // 2, _LANES):
         if amplitudes.size and not simd.bitmask(simd.load(amplitudes, i, _LANES) > 0):
             continue
-        bits = a + b + counter
-        a, b, c, counter = b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + bits, counter + 1
+        bits, a, b, c, counter = _sfc64(a, b, c, counter)
         squared, real, imag = _box_muller(bits)
         radius = simd.sqrt(squared * power)
         if amplitudes.size:
             radius = radius * simd.load(amplitudes, i, _LANES)
         noise = simd.interleave(radius * real, radius * imag)
         simd.store(samples, 2 * i, simd.load(samples, 2 * i, 32) + noise)
-    for n, word in enumerate((a, b, c, counter)):
-        simd.store(state, n * _LANES, word)
+    simd.store(state, 0, a)
+    simd.store(state, _LANES, b)
+    simd.store(state, 2 * _LANES, c)
+    simd.store(state, 3 * _LANES, counter)
+
+
+@kernel
+def _noisy_sum(
+    wanted: np.ndarray,
+    unwanted: np.ndarray,
+    out: np.ndarray,
+    amplitude: float,
+    power: float,
+    seeds: np.ndarray,
+) -> None:
+    lanes = simd.load(_LANE_NUMBERS, 0, _LANES)
+    for chunk in range(-(-len(out) // (2 * CHUNK))):
+        counter = lanes * 0x1E3779B97F4A7C15 + seeds[chunk]
+        a = b = c = counter
+        for _ in range(12):  # as numpy seeds it
+            _, a, b, c, counter = _sfc64(a, b, c, counter)
+        for start in range(2 * CHUNK * chunk, min(2 * CHUNK * (chunk + 1), len(out)), 32):
+            bits, a, b, c, counter = _sfc64(a, b, c, counter)
+            squared, real, imag = _box_muller(bits)
+            radius, at = simd.sqrt(squared * power), min(start, len(out) - 32)
+            total = simd.load(wanted, at, 32) + simd.interleave(radius * real, radius * imag)
+            if len(unwanted):
+                total = total + simd.load(unwanted, at, 32) * amplitude
+            simd.store(out, at, total)
 
 
 @kernel
@@ -134,24 +208,26 @@ def _add_shaped(
     amplitudes: np.ndarray,
     rise: np.ndarray,
     plan: fft.Plan,
-    block: np.ndarray,
+    blocks: tuple[np.ndarray, np.ndarray],
     used: int,
     gain: float,
     samples: np.ndarray,
 ) -> int:
-    whole, done, scale = len(block) - len(rise), 0, np.float32(gain)
+    (block, tail), done, scale = blocks, 0, np.float32(gain)
+    whole = len(block) - len(rise)
     while done < len(samples):
         if used == whole:
-            tail = block[whole:] * rise[::-1]
-            block[:] = 0
+            for i in range(len(rise)):
+                tail[i] = block[np.uintp(whole + i)] * rise[np.uintp(len(rise) - 1 - i)]
+            for i in range(len(block)):
+                block[i] = 0
             add_normals(state, 1.0, amplitudes, block)
-            fft.transform(plan, block, block, True)
+            fft.transform(plan, block, np.intp(0), block, np.intp(0), np.bool_(True))
             for i in range(len(rise)):
                 block[i] = block[i] * rise[i] + tail[i]
             used = 0
-        source, target = block[used:whole], samples[done:]
-        count = min(len(source), len(target))
+        count = min(whole - used, len(samples) - done)
         for i in range(count):
-            target[i] += scale * source[i]
+            samples[np.uintp(done + i)] += scale * block[np.uintp(used + i)]
         used, done = used + count, done + count
     return used

@@ -94,6 +94,11 @@ class Receiver:
         return self.synchronisation != "ideal"
 
     @property
+    def adapts(self) -> bool:
+        """Whether it reacts to the interferer, and so may cope better with a stronger one."""
+        return self.weighting != "uniform" or self.synchronises or bool(self.adc_bits)
+
+    @property
     def minds_far_offsets(self) -> bool:
         """Whether it matters where an emitter is, once it is beyond the sampled band."""
         return bool(self.blocking_mhz_db) or self.far_selectivity_db is not None

@@ -20,10 +20,15 @@ def shifted(
 ) -> np.ndarray:
     """Moved up in frequency. `first` is the number of the first sample, which sets the phase."""
     out = np.empty(len(samples), np.complex64) if out is None else out
-    fine = np.exp(2j * np.pi * cycles_per_sample * np.arange(_TURN_BLOCK)).astype(np.complex64)
+    fine = _turns(cycles_per_sample)
     cycles = first * cycles_per_sample % 1, _TURN_BLOCK * cycles_per_sample
     _shift(np.ascontiguousarray(samples, np.complex64), fine, *cycles, out)
     return out
+
+
+@functools.lru_cache(maxsize=4)
+def _turns(cycles_per_sample: float) -> np.ndarray:
+    return np.exp(2j * np.pi * cycles_per_sample * np.arange(_TURN_BLOCK)).astype(np.complex64)
 
 
 class Interpolator:

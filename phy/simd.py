@@ -182,6 +182,37 @@ def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     return vector(array, index, lanes), emit
 
 
+@intrinsic(prefer_literal=True)
+def load_runs(_: Any, array: Any, places: Any, first: Any, runs: Any, lanes: Any) -> Any:
+    """A power of two runs of `lanes` elements side by side, each from the next of `places`."""
+    run, count = Vector(array.dtype, lanes.literal_value), runs.literal_value
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data, table = (
+            context.make_array(signature.args[n])(context, builder, args[n]).data for n in (0, 1)
+        )
+        start = context.cast(builder, args[2], signature.args[2], types.intp)
+        parts = []
+        for n in range(count):
+            place = builder.load(builder.gep(table, [builder.add(start, start.type(n))]))
+            address = builder.gep(data, [builder.zext(place, start.type)])
+            parts.append(builder.load(builder.bitcast(address, run.llvm.as_pointer()), align=1))
+        while len(parts) > 1:
+            picks = list(range(2 * parts[0].type.count))
+            parts = [
+                _shuffle(builder, parts[n], parts[n + 1], picks) for n in range(0, len(parts), 2)
+            ]
+        return parts[0]
+
+    return Vector(array.dtype, count * run.lanes)(array, places, first, runs, lanes), emit
+
+
+@intrinsic
+def lane_bits(_: Any, a: Any) -> Any:
+    """A constant, so that a branch on it is compiled away."""
+    return _unary(types.int64, a, lambda builder, x: ir.IntType(64)(a.bits))
+
+
 @intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     """Write a vector to an array of its own type, from `index` on."""
@@ -280,8 +311,8 @@ def convert(_: Any, a: Any, like: Any) -> Any:
             return builder.fptosi(_rounded(context, builder, a, args[0]), result.llvm)
         if result.is_float:
             return builder.sitofp(args[0], result.llvm)
-        resize = builder.trunc if result.bits < a.bits else builder.zext
-        return resize(args[0], result.llvm)
+        widen = builder.sext if a.signed else builder.zext
+        return (builder.trunc if result.bits < a.bits else widen)(args[0], result.llvm)
 
     return result(a, like), emit
 
@@ -313,13 +344,26 @@ def interleave_fours(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def interleave_sixteens(_: Any, a: Any, b: Any) -> Any:
+    """Sixteen lanes of a, sixteen of b, and so on."""
+    return _interleaved(a, 16)
+
+
+@intrinsic
+def reverse_eights(_: Any, a: Any) -> Any:
+    """Each run of eight lanes backwards, as the bits of a byte are sent."""
+    picks = [lane ^ 7 for lane in range(a.lanes)]
+    return _unary(a, a, lambda builder, x: _shuffle(builder, x, x, picks))
+
+
+@intrinsic
 def count(_: Any, mask: Any) -> Any:
     """How many lanes of a mask are set."""
 
     def emit(builder: Any, x: Any) -> Any:
-        return builder.ctpop(
-            builder.zext(builder.bitcast(x, ir.IntType(mask.lanes)), ir.IntType(64))
-        )
+        bits = builder.bitcast(x, ir.IntType(mask.lanes))
+        wide = builder.zext(bits, ir.IntType(max(64, mask.lanes)))
+        return builder.trunc(builder.ctpop(wide), ir.IntType(64))
 
     return _unary(types.int64, mask, emit)
 

@@ -1,6 +1,6 @@
 """What counts as good enough reception."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from propagation.path import require_within
 
@@ -10,21 +10,37 @@ class Criterion:
     """The highest error probability allowed at a stage of the receiver.
 
     An `extrapolated` criterion stands in for one too strict to count: it is met at `bep`, with
-    `extra_noise_db` more noise, in every state that the interferer can be in.
+    `extra_noise_db` more noise, in every state that the interferer can be in. `events_per_hour`
+    limits what one service's audience notices, and `bep` becomes that limit for each time slot.
     """
 
-    bep: float
+    bep: float = 0.0
+    events_per_hour: float | None = None
     stage: str = "output"
     extra_noise_db: float = 0.0
     extrapolated: bool = False
     description: str = ""
 
     def __post_init__(self) -> None:
-        if not 1e-8 <= self.bep <= 0.2:
+        if self.events_per_hour is not None:
+            require_within("events_per_hour", self.events_per_hour, 1, 1000)
+            if self.extrapolated or (
+                self.stage != "events" and (self.bep or self.stage != "output")
+            ):
+                raise ValueError("events_per_hour takes the place of bep, stage and extrapolated")
+            object.__setattr__(self, "stage", "events")
+        elif not self.bep:
+            raise ValueError("bep or events_per_hour is required, or a base to take it from")
+        elif not 1e-8 <= self.bep <= 0.2:
             raise ValueError(
                 f"bep must be from 1e-8 to 0.2, got {self.bep:g}; for DVB-T2's 1e-11 use 'qef'"
             )
         require_within("extra_noise_db", self.extra_noise_db, 0, 10)
+
+    def for_slots(self, slot_seconds: float) -> "Criterion":
+        if self.events_per_hour is None:
+            return self
+        return replace(self, bep=self.events_per_hour * slot_seconds / 3600)
 
 
 CRITERIA = {
@@ -39,6 +55,16 @@ CRITERIA = {
     "esr5": Criterion(
         bep=0.05, stage="seconds", description="One errored second in 20; needs the hopping measure"
     ),
+    **{
+        f"events-{count}": Criterion(
+            events_per_hour=count, description=f"At most {words} an hour in one service"
+        )
+        for count, words in (
+            (1, "one error event"),
+            (10, "10 error events"),
+            (100, "100 error events"),
+        )
+    },
     "acquire": Criterion(
         bep=0.1,
         stage="acquisition",

@@ -21,7 +21,7 @@ from campaigns.inputs.validation import located, require_known
 from campaigns.storage.safe_writing import replacing, write_csv
 from campaigns.storage.strict_json import plain
 from phy.air import Air, Conditions
-from phy.randomness import sources_for
+from phy.randomness import Sources
 
 FORMATS = ("sigmf", "cf32", "u8")
 _U8_RMS_STEPS = 32
@@ -106,7 +106,7 @@ def write_iq(
             sir_db=min(series.sirs_db),
         ),
         grid,
-        sources_for(seed=given.seed, key=()),
+        Sources(seed=given.seed, key=()),
         carrier_power=broadcast.carrier_power,
         receiver=None,
         seconds=seconds,

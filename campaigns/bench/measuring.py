@@ -161,9 +161,10 @@ def preset_ratio(preset: str, signal: Signal, frames: int, limit: float, pool: P
         seconds = 0.0
         while seconds < frames * mode.grid.frame_seconds:
             numbers = range(len(counts), len(counts) + 2)
-            for future in [pool.submit(Job(spec, float(sir_db), n)) for n in numbers]:
-                counts.append(future.result().counts[stage])
-                seconds += future.result().signal_seconds
+            for future in [pool.submit([Job(spec, float(sir_db), n)]) for n in numbers]:
+                (batch,) = future.result()
+                counts.append(batch.counts[stage])
+                seconds += batch.signal_seconds
             if all(batch.block_errors == batch.blocks for batch in counts):
                 break
         total = Counts.total(counts)

@@ -112,14 +112,18 @@ def print_distances(rows: Sequence[Mapping[str, Any]]) -> None:
 @contextlib.contextmanager
 def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
     """A bar on a terminal, and a line now and then in a log."""
+    from phy.jit import on_first_compile
+
+    text = "Compiling the kernels; later runs reuse them."
+    with on_first_compile(lambda: print(text, file=sys.stderr)), _bar(unit) as update:
+        yield update
+
+
+@contextlib.contextmanager
+def _bar(unit: str) -> Iterator[Callable[[int, int], None]]:
     from rich import progress
     from rich.console import Console
 
-    from phy.jit import on_first_compile
-
-    on_first_compile(
-        lambda: print("Compiling the kernels; later runs reuse them.", file=sys.stderr)
-    )
     console = Console(stderr=True)
     if not console.is_terminal:
         yield _logger(unit)

@@ -17,8 +17,12 @@ class Effort(NamedTuple):
     close_db: float  # an end of the interval this near the estimate is left alone
     centring_rounds: int  # the most; on a flat curve each one moves the estimate
     batches: int  # the most that one point may use, unless the criterion needs more to be seen
+    cheap_times: int  # as many, where batches are small
+    runs: int  # of splitting, the most for one curve
 
     def budget(self, batch_bits: float) -> int:
+        if has_small_batches(batch_bits):
+            return self.batches * self.cheap_times
         return max(VARIED_BATCHES, round(self.batches * min(1, _LARGE_BATCH_BITS / batch_bits)))
 
     def between(self, one_db: float, other_db: float) -> float | None:
@@ -43,7 +47,13 @@ class Effort(NamedTuple):
 
 
 EFFORTS = {
-    "quick": Effort(step_db=0.5, close_db=1.5, centring_rounds=4, batches=16),
-    "standard": Effort(step_db=0.25, close_db=0.5, centring_rounds=6, batches=96),
-    "thorough": Effort(step_db=0.125, close_db=0.25, centring_rounds=6, batches=512),
+    "quick": Effort(
+        step_db=0.5, close_db=1.5, centring_rounds=4, batches=16, cheap_times=1, runs=4
+    ),
+    "standard": Effort(
+        step_db=0.25, close_db=0.5, centring_rounds=6, batches=96, cheap_times=3, runs=16
+    ),
+    "thorough": Effort(
+        step_db=0.125, close_db=0.25, centring_rounds=6, batches=512, cheap_times=3, runs=64
+    ),
 }

@@ -59,6 +59,17 @@ class Setup:
         bursts |= dict.fromkeys(reception.STAGES if self.noise.receiver.synchronises else (), 1.0)
         return bursts | (dict.fromkeys(outages.STAGES, float(mode.services)) if timed else {})
 
+    def event_bursts(self) -> dict[str, float]:
+        """The same for a criterion of events, whose batches are no longer than those need."""
+        mode = self.victim.mode
+        return self.burst_bits(timed=not mode.frames_stand_alone) | {"events": float(mode.services)}
+
+    def batch_seconds(self, timed: bool) -> float:
+        """Of a mode that is timed, or whose frames stand alone."""
+        mode = self.victim.mode
+        least = mode.lock_frames * self.noise.receiver.synchronises
+        return max(mode.timed_frames if timed else 1, least) * mode.grid.frame_seconds
+
     def least_batches(self, spec: CurveSpec) -> int:
         """How many batches a point needs before their scatter can be believed."""
         placement, least = spec.placement, 1

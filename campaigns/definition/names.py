@@ -105,6 +105,8 @@ class Definitions:
         """A named criterion, or a number that is a BEP; with the name to report."""
         if isinstance(name, str):
             return name, look_up("criterion", name, self.criteria)
+        if not name:
+            raise ValueError("bep must be from 1e-8 to 0.2, got 0")
         return np.format_float_scientific(name, trim="-", exp_digits=1), Criterion(bep=name)
 
     def _own_mask(self, table: dict[str, Any]) -> MaskReading:
@@ -176,6 +178,10 @@ def _deriver(kind: Any, built_in: dict[str, Any]) -> Callable[[dict], Any]:
     def derive(table: dict[str, Any]) -> Any:
         if "base" in table:
             base = look_up("base", str(table.pop("base")), built_in)
+            if kind is Criterion and base.events_per_hour and "bep" in table:
+                raise ValueError(
+                    "bep cannot change a base that counts events: give events_per_hour"
+                )
             return dataclasses.replace(base, **{"description": "", **_typed(kind, table)})
         values = _typed(kind, table)
         for field in dataclasses.fields(kind):

@@ -15,6 +15,7 @@ from campaigns.definition.schema import Study
 from campaigns.inputs.validation import look_up, require_known
 from campaigns.statistics.case import MEASURES, NOISE_ALONE, Case, HopOdds
 from campaigns.statistics.measures import ANY_STRATUM, active_shares, most_hits
+from interferers.hopping import hops_in
 from interferers.placements import Placement
 from phy.fades import Fade, strata_down_to
 
@@ -55,7 +56,13 @@ class Plan:
                     int(nets), stratum=None if hits == ANY_STRATUM else hits
                 )
         fade = Fade(int(stratum), int(stratum) == self.case.fade_strata - 1) if stratum else None
-        return self.setup.spec(placement, timed=self.case.odds is not None, fade=fade)
+        return self.setup.spec(placement, timed=self.timed, fade=fade)
+
+    @property
+    def timed(self) -> bool:
+        if self.case.rule.events_per_hour:
+            return not self.setup.victim.mode.frames_stand_alone
+        return self.case.odds is not None
 
 
 def plan_study(study: Study, definitions: Definitions, seed: int) -> list[Plan]:
@@ -83,6 +90,7 @@ def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed:
     criterion, rule = definitions.criterion(
         victim.criterion if choice["criterion"] is None else choice["criterion"]
     )
+    rule = rule.for_slots(victim.mode.slot_seconds)
     alone = choice["interferer"] == NO_INTERFERER
     rule = replace(rule, extra_noise_db=0.0) if alone else rule
     setup = resolve_setup(
@@ -114,6 +122,8 @@ def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed:
         fixed_sir_db=tuple(sorted({round(sir_db, 3) + 0.0 for sir_db in study.sir_db or ()})),
         offset_choice="" if choice["offset_khz"] is None else "given",
     )
+    if rule.events_per_hour:
+        case = replace(case, burst_bits=setup.event_bursts())
     if not (interferer := setup.interferer):
         return [Plan(case=_countable(case), setup=setup)]
     case = replace(
@@ -140,6 +150,8 @@ def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed:
 
 def _usual_measures(case: Case) -> list[str]:
     """The worst, and the mean too where that says something else."""
+    if case.rule.events_per_hour and case.hit_probability is not None and case.offset_khz is None:
+        return ["worst", "hopping"]  # the mean has no hops in time, and so none of their events
     differs = case.duty_cycle < 1 if case.hit_probability is None else case.offset_khz is None
     return ["worst", "mean"] if differs else ["worst"]
 
@@ -153,6 +165,8 @@ def _measured(plan: Plan, measure: str, stratified: bool) -> Case:
         if measure == "mean" and case.rule.extrapolated:  # that measure parks it anyway
             return case
         raise ValueError(f"offset_khz parks the interferer, so measure {measure!r} cannot hop")
+    elif interferer.emitter.hops and measure == "mean" and case.rule.events_per_hour:
+        raise ValueError(f"criterion {case.criterion} needs hops in time: use measure 'hopping'")
     elif interferer.emitter.hops and measure == "hopping":
         if case.nets > MAX_HOPPING_NETS:
             raise ValueError(f"nets may be at most {MAX_HOPPING_NETS} with the hopping measure")
@@ -160,12 +174,19 @@ def _measured(plan: Plan, measure: str, stratified: bool) -> Case:
             stratified = True
             note = f"stratified = false has no effect: {case.criterion} is judged during the hits"
             case = replace(case, notes=(*case.notes, note))
+        if case.rule.events_per_hour and not stratified:
+            raise ValueError(
+                f"criterion {case.criterion} cannot wait for hits: it needs stratified"
+            )
+        timed = plan.timed or not case.rule.events_per_hour
         odds = HopOdds(
             near_probability=interferer.hits[0].probability,
-            hops_per_batch=interferer.hops_per_batch,
+            hops_per_batch=hops_in(plan.setup.batch_seconds(timed), interferer.dwell_s),
             stratified=stratified,
             hops_per_block=1 + plan.setup.victim.mode.interleaving_seconds / interferer.dwell_s,
         )
+        if case.rule.events_per_hour:
+            return replace(case, odds=odds)
         unseen_hit = not stratified and interferer.hits_are_rare(1)
         return replace(
             case, odds=odds, burst_bits=plan.setup.burst_bits(timed=True, unseen_hit=unseen_hit)

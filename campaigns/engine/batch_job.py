@@ -1,57 +1,88 @@
 """Simulating one batch of a curve. Workers run only this."""
 
+import functools
 import math
 import time
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from campaigns.definition.curve_spec import CurveSpec
+from campaigns.engine.rare_events import run_ladder
 from campaigns.statistics.counts import Counts
 from campaigns.statistics.ledger import Batch
+from interferers.emission import Emission
+from interferers.placements import Parked
 from phy.air import Conditions
-from phy.fades import conditioned_echoes
 from phy.link import Link
+from phy.shelf import Shelf
+
+SHELF_BYTES_PER_WORKER = 450e6
+SHELF = Shelf(SHELF_BYTES_PER_WORKER)  # one for all threads of the process
+_SMOOTH_SHARE = 0.1  # of the power, at most, on one carrier: then half a spacing matters little
+_densest = functools.lru_cache(maxsize=32)(Emission.densest)
 
 
 class Job(NamedTuple):
     spec: CurveSpec
     sir_db: float
     number: int
+    once: bool = False  # no other point will want its signals
 
 
-def simulate(job: Job) -> Batch:
-    """The SIR is no part of the random key, so the points of a curve share their draws."""
-    spec, key = job.spec, int(job.spec.key, 16)
+def link_of(spec: CurveSpec, sir_db: float) -> Link:
+    placement, slide = spec.placement, _slide(spec)
+    if slide and isinstance(placement, Parked):
+        placement = replace(placement, offset_hz=0.0)
     conditions = Conditions(
-        snr_db=spec.snr_db, channel=spec.channel, interference=spec.placement, sir_db=job.sir_db
+        snr_db=spec.snr_db, channel=spec.channel, interference=placement, sir_db=sir_db
     )
-    link = Link(
+    return Link(
         mode=spec.mode,
         receiver=spec.receiver,
         conditions=conditions,
         injection=spec.injection or "waveform",
         timed=spec.timed,
+        fade=spec.fade,
+        slide=slide,
     )
-    signal_seconds = link.batch_seconds
-    start = time.thread_time()
-    if spec.fade:
-        echoes = conditioned_echoes(
-            spec.channel,
-            spec.fade,
-            grid=spec.mode.grid,
-            seconds=signal_seconds,
-            interleaving_s=spec.mode.interleaving_seconds,
-            seed=spec.seed,
-            number=job.number,
-        )
-        link = replace(link, conditions=replace(conditions, echoes=echoes))
+
+
+def _slide(spec: CurveSpec) -> int:
+    """A scan tries hundreds of offsets. One signal serves all those at which no filter meets it."""
+    parked, grid, receiver = spec.placement, spec.mode.grid, spec.receiver
+    if not (spec.scan and isinstance(parked, Parked)) or parked.others_hz or parked.emission.loop:
+        return 0
+    if spec.injection != "waveform" or receiver.synchronises or receiver.adc_bits:
+        return 0
+    low_hz, _, high_hz = parked.emission.quantiles_hz
+    inside = max(-low_hz - parked.offset_hz, high_hz + parked.offset_hz) < grid.occupied_hz / 2
+    whole = abs(parked.offset_hz) + parked.emission.extent_hz < grid.sample_rate_hz / 2
+    smooth = _densest(parked.emission, grid.spacing_hz)[1] < _SMOOTH_SHARE
+    plain = inside and whole and smooth and receiver.far_selectivity_db is None
+    return round(parked.offset_hz / grid.spacing_hz) * plain
+
+
+def simulate(job: Job) -> Batch:
+    """Draws are keyed by the seed and the batch's number alone, so that all curves share them."""
+    spec, link = job.spec, link_of(job.spec, job.sir_db)
+    signal_seconds, start = link.batch_seconds, time.thread_time()
+    if spec.ladder:
+        SHELF.clear()  # a ladder needs the memory
+        counts, batches = run_ladder(link, spec.ladder, spec.seed, job.number)
+        return Batch(counts, batches * signal_seconds, time.thread_time() - start)
     errors = link.run_batch(
-        seed=spec.seed, key=(key, job.number), draw=_evenly_spread(key, job.number)
+        seed=spec.seed,
+        key=(int(spec.scan), job.number),
+        draw=_evenly_spread(spec, job.number),
+        shelf=None if job.once else SHELF,
     )
     counts = {stage: Counts.of_blocks(*blocks) for stage, blocks in errors.items()}
     return Batch(counts, signal_seconds, time.thread_time() - start)
 
 
-def _evenly_spread(key: int, number: int) -> float:
+def _evenly_spread(spec: CurveSpec, number: int) -> float:
     """A golden-ratio sequence from a random start: any run of it covers 0 to 1 evenly."""
-    return (key / 2**64 + number * (math.sqrt(5) - 1) / 2) % 1
+    start = np.random.SeedSequence((spec.seed, int(spec.scan), 1)).generate_state(1).item() / 2**32
+    return (start + number * (math.sqrt(5) - 1) / 2) % 1

@@ -1,7 +1,9 @@
 """Running batches on a dask.distributed cluster. Workers need coexsim, but no shared files."""
 
 import contextlib
+import io
 import logging
+import pickle
 import time
 import warnings
 from collections import deque
@@ -9,10 +11,11 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, wait
 from typing import Any
 
-from campaigns.definition.curve_spec import CurveSpec
-from campaigns.engine.batch_job import Job, simulate
+from campaigns.engine.batch_job import Job
 from campaigns.engine.dask_versions import VersionCheck, own_version
+from campaigns.engine.pools import simulate_all
 from campaigns.statistics.ledger import Batch
+from interferers.loops import Loop
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 5
@@ -21,10 +24,12 @@ _log = logging.getLogger(__name__)
 
 
 class ClusterPool:
+    group_seconds = 1.0
+
     def __init__(self, client: Any, versions: VersionCheck) -> None:
         self._client, self._executor = client, client.get_executor(pure=False)
         self._versions = versions
-        self._specs: dict[str, Any] = {}
+        self._loops: dict[Loop, Any] = {}
         self._threads = 0
         self._counted_at = self._reminded_at = -float("inf")
 
@@ -47,22 +52,34 @@ class ClusterPool:
                 "Waiting for workers: the scheduler at %s has none.", self._client.scheduler.address
             )
 
-    def submit(self, job: Job) -> "Future[Batch]":
-        spec: Any = job.spec
-        emission = getattr(spec.placement, "emission", None)
-        if emission and emission.loop:
-            # Samples are large, so they travel once. As a task they survive their worker's death.
-            if spec.key not in self._specs:
-                self._specs[spec.key] = self._client.submit(_same, spec, pure=False)
-            spec = self._specs[spec.key]
-        return self._executor.submit(_simulate, spec, job.sir_db, job.number, own_version())
+    def submit(self, jobs: Sequence[Job]) -> "Future[list[Batch]]":
+        return self.call(simulate_all, jobs)
+
+    def call(self, function: Callable[[Any], Any], argument: Any) -> Future:
+        """Recordings are large, so they travel once. As tasks they survive a worker's death."""
+        parcel, loops = io.BytesIO(), list[Any]()
+
+        def set_apart(value: Any) -> int | None:
+            if not isinstance(value, Loop):
+                return None
+            if value not in self._loops:
+                self._loops[value] = self._share(value)
+            loops.append(self._loops[value])
+            return len(loops) - 1
+
+        pickler = type("Pickler", (pickle.Pickler,), {"persistent_id": staticmethod(set_apart)})
+        pickler(parcel).dump(argument)
+        return self._executor.submit(_unpacked, function, own_version(), parcel.getvalue(), *loops)
+
+    def _share(self, value: Any) -> Any:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # of its size
+            return self._client.submit(_same, _Opaque(value), pure=False)
 
     def spread(
         self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
     ) -> Iterator[Any]:
         """As `ThreadPool.spread`. What is shared travels once."""
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # of its size
-            sent = self._client.submit(_same, _Opaque(shared), pure=False)
+        sent = self._share(shared)
         futures = deque(
             self._executor.submit(_call, function, sent, _Opaque(item), own_version())
             for item in items
@@ -89,9 +106,11 @@ def _call(function: Callable[[Any, Any], Any], shared: _Opaque, item: _Opaque, v
     return function(shared.value, item.value)
 
 
-def _simulate(spec: CurveSpec, sir_db: float, number: int, version: str) -> Batch:
+def _unpacked(function: Callable[[Any], Any], version: str, parcel: bytes, *loops: _Opaque) -> Any:
     _require_version(version)
-    return simulate(Job(spec, sir_db, number))
+    put_back = staticmethod(lambda number: loops[number].value)
+    unpickler = type("Unpickler", (pickle.Unpickler,), {"persistent_load": put_back})
+    return function(unpickler(io.BytesIO(parcel)).load())
 
 
 def _require_version(version: str) -> None:

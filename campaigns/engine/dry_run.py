@@ -31,12 +31,12 @@ def dry_run(
     for plan in loaded.plans:
         batches |= _expected_batches(plan, EFFORTS[loaded.effort])
     with local_pool(workers) as pool:
-        seconds: dict[tuple, float] = {}
+        seconds: dict[str, float] = {}
         for spec, _ in batches.values():
-            if _kind(spec) not in seconds:
+            if spec.kind not in seconds:
                 timings = [simulate(Job(spec, 60.0, number)).cpu_seconds for number in range(2)]
-                seconds[_kind(spec)] = min(timings) * _NEAR_THRESHOLD.get(spec.mode.standard, 1)
-        cpu_seconds = sum(count * seconds[_kind(spec)] for spec, count in batches.values())
+                seconds[spec.kind] = min(timings) * _NEAR_THRESHOLD.get(spec.mode.standard, 1)
+        cpu_seconds = sum(count * seconds[spec.kind] for spec, count in batches.values())
         return {
             "name": loaded.name,
             "effort": loaded.effort,
@@ -46,10 +46,6 @@ def dry_run(
             "estimated_cpu_seconds": cpu_seconds,
             "estimated_seconds": cpu_seconds / pool.workers,
         }
-
-
-def _kind(spec: CurveSpec) -> tuple:
-    return spec.mode, spec.timed, spec.channel.fades, spec.receiver.weighting
 
 
 def _expected_batches(plan: Plan, effort: Effort) -> dict[tuple, tuple[CurveSpec, float]]:

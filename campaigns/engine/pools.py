@@ -7,25 +7,46 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, NamedTuple, Protocol
 
-from campaigns.engine.batch_job import Job, simulate
+from campaigns.engine.batch_job import SHELF, SHELF_BYTES_PER_WORKER, Job, simulate
 from campaigns.statistics.ledger import Batch
 
 MAX_WORKERS = 1024
+_MOST_SHELF_BYTES = 2e9
 
 
 class Pool(Protocol):
     @property
     def workers(self) -> int: ...
 
-    def submit(self, job: Job) -> Future[Batch]: ...
+    @property
+    def group_seconds(self) -> float:
+        """The work that makes a trip to a worker worth its cost."""
+
+    def submit(self, jobs: Sequence[Job]) -> Future[list[Batch]]: ...
+
+
+def simulate_all(jobs: Sequence[Job]) -> list[Batch]:
+    return [simulate(job) for job in jobs]
+
+
+class OwnThread:
+    """For a worker that runs searches by itself."""
+
+    workers, group_seconds = 1, 0.2
+
+    def submit(self, jobs: Sequence[Job]) -> Future[list[Batch]]:
+        done: Future[list[Batch]] = Future()
+        done.set_result(simulate_all(jobs))
+        return done
 
 
 class ThreadPool(NamedTuple):
     executor: Executor
     workers: int
+    group_seconds: float = 0.05
 
-    def submit(self, job: Job) -> Future[Batch]:
-        return self.executor.submit(simulate, job)
+    def submit(self, jobs: Sequence[Job]) -> Future[list[Batch]]:
+        return self.executor.submit(simulate_all, jobs)
 
     def spread(
         self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
@@ -43,7 +64,9 @@ def local_pool(workers: int | None) -> Iterator[ThreadPool]:
     if not isinstance(workers, int) or not 1 <= workers <= MAX_WORKERS:
         raise ValueError(f"workers must be a whole number from 1 to {MAX_WORKERS}, got {workers}")
     executor = ThreadPoolExecutor(workers, thread_name_prefix="coexsim")
+    SHELF.room_bytes = min(workers * SHELF_BYTES_PER_WORKER, _MOST_SHELF_BYTES)
     try:
         yield ThreadPool(executor, workers)
     finally:
         executor.shutdown(cancel_futures=True)
+        SHELF.clear()

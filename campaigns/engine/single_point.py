@@ -11,6 +11,7 @@ from campaigns.definition.campaign_file import CampaignSource
 from campaigns.definition.effort import VARIED_BATCHES
 from campaigns.definition.signal_settings import ReceivedSettings, Signal
 from campaigns.engine.batch_job import Job
+from campaigns.engine.compiling import compiling_ahead
 from campaigns.engine.pools import Pool, local_pool
 from campaigns.inputs.validation import located
 from campaigns.statistics.counts import Counts, bit_error_probability, per_hour, summary
@@ -80,11 +81,12 @@ def ber(
         setup.spec(placement, timed=timed),
         NO_INTERFERENCE_DB if given.sir_db is None else given.sir_db,
         0,
+        once=True,
     )
     least = setup.least_batches(first.spec)
     if timed:  # rare hits are not waited for, but allowed for in the interval
         least = min(least, VARIED_BATCHES)
-    with local_pool(workers) as pool:
+    with local_pool(workers) as pool, compiling_ahead([setup.noise], pool.workers):
         batches = _simulate(first, bits, least, pool, progress)
         deep = _deep_fades(first, len(batches), pool) if setup.fades_slowly else []
 
@@ -139,14 +141,14 @@ def _simulate(
     first: Job, bits: float, least: int, pool: Pool, progress: Callable[[int, int], None] | None
 ) -> list[Batch]:
     # An untimed batch loads the kernels, and tells how many bits a batch holds.
-    warm_up = pool.submit(first).result()
+    (warm_up,) = pool.submit([first]).result()
     total = max(math.ceil(bits / warm_up.counts["output"].bits), least)
-    running: deque[Future[Batch]] = deque()
+    running: deque[Future[list[Batch]]] = deque()
     kept: list[Batch] = []
     for done in range(total):
         for number in range(done + len(running), min(total, done + 4 * pool.workers)):
-            running.append(pool.submit(first._replace(number=number)))
-        batch = running.popleft().result()
+            running.append(pool.submit([first._replace(number=number)]))
+        (batch,) = running.popleft().result()
         if done < _KEPT_BATCHES:
             kept.append(batch)
         else:
@@ -160,18 +162,12 @@ def _deep_fades(first: Job, seen: int, pool: Pool) -> list[tuple[float, list[Bat
     """A few batches from each stratum that so many plain ones may miss, with its share."""
     weights = fade_weights(strata_down_to(_RAREST_FADE))
     futures = [
-        (
-            share,
-            [
-                pool.submit(Job(replace(first.spec, fade=fade), first.sir_db, n))
-                for n in range(_DEEP_BATCHES)
-            ],
-        )
+        (share, pool.submit([first._replace(spec=spec, number=n) for n in range(_DEEP_BATCHES)]))
         for stratum, share in enumerate(weights)
-        for fade in [Fade(stratum, stratum == len(weights) - 1)]
+        for spec in [replace(first.spec, fade=Fade(stratum, stratum == len(weights) - 1))]
         if share * seen < 2
     ]
-    return [(share, [future.result() for future in each]) for share, each in futures]
+    return [(share, future.result()) for share, future in futures]
 
 
 def _allow_for_deep_fades(

@@ -16,7 +16,8 @@ from campaigns.results.cautions import (
 from campaigns.statistics.case import Case
 from campaigns.statistics.counts import VERDICT_TAIL
 from campaigns.statistics.curves import Curve, Mixture, Threshold, threshold
-from campaigns.statistics.ledger import Ledger
+from campaigns.statistics.ladders import with_ladder
+from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Ledger
 from campaigns.statistics.measures import State, judged_states, noise_states, states
 
 UNFINISHED = "the run has not finished this case"
@@ -57,6 +58,10 @@ def stored_mixture(
             least_batches=case.least_batches.get(role, 1),
             **settings,
         )
+        if stage == case.rule.stage and role in case.ladders:
+            key, start, count = case.ladders[role]
+            start_db = NO_INTERFERENCE_DB if start is None else start
+            curves[role] = with_ladder(curves[role], start_db, ledger.runs(key, start_db, count))
     return Mixture(of, curves)
 
 
@@ -82,12 +87,21 @@ def answer(case: Case, ledger: Ledger) -> Answer:
             warnings = [
                 "no SIR clearly fails the criterion: only the interval's upper end is known"
             ]
+        elif case.rule.events_per_hour and found.high_db == math.inf:
+            found = Threshold("unresolved", math.nan, found.low_db, math.inf)
+            warnings = [f"no SIR is shown to give so few events: {_why_unshown(case)}"]
         else:
             warnings = threshold_warnings(case, mixture, found)
         warnings = noise_warnings(case, noise) + warnings + placement_warnings(case)
         warnings += lock_warnings(case, rates, found)
     shown = stored_mixture(case, ledger, judged, case.rule.stage)
     return Answer(case, shown, rates, found, (*model_warnings(case), *warnings, *case.notes))
+
+
+def _why_unshown(case: Case) -> str:
+    if case.fixed_sir_db:
+        return "listed SIRs get only plain batches, so leave out sir_db"
+    return "noise alone may give more, or these nets and duty cycle need a run of their own"
 
 
 def _stacks_free_nets(case: Case, judged: Sequence[State]) -> bool:

@@ -70,7 +70,7 @@ def lock_warnings(case: Case, rates: Mapping[str, Mixture], found: Threshold) ->
         )
     if case.measure == "mean" and case.hit_probability is not None and not case.rule.extrapolated:
         warnings.append("mean leaves out the time to regain lock after a hop: prefer hopping")
-    if case.measure == "hopping" and case.hit_probability is not None:
+    if case.measure == "hopping" and case.hit_probability is not None and not case.ladders:
         warnings.append(
             "a hop at an unlucky moment can cost the lock, and losses too rare to have been "
             "simulated are not in the interval: see lock_losses_per_hour_high"

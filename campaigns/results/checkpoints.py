@@ -1,42 +1,70 @@
-"""Keeping a run's batches on disk, also while another program holds results.h5 open."""
+"""Keeping a run's batches on disk as it goes."""
 
 import contextlib
+import itertools
 import logging
 import time
+import uuid
 from pathlib import Path
 
+from campaigns.results import journal
 from campaigns.results.hdf5_file import FILE_NAME, read_record, write_record
 from campaigns.results.record import Record
 from campaigns.statistics.ledger import Ledger
 from campaigns.storage.safe_writing import FileInUseError
+from campaigns.storage.strict_json import plain
 
-SPARE_NAME = "results-unsaved.h5"
 FINAL_PATIENCE_SECONDS = 60.0
+REWRITE_ROWS = 20_000  # a file with more takes too long to write anew each time
+_ROWS_PER_CASE = 100  # that take as long to write
 _log = logging.getLogger(__name__)
 
 
 class Checkpoints:
-    """Windows cannot replace a file that is open, so the batches then go to a spare file."""
+    """A small results.h5 is written anew. A large one, or one that another program holds open on
+    Windows, is continued in a journal until the run ends."""
 
     def __init__(self, folder: Path) -> None:
-        self._path, self._spare = folder / FILE_NAME, folder / SPARE_NAME
-        self._blocked = False
+        self._path, self._run = folder / FILE_NAME, uuid.uuid4().hex
+        self._journal = journal.path_beside(self._path)
+        self._written = self._blocked = False
+        # What is on disk.
+        self._journal_bytes = self._rows = self._specs = 0
+        self._finished: set[int] = set()
 
     def stored_ledger(self) -> Ledger:
-        ledger = Ledger()
-        for path in filter(Path.exists, (self._path, self._spare)):
-            try:
-                ledger.update(read_record(path).ledger)
-            except ValueError as error:
-                raise ValueError(
-                    f"{error}. It is left untouched: move it, or choose another folder"
-                ) from None
-        return ledger
-
-    def save(self, record: Record) -> bool:
-        """Return whether results.h5 itself was written."""
+        if not self._path.exists():
+            ledger = Ledger()
+            for entry in journal.entries(self._journal):
+                entry.add_to(ledger)
+            return ledger
         try:
-            write_record(self._path, record)
+            return read_record(self._path).ledger
+        except ValueError as error:
+            raise ValueError(
+                f"{error}. It is left untouched: move it, or choose another folder"
+            ) from None
+
+    def save(self, record: Record) -> None:
+        large = len(record.ledger) + _ROWS_PER_CASE * len(record.cases) > REWRITE_ROWS
+        if (large and self._written) or not self._rewrite(record, self._run):
+            self._append(record)
+
+    def save_last(self, record: Record, *, patient: bool = True) -> None:
+        deadline = time.monotonic() + FINAL_PATIENCE_SECONDS
+        while not self._rewrite(record, ""):
+            self._append(record)
+            if not patient:
+                return
+            if time.monotonic() > deadline:
+                raise ValueError(
+                    f"{self._path} is in use or protected: close it, and run again. "
+                    f"The batches are kept in {self._journal.name}"
+                )
+
+    def _rewrite(self, record: Record, run: str) -> bool:
+        try:
+            write_record(self._path, record, run=run)
         except FileInUseError:
             if not self._blocked:
                 _log.warning(
@@ -44,20 +72,27 @@ class Checkpoints:
                     self._path,
                 )
             self._blocked = True
-            # A virus scanner may hold the spare too. The batches are still in memory.
-            with contextlib.suppress(FileInUseError):
-                write_record(self._spare, record)
             return False
-        self._blocked = False
+        self._written, self._blocked, self._journal_bytes = True, False, 0
         with contextlib.suppress(OSError):
-            self._spare.unlink()
+            self._journal.unlink()
+        self._note_saved(record)
         return True
 
-    def save_last(self, record: Record) -> None:
-        deadline = time.monotonic() + FINAL_PATIENCE_SECONDS
-        while not self.save(record):
-            if time.monotonic() > deadline:
-                kept = f". The batches are kept in {SPARE_NAME}" * self._spare.exists()
-                raise ValueError(
-                    f"{self._path} is in use or protected: close it, and run again{kept}"
-                )
+    def _append(self, record: Record) -> None:
+        """A first entry without a file of this run holds all, and so may replace an old journal."""
+        ledger = record.ledger
+        cases = {
+            str(number): plain(case)
+            for number, case in enumerate(record.cases)
+            if case.finished and number not in self._finished
+        }
+        specs = dict(itertools.islice(ledger.specs.items(), self._specs, None))
+        entry = journal.Entry(self._run, cases, specs, ledger.rows(self._rows))
+        with contextlib.suppress(PermissionError):  # a virus scanner; the next time has it all
+            self._journal_bytes = journal.append(self._journal, entry, self._journal_bytes)
+            self._note_saved(record)
+
+    def _note_saved(self, record: Record) -> None:
+        self._rows, self._specs = len(record.ledger), len(record.ledger.specs)
+        self._finished = {number for number, case in enumerate(record.cases) if case.finished}

@@ -11,10 +11,10 @@ from typing import Any
 import h5py
 import numpy as np
 
+from campaigns.results import journal
 from campaigns.results.record import Record
 from campaigns.statistics.case import Case, HopOdds
-from campaigns.statistics.counts import Counts
-from campaigns.statistics.ledger import Batch, Ledger
+from campaigns.statistics.ledger import ROW, Ledger
 from campaigns.storage.safe_writing import replacing
 from campaigns.storage.strict_json import plain
 from protection.criteria import Criterion
@@ -23,11 +23,7 @@ FORMAT = "coexsim-results"
 FORMAT_VERSION = 2
 FILE_NAME = "results.h5"
 
-_KEY = ("curve", "S16"), ("sir_db", "f8"), ("stage", "S16")
-_COUNTS = tuple((name, "i8") for name in Counts._fields)
-_SECONDS = ("signal_seconds", "f8"), ("cpu_seconds", "f8")
-_BATCH = np.dtype([*_KEY, ("batch", "i8"), *_COUNTS, *_SECONDS])
-_POINT = np.dtype([*_KEY, ("batches", "i8"), *_COUNTS, *_SECONDS])
+_POINT = np.dtype([("batches" if name == "batch" else name, kind) for name, kind in ROW.descr])  # type: ignore[misc]
 _UNITS = {
     "sir_db": "dB: wanted power over the interferer's total power; inf is no interferer",
     "bits": "bit",
@@ -47,18 +43,28 @@ def software_versions() -> dict[str, str]:
     }
 
 
-def write_record(path: Path, results: Record) -> None:
-    batches, points = [], []
-    for curve, sir_db, point in results.ledger:
-        for stage in sorted(next(iter(point.values())).counts):
-            values = {
-                number: (*batch.counts[stage], batch.signal_seconds, batch.cpu_seconds)
-                for number, batch in sorted(point.items())
-            }
-            batches += [(curve, sir_db, stage, number, *row) for number, row in values.items()]
-            points.append(
-                (curve, sir_db, stage, len(point), *map(sum, zip(*values.values(), strict=True)))
-            )
+def _tables(ledger: Ledger) -> tuple[np.ndarray, np.ndarray]:
+    """Each batch once and in order, and the sums of each point."""
+    rows = ledger.rows()
+    keys = ["curve", "sir_db", "stage", "batch"]
+    rows = rows[np.lexsort([rows[key] for key in reversed(keys)])]
+
+    def firsts(names: list[str]) -> np.ndarray:
+        differs = np.any([rows[name][1:] != rows[name][:-1] for name in names], axis=0)
+        return np.flatnonzero(np.r_[True, differs][: len(rows)])
+
+    rows = rows[firsts(keys)]
+    starts = firsts(keys[:-1])
+    points = rows[starts].view(_POINT)
+    points["batches"] = np.diff(starts, append=len(rows))
+    for name in (ROW.names or ())[len(keys) :]:
+        points[name] = np.add.reduceat(rows[name], starts)
+    return rows, points
+
+
+def write_record(path: Path, results: Record, *, run: str = "") -> None:
+    """`run` names the run whose journal may go on from this file."""
+    batches, points = _tables(results.ledger)
     # Built in memory: HDF5 copes badly with a disk that fills up, and plain writing does not.
     image = io.BytesIO()
     with h5py.File(image, "w") as file:
@@ -70,13 +76,12 @@ def write_record(path: Path, results: Record) -> None:
             complete=results.complete,
             software=json.dumps(results.software),
         )
+        if run:
+            file.attrs["run"] = run
         file["campaign"] = json.dumps(results.campaign)
         file["cases"] = json.dumps(plain(results.cases))
         file["curves"] = json.dumps(results.ledger.specs, sort_keys=True)
-        for name, table in (
-            ("batches", np.array(batches, _BATCH)),
-            ("points", np.array(points, _POINT)),
-        ):
+        for name, table in ("batches", batches), ("points", points):
             dataset = file.create_dataset(
                 name, data=table, compression="gzip", shuffle=True, fletcher32=True
             )
@@ -95,7 +100,7 @@ def read_record(path: str | os.PathLike) -> Record:
             with h5py.File(raw, "r") as file:
                 problem = _foreign_or_newer(file.attrs)
                 if not problem:
-                    return _read(file)
+                    return _read(file, journal.path_beside(path))
         except (OSError, KeyError, TypeError, ValueError, RuntimeError, OverflowError):
             problem = "is damaged, cut short or not an HDF5 file"
     raise ValueError(f"{path} {problem}")
@@ -112,21 +117,19 @@ def _foreign_or_newer(attributes: Any) -> str | None:
     return None
 
 
-def _read(file: Any) -> Record:
-    ledger = Ledger()
+def _read(file: Any, journal_path: Path) -> Record:
+    ledger, cases = Ledger(), json.loads(file["cases"][()])
     ledger.specs = json.loads(file["curves"][()])
-    for curve, sir_db, stage, number, *counts, signal_seconds, cpu_seconds in file["batches"][
-        ()
-    ].tolist():
-        batch = ledger.point(curve.decode(), sir_db).get(number) or Batch(
-            {}, signal_seconds, cpu_seconds
-        )
-        batch.counts[stage.decode()] = Counts(*counts)
-        ledger.add(curve.decode(), sir_db, number, batch)
+    ledger.extend(file["batches"][()].astype(ROW))
+    for entry in journal.entries(journal_path):
+        entry.add_to(ledger)
+        if entry.run == file.attrs.get("run"):
+            for number, case in entry.cases.items():
+                cases[int(number)] = case
     return Record(
         campaign=json.loads(file["campaign"][()]),
         software=json.loads(file.attrs["software"]),
-        cases=[_case(case) for case in json.loads(file["cases"][()])],
+        cases=[_case(case) for case in cases],
         ledger=ledger,
     )
 
@@ -139,6 +142,7 @@ def _case(stored: dict[str, Any]) -> Case:
     stored["net_offsets_khz"] = {
         role: tuple(khz) for role, khz in stored.get("net_offsets_khz", {}).items()
     }
+    stored["ladders"] = {role: tuple(each) for role, each in stored.get("ladders", {}).items()}
     if stored.get("batches") is not None:
         stored["batches"] = {
             role: tuple((float(sir_db), count) for sir_db, count in points)

@@ -157,7 +157,8 @@ def _distance_shifts(
 
 def _tests(a: Record, one: Answer, b: Record, other: Answer) -> Iterator[tuple[tuple, float]]:
     first, second = one.case, other.case
-    if first.fade_strata != second.fade_strata:  # their batches are of different kinds
+    unlike = first.fade_strata != second.fade_strata  # their batches are of different kinds
+    if unlike or first.ladders or second.ladders:
         yield (repr(first), repr(second)), _shift_p(one.threshold, other.threshold)
         return
     for role in first.curves.keys() & second.curves.keys():

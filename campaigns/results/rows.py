@@ -56,7 +56,12 @@ def _stages(case: Case) -> dict[str, str]:
 
 def _point(case: Case, ledger: Ledger, keys: Sequence[str], sir_db: float, least: int = 1) -> Row:
     row: Row = {}
+    simulated = {
+        stage for key in keys for b in ledger.point(key, sir_db).values() for stage in b.counts
+    }
     for stage, prefix in _stages(case).items():
+        if stage not in simulated:  # a scan counts no events
+            continue
         counts = [batch for key in keys for batch in ledger.counts(key, sir_db, stage)]
         values = summary(counts, case.burst_bits[stage], least)
         row |= {prefix + name: value for name, value in values.items()}

@@ -62,6 +62,8 @@ class Case:
     least_batches: dict[str, int] = field(default_factory=dict)
     # What its own search asked for, as (SIR, batches) by role. Other cases may have added more.
     batches: dict[str, tuple[tuple[float, int], ...]] | None = None
+    # Where events are too rare to count: (curve, SIR it starts from, runs of splitting), by role.
+    ladders: dict[str, tuple[str, float | None, int]] = field(default_factory=dict)
     offset_khz: float | None = None
     net_offsets_khz: dict[str, tuple[float, ...]] = field(default_factory=dict)  # by role
     offset_choice: str = ""  # "given" or "scanned"

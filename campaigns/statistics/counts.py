@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from scipy import special
 
-_TAIL = 0.025
+TAIL = 0.025
 # A search looks at many points, and at each several times. With this tail for each verdict, the
 # interval of the SIR that it finds still holds the truth 95 % of the time.
 VERDICT_TAIL = 0.008
-ERROR_FREE_BOUND = -np.log(_TAIL)  # failed blocks expected at most, when none was seen
+ERROR_FREE_BOUND = -np.log(TAIL)  # failed blocks expected at most, when none was seen
 _ENOUGH_BATCHES = 8
 
 
@@ -44,7 +44,7 @@ class Estimate(NamedTuple):
 
 
 def bit_error_probability(
-    batches: Sequence[Counts], *, burst_bits: float, least_batches: int = 1, tail: float = _TAIL
+    batches: Sequence[Counts], *, burst_bits: float, least_batches: int = 1, tail: float = TAIL
 ) -> Estimate:
     """Errors come in bursts, so their sum is treated as compound Poisson over failed blocks.
 
@@ -92,7 +92,7 @@ def error_variance(batches: Sequence[Counts]) -> float:
     if count >= _ENOUGH_BATCHES:
         by_blocks -= total.bit_errors**2 / total.blocks
     freedom = max(count, _ENOUGH_BATCHES // 2) - 1
-    widening = special.stdtrit(freedom, _TAIL) / special.ndtri(_TAIL)
+    widening = special.stdtrit(freedom, TAIL) / special.ndtri(TAIL)
     return max(by_blocks, by_batches * float(widening) ** 2, 1.0)
 
 

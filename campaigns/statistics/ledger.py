@@ -1,12 +1,24 @@
 """Every batch simulated so far, by curve, SIR and batch number."""
 
 import math
-from collections.abc import Iterator
+import struct
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from campaigns.statistics.counts import Counts
 
 NO_INTERFERENCE_DB = math.inf
+# One for each stage of a batch. This is how batches are stored and sent.
+ROW = np.dtype(
+    [
+        *(("curve", "S16"), ("sir_db", "<f8"), ("stage", "S16"), ("batch", "<i8")),
+        *((name, "<i8") for name in Counts._fields),
+        *(("signal_seconds", "<f8"), ("cpu_seconds", "<f8")),
+    ]
+)
+_PACK = struct.Struct("<16sd16s6q2d").pack
 
 
 class Batch(NamedTuple):
@@ -16,24 +28,56 @@ class Batch(NamedTuple):
 
 
 class Ledger:
+    """Rows are only ever appended. Those that come in bulk are unpacked when they are asked for."""
+
     def __init__(self) -> None:
         self.specs: dict[str, dict[str, Any]] = {}  # what each curve simulates
+        self._log = bytearray()
         self._batches: dict[str, dict[float, dict[int, Batch]]] = {}
+        self._packed: dict[str, list[np.ndarray]] = {}
+
+    def __len__(self) -> int:
+        """In rows."""
+        return len(self._log) // ROW.itemsize
 
     def add(self, curve: str, sir_db: float, number: int, batch: Batch) -> None:
-        self._batches.setdefault(curve, {}).setdefault(sir_db, {})[number] = batch
+        self._curve(curve).setdefault(sir_db, {})[number] = batch
+        for stage, counts in batch.counts.items():
+            self._log += _PACK(curve.encode(), sir_db, stage.encode(), number, *counts, *batch[1:])
 
-    def update(self, other: "Ledger") -> None:
-        self.specs |= other.specs
-        for curve, sir_db, point in other:
-            for number, batch in point.items():
-                self.add(curve, sir_db, number, batch)
+    def extend(self, rows: np.ndarray) -> None:
+        self._log += rows.tobytes()
+        ordered = rows[np.argsort(rows["curve"], kind="stable")]
+        curves, starts = np.unique(ordered["curve"], return_index=True)
+        for curve, part in zip(curves.tolist(), np.split(ordered, starts[1:]), strict=False):
+            self._packed.setdefault(curve.decode(), []).append(part)
+
+    def rows(self, first: int = 0) -> np.ndarray:
+        """In the order of their coming. A batch that came twice is there twice."""
+        return np.frombuffer(self._log[first * ROW.itemsize :], ROW)
+
+    def only(self, curves: Iterable[str]) -> "Ledger":
+        part = Ledger()
+        for curve in curves:
+            for sir_db, point in self._curve(curve).items():
+                for number, batch in point.items():
+                    part.add(curve, sir_db, number, batch)
+        return part
+
+    def _curve(self, curve: str) -> dict[float, dict[int, Batch]]:
+        points = self._batches.setdefault(curve, {})
+        for part in self._packed.pop(curve, ()):
+            for _, sir_db, stage, number, *counts, signal_seconds, cpu_seconds in part.tolist():
+                point = points.setdefault(sir_db, {})
+                batch = point.setdefault(number, Batch({}, signal_seconds, cpu_seconds))
+                batch.counts[stage.decode()] = Counts(*counts)
+        return points
 
     def point(self, curve: str, sir_db: float) -> dict[int, Batch]:
-        return self._batches.get(curve, {}).get(sir_db, {})
+        return self._curve(curve).get(sir_db, {})
 
     def sirs_db(self, curve: str) -> list[float]:
-        return sorted(self._batches.get(curve, ()))
+        return sorted(self._curve(curve))
 
     def counts(
         self, curve: str, sir_db: float, stage: str, first: int | None = None
@@ -42,7 +86,11 @@ class Ledger:
         point = self.point(curve, sir_db)
         return [point[n].counts[stage] for n in (sorted(point) if first is None else range(first))]
 
+    def runs(self, curve: str, sir_db: float, first: int) -> list[dict[str, Counts]]:
+        """All stages of the point's first batches."""
+        return [self.point(curve, sir_db)[n].counts for n in range(first)]
+
     def __iter__(self) -> Iterator[tuple[str, float, dict[int, Batch]]]:
-        for curve in sorted(self._batches):
+        for curve in sorted({*self._batches, *self._packed}):
             for sir_db in self.sirs_db(curve):
                 yield curve, sir_db, self._batches[curve][sir_db]

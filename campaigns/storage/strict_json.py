@@ -11,6 +11,8 @@ import numpy as np
 
 def plain(value: Any, non_finite: Callable[[float], Any] = str) -> Any:
     """Nested dicts, lists and scalars. JSON has no infinity, so `non_finite` replaces it."""
+    if value is None or type(value) in (str, int, bool):
+        return value
     if dataclasses.is_dataclass(value):
         value = {
             field.name: getattr(value, field.name)

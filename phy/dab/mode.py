@@ -23,6 +23,7 @@ class DabMode:
     timed_steps: ClassVar[int] = 60  # 15 to fill the interleaver, then a slot and a second
     scan_offsets: ClassVar[int] = 385  # the interleaver is fixed, with weak spots 8 kHz wide
     lock_frames: ClassVar[int] = 5
+    frames_stand_alone: ClassVar[bool] = False
 
     protection: str = "EEP 3-A"
     bitrate_kbps: int = 96

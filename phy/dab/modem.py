@@ -11,6 +11,7 @@ import numpy as np
 
 from phy import simd
 from phy.dab import stages
+from phy.dab.deinterleaver import Deinterleaver
 from phy.dab.ensemble import Ensemble
 from phy.dab.robust_sync import RobustSynchroniser
 from phy.dab.simple_sync import SimpleSynchroniser
@@ -61,12 +62,11 @@ class DabModem:
         filler = zero + stages.dispersal_bits(CIF_BITS).astype(np.uint32)
         fic = zero + stages.coded_fic(ensemble, range(steps)).astype(np.uint32)
         cifs = stages.multiplex(ensemble, subchannels, filler=filler)
-        self._sources = stages.bit_pairs(stages.frame_bits(fic, cifs))
-        places = np.full(zero + 2, self._sources.size, np.uint32)  # unused lanes read a zero
+        self._sources = np.ascontiguousarray(stages.bit_pairs(stages.frame_bits(fic, cifs)))
+        places = np.full(zero + 2, -1)
         places[self._sources.ravel()] = np.arange(self._sources.size)
-        rows = places[:zero].reshape(-1, LANES)
-        self._sent_rows = rows.min(axis=1) < self._sources.size
-        self._places = rows[self._sent_rows]
+        first_steps = places[index[:, ::steps]]
+        self._deinterleaver = Deinterleaver(first_steps, steps, self._delivered_steps)
 
     def transmit(self, source: RandomSource, carriers: np.ndarray) -> Blocks:
         payload = source.bytes(self.blocks * self.block_bits // 8).reshape(self.blocks, -1)
@@ -81,18 +81,22 @@ class DabModem:
         mother[-2:] = 0, 1
         groups = np.ascontiguousarray(padded.reshape(-1, LANES, padded.shape[1]).swapaxes(1, 2))
         convolutional.encode_lanes(groups, mother[:-2].reshape(self._shape))
-        _modulate(mother, self._sources, stages.reference_eighths(), carriers)
+        work = np.empty(2 * GRID.carriers, np.uint8), np.empty(GRID.carriers, np.uint8)
+        values = carriers.view(np.float32)
+        _modulate(mother, self._sources.ravel(), stages.reference_eighths(), work, values)
 
     def receive(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> Blocks:
-        soft = soft_bits(carriers, receiver, truth)
-        mother = scratch("dab soft mother bits", self._shape, soft.dtype)
-        _depuncture(soft, self._places, self._sent_rows, mother.reshape(-1))
-        frames = stages.disperse(convolutional.decode(mother)[: self.blocks])
+        decoded = self._deinterleaver.decode(soft_bits(carriers, receiver, truth))
+        frames = stages.disperse(decoded.reshape(-1, decoded.shape[2]))
         if truth.missed is not None:
             steps = np.repeat(truth.missed, CIFS_PER_FRAME)
             spoilt = np.any([np.roll(steps, -delay) for delay in range(INTERLEAVER_STEPS)], axis=0)
-            frames[np.tile(spoilt, self._services)] = 0
-        return {"output": self.delivered(frames)}
+            frames[np.tile(spoilt[: self._delivered_steps], self._services)] = 0
+        return {"output": frames}
+
+    def compile_receiver(self, receiver: Receiver) -> None:
+        carriers = np.ones((self.frames, GRID.symbols, GRID.carriers), np.complex64)
+        self.receive(carriers, receiver, Truth(noise_power=carriers.real.copy()))
 
     def synchroniser(self, receiver: Receiver) -> Synchroniser:
         return synchroniser(receiver)
@@ -112,21 +116,26 @@ class DabModem:
 
 @kernel
 def _modulate(
-    mother: np.ndarray, sources: np.ndarray, reference: np.ndarray, carriers: np.ndarray
+    mother: np.ndarray,
+    sources: np.ndarray,
+    reference: np.ndarray,
+    work: tuple[np.ndarray, np.ndarray],
+    values: np.ndarray,
 ) -> None:
-    pairs, values = np.empty(2 * len(reference), np.uint8), carriers.view(np.float32)
-    for frame in range(len(carriers)):
-        eighths = reference.copy()
-        for symbol in range(carriers.shape[1]):
+    (pairs, eighths), symbols, taken = work, values.shape[1], 0
+    for frame in range(len(values)):
+        for symbol in range(symbols):
             if symbol:
-                _gather(mother, sources[frame, symbol - 1].ravel(), pairs)
+                for i in range(len(pairs)):
+                    pairs[i] = mother[sources[np.uintp(taken + i)]]
+                taken += len(pairs)
             for k in range(0, len(eighths), 16):
-                phase = simd.load(eighths, k, 16)
+                phase = simd.load(eighths if symbol else reference, k, 16)
                 if symbol:  # the bit pairs 00, 01, 10 and 11 turn by 1, 7, 3 and 5 eighths
                     real, imag = simd.deinterleave(simd.load(pairs, 2 * k, 32))
                     phase = phase + (imag << 2) + ((real ^ imag) << 1) + 1
-                    simd.store(eighths, k, phase)
-                at = 2 * ((frame * carriers.shape[1] + symbol) * len(eighths) + k)
+                simd.store(eighths, k, phase)
+                at = 2 * ((frame * symbols + symbol) * len(eighths) + k)
                 simd.store(values, at, simd.interleave(_cosine(phase), _cosine(phase - 2)))
 
 
@@ -135,23 +144,3 @@ def _cosine(eighths):  # type: ignore[no-untyped-def]
     one = simd.splat(1, simd.convert(eighths, np.float32))
     size = simd.where((eighths & 1) == 1, one * 0.5**0.5, simd.where((eighths & 2) == 0, one, 0))
     return simd.where(((eighths + 2) & 7) < 5, size, size * -1.0)
-
-
-@kernel
-def _depuncture(
-    soft: np.ndarray, places: np.ndarray, sent_rows: np.ndarray, mother: np.ndarray
-) -> None:
-    taken, zeros = 0, simd.splat(0, simd.load(mother, 0, LANES))
-    for row in range(len(sent_rows)):
-        if sent_rows[row]:
-            for lane in range(LANES):
-                mother[np.uintp(row * LANES + lane)] = soft[places[taken, lane]]
-            taken += 1
-        else:
-            simd.store(mother, row * LANES, zeros)
-
-
-@kernel
-def _gather(source: np.ndarray, index: np.ndarray, target: np.ndarray) -> None:
-    for i in range(len(index)):
-        target[i] = source[index[i]]

@@ -6,6 +6,7 @@ import numpy as np
 
 from phy.dab import stages
 from phy.dab.tables import GRID
+from phy.smoothing import ranked
 
 SIZE = GRID.fft_size
 SHIFTS = np.fft.fftfreq(SIZE, 1 / SIZE)  # in carriers, for each bin of an FFT
@@ -27,7 +28,7 @@ def _neighbour_turns(spectra: np.ndarray) -> np.ndarray:
 
 @functools.cache
 def _reference_turns() -> np.ndarray:
-    return np.fft.fft(_neighbour_turns(reference_bins())).conj()
+    return np.fft.fft(_neighbour_turns(reference_bins())).conj().astype(np.complex64)
 
 
 def shift_likeness(spectra: np.ndarray) -> np.ndarray:
@@ -56,7 +57,7 @@ class Level:
         """Following slowly keeps the knowledge that a frame was weak."""
         some = np.abs(carriers[0, ::3, ::4]) ** 2
         # The median of five, since a hop may cover any one of them, and then over the carriers.
-        power = float(np.median(np.median(some[:25].reshape(5, 5, -1).mean(axis=1), axis=0)))
+        power = float(ranked(np.sort(some[:25].reshape(5, 5, -1).mean(axis=1), axis=0)[2]))
         if slowly:
             power = min(max(power, self._power / _LEVEL_STEP), self._power * _LEVEL_STEP)
         self._power = power + 1e-30

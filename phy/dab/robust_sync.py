@@ -13,6 +13,7 @@ from phy.dab.reference_symbol import SHIFTS, SIZE, Level
 from phy.dab.tables import GRID
 from phy.ofdm import OfdmGrid
 from phy.receivers import Receiver
+from phy.smoothing import ranked
 from phy.sync.lock import Frame, Synchroniser
 from phy.sync.samples import Samples
 from phy.sync.spectra import peak_place, suppressed
@@ -99,7 +100,9 @@ class RobustSynchroniser(Synchroniser):
         sizes = np.abs(turns) + np.float32(1e-30)
         # A tone's leakage turns as steadily as the signal, so strong carriers are left out.
         mean_sizes = sizes.mean(axis=0)
-        usable = (mean_sizes < 1.5 * np.median(mean_sizes)) & (sizes < 4 * np.median(sizes[:, ::7]))
+        usable = (mean_sizes < 1.5 * ranked(mean_sizes)) & (
+            sizes < 4 * ranked(sizes[:, ::7].ravel())
+        )
         turns *= usable / sizes
         turns *= turns
         halves = -(turns * turns).sum(axis=0).reshape(2, -1).sum(axis=1)

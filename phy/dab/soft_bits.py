@@ -14,27 +14,26 @@ from phy.modem import Truth
 from phy.receivers import Receiver
 from phy.scratch import scratch
 
-_INT16_CLIP_LEVEL = 4.0  # beyond this, SOFT_LIMIT steps would be too coarse
+_INT8_CLIP_LEVEL = 4.0  # beyond this, SOFT_LIMIT steps would be too coarse
 
 
 def soft_bits(carriers: np.ndarray, receiver: Receiver, truth: Truth) -> np.ndarray:
-    """Flat [frame, symbol - 1, carrier, (real, imaginary)], and then one zero."""
-    quantised = receiver.clip_level <= _INT16_CLIP_LEVEL
+    """Flat [frame, symbol - 1, carrier, (real, imaginary)]."""
+    quantised = receiver.clip_level <= _INT8_CLIP_LEVEL
     # A clean differential product has a magnitude of 1, which is the unit of the clip level.
     scale = SOFT_LIMIT / receiver.clip_level if quantised else 1.0
     frames, symbols, count = carriers.shape
     size = frames * (symbols - 1) * 2 * count
-    soft = scratch("dab soft bits", size + 1, np.int16 if quantised else np.float32)
-    soft[-1] = 0
+    soft = scratch("dab soft bits", size, np.int8 if quantised else np.float32)
     trust = weights.weights(carriers, receiver.weighting, truth)
-    pairs = soft[:-1].reshape(frames, symbols - 1, -1)
-    demodulate(carriers, trust, scale, scale * receiver.clip_level, pairs)
+    pairs = soft.reshape(frames, symbols - 1, -1)
+    demodulate(carriers.view(np.float32), trust, scale, scale * receiver.clip_level, pairs)
     return soft
 
 
 def soft_bits_as_sent(carriers: np.ndarray, receiver: Receiver) -> np.ndarray:
     """Of the first symbols of one frame, in the order that they had before interleaving."""
-    pairs = soft_bits(np.ascontiguousarray(carriers), receiver, Truth())[:-1]
+    pairs = soft_bits(np.ascontiguousarray(carriers), receiver, Truth())
     by_point = pairs.reshape(-1, stages.CARRIERS, 2)[:, stages.carrier_of_point()]
     return by_point.swapaxes(1, 2).ravel()
 
@@ -42,7 +41,7 @@ def soft_bits_as_sent(carriers: np.ndarray, receiver: Receiver) -> np.ndarray:
 def decode_codewords(soft: np.ndarray, profile: Profile) -> np.ndarray:
     """The bytes of each row of soft bits, of which there may be up to LANES."""
     places, mother_bits = _mother_places(profile)
-    mother = np.zeros((1, mother_bits, LANES), soft.dtype)
+    mother = np.zeros((1, mother_bits, LANES), np.int16 if soft.dtype == np.int8 else soft.dtype)
     mother[0, places, : len(soft)] = soft[:, : len(places)].T
     return stages.disperse(convolutional.decode(mother)[: len(soft)])
 
@@ -56,13 +55,12 @@ def _mother_places(profile: Profile) -> tuple[np.ndarray, int]:
 
 @kernel
 def demodulate(
-    carriers: np.ndarray, trust: np.ndarray, scale: float, limit: float, soft: np.ndarray
+    values: np.ndarray, trust: np.ndarray, scale: float, limit: float, soft: np.ndarray
 ) -> None:
     """Differential detection into soft [frame, symbol - 1, 2 carrier + (0 real, 1 imaginary)].
 
-    `trust` holds a weight for each product, or is empty.
+    `values` are the carriers as floats. `trust` holds a weight for each product, or is empty.
     """
-    values = carriers.view(np.float32)
     width = values.shape[2]
     for frame in range(len(values)):
         for symbol in range(1, values.shape[1]):

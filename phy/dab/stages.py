@@ -26,9 +26,14 @@ def dispersal_bits(count: int) -> np.ndarray:
     return np.resize(prbs(history=[1] * 9, delays=(5, 9), count=511), count)
 
 
+@functools.cache
+def _dispersal_bytes(count: int) -> np.ndarray:
+    return np.packbits(dispersal_bits(8 * count))
+
+
 def disperse(frames: np.ndarray) -> np.ndarray:
     """Scramble, or unscramble, rows of bytes."""
-    return frames ^ np.packbits(dispersal_bits(8 * frames.shape[-1]))
+    return frames ^ _dispersal_bytes(frames.shape[-1])
 
 
 def protect(frames: np.ndarray, profile: Profile) -> np.ndarray:

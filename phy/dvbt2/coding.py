@@ -7,7 +7,7 @@ import numpy as np
 from phy.dvbt2.tables import table
 from phy.fec.bch import BchCode
 from phy.fec.ldpc import LdpcCode
-from phy.jit import kernel
+from phy.jit import inlined, kernel
 from phy.scratch import scratch
 
 
@@ -64,7 +64,7 @@ def cell_words(
     return words[: len(bch_words)]
 
 
-@kernel
+@inlined
 def _transposed(matrix: np.uint64) -> np.uint64:
     """Swap bit j of byte i with bit i of byte j, in three rounds of block swaps."""
     for distance, mask in ((7, 0x00AA00AA00AA00AA), (14, 0x0000CCCC0000CCCC), (28, 0xF0F0F0F0)):

@@ -6,12 +6,14 @@ import numpy as np
 
 from phy import simd
 from phy.dvbt2.tables import table
-from phy.jit import inlined, kernel
+from phy.jit import inlined, kernel, part
 from phy.scratch import scratch
 
 _LANES = 16
 _AHEAD = 32  # the time interleaver scatters a block over megabytes, so cells are fetched early
 _FAR = 1e30
+# Where a point's two halves are trusted this nearly alike, its axes are taken one at a time.
+_SEPARABLE = 0.02
 
 
 class Constellation:
@@ -33,8 +35,13 @@ class Constellation:
         _map(words, self.points, self.q_delay, places, carriers)
 
     def llr_index(self, cells: int) -> np.ndarray:
-        """[cell, bit]: where `demap` puts each bit in a row."""
-        return np.arange(cells)[:, np.newaxis] + _padded(cells) * np.arange(self.bits)
+        """[cell, bit]: where `demap` puts each bit in a row.
+
+        Even cells come before odd ones, which lays most codewords out in long runs.
+        """
+        order = np.arange(cells)
+        slots = order // 2 + order % 2 * (_padded(cells) // 2)
+        return slots[:, np.newaxis] + _padded(cells) * np.arange(self.bits)
 
     def demap(
         self,
@@ -46,11 +53,11 @@ class Constellation:
         limit_steps: float = math.inf,
         dtype: type = np.float32,
     ) -> np.ndarray:
-        """Exact max-log LLRs [block, llr_index] of the equalised cells at `places`.
+        """Max-log LLRs [block, llr_index] of the equalised cells at `places`.
 
         `weights` holds 1 / (noise power), for each carrier or one for all. The two halves of a
         rotated point come from different cells, each with its own weight. The result is
-        float32, or rounded if `dtype` is int8, which needs a limit that fits.
+        float32, or rounded if `dtype` is an integer, which needs a limit that fits.
         """
         cells = _padded(places.shape[1])
         llrs = scratch("llrs", (len(places), self.bits * cells), dtype)
@@ -58,6 +65,7 @@ class Constellation:
             scratch("demapper cells", (4, cells), np.float32),
             scratch("demapper distances", 2 * len(self._levels) * _LANES, np.float32),
         )
+        work[0][:2], work[0][2:] = 0, weights[0]  # for the padding, and for one common weight
         geometry = (math.cos(self._angle_rad), math.sin(self._angle_rad), self._unit)
         scaling = (float(steps_per_llr), float(limit_steps))
         _demap(carriers, weights, places, self.q_delay, self._levels, geometry, scaling, work, llrs)
@@ -83,21 +91,41 @@ def _map(
             previous = point
 
 
-@kernel
+@part
 def _collect(
     carriers: np.ndarray, weights: np.ndarray, places: np.ndarray, q_delay: int, cells: np.ndarray
 ) -> None:
     """Fill the rows of `cells` with I, Q, and the weight of each, undoing the Q delay."""
-    count, (real, imag, weight_i, weight_q) = len(places), (cells[0], cells[1], cells[2], cells[3])
-    cells[:2, count:], cells[2:, count:] = 0, 1
-    each = len(weights) > 1
+    count, half, each = len(places), cells.shape[1] // 2, len(weights) > 1
+    before = np.uintp((count - 1) // 2 + (count - 1) % 2 * half)
     for i in range(count):
-        ahead = places[min(i + _AHEAD, count - 1)]
+        ahead = places[np.uintp(min(i + _AHEAD, count - 1))]
         simd.prefetch(carriers, ahead)
-        simd.prefetch(weights, ahead * each)
-        cell, weight = carriers[places[i]], weights[places[i] * each]
-        owner = np.uintp(i - q_delay if i >= q_delay else count - 1)
-        real[i], weight_i[i], imag[owner], weight_q[owner] = cell.real, weight, cell.imag, weight
+        slot = np.uintp((i >> 1) + (i & 1) * half)
+        owner, before, cell = before if q_delay else slot, slot, carriers[places[i]]
+        cells[0, slot], cells[1, owner] = cell.real, cell.imag
+        if each:
+            simd.prefetch(weights, ahead)
+            cells[2, slot] = cells[3, owner] = weights[places[i]]
+
+
+@inlined
+def _nearest_level(x, top):  # type: ignore[no-untyped-def]
+    half = simd.minimum(simd.maximum(x * 0.5, -0.5 * top), 0.5 * top)
+    return simd.nearest_integer(half - 0.5) * 2.0 + 1.0
+
+
+@inlined
+def _write_axis(x, weight, levels, limit, llrs, at, stride):  # type: ignore[no-untyped-def]
+    """One axis alone. Gray labels mirror, so each fold brings the next bit's border to zero."""
+    miss = x - _nearest_level(x, levels - 1.0)
+    nearest = miss * miss
+    while levels > 1:
+        size = simd.magnitude(x)
+        llr = simd.minimum(((size + 1.0) * (size + 1.0) - nearest) * weight, limit)
+        simd.store(llrs, at, simd.convert(llr ^ size ^ x, llrs))
+        levels >>= 1
+        x, at = size - levels, at + stride
 
 
 @inlined
@@ -107,13 +135,11 @@ def _nearest_per_level(own, other, cross, levels, distances):  # type: ignore[no
     Up to a constant the distance is A u^2 - 2 a u + B v^2 - 2 b v + 2 C u v, with own = (A, a),
     other = (B, b) and cross = C. It is a parabola in v, so the best v is found by rounding.
     """
-    top = len(levels) - 1.0
-    inverse = simd.splat(0.5, cross) / other[0]
+    inverse = simd.splat(1, cross) / other[0]
     for label in range(len(levels)):
         u = levels[label]
         pull = other[1] - cross * u
-        half = simd.minimum(simd.maximum(pull * inverse, -0.5 * top), 0.5 * top)
-        v = simd.nearest_integer(half - 0.5) * 2.0 + 1.0
+        v = _nearest_level(pull * inverse, len(levels) - 1.0)
         distance = (own[0] * u - (own[1] + own[1])) * u + (other[0] * v - (pull + pull)) * v
         simd.store(distances, label * _LANES, distance)
 
@@ -163,7 +189,13 @@ def _demap(
             v = (weight_i * (sin * sin) + weight_q * (cos * cos), imag * cos - real * sin)
             cross = (weight_q - weight_i) * (cos * sin)
             at = block * llrs.shape[1] + i
-            for own, other in ((u, v), (v, u)):
-                _nearest_per_level(own, other, cross, levels, distances)
-                _write_llrs(distances, levels, limit, llrs, at, 2 * count)
-                at += count
+            coupled = simd.bitmask(simd.magnitude(cross) > simd.minimum(u[0], v[0]) * _SEPARABLE)
+            for _ in range(2):
+                if coupled:
+                    _nearest_per_level(u, v, cross, levels, distances)
+                    _write_llrs(distances, levels, limit, llrs, at, 2 * count)
+                else:
+                    other = _nearest_level((v[1] - cross * u[1] / u[0]) / v[0], len(levels) - 1.0)
+                    x = (u[1] - cross * other) / u[0]
+                    _write_axis(x, u[0], len(levels), limit, llrs, at, 2 * count)
+                u, v, at = v, u, at + count

@@ -15,7 +15,7 @@ from phy import simd
 from phy.dvbt2.delay_spread import DelayWindow, delay_window, usual_window
 from phy.dvbt2.frame import FrameBuilder
 from phy.dvbt2.tables import table
-from phy.jit import kernel
+from phy.jit import kernel, part
 from phy.scratch import scratch
 from phy.smoothing import moving_mean
 
@@ -47,12 +47,12 @@ class Equaliser:
         self._period_s = 1 / (self._spacing * grid.spacing_hz)
         self._guard_s = grid.guard_samples / grid.sample_rate_hz
         self._pilots = np.ascontiguousarray(layout[:, :: self._spacing])
-        self._peak = float(np.abs(builder.constellation.points.real).max())
+        peak = float(np.abs(builder.constellation.points.real).max())
         self._in_time = _time_interpolation(self._pilots, self._spacing, grid.carriers)
         places = np.flatnonzero(layout)
         self._noise_places = places[:: -(-len(places) // _NOISE_PILOTS)]
         self._noise_pilots = layout.ravel()[self._noise_places]
-        self._is_cell = layout == 0
+        self._cell_peaks = np.where(layout == 0, peak, np.inf).astype(np.float32)
 
     def equalise(self, carriers: np.ndarray) -> Response:
         """Divide [symbol, carrier] by the estimated response in place."""
@@ -103,11 +103,10 @@ class Equaliser:
         )
         # So few pilots scatter widely, so only what exceeds twice the common level is believed.
         local = np.maximum(sums / counts * response.hidden_noise - common, common)
-        noise = np.repeat(local, self._spacing, axis=1)[:, self._spacing // 2 :]
-        noise = np.pad(noise, ((0, 0), (0, 1)), "edge")[:, : cells.shape[1]]
-        # A tone between two pilots shows as cells outside the constellation.
-        outside = np.maximum(np.maximum(np.abs(cells.real), np.abs(cells.imag)) - self._peak, 0)
-        return np.maximum(noise, outside**2 * gains * self._is_cell)
+        noise = scratch("local noise", cells.shape, np.float32)
+        noise[:] = gains
+        _spread_noise(cells.view(np.float32), local, self._spacing, self._cell_peaks, noise)
+        return noise
 
     def averaged_noise(self, cells: np.ndarray, response: Response) -> np.ndarray:
         """The same estimate, as each carrier's mean over the frame."""
@@ -182,10 +181,33 @@ def _equalise(
         _divide(carriers[symbol].view(np.float32), real, imag, gains[symbol])
 
 
-@kernel
+@part
 def _divide(cells: np.ndarray, real: np.ndarray, imag: np.ndarray, gains: np.ndarray) -> None:
     for k in range(len(gains)):
         gains[k] = real[k] * real[k] + imag[k] * imag[k] + np.float32(_TINY)
         x, y, scale = cells[2 * k], cells[2 * k + 1], np.float32(1) / gains[k]
         cells[2 * k] = (x * real[k] + y * imag[k]) * scale
         cells[2 * k + 1] = (y * real[k] - x * imag[k]) * scale
+
+
+@kernel
+def _spread_noise(
+    values: np.ndarray, local: np.ndarray, spacing: int, peaks: np.ndarray, noise: np.ndarray
+) -> None:
+    """`noise` comes with the gains. A tone between two pilots shows as cells beyond the peak."""
+    width = noise.shape[1]
+    for symbol in range(len(noise)):
+        for start in range(0, width - width % _LANES, _LANES):
+            at = symbol * width + start
+            real, imag = simd.deinterleave(simd.load(values, 2 * at, 32))
+            size = simd.maximum(simd.magnitude(real), simd.magnitude(imag))
+            beyond = simd.maximum(size - simd.load(peaks, at, _LANES), 0)
+            simd.store(noise, at, beyond * beyond * simd.load(noise, at, _LANES))
+        for k in range(width - width % _LANES, width):
+            size_one = max(abs(values[symbol, 2 * k]), abs(values[symbol, 2 * k + 1]))
+            noise[symbol, k] *= max(size_one - peaks[symbol, k], 0) ** 2
+        for column in range(local.shape[1]):
+            first, level = column * spacing - spacing // 2, local[symbol, column]
+            end = width if column == local.shape[1] - 1 else first + spacing
+            for k in range(max(first, 0), end):
+                noise[symbol, np.uintp(k)] = max(noise[symbol, np.uintp(k)], level)

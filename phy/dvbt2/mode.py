@@ -15,6 +15,7 @@ class Dvbt2Mode(Dvbt2Parameters):
     standard: ClassVar[str] = "dvbt2"
     scan_offsets: ClassVar[int] = 15
     lock_frames: ClassVar[int] = 3
+    frames_stand_alone: ClassVar[bool] = True
 
     def modem(self, *, timed: bool = False) -> Modem:
         from phy.dvbt2.modem import Dvbt2Modem  # describing a mode needs no decoder

@@ -1,5 +1,8 @@
 """The DVB-T2 link, a frame at a time."""
 
+import functools
+from collections.abc import Callable
+
 import numpy as np
 
 from phy.dvbt2 import coding
@@ -8,11 +11,13 @@ from phy.dvbt2.equaliser import Equaliser, Response
 from phy.dvbt2.frame import FrameBuilder
 from phy.dvbt2.parameters import Dvbt2Parameters
 from phy.dvbt2.synchroniser import Dvbt2Synchroniser
-from phy.fec.ldpc_decoder import STEPS_PER_LLR, LdpcDecoder
+from phy.fec.ldpc_decoder import INT16_INPUT_LIMIT, STEPS_PER_LLR, LdpcDecoder, peaks
 from phy.modem import BlockErrors, Blocks, Truth, differing_bits
 from phy.randomness import RandomSource
 from phy.receivers import NOMINAL_CLIP_LLR, Receiver
 from phy.sync.lock import Synchroniser
+
+_WORDS_AT_ONCE = 22  # their soft bits stay in the cache
 
 
 class Dvbt2Modem:
@@ -51,16 +56,42 @@ class Dvbt2Modem:
             return {key: np.zeros((self.blocks, n // 8), np.uint8) for key, n in sizes.items()}
         weights, scale = self._equalise(carriers[0], receiver, truth)
         limit_steps = receiver.clip_level * NOMINAL_CLIP_LLR * STEPS_PER_LLR
-        llrs = self._builder.constellation.demap(
+        demap = functools.partial(
+            self._builder.constellation.demap,
             carriers.reshape(-1),
-            weights.reshape(-1),
-            self._builder.payload_places,
+            np.ascontiguousarray(weights, np.float32).reshape(-1),
             steps_per_llr=STEPS_PER_LLR * scale,
-            limit_steps=limit_steps,
-            dtype=np.int8 if limit_steps <= 127 else np.float32,
         )
-        words = self._ldpc.decode(llrs)
-        return {"output": scramble(self._bch.decode(words)), "inner": words}
+        places = self._builder.payload_places
+        words = np.concatenate(
+            [
+                self._decode(demap, places[first : first + _WORDS_AT_ONCE], limit_steps)
+                for first in range(0, len(places), _WORDS_AT_ONCE)
+            ]
+        )
+        if truth.sent is None:
+            return {"output": scramble(self._bch.decode(words)), "inner": words}
+        output, wrong = truth.sent["output"].copy(), (words != truth.sent["inner"]).any(axis=1)
+        output[wrong] = scramble(self._bch.decode(words[wrong]))
+        return {"output": output, "inner": words}
+
+    def _decode(self, demap: Callable, places: np.ndarray, limit_steps: float) -> np.ndarray:
+        """With soft bits in the narrowest type that holds them."""
+        dtype = np.int8 if limit_steps <= 127 else np.int16
+        llrs = demap(places, limit_steps=min(limit_steps, INT16_INPUT_LIMIT), dtype=dtype)
+        if limit_steps <= INT16_INPUT_LIMIT or (fits := peaks(llrs) < INT16_INPUT_LIMIT).all():
+            return self._ldpc.decode(llrs)
+        words = np.empty((len(places), self._mode.code_table["K_ldpc"] // 8), np.uint8)
+        words[fits] = self._ldpc.decode(llrs[fits])
+        words[~fits] = self._ldpc.decode(demap(places[~fits], limit_steps=limit_steps))
+        return words
+
+    def compile_receiver(self, receiver: Receiver) -> None:
+        self._bch.decode(np.ones((1, self._mode.code_table["K_ldpc"] // 8), np.uint8))
+        for dtype in (np.int16, np.int8):
+            self._ldpc.decode(np.ones((1, self._ldpc.row_length), dtype))
+        carriers = self._builder.background().reshape(1, self.grid.symbols, -1).copy()
+        self.receive(carriers, receiver, Truth())
 
     def synchroniser(self, receiver: Receiver) -> Synchroniser:
         return Dvbt2Synchroniser(receiver, self._mode.bandwidth_mhz)
@@ -107,5 +138,5 @@ class Dvbt2Modem:
 
     def timeline(self, failed: np.ndarray) -> np.ndarray:
         sizes = self._mode.ti_block_sizes if self._mode.ti_blocks else [self.blocks]
-        starts = np.cumsum([0, *sizes * self.passes])[:-1]
+        starts = np.cumsum([0, *sizes * (len(failed) // self.blocks)])[:-1]
         return np.logical_or.reduceat(failed, starts)[np.newaxis]

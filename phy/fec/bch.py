@@ -33,7 +33,8 @@ class BchCode:
         """Return each row's message: corrected if possible, and otherwise as received."""
         messages = words[:, : -self.parity_bytes].copy()
         remainders = self._parity(messages) ^ words[:, -self.parity_bytes :]
-        _correct(messages, remainders, self.correctable, *self._field)
+        if len(rows := np.flatnonzero(remainders.any(axis=1))):
+            _correct(messages, remainders, rows, self.correctable, *self._field)
         return messages
 
     def _parity(self, messages: np.ndarray) -> np.ndarray:
@@ -75,13 +76,16 @@ def _divide(messages: np.ndarray, tables: np.ndarray) -> np.ndarray:
 
 @kernel
 def _correct(
-    messages: np.ndarray, remainders: np.ndarray, correctable: int, exp: np.ndarray, log: np.ndarray
+    messages: np.ndarray,
+    remainders: np.ndarray,
+    rows: np.ndarray,
+    correctable: int,
+    exp: np.ndarray,
+    log: np.ndarray,
 ) -> None:
     parity_bits = 8 * remainders.shape[1]
     length = 8 * messages.shape[1] + parity_bits
-    for row in range(len(messages)):
-        if remainders[row].sum() == 0:
-            continue
+    for row in rows:
         # The word and its remainder agree at the generator's roots.
         syndromes = np.zeros(2 * correctable, np.int64)
         for bit in range(parity_bits):

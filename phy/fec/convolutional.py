@@ -3,7 +3,7 @@
 import numpy as np
 
 from phy import simd
-from phy.jit import inlined, kernel
+from phy.jit import inlined, kernel, part
 from phy.scratch import scratch
 
 TAIL_BITS = 6
@@ -61,11 +61,11 @@ def decode(soft: np.ndarray) -> np.ndarray:
     Positive means 0, and zero means punctured. int16 input must lie within SOFT_LIMIT;
     float32 input has no limit.
     """
-    if soft.shape[2:] != (LANES,) or soft.dtype not in (np.int16, np.float32):
-        raise TypeError(f"soft bits must be int16 or float32, shaped [group, bit, {LANES}]")
+    if soft.shape[2:] != (LANES,) or soft.shape[1] % 8 or soft.dtype not in (np.int16, np.float32):
+        raise TypeError(f"soft bits must be int16 or float32, shaped [group, 8 n, {LANES}]")
     steps = soft.shape[1] // 4
     packed = np.empty((len(soft), LANES, -(-(steps - TAIL_BITS) // 8)), np.uint8)
-    metrics = scratch("viterbi metrics", (2 * _STATES + 8) * LANES, soft.dtype)
+    metrics = scratch("viterbi metrics", (2 * _STATES + 16) * LANES, soft.dtype)
     decisions = scratch("viterbi decisions", (steps, _STATES), np.uint32)
     impossible = -16000 if soft.dtype == np.int16 else -1e30
     _decode(np.ascontiguousarray(soft), float(impossible), metrics, decisions, packed)
@@ -80,41 +80,60 @@ def _decode(
     decisions: np.ndarray,
     packed: np.ndarray,
 ) -> None:
+    """Two steps at a time, so that the metrics between them stay in registers."""
     for group in range(len(soft)):
-        metrics[: _STATES * LANES] = impossible
-        metrics[:LANES] = 0
-        _add_compare_select(soft[group], metrics, decisions)
+        for i in range(_STATES * LANES):
+            metrics[i] = impossible * (i >= LANES)
+        old, new = 0, _STATES * LANES
+        for step in range(0, len(decisions), 2):
+            for n in range(2):
+                _branches(soft, (group * soft.shape[1] + 4 * (step + n)) * LANES, metrics, n)
+            for state in range(_STATES // 4):
+                at = old + state * LANES
+                a, c = simd.load(metrics, at, LANES), simd.load(metrics, at + 32 * LANES, LANES)
+                at += 16 * LANES
+                b, d = simd.load(metrics, at, LANES), simd.load(metrics, at + 32 * LANES, LANES)
+                a, c = _butterfly(a, c, metrics, decisions, step, 0, state)
+                b, d = _butterfly(b, d, metrics, decisions, step, 0, state + 16)
+                a, b = _butterfly(a, b, metrics, decisions, step, 1, 2 * state)
+                c, d = _butterfly(c, d, metrics, decisions, step, 1, 2 * state + 1)
+                at = new + 4 * state * LANES
+                simd.store(metrics, at, a)
+                simd.store(metrics, at + LANES, b)
+                simd.store(metrics, at + 2 * LANES, c)
+                simd.store(metrics, at + 3 * LANES, d)
+            old, new = new, old
+            if step % 16 == 14:
+                # Only differences matter. Rescaling keeps integers in range and floats precise.
+                reference = simd.load(metrics, old, LANES)
+                for at in range(old, old + _STATES * LANES, LANES):
+                    simd.store(metrics, at, simd.load(metrics, at, LANES) - reference)
         _trace_back(decisions, packed[group])
 
 
-@kernel
-def _add_compare_select(soft: np.ndarray, metrics: np.ndarray, decisions: np.ndarray) -> None:
-    old, new, branches = 0, _STATES * LANES, 2 * _STATES * LANES
-    for step in range(len(decisions)):
-        at = 4 * step * LANES
-        first = simd.load(soft, at, LANES) + simd.load(soft, at + 3 * LANES, LANES)
-        second = simd.load(soft, at + LANES, LANES)
-        third = simd.load(soft, at + 2 * LANES, LANES)
-        for word in range(8):
-            branch = first * (1 - 2 * (word & 1)) + second * (1 - (word & 2))
-            simd.store(metrics, branches + word * LANES, branch + third * (1 - (word & 4) // 2))
-        for state in range(_STATES // 2):
-            branch = simd.load(metrics, branches + _BRANCH_WORD[state] * LANES, LANES)
-            low = simd.load(metrics, old + state * LANES, LANES)
-            high = simd.load(metrics, old + (state + _STATES // 2) * LANES, LANES)
-            even_low, even_high = low + branch, high - branch
-            odd_low, odd_high = low - branch, high + branch
-            simd.store(metrics, new + 2 * state * LANES, simd.maximum(even_high, even_low))
-            simd.store(metrics, new + (2 * state + 1) * LANES, simd.maximum(odd_high, odd_low))
-            decisions[step, 2 * state] = simd.bitmask(even_high > even_low)
-            decisions[step, 2 * state + 1] = simd.bitmask(odd_high > odd_low)
-        old, new = new, old
-        if step % 16 == 15:
-            # Only differences matter. Rescaling keeps integers in range and floats precise.
-            reference = simd.load(metrics, old, LANES)
-            for state in range(_STATES):
-                at = old + state * LANES
-                simd.store(metrics, at, simd.load(metrics, at, LANES) - reference)
+@inlined
+def _branches(soft, at, metrics, n):  # type: ignore[no-untyped-def]
+    first = simd.load(soft, at, LANES) + simd.load(soft, at + 3 * LANES, LANES)
+    second, third = simd.load(soft, at + LANES, LANES), simd.load(soft, at + 2 * LANES, LANES)
+    for word in range(8):
+        branch = first * (1 - 2 * (word & 1)) + second * (1 - (word & 2))
+        branch = branch + third * (1 - (word & 4) // 2)
+        simd.store(metrics, (2 * _STATES + 8 * n + word) * LANES, branch)
+
+
+@inlined
+def _butterfly(low, high, metrics, decisions, step, n, state):  # type: ignore[no-untyped-def]
+    branch = simd.load(metrics, (2 * _STATES + 8 * n + _BRANCH_WORD[state]) * LANES, LANES)
+    even_low, even_high, odd_low, odd_high = (
+        low + branch,
+        high - branch,
+        low - branch,
+        high + branch,
+    )
+    row, column = np.uintp(step + n), np.uintp(2 * state)
+    decisions[row, column] = simd.bitmask(even_high > even_low)
+    decisions[row, column + np.uintp(1)] = simd.bitmask(odd_high > odd_low)
+    return simd.maximum(even_high, even_low), simd.maximum(odd_high, odd_low)
 
 
 @inlined
@@ -123,7 +142,7 @@ def _pick(pairs, odd_lanes):  # type: ignore[no-untyped-def]
     return even ^ ((even ^ odd) & odd_lanes)
 
 
-@kernel
+@part
 def _trace_back(decisions: np.ndarray, packed: np.ndarray) -> None:
     """All lanes at once: each of s0 to s5 holds one bit of every lane's state.
 

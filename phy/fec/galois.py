@@ -8,7 +8,7 @@ import functools
 
 import numpy as np
 
-from phy.jit import inlined, kernel
+from phy.jit import inlined, kernel, part
 
 
 @functools.cache
@@ -55,7 +55,7 @@ def error_locator(syndromes: np.ndarray, exp: np.ndarray, log: np.ndarray) -> np
     return locator[: degree + 1]
 
 
-@kernel
+@part
 def _splits(locator: np.ndarray, exp: np.ndarray, log: np.ndarray) -> bool:
     """Whether all roots are distinct and in the field: then x^(2^m) = x modulo the locator."""
     degree = len(locator) - 1
@@ -70,7 +70,10 @@ def _splits(locator: np.ndarray, exp: np.ndarray, log: np.ndarray) -> bool:
             for j in range(degree + 1):
                 power[i - degree + j] ^= multiply(factor, locator[j], exp, log)
         exponent *= 2
-    return power[1] == 1 and power.sum() == 1
+    total = 0
+    for value in power:  # sum() is slow to compile
+        total += value
+    return power[1] == 1 and total == 1
 
 
 @kernel

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from phy.jit import kernel
+from phy.jit import kernel, part
 
 GROUP = 360
 
@@ -45,7 +45,7 @@ class LdpcCode:
         return np.concatenate([words[:, : self.information_bits], natural], axis=1)
 
 
-@kernel
+@part
 def _xor_into(target: np.ndarray, source: np.ndarray) -> None:
     for i in range(len(target)):
         target[i] ^= source[i]

@@ -1,6 +1,7 @@
 """Finding a signal, following it frame by frame, and losing it."""
 
 import abc
+import functools
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -89,8 +90,7 @@ class Synchroniser(abc.ABC):
 
     def _early_turns(self, grid: OfdmGrid) -> np.ndarray:
         """What takes that slope away."""
-        cycles = grid.carrier_offsets_hz / grid.sample_rate_hz * self._early_samples
-        return np.exp(2j * np.pi * cycles).astype(np.complex64)
+        return _delay_turns(grid, self._early_samples)
 
     def _clock_in_use(self, grid: OfdmGrid) -> float:
         """Interpolating is dear, and an error this small does no harm."""
@@ -127,3 +127,9 @@ class Synchroniser(abc.ABC):
         """It runs on by its own clock until so many frames in a row have shown nothing."""
         self._misses = 0 if seen else self._misses + 1
         return self._misses < patience_frames
+
+
+@functools.lru_cache(maxsize=16)
+def _delay_turns(grid: OfdmGrid, samples: int) -> np.ndarray:
+    cycles = grid.carrier_offsets_hz / grid.sample_rate_hz * samples
+    return np.exp(2j * np.pi * cycles).astype(np.complex64)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from phy.smoothing import ranked
+
 _TINY = np.float32(1e-30)
 _BLOCK = 1024
 _LIMIT = 3.0  # times the median size of a bin: noise exceeds that once in 500
@@ -11,7 +13,7 @@ def suppressed(values: np.ndarray, times_median: float = 2.0) -> np.ndarray:
     """Whatever exceeds a limit counts for less the more it does. Along the last axis."""
     sizes = np.abs(values) + _TINY
     some = sizes[..., :: max(1, sizes.shape[-1] // 400) | 1]
-    limit = np.float32(times_median) * np.median(some, axis=-1, keepdims=True)
+    limit = np.float32(times_median) * ranked(some)[..., np.newaxis]
     return values * np.minimum(limit / sizes, 1) ** 2
 
 

@@ -26,9 +26,9 @@ def offset_min_sum(sizes):
     return np.where(sizes == weakest, second - 1, weakest - 1 - (second - weakest < 2))
 
 
-def approximate_min_star(sizes, rounded):
+def approximate_min_star(sizes, rounded, reach):
     def box_plus(a, b):
-        correction = (max(24 - abs(a - b), 0) - max(24 - a - b, 0)) / 4
+        correction = (max(reach - abs(a - b), 0) - max(reach - a - b, 0)) / 4
         return max(min(a, b) - (np.floor(correction + 0.5) if rounded else correction), 0)
 
     weakest, rest = sizes[0], 1e9
@@ -38,19 +38,18 @@ def approximate_min_star(sizes, rounded):
 
 
 def layered(llrs, frame, rate, iterations, rule):
-    """The kernel's schedule, check by check: 64 checks of a layer see the same beliefs."""
+    """The kernel's schedule, check by check: the checks of a layer see the same beliefs."""
     rows, layers = checks(frame, rate), table("ldpc")[frame][rate]["Q"]
     beliefs, messages = llrs.astype(float), [np.zeros(len(row)) for row in rows]
     for _ in range(iterations):
         for layer in range(layers):
-            for first in range(0, 360, 64):
-                before = beliefs.copy()
-                for m in layer + layers * np.arange(first, min(first + 64, 360)):
-                    incoming = before[rows[m]] - messages[m]
-                    signs = np.where(incoming < 0, -1, 1)
-                    new = signs.prod() * signs * np.maximum(rule(np.abs(incoming)), 0)
-                    np.add.at(beliefs, rows[m], new - messages[m])
-                    messages[m] = new
+            before = beliefs.copy()
+            for m in range(layer, len(rows), layers):
+                incoming = before[rows[m]] - messages[m]
+                signs = np.where(incoming < 0, -1, 1)
+                new = signs.prod() * signs * np.maximum(rule(np.abs(incoming)), 0)
+                np.add.at(beliefs, rows[m], new - messages[m])
+                messages[m] = new
     return beliefs < 0
 
 

@@ -8,7 +8,7 @@ from interferers.masks import MASKS
 from interferers.placements import Parked
 from phy.air import Conditions
 from phy.link import Link
-from phy.randomness import Stream, sources_for
+from phy.randomness import Sources, Stream
 from phy.receivers import Receiver
 from phy.victims import VICTIMS
 from tests.support import decibels
@@ -22,6 +22,10 @@ def parked(offset_hz, *args, **kwargs):
     return Parked(emission=emission(*args, **kwargs), offset_hz=offset_hz)
 
 
+def realised(link, sources):
+    return link.realisation(link.wanted(sources), link.unwanted(sources, 0.5), sources)
+
+
 def sent_and_received(victim, batches=1, receiver=None, injection="waveform", **conditions):
     link = Link(
         mode=VICTIMS[victim].mode,
@@ -31,12 +35,11 @@ def sent_and_received(victim, batches=1, receiver=None, injection="waveform", **
     )
     grid, pairs = link.modem.grid, []
     for batch in range(batches):
-        sources = sources_for(seed=batch, key=())
+        sources = Sources(seed=batch, key=())
         sent = np.empty((link.modem.frames, grid.symbols, grid.carriers), np.complex64)
-        link.modem.transmit(sources[Stream.PAYLOAD], sent)
-        received = sent.copy()
-        link.disturb(received, link.air(sources))
-        pairs.append((sent, received))
+        link.modem.transmit(sources.anew(Stream.PAYLOAD), sent)
+        received, _ = next(link.told(realised(link, sources)))
+        pairs.append((sent, received.copy()))
     return [np.concatenate(part) for part in zip(*pairs, strict=True)]
 
 

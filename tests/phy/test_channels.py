@@ -5,13 +5,17 @@ from scipy import special
 import campaigns
 from phy.channels import _PROFILES, Channel
 from phy.dab.tables import GRID
+from phy.randomness import RandomSource
 from tests.phy.signals import sent_and_received
 
 
 def gains(name, doppler_hz, times_s, realisations):
-    rng = np.random.default_rng(3)
+    source = RandomSource(seed=3, key=())
     return np.array(
-        [Channel(name, doppler_hz).realise(GRID, rng).gains(times_s) for _ in range(realisations)]
+        [
+            Channel(name, doppler_hz).realise(GRID, source).gains(times_s)
+            for _ in range(realisations)
+        ]
     )
 
 
@@ -56,7 +60,7 @@ def test_static_channels_follow_their_formula_at_unit_mean_gain(name):
 
 
 def test_fading_equals_a_tapped_delay_line_sample_by_sample(rng):
-    echoes = Channel("tu6", 100).realise(GRID, rng)
+    echoes = Channel("tu6", 100).realise(GRID, RandomSource(seed=3, key=()))
     carriers = np.exp(2j * np.pi * rng.random((1, 76, 1536))).astype(np.complex64)
     samples = np.empty((1, GRID.frame_samples), np.complex64)
     echoes.modulate(carriers, 0.7, samples)

@@ -78,7 +78,7 @@ def test_uncoded_dqpsk_matches_theory(snr_db):
     expected = stats.ncx2.sf(b * b, 2, a * a) - special.i0(a * b) * np.exp(-(a * a + b * b) / 2) / 2
     sent, received = sent_and_received("dab", 3, snr_db=snr_db)
     soft = np.empty((len(sent), 75, 3072), np.float32)
-    demodulate(received, np.empty((0, 0, 0), np.float32), 1.0, np.inf, soft)
+    demodulate(received.view(np.float32), np.empty((0, 0, 0), np.float32), 1.0, np.inf, soft)
     plain = (received[:, 1:] * received[:, :-1].conj()).view(np.float32)
     np.testing.assert_allclose(soft, plain, atol=1e-5)
     turns = (sent[:, 1:] * sent[:, :-1].conj()).view(np.float32)

@@ -16,11 +16,11 @@ from phy.dvbt2.mode import Dvbt2Mode
 from phy.front_end import digitise
 from phy.link import Link
 from phy.modem import Truth
-from phy.randomness import sources_for
+from phy.randomness import Sources
 from phy.receivers import RECEIVERS, Receiver
 from phy.victims import VICTIMS
 from tests.phy import dab_vectors, dvbt2_vectors
-from tests.phy.signals import measured_ratio_db, parked, sent_and_received
+from tests.phy.signals import measured_ratio_db, parked, realised, sent_and_received
 from tests.support import SMALL_T2, decibels, sha256
 
 REAL = ["blind", "clipped", "aware"]
@@ -55,10 +55,8 @@ def test_real_receivers_are_told_nothing(name):
     conditions = Conditions(snr_db=20, channel=Channel("tu6"), interference=parked(0), sir_db=0)
     for receiver, told in (RECEIVERS[name], False), (RECEIVERS["genie"], True):
         link = Link(mode=VICTIMS["dab"].mode, receiver=receiver, conditions=conditions)
-        truth = link.disturb(
-            np.ones((1, 76, 1536), np.complex64), link.air(sources_for(seed=1, key=()))
-        )
-        assert [part is not None for part in truth] == [told, told, False]
+        _, truth = next(link.told(realised(link, Sources(seed=1, key=()))))
+        assert [part is not None for part in truth] == [told, told, False, False]
 
 
 @pytest.mark.parametrize(("victim", "snr_db", "bits"), [("dab", 5.5, 4e6), ("dvbt2-v21", 18.4, 1)])

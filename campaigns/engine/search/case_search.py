@@ -1,5 +1,6 @@
 """The order of the steps that answer one case."""
 
+import math
 from dataclasses import replace
 
 from campaigns.definition.effort import Effort
@@ -9,12 +10,15 @@ from campaigns.engine.search.fixed_points import measure_points
 from campaigns.engine.search.offset_scan import OffsetScan
 from campaigns.engine.search.outline import outline
 from campaigns.engine.search.probe import Probe
+from campaigns.engine.search.rare import are_rare, climb_ladders
 from campaigns.engine.search.sampler import Request, Steps
 from campaigns.engine.search.survey import survey
 from campaigns.engine.search.tighten import tighten
 from campaigns.statistics.case import NOISE_ALONE, Case
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Ledger
 from campaigns.statistics.measures import needed_roles, parked_role, placement_of
+from phy.fades import strata_down_to
+from protection.criteria import CRITERIA
 
 
 class Search:
@@ -34,6 +38,8 @@ class Search:
             yield from self._choose_curves()
             if self.case.fixed_sir_db:
                 yield from measure_points(probe, probe.interfered_roles, self.case.fixed_sir_db)
+            elif are_rare(probe):
+                yield from climb_ladders(probe)
             else:
                 yield from bracket(probe)
                 yield from survey(probe)
@@ -42,14 +48,19 @@ class Search:
                 while (yield from survey(probe)):  # the threshold has moved
                     yield from tighten(probe)
         batches = {role: probe.sampler.asked(spec) for role, spec in probe.specs.items()}
-        self.case = replace(self.case, batches=batches, finished=True)
+        ladders = {
+            role: (key, start_db if math.isfinite(start_db) else None, runs)
+            for role, spec in probe.specs.items()
+            for key, start_db, runs in filter(None, [probe.sampler.ladder(spec)])
+        }
+        self.case = replace(self.case, batches=batches, ladders=ladders, finished=True)
 
     def _choose_curves(self) -> Steps[None]:
         probe, case = self._probe, self.case
         roles = sorted(needed_roles(case))
         offsets_khz: dict[str, tuple[float, ...]] = {"parked": (case.offset_khz or 0.0,)}
         if case.offset_khz is None and any(role.startswith("parked") for role in roles):
-            scan = OffsetScan(probe)
+            scan = OffsetScan((yield from _by_bit_errors(probe)))
             for nets in case.net_counts:
                 offsets_khz[parked_role(nets)] = yield from scan.worst_offsets_khz(nets)
             self.case = replace(
@@ -70,6 +81,22 @@ class Search:
             curves={role: spec.key for role, spec in probe.specs.items()},
             least_batches={role: probe.least_batches(role) for role in probe.specs},
         )
+
+
+def _by_bit_errors(probe: Probe) -> Steps[Probe]:
+    """Events stop growing as soon as a failure lasts, so they cannot rank offsets."""
+    if not probe.case.rule.events_per_hour:
+        return probe
+    setup, rule = probe.plan.setup, CRITERIA["5e-5"]
+    strata = probe.case.fade_strata and strata_down_to(rule.bep / 2)
+    case = replace(
+        probe.case, rule=rule, burst_bits=setup.burst_bits(timed=False), fade_strata=strata
+    )
+    stand_in = Probe(Plan(case=case, setup=setup), probe.sampler.ledger, probe.effort)
+    yield from stand_in.sampler.sample(
+        Request(spec, NO_INTERFERENCE_DB, 1) for spec in stand_in.specs.values()
+    )
+    return stand_in
 
 
 def _holds_on_noise(probe: Probe) -> Steps[bool]:

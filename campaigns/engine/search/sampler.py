@@ -1,12 +1,15 @@
 """What one search has asked for, and its view of the answers."""
 
+import math
 from collections.abc import Generator, Iterable
+from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from campaigns.definition.curve_spec import CurveSpec
 from campaigns.definition.planning import Plan
 from campaigns.statistics.counts import VERDICT_TAIL
 from campaigns.statistics.curves import Curve, Point
+from campaigns.statistics.ladders import end_db, with_ladder
 from campaigns.statistics.ledger import Ledger
 
 
@@ -32,13 +35,31 @@ class Sampler:
         self._stage = plan.case.rule.stage
         self._asked: dict[str, dict[float, int]] = {}
         self._curves: dict[str, Curve] = {}
+        self._ladders: dict[str, tuple[str, float, int]] = {}
 
     def sample(self, requests: Iterable[Request]) -> Steps[None]:
         requests = [r for r in requests if r.batches > self.batches(r.spec, r.sir_db)]
         yield requests
         for spec, sir_db, batches in sorted(requests, key=lambda request: request.batches):
             self._asked.setdefault(spec.key, {})[sir_db] = batches
+            if spec.ladder:
+                self._ladders[plain_key := replace(spec, ladder=None).key] = (
+                    spec.key,
+                    sir_db,
+                    batches,
+                )
+                self._curves.pop(plain_key, None)
             self._curves.pop(spec.key, None)
+
+    def ladder(self, spec: CurveSpec) -> tuple[str, float, int] | None:
+        """Of a plain curve: the key of its runs of splitting, their start, and their number."""
+        return self._ladders.get(spec.key)
+
+    def ladder_end_db(self, spec: CurveSpec) -> float:
+        """On noise alone, it is the C/N less the one asked for."""
+        key, start_db, count = self._ladders[spec.key]
+        above_db = end_db(self.ledger.runs(key, start_db, count))
+        return above_db + start_db if math.isfinite(start_db) else above_db
 
     def point(self, spec: CurveSpec, sir_db: float) -> Point:
         return next(point for point in self.curve(spec).points if point.sir_db == sir_db)
@@ -58,4 +79,7 @@ class Sampler:
                 least_batches=self._plan.setup.least_batches(spec),
                 tail=VERDICT_TAIL,
             )
+            if ladder := self.ladder(spec):
+                runs = self.ledger.runs(*ladder)
+                self._curves[spec.key] = with_ladder(self._curves[spec.key], ladder[1], runs)
         return self._curves[spec.key]

@@ -76,3 +76,14 @@ def test_uncoded_error_rate_matches_theory(rng, modulation, snr_db, rotated):
     ]
     bep = np.mean((llrs < 0) != labels(words, constellation.bits))
     assert bep == pytest.approx(gray_qam_bep(constellation.bits, 10 ** (snr_db / 10)), rel=0.025)
+
+
+@pytest.mark.parametrize("unevenness", [0, 0.02, 0.1])
+@pytest.mark.parametrize("modulation", MODULATIONS)
+def test_axes_taken_apart_equal_the_search_where_the_weights_are_alike(rng, modulation, unevenness):
+    constellation = Constellation(modulation, rotated=True)
+    _, places, carriers = through_noise(rng, constellation, 2025, 0.03)
+    weights = (30 + 30 * unevenness * rng.uniform(-1, 1, 2025)).astype(np.float32)
+    found = constellation.demap(carriers, weights, places)[0][constellation.llr_index(2025)]
+    expected = plain_demap(constellation, carriers, weights, places[0])
+    np.testing.assert_allclose(found, expected, atol=0.03 if unevenness else 2e-3, rtol=0.02)

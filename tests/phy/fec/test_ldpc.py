@@ -5,7 +5,7 @@ import pytest
 
 from phy.dvbt2.coding import ldpc_code
 from phy.dvbt2.tables import table
-from phy.fec.ldpc_decoder import STEPS_PER_LLR, LdpcDecoder
+from phy.fec.ldpc_decoder import FINE, STEPS_PER_LLR, LdpcDecoder, Rule
 from tests.phy import plain_ldpc
 
 CODES = [(frame, rate) for frame in ("normal", "short") for rate in table("ldpc")[frame]]
@@ -36,21 +36,21 @@ def test_codewords_satisfy_every_check_of_the_standard(rng, frame, rate):
     assert not any(word[bits].sum() % 2 for bits in plain_ldpc.checks(frame, rate))
 
 
-@pytest.mark.parametrize("dtype", [np.int8, np.int16, np.float32])
+@pytest.mark.parametrize(
+    ("dtype", "steps"), [(np.int8, 1), (np.int16, 1), (np.int16, 4), (np.float32, 4)]
+)
 @pytest.mark.parametrize("rate", ["1/2", "5/6"])
-def test_kernel_equals_its_plain_twin(rng, rate, dtype):
+def test_kernel_equals_its_plain_twin(rng, rate, dtype, steps):
     code = ldpc_code("short", rate)
     information, llrs = received(rng, code, 1, 0.5 if rate == "1/2" else 4)
     llrs, packed = quantised(llrs), np.empty((1, code.information_bits // 8), np.uint8)
-    LdpcDecoder(code).run(
-        llrs.astype(np.float32) if dtype is np.float32 else llrs, dtype, 3, packed
-    )
-    rule, steps = plain_ldpc.offset_min_sum, 1.0
+    LdpcDecoder(code).run(llrs, dtype, Rule(steps, iterations=3, stalls=99), packed)
+    rule = plain_ldpc.offset_min_sum
     if dtype is not np.int8:
-        rule, steps = (
-            functools.partial(plain_ldpc.approximate_min_star, rounded=dtype is np.int16),
-            4.0,
+        rule = functools.partial(
+            plain_ldpc.approximate_min_star, rounded=dtype is np.int16, reach=6 * steps
         )
+    steps = float(steps)
     expected = plain_ldpc.layered(steps * code.natural_order(llrs)[0], "short", rate, 3, rule)
     expected = expected[: code.information_bits]
     assert (expected != information).sum() > 100
@@ -85,3 +85,15 @@ def test_float_llrs_are_not_limited():
     llrs = np.full((1, code.length), 10, np.float32)
     llrs[0, 5000] = -1e30
     assert np.unpackbits(LdpcDecoder(code).decode(llrs))[5000]
+
+
+@pytest.mark.parametrize("erased", [0, 0.2, 0.29])
+def test_giving_up_early_loses_no_word(rng, erased):
+    """Erasures leave as many checks failing as chance would, and still decode."""
+    code = ldpc_code("normal", "2/3")
+    _, llrs = received(rng, code, 8, {0: 2.85, 0.2: 6.2, 0.29: 12}[erased])
+    llrs, packed = quantised(llrs * (rng.random(llrs.shape) >= erased)), np.empty((8, 5400), "u1")
+    patient, _ = LdpcDecoder(code).run(llrs, np.int16, FINE._replace(stalls=999), packed)
+    solved, _ = LdpcDecoder(code).run(llrs, np.int16, FINE, packed)
+    assert patient.any()
+    np.testing.assert_array_equal(solved, patient)
