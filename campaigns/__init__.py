@@ -17,6 +17,12 @@ if TYPE_CHECKING:
     from campaigns.report.results import Results, read_results
     from campaigns.results.regression import Comparison, compare
     from campaigns.running import run
+    from campaigns.tools.budgets import network, noise_range, satlink
+    from campaigns.tools.masks import mask
+    from campaigns.tools.paths import distance, loss
+    from campaigns.tools.starter import init
+    from campaigns.tools.stored import distances, write_report
+    from campaigns.tools.zones import zone
 
 __all__ = [
     "BerResult",
@@ -35,14 +41,24 @@ __all__ = [
     "channels",
     "compare",
     "coverage",
+    "distance",
+    "distances",
+    "init",
+    "loss",
+    "mask",
     "measure",
     "montecarlo",
+    "network",
+    "noise_range",
     "read_results",
     "reading_log",
     "receive",
     "run",
+    "satlink",
     "track",
     "write_iq",
+    "write_report",
+    "zone",
 ]
 
 _HOMES = {
@@ -70,6 +86,16 @@ _HOMES = {
     "track": "maps.track",
     "run": "running",
     "write_iq": "bench.iq_files",
+    "network": "tools.budgets",
+    "noise_range": "tools.budgets",
+    "satlink": "tools.budgets",
+    "mask": "tools.masks",
+    "distance": "tools.paths",
+    "loss": "tools.paths",
+    "init": "tools.starter",
+    "distances": "tools.stored",
+    "write_report": "tools.stored",
+    "zone": "tools.zones",
 }
 
 

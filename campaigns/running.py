@@ -12,6 +12,7 @@ from campaigns.definition.campaign_file import Campaign, CampaignSource, load_ca
 from campaigns.definition.effort import EFFORTS
 from campaigns.engine.compiling import compiling_ahead
 from campaigns.engine.dask_pool import cluster_pool
+from campaigns.engine.outlook import Outlook, Work
 from campaigns.engine.pools import Pool, local_pool
 from campaigns.engine.searches import Searches
 from campaigns.report.results import Results
@@ -19,6 +20,7 @@ from campaigns.results.checkpoints import Checkpoints
 from campaigns.results.hdf5_file import software_versions
 
 CHECKPOINT_SECONDS = 10.0
+_OUTLOOK_SECONDS = 0.25
 
 
 def run(
@@ -29,13 +31,14 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    outlook: Callable[[Work], None] | None = None,
 ) -> Results:
     """Simulate a campaign, and write its results, tables, plots and report.
 
     `campaign` is a TOML path, a bundled name, or a dict shaped like the file. Batches already in
     the folder's results.h5 are reused and kept. `scheduler` is the address of a Dask
     cluster to use instead of this machine's cores. `progress` is called with the cases done and
-    their total.
+    their total, and `outlook` with what is being done, the share done and the seconds left.
 
     >>> study = {"victim": "dab", "snr_db": 12, "interferer": "marlin-500", "offset_khz": 0}
     >>> results = run({"study": study}, "marlin", effort="quick")
@@ -43,9 +46,9 @@ def run(
     [('ground', 'distance'), ('air', 'los-limited')]
     """
     loaded, folder = load_campaign(campaign, effort), Path(output_dir)
-    with simulating(folder, workers, scheduler, progress) as simulate:
+    with simulating(folder, workers, scheduler, progress, outlook) as simulate:
         results = simulate(loaded)
-        results.write_report(folder)
+        results.write_report(folder, workers=workers)
     return results
 
 
@@ -55,6 +58,7 @@ def simulating(
     workers: int | None,
     scheduler: str | None,
     progress: Callable[[int, int], None] | None,
+    outlook: Callable[[Work], None] | None = None,
 ) -> Iterator[Callable[[Campaign], Results]]:
     """Campaigns that run in turn share their batches. The folder's results are the last one's."""
     if scheduler and workers:
@@ -63,7 +67,7 @@ def simulating(
         cluster_pool(scheduler) if scheduler else local_pool(workers) as pool,
         _sole_writer(folder),
     ):
-        yield lambda campaign: _simulate(campaign, folder, pool, progress)
+        yield lambda campaign: _simulate(campaign, folder, pool, progress, outlook)
 
 
 @contextlib.contextmanager
@@ -83,19 +87,27 @@ def _sole_writer(folder: Path) -> Iterator[None]:
 
 
 def _simulate(
-    campaign: Campaign, folder: Path, pool: Pool, progress: Callable[[int, int], None] | None
+    campaign: Campaign,
+    folder: Path,
+    pool: Pool,
+    progress: Callable[[int, int], None] | None,
+    outlook: Callable[[Work], None] | None,
 ) -> Results:
     checkpoints, software = Checkpoints(folder), software_versions()
     ledger = checkpoints.stored_ledger()
     searches = Searches(campaign.plans, EFFORTS[campaign.effort], ledger)
-    saved_at = time.monotonic()
+    ahead = Outlook(campaign.plans, EFFORTS[campaign.effort], searches) if outlook else None
+    saved_at, told_at = time.monotonic(), 0.0
 
     def so_far() -> Results:
         cases = searches.cases
         return Results(campaign=campaign.resolved, software=software, cases=cases, ledger=ledger)
 
-    def on_tick() -> None:
-        nonlocal saved_at
+    def on_tick(*, last: bool = False) -> None:
+        nonlocal saved_at, told_at
+        if outlook and ahead and (last or time.monotonic() - told_at > _OUTLOOK_SECONDS):
+            outlook(ahead.now(pool.workers, compiling.seconds, compiling.now))
+            told_at = time.monotonic()
         if progress:
             progress(len(searches.finished), len(campaign.plans))
         if time.monotonic() - saved_at > CHECKPOINT_SECONDS:
@@ -103,8 +115,10 @@ def _simulate(
             saved_at = time.monotonic()
 
     try:
-        with compiling_ahead((plan.setup.noise for plan in campaign.plans), pool.workers):
+        noises = (plan.setup.noise for plan in campaign.plans)
+        with compiling_ahead(noises, pool.workers) as compiling:
             searches.run(pool, on_tick)
+            on_tick(last=True)
     except BaseException:
         checkpoints.save_last(so_far(), patient=False)
         raise

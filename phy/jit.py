@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import hashlib
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
@@ -76,20 +77,34 @@ def inlined(function: Function) -> Function:
     return numba.njit(function, forceinline=True, **_INTERNAL)
 
 
+class Compiling(event.Listener):
+    """Whether a kernel is being compiled, and for how long that has gone on in all."""
+
+    def __init__(self, on_first: Callable[[], None] | None) -> None:
+        self._on_first, self._depth, self._since, self._seconds = on_first, 0, 0.0, 0.0
+
+    @property
+    def now(self) -> bool:
+        return self._depth > 0
+
+    @property
+    def seconds(self) -> float:
+        return self._seconds + self.now * (time.monotonic() - self._since)
+
+    def on_start(self, _: object) -> None:
+        self._since = self._since if self.now else time.monotonic()
+        self._depth += 1
+        on_first, self._on_first = self._on_first, None
+        if on_first:
+            on_first()
+
+    def on_end(self, _: object) -> None:
+        self._seconds = self._seconds if self._depth > 1 else self.seconds
+        self._depth = max(self._depth - 1, 0)
+
+
 @contextlib.contextmanager
-def on_first_compile(callback: Callable[[], None]) -> Iterator[None]:
+def on_first_compile(callback: Callable[[], None]) -> Iterator[Compiling]:
     """Call back once, when a kernel is not in the cache and compiling begins."""
-
-    class Listener(event.Listener):
-        called = False
-
-        def on_start(self, _: object) -> None:
-            if not self.called:
-                self.called = True
-                callback()
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
-        yield
+    with event.install_listener("numba:compile", listener := Compiling(callback)):
+        yield listener

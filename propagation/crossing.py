@@ -46,7 +46,7 @@ def _bottoms(model: Model, path: Path, grid: np.ndarray, losses_db: np.ndarray) 
 
 
 @functools.lru_cache(maxsize=1024)
-def _scan(model: Model, path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def least_losses(model: Model, path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each distance with less loss than all farther ones, that loss, and the next one scanned."""
     farthest = model.reach_km(path)
     nearest = min(model.search_km[0], farthest / 10)
@@ -65,7 +65,7 @@ def _scan(model: Model, path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]
 @functools.lru_cache(maxsize=16_384)
 def outermost_crossing_km(model: Model, path: Path, required_db: float) -> float:
     """0 if the loss is enough everywhere, and inf if the model or its profile ends too soon."""
-    distances, losses, following = _scan(model, path)
+    distances, losses, following = least_losses(model, path)
     short = int(np.searchsorted(losses, required_db))
     if not short:
         return 0.0

@@ -11,8 +11,32 @@ import click
 
 from campaigns.cli import terminal
 
+_TASKS = {
+    "Find a protection distance": ("init", "list", "mask", "run", "report", "distances", "compare"),
+    "Map who loses reception": ("coverage", "zone"),
+    "Set rules for a radio": ("channels", "montecarlo", "track"),
+    "Work out one figure": ("ber", "distance", "loss"),
+    "Test a real receiver": ("iq", "receive", "measure"),
+    "Check the radio's own link": ("range", "network", "satlink"),
+}
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+
+class _ByTask(click.Group):
+    def format_commands(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        for task, names in _TASKS.items():
+            with formatter.section(task):
+                width = formatter.width - 14
+                formatter.write_dl(
+                    [
+                        (f"{name:10}", self.commands[name].get_short_help_str(width))
+                        for name in names
+                    ]
+                )
+
+
+@click.group(
+    cls=_ByTask, context_settings={"help_option_names": ["-h", "--help"], "show_default": True}
+)
 @click.version_option(package_name="coexsim")
 def coexsim() -> None:
     """How far must a radio transmitter stay from a DAB or DVB-T2 receiver?

@@ -7,6 +7,7 @@ import click
 
 import campaigns
 from campaigns.cli import options, terminal
+from campaigns.cli.progress import progress_bar
 
 if TYPE_CHECKING:
     from campaigns.bench.receiving import ReceiveResult
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 @terminal.json_option
 def receive(file: Path, as_json: bool, **settings: Any) -> int:
     """Find and decode DAB or DVB-T2 in FILE. The status is 1 if it is not found."""
-    with terminal.progress_bar("seconds") as progress:
+    with progress_bar("seconds") as progress:
         result = campaigns.receive(file, progress=progress, **options.given(settings))
     if as_json:
         terminal.print_json(result)
@@ -67,7 +68,7 @@ def _print_found(result: "ReceiveResult") -> None:
     )
 
 
-@click.command()
+@click.command(short_help="Find the protection ratio of another software receiver.")
 @click.option(
     "--command", required=True, metavar="'PROGRAM {iq} {out}'", help="Runs without a shell."
 )

@@ -9,9 +9,10 @@ import click
 import campaigns
 from campaigns.cli import options, terminal
 from campaigns.cli.path_options import path_options
+from campaigns.cli.progress import progress_bar
 
 
-@click.command()
+@click.command(short_help="Find the distance on every channel, and the hops to leave out.")
 @click.option("--interferer", required=True, help="See `coexsim list`.")
 @click.option(
     "--freq-mhz", callback=options.numbers, metavar="F[,F...]", help="Where it is parked."
@@ -49,7 +50,7 @@ def channels(as_json: bool, **settings: Any) -> None:
     """
     given = options.given(settings)
     given |= {key: given[key].split(",") for key in ("victim", "protect") if key in given}
-    with terminal.progress_bar("cases") as progress:
+    with progress_bar("cases") as progress:
         result = campaigns.channels(progress=progress, **given)
     terminal.warn(result.warnings)
     if as_json:

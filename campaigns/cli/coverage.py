@@ -7,10 +7,11 @@ import click
 
 import campaigns
 from campaigns.cli import options, terminal
+from campaigns.cli.progress import progress_bar
 from campaigns.cli.service_options import above_sea, print_result, service
 
 
-@click.command()
+@click.command(short_help="Map who receives a broadcast, and who loses it.")
 @click.option(
     "--keep-out", callback=options.numbers, metavar="HEIGHT_M,POWER_W",
     help="Also map where one such transmitter would take too much.",
@@ -31,12 +32,12 @@ def coverage(broadcast_sites: str, as_json: bool, **settings: Any) -> None:
     """
     from campaigns.maps import headlines
 
-    with terminal.progress_bar("parts") as progress:
+    with progress_bar("parts") as progress:
         result = campaigns.coverage(broadcast_sites, progress=progress, **options.given(settings))
     _show(result, as_json, headlines.keep_out(vars(result)) if settings["keep_out"] else [])
 
 
-@click.command()
+@click.command(short_help="Find how likely radios at random places are to disturb.")
 @click.option(
     "--area", required=True, metavar="FILE|LAT,LON,RADIUS_KM", help="A polygon or a disc."
 )
@@ -55,12 +56,12 @@ def montecarlo(broadcast_sites: str, as_json: bool, **settings: Any) -> None:
     """
     from campaigns.maps import headlines
 
-    with terminal.progress_bar("parts") as progress:
+    with progress_bar("parts") as progress:
         result = campaigns.montecarlo(broadcast_sites, progress=progress, **options.given(settings))
     _show(result, as_json, headlines.montecarlo(vars(result)))
 
 
-@click.command()
+@click.command(short_help="Map the minutes of reception that a moving radio takes.")
 @click.option("--power-w", type=float, required=True, help="Radiated by the moving radio.")
 @click.option("--tx-height-m", type=float, help="Above the ground.  [default: the track's]")
 @click.option("--steps", type=int, default=500, help="Along the track.")
@@ -75,7 +76,7 @@ def track(broadcast_sites: str, track_file: str, as_json: bool, **settings: Any)
     """
     from campaigns.maps import headlines
 
-    with terminal.progress_bar("parts") as progress:
+    with progress_bar("parts") as progress:
         result = campaigns.track(
             broadcast_sites, track_file, progress=progress, **options.given(settings)
         )

@@ -1,10 +1,10 @@
 """The `init` command."""
 
-from importlib import resources
 from pathlib import Path
 
 import click
 
+import campaigns
 from campaigns.cli import terminal
 
 
@@ -13,14 +13,8 @@ from campaigns.cli import terminal
 @terminal.json_option
 def init(file: Path, as_json: bool) -> None:
     """Write a commented campaign FILE to start from."""
-    try:
-        with file.open("xb") as target:
-            target.write(
-                resources.files("campaigns.definition").joinpath("starter.toml").read_bytes()
-            )
-    except FileExistsError:
-        raise ValueError(f"{file} exists already: choose another name") from None
+    written = campaigns.init(file)
     if as_json:
-        terminal.print_json({"file": str(file)})
+        terminal.print_json(written)
     else:
         click.echo(f"Wrote {file}. Edit it, then: coexsim run {file}")

@@ -7,6 +7,7 @@ import click
 
 import campaigns
 from campaigns.cli import options, terminal
+from campaigns.cli.progress import progress_bar
 
 
 @click.command()
@@ -24,7 +25,7 @@ from campaigns.cli import options, terminal
 @terminal.json_option
 def iq(output: Path, as_json: bool, **settings: Any) -> None:
     """Write complete frames as samples, for a cabled bench. Never radiate them."""
-    with terminal.progress_bar("frames") as progress:
+    with progress_bar("frames") as progress:
         result = campaigns.write_iq(output, progress=progress, **options.given(settings))
     terminal.warn(result.warnings)
     if as_json:

@@ -8,7 +8,7 @@ import campaigns
 from campaigns.cli import terminal
 
 
-@click.command("list")
+@click.command("list", short_help="List the built-in names, and what they stand for.")
 @click.argument("kind", required=False)
 @terminal.json_option
 def list_(kind: str | None, as_json: bool) -> None:

@@ -5,9 +5,11 @@ from typing import Any
 
 import click
 
+import campaigns
 from campaigns.cli import terminal
 from campaigns.cli.options import numbers
 from campaigns.cli.options import workers as workers_option
+from campaigns.cli.progress import progress_bar
 
 
 @click.command()
@@ -40,46 +42,21 @@ from campaigns.cli.options import workers as workers_option
 @workers_option
 @click.option("-o", "--output", type=Path, help="A folder for the table and the plot.")
 @terminal.json_option
-def network(
-    file: str | None,
-    find: str | None,
-    workers: int | None,
-    output: Path | None,
-    as_json: bool,
-    **options: Any,
-) -> None:
+def network(file: str | None, find: str | None, as_json: bool, **options: Any) -> None:
     """Simulate broadcasts in a mobile network under noise.
 
     FILE is a TOML file, or an example: hilly-vhf, flat-vhf, hilly-uhf, flat-uhf.
     Options replace its keys.
     """
-    from campaigns.budgets.network import NetworkStudy
-    from campaigns.storage.safe_writing import write_csv
-
-    study = NetworkStudy(file, options, find)
-    if output:
-        output.mkdir(parents=True, exist_ok=True)  # before the long part, in case it cannot be
-    with terminal.progress_bar("searches" if find else "sides") as progress:
-        result = study.run(workers, progress)
-    kind = "limits" if find else "points"
-    if output:
-        write_csv(output / f"{kind}.csv", result[kind])
-        if not find:
-            from campaigns.budgets.plots.network import plot_delivery
-
-            plot_delivery(
-                output / "delivery.png",
-                result["points"],
-                max_loss_pct=study.file.max_loss_pct,
-                title=study.title,
-            )
+    with progress_bar("searches" if find else "sides") as progress:
+        result = campaigns.network(file, find=find, progress=progress, **options)
     terminal.warn(result["warnings"])
     if as_json:
         terminal.print_json(result)
         return
-    click.echo(study.title)
+    click.echo(result["title"])
     if find:
-        _print_limits(result["limits"], find, study.file.max_loss_pct)
+        _print_limits(result["limits"], find, result["max_loss_pct"])
     else:
         _print_points(result["points"])
 

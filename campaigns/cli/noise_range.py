@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+import campaigns
 from campaigns.cli import terminal
 
 
@@ -38,21 +39,12 @@ from campaigns.cli import terminal
 @click.option("--rx-gain-dbi", type=float, help="[default: 0]")
 @click.option("-o", "--output", type=Path, help="A folder for the curve, as a plot and a table.")
 @terminal.json_option
-def noise_range(file: str | None, output: Path | None, as_json: bool, **options: Any) -> None:
+def noise_range(file: str | None, as_json: bool, **options: Any) -> None:
     """Find how much range a radio loses to noise.
 
     FILE is a TOML file, or an example: vehicle, neighbour. Options replace its keys.
     """
-    from campaigns.budgets.noise_range import study_range
-
-    result = study_range(file, options)
-    if output:
-        from campaigns.budgets.plots.noise_range import plot_range, range_curve
-        from campaigns.storage.safe_writing import write_csv
-
-        curve = range_curve(result)
-        plot_range(output / "range.png", result, curve)
-        write_csv(output / "range.csv", curve)
+    result = campaigns.noise_range(file, **options)
     terminal.warn(result["warnings"])
     if as_json:
         terminal.print_json(result)

@@ -1,7 +1,6 @@
 """The options that describe a path, for every command that takes a path-loss model."""
 
-from collections.abc import Callable, Collection, Mapping
-from pathlib import Path
+from collections.abc import Callable, Collection
 from typing import Any
 
 import click
@@ -50,21 +49,3 @@ def path_options(without: Collection[str] = ()) -> Callable[[Any], Any]:
         return command
 
     return decorate
-
-
-def path_settings(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options that were given, with the profile read from its file."""
-    given = {name: value for name, value in options.items() if value is not None}
-    by_hand = profile_columns(given)
-    if "profile" in given:
-        from campaigns.inputs.profiles import read_profile
-
-        given["profile"] = read_profile(Path(given["profile"]), by_hand)
-    return given
-
-
-def profile_columns(given: dict[str, Any]) -> dict[str, Any] | None:
-    """Take them out of the options."""
-    if "columns" in given and "profile" not in given:
-        raise ValueError("--column needs --profile")
-    return given.pop("columns", None)

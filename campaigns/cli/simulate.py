@@ -1,5 +1,7 @@
 """The commands that simulate: `run` and `ber`."""
 
+import shutil
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,6 +10,7 @@ import click
 
 import campaigns
 from campaigns.cli import options, terminal
+from campaigns.cli.progress import progress_bar, run_bar
 from campaigns.definition.effort import EFFORTS
 
 _STAGE_NAMES = {"inner": "BEP before the outer code", "access-units": "Access units lost"}
@@ -20,12 +23,14 @@ _STAGE_NAMES = {"inner": "BEP before the outer code", "access-units": "Access un
 @options.workers
 @options.scheduler
 @click.option("--dry-run", is_flag=True, help="List the cases and estimate the time.")
+@click.option("--table", is_flag=True, help="Print every row, not the summary.")
 @terminal.json_option
 def run(
     campaign: str,
     output: Path | None,
     scheduler: str | None,
     dry_run: bool,
+    table: bool,
     as_json: bool,
     **settings: Any,
 ) -> None:
@@ -34,44 +39,58 @@ def run(
         _print_estimate(campaign, as_json, settings)
         return
     folder = output or Path("results", Path(campaign).stem)
-    with terminal.progress_bar("cases") as bar:
+    with run_bar() as (bar, outlook):
 
         def progress(done: int, total: int) -> None:
             terminal.warn([])  # how the files were read is worth knowing before a long run
             bar(done, total)
 
         results = campaigns.run(
-            campaign, folder, scheduler=scheduler, progress=progress, **settings
+            campaign, folder, scheduler=scheduler, progress=progress, outlook=outlook, **settings
         )
-    rows = results.distances()
     if as_json:
+        rows = results.distances()
         terminal.warn(warning for row in rows for warning in row["warnings"])
         terminal.print_json(
             {"name": results.campaign["name"], "output": str(folder), "distances": rows}
         )
-    elif results.campaign["compare_with"]:
-        _print_published(rows)
+    elif table:
+        terminal.print_distances(results.distances())
     else:
-        terminal.print_distances(rows)
-    terminal.note(f"\nResults, tables and plots are in {folder}; start with report.html.")
+        _print_summary(results)
+    if results.campaign["compare_with"] and not as_json:
+        _print_published(results.distances(), table=table)
+    terminal.note(
+        f"\nThe report is {folder / 'report.html'}.\nEvery row is in distances.csv beside it."
+    )
 
 
-def _print_published(rows: list[dict[str, Any]]) -> None:
+def _print_summary(results: "campaigns.Results") -> None:
+    from campaigns.report.text_summary import summary_lines
+    from campaigns.results.findings import findings
+
+    width = min(shutil.get_terminal_size().columns, 100)
+    for line in summary_lines(findings(results.answers(), results.scenarios), max(width, 40)):
+        click.echo(line)
+
+
+def _print_published(rows: list[dict[str, Any]], *, table: bool) -> None:
     from campaigns.report.text_tables import published_table
     from campaigns.results.published import AGREEMENT_FACTOR, agreement, published_rows
 
     cells = published_rows(rows)
-    if simulated := [cell for cell in cells if cell["agrees"] is not None]:
+    if table and (simulated := [cell for cell in cells if cell["agrees"] is not None]):
         terminal.print_text_table(published_table(simulated))
-    click.echo("\n  ".join([f"\nWithin a factor of {AGREEMENT_FACTOR}:", *agreement(cells)]))
-    click.echo("Our own answer, the intervals and the warnings are in the report.")
+    click.echo(f"\nPublished cells within a factor of {AGREEMENT_FACTOR}:")
+    for line in agreement(cells):
+        click.echo(textwrap.fill(line, 80, initial_indent="  ", subsequent_indent="    "))
 
 
 def _print_estimate(campaign: str, as_json: bool, settings: dict[str, Any]) -> None:
     from campaigns.engine.dry_run import dry_run
     from campaigns.report.text_tables import case_table
 
-    with terminal.progress_bar("cases"):
+    with progress_bar("cases"):
         found = dry_run(campaign, **settings)
     if as_json:
         terminal.print_json(found)
@@ -95,7 +114,7 @@ def ber(as_json: bool, **settings: Any) -> None:
     """Count the errors at one C/N and SIR. A hopper hops, unless --offset-khz parks it."""
     if settings["snr_db"] is None:
         raise click.UsageError("Missing option '--snr-db'.")
-    with terminal.progress_bar("batches") as progress:
+    with progress_bar("batches") as progress:
         result = campaigns.ber(progress=progress, **options.given(settings))
     terminal.warn(result.warnings)
     if as_json:

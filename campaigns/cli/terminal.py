@@ -3,9 +3,7 @@
 import contextlib
 import json
 import math
-import sys
-import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,7 +14,6 @@ if TYPE_CHECKING:
     from campaigns.report.text_tables import TextTable
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-_LOG_SECONDS = 15
 _untold: list[list[Reading]] = []  # the log of the command that is running
 
 
@@ -80,7 +77,8 @@ def print_table(headings: Sequence[str], cells: Iterable[Sequence[str]]) -> None
 
 def print_text_table(table: "TextTable") -> None:
     print_table(table.headings, table.cells)
-    if footer := [f"All rows: {', '.join(table.shared)}."] * bool(table.shared) + table.notes:
+    notes = [f"All rows: {note}" for note in table.common] + table.notes
+    if footer := [f"All rows: {', '.join(table.shared)}."] * bool(table.shared) + notes:
         click.echo("\n".join(["", *footer]))
 
 
@@ -107,42 +105,3 @@ def print_distances(rows: Sequence[Mapping[str, Any]]) -> None:
 
     if rows:
         print_text_table(distance_table(rows))
-
-
-@contextlib.contextmanager
-def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal, and a line now and then in a log."""
-    from phy.jit import on_first_compile
-
-    text = "Compiling the kernels; later runs reuse them."
-    with on_first_compile(lambda: print(text, file=sys.stderr)), _bar(unit) as update:
-        yield update
-
-
-@contextlib.contextmanager
-def _bar(unit: str) -> Iterator[Callable[[int, int], None]]:
-    from rich import progress
-    from rich.console import Console
-
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        yield _logger(unit)
-        return
-    columns = (progress.SpinnerColumn(), progress.BarColumn(), progress.MofNCompleteColumn(), unit)
-    with progress.Progress(
-        *columns, progress.TimeElapsedColumn(), console=console, transient=True
-    ) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-def _logger(unit: str) -> Callable[[int, int], None]:
-    start = logged = time.monotonic()
-
-    def log(done: int, total: int) -> None:
-        nonlocal logged
-        if time.monotonic() - logged > _LOG_SECONDS:
-            logged = time.monotonic()
-            note(f"{done}/{total} {unit} after {logged - start:.0f} s")
-
-    return log

@@ -5,8 +5,10 @@ from typing import Any
 
 import click
 
+import campaigns
 from campaigns.cli import options, terminal
-from campaigns.cli.path_options import path_options, path_settings
+from campaigns.cli.path_options import path_options
+from campaigns.cli.progress import progress_bar
 
 
 @click.command()
@@ -33,17 +35,7 @@ from campaigns.cli.path_options import path_options, path_settings
 @path_options(without=["profile", "lat_deg"])
 @click.option("-o", "--output", type=Path, default=Path("zone"), help="The folder to write to.")
 @terminal.json_option
-def zone(
-    site_list: Path | None,
-    typed: tuple[str, ...],
-    results: Path | None,
-    where: tuple[str, ...],
-    dem: tuple[str, ...],
-    columns: dict[str, Any] | None,
-    output: Path,
-    as_json: bool,
-    **settings: Any,
-) -> None:
+def zone(site_list: Path | None, typed: tuple[str, ...], as_json: bool, **settings: Any) -> None:
     """Map where reception is at risk from the transmitters in SITES.
 
     SITES is a table such as name,lat_deg,lon_deg,height_m,power_w, or GeoJSON, KML or GPX.
@@ -51,25 +43,12 @@ def zone(
 
     coexsim zone --site 36.6,-84.2,15,20 --sir-db 10 --wanted-dbm -70 --dem sample
     """
-    from campaigns.maps.zone import map_zone
-    from campaigns.maps.zone_outputs import area_text
-
-    with terminal.progress_bar("tiles") as progress:
-        made = map_zone(
-            site_list,
-            typed,
-            output,
-            results=results,
-            where=where,
-            dem=dem,
-            progress=progress,
-            columns=columns,
-            **path_settings(settings),
-        )
-    terminal.warn(made.warnings)
+    with progress_bar("tiles") as progress:
+        made = campaigns.zone(site_list, site=typed, progress=progress, **settings)
+    terminal.warn(made["warnings"])
     if as_json:
-        terminal.print_json(made.summary())
+        terminal.print_json(made)
     else:
-        click.echo(f"Reception is at risk in {area_text(made.zone)}.")
-        click.echo(f"Wrote {', '.join(map(str, made.files))}\n")
-        terminal.print_sites([vars(site) for site in made.sites])
+        click.echo(f"Reception is at risk in {made['area']}.")
+        click.echo(f"Wrote {', '.join(made['files'])}\n")
+        terminal.print_sites(made["sites"])

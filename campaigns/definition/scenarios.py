@@ -51,6 +51,7 @@ class ScenarioTable(Table):
     tx_gain_dbi: Each[float] = Field(default=[0.0])
     rx_gain_dbi: Each[float] = Field(default=[0.0])
     noise_dbm: Each[Annotated[float, Field(ge=-200, le=-50)]] | None = None
+    stronger_db: Each[Annotated[float, Field(ge=0, le=60)]] | None = None
     pol: Each[str] | None = None
     ground: Each[str] | None = None
     eps_r: Each[float] | None = None
@@ -84,6 +85,7 @@ class Scenario:
     tx_gain_dbi: float
     rx_gain_dbi: float
     noise_dbm: float | None
+    stronger_db: float | None = None  # the wanted signal, at the simulated protection ratio
 
     # The settings of `propagation.Path`, where None is its default.
     pol: str | None = None
@@ -114,16 +116,18 @@ class Scenario:
         noise_dbm = case.noise_dbm if self.noise_dbm is None else self.noise_dbm
         return {
             "model": self.model,
-            **self._path(case.freq_mhz),
+            **self.path(case.freq_mhz),
             "power_w": case.power_w if self.power_w is None else self.power_w,
             "tx_gain_dbi": self.tx_gain_dbi,
             "rx_gain_dbi": self.rx_gain_dbi,
-            "wanted_dbm": noise_dbm + case.snr_db,
+            "wanted_dbm": noise_dbm + case.snr_db + (self.stronger_db or 0),
         }
 
     def columns(self, case: Case) -> dict[str, Any]:
         """The same as cells of a table. A time percentage is always stated where it applies."""
         columns = self.budget(case)
+        if self.stronger_db:
+            columns["stronger_db"] = self.stronger_db
         if self.profile:
             columns["profile"] = self.profile.name
         if "time_pct" in MODELS[self.model].settings:
@@ -137,10 +141,11 @@ class Scenario:
         require_within("rx_gain_dbi", self.rx_gain_dbi, -100, 100)
         if self.power_w is not None:
             dbm_from_watts(self.power_w)
-        path, model = propagation.Path(**self._path(225)), MODELS[self.model]
+        path, model = propagation.Path(**self.path(225)), MODELS[self.model]
         model.evaluate(path, min(1, model.reach_km(path)))
 
-    def _path(self, freq_mhz: float) -> dict[str, Any]:
+    def path(self, freq_mhz: float) -> dict[str, Any]:
+        """The arguments of `propagation.Path`."""
         return {
             "freq_mhz": freq_mhz if self.freq_mhz is None else self.freq_mhz,
             "tx_height_m": self.tx_height_m,

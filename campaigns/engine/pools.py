@@ -2,13 +2,13 @@
 
 import contextlib
 import functools
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, NamedTuple, Protocol
 
 from campaigns.engine.batch_job import SHELF, SHELF_BYTES_PER_WORKER, Job, simulate
 from campaigns.statistics.ledger import Batch
+from campaigns.storage.helpers import cores
 
 MAX_WORKERS = 1024
 _MOST_SHELF_BYTES = 2e9
@@ -58,9 +58,7 @@ class ThreadPool(NamedTuple):
 @contextlib.contextmanager
 def local_pool(workers: int | None) -> Iterator[ThreadPool]:
     """Threads: the kernels release the GIL, and a thread cannot outlive its run."""
-    if workers is None:
-        cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
-        workers = len(cores) if cores else os.cpu_count() or 1
+    workers = cores() if workers is None else workers
     if not isinstance(workers, int) or not 1 <= workers <= MAX_WORKERS:
         raise ValueError(f"workers must be a whole number from 1 to {MAX_WORKERS}, got {workers}")
     executor = ThreadPoolExecutor(workers, thread_name_prefix="coexsim")

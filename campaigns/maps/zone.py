@@ -9,7 +9,7 @@ from campaigns.inputs.tables import ByHand
 from campaigns.maps import coasts
 from campaigns.maps.map_inputs import Ground, spreading
 from campaigns.maps.stored_case import choose_case, filtered, parse_filters, require_one
-from campaigns.maps.zone_outputs import write_zone
+from campaigns.maps.zone_outputs import area_text, write_zone
 from propagation.path import SETTINGS
 from propagation.registry import model_named
 from protection.zones.ratios import Ratio
@@ -17,6 +17,11 @@ from protection.zones.risk import Zone, risk_zone
 from protection.zones.sites import Site
 
 _SHORTHANDS = ("victim", "interferer", "snr_db", "measure", "scenario")
+OPTIONS = (
+    *(*_SHORTHANDS, "columns", "crs", "tx_height_m", "power_w", "sir_db", "wanted_dbm"),
+    *("freq_mhz", "rx_height_m", "rx_gain_dbi", "dem_unit", "dem_crs", "sea_level_m"),
+    *("radius_km", "cells", "paths", "workers", "scheduler"),
+)
 _DEFAULTS = {"freq_mhz": 225.0, "rx_height_m": 3.0, "rx_gain_dbi": 0.0}
 
 
@@ -31,6 +36,7 @@ class ZoneMap(NamedTuple):
         zone = self.zone
         return {
             "area_km2": zone.area_km2,
+            "area": area_text(zone),
             "unknown_km2": zone.unknown_km2,
             "map_km2": zone.grid.cell_areas_km2.sum(),
             "truncated": zone.truncated,

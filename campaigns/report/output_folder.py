@@ -5,6 +5,7 @@ from pathlib import Path
 
 from campaigns.report.page import write_report
 from campaigns.report.plots.curves import plot_curves
+from campaigns.report.plots.levels import plot_levels
 from campaigns.report.plots.noise import plot_noise
 from campaigns.report.plots.offsets import plot_offsets
 from campaigns.report.plots.published import plot_published
@@ -12,34 +13,29 @@ from campaigns.report.plots.sensitivity import plot_sensitivities
 from campaigns.report.plots.spectra import plot_spectra
 from campaigns.report.plots.style import Plot
 from campaigns.results import rows
+from campaigns.results.findings import findings
 from campaigns.results.published import published_rows
 from campaigns.results.record import Record
 from campaigns.results.sensitivity import sensitivities
+from campaigns.results.tables import TABLES, table_rows
 from campaigns.statistics.case import NOISE_ALONE
+from campaigns.storage.helpers import call_all, cores
 from campaigns.storage.safe_writing import write_csv
 
-_POINT_COLUMNS = ("victim", "interferer", "snr_db", "sir_db", "bits", "bit_errors")
-_RATIO_COLUMNS = ("victim", "interferer", "snr_db", "offset_khz", "required_sir_db")
+_PLOTS_PER_PROCESS = 8  # that make up for its start
 _OWN_PLOT = re.compile(
-    r"((noise|offsets|sensitivity|spectrum)-\d\d+-[a-z0-9-]*|\d\d+-[a-z0-9-]*-(sir|distance)|published-(distances|air-loss))\.(png|svg)"
+    r"((levels|noise|offsets|sensitivity|spectrum)-\d\d+-[a-z0-9-]*|\d\d+-[a-z0-9-]*-(sir|distance)|published-(distances|air-loss))\.(png|svg)"
 )
 
 
-def write_outputs(results: Record, folder: Path) -> None:
+def write_outputs(results: Record, folder: Path, workers: int | None) -> None:
     answers, scenarios = results.answers(), results.scenarios
-    distances = rows.distance_rows(answers, scenarios)
-    tables = {
-        "distances": (distances, rows.DISTANCE_COLUMNS),
-        "curves": (results.curves(), _POINT_COLUMNS),
-        "measures": (rows.measure_rows(answers), _POINT_COLUMNS[:4]),
-        "protection-ratios": (rows.ratio_rows(answers), _RATIO_COLUMNS),
-        "noise": (rows.noise_rows(results.cases, results.ledger), ("victim",)),
-        "offset-scan": (rows.scan_rows(results.cases, results.ledger), _POINT_COLUMNS),
-    }
+    tables = {name: table_rows(results, name, answers) for name in TABLES}
     for name in (*tables, "published"):
         results.require_not_source(folder / f"{name}.csv")
-    for name, (table, columns) in tables.items():
-        write_csv(folder / f"{name}.csv", table, columns)
+    for name, table in tables.items():
+        write_csv(folder / f"{name}.csv", table, TABLES[name])
+    distances = tables["distances"]
     published = published_rows(distances) if results.campaign["compare_with"] else []
     if published:
         write_csv(folder / "published.csv", published)
@@ -54,14 +50,19 @@ def write_outputs(results: Record, folder: Path) -> None:
         "curves": plot_offsets(answers, where)
         + plot_curves(simulated, scenarios, where)
         + plot_noise(rows.noise_rows(alone, results.ledger), where),
+        "levels": plot_levels(answers, scenarios[0], where),
         "spectra": plot_spectra([answer.case for answer in simulated], results.campaign, where),
         "sensitivity": plot_sensitivities(moved, where),
     }
-    _remove_stale(where, [plot for group in plots.values() for plot in group])
+    every = [plot for group in plots.values() for plot in group]
+    calls = [plot.draw for plot in every if plot.draw]
+    call_all(calls, max(1, min(workers or cores(), len(calls) // _PLOTS_PER_PROCESS)))
+    _remove_stale(where, every)
     write_report(
         folder / "report.html",
         results,
         distances=distances,
+        found=findings(answers, scenarios),
         published=published,
         moved=moved,
         plots=plots,

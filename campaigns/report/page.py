@@ -2,16 +2,20 @@
 
 import base64
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
-from campaigns.report import wording
+from campaigns.report import summary
+from campaigns.report.names import plain_name
+from campaigns.report.plots.live import inline_svg
 from campaigns.report.plots.style import Plot
-from campaigns.report.text_tables import distance_table, published_table
+from campaigns.report.text_tables import TextTable, distance_table, published_table
+from campaigns.report.what_if import what_if_tables
 from campaigns.results.cautions import model_warnings
+from campaigns.results.findings import Finding
 from campaigns.results.published import AGREEMENT_FACTOR, agreement
 from campaigns.results.record import Record
 from campaigns.results.rows import Row
@@ -20,7 +24,7 @@ from campaigns.storage.safe_writing import replacing
 
 _FILTERS = ("scenario", "victim", "interferer", "receiver", "measure")
 _ROWS_AT_A_GLANCE = 40
-_MAX_CARDS = 8
+_MAX_CARDS = 40
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("campaigns.report"),
     autoescape=True,
@@ -29,6 +33,8 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters["png"] = lambda plot: base64.b64encode(plot.path.read_bytes()).decode()
+_TEMPLATES.filters["svg"] = lambda plot: inline_svg(plot.path.with_suffix(".svg"), plot.path.stem)
+_TEMPLATES.filters["plain"] = lambda name, kind: plain_name(kind, name)
 
 
 def write_report(
@@ -36,23 +42,29 @@ def write_report(
     results: Record,
     *,
     distances: Sequence[Row],
+    found: Sequence[Sequence[Finding]],
     published: Sequence[Row],
     moved: Sequence[Sensitivity],
     plots: Mapping[str, Sequence[Plot]],
 ) -> None:
     campaign = results.campaign
     choices = {name: list(dict.fromkeys(row[name] for row in distances)) for name in _FILTERS}
+    table = _in_plain_words(distance_table(distances))
+    old_model = dict.fromkeys(text for case in results.cases for text in model_warnings(case))
+    said = list(dict.fromkeys([*table.common, *old_model, *summary.shared_cautions(found)]))
     page = _TEMPLATES.get_template("report.html").render(
         campaign=campaign,
         complete=results.complete,
         measured=bool(results.measured),
         synchronises=["lock" in case.burst_bits for case in results.cases],
-        model_warnings=dict.fromkeys(
-            text for case in results.cases for text in model_warnings(case)
-        ),
+        model_warnings=old_model,
         software=results.software,
-        cards=list(_cards(distances))[:_MAX_CARDS],
-        table=distance_table(distances),
+        cards=[summary.card(each, said) for each in found[:_MAX_CARDS]],
+        more_cards=max(len(found) - _MAX_CARDS, 0),
+        said=[text for text in said if text not in old_model],
+        what_if=what_if_tables(found) | {"source": "TABLE" if results.measured else "results.h5"},
+        table=table,
+        names={"receiver": choices["receiver"], "measure": choices["measure"]},
         rows=distances,
         filters={name: values for name, values in choices.items() if len(values) > 1},
         crowded=len(distances) > _ROWS_AT_A_GLANCE,
@@ -70,25 +82,13 @@ def write_report(
         draft.write_text(page, "utf-8")
 
 
-def _cards(distances: Sequence[Row]) -> Iterator[dict[str, Any]]:
-    """The case that needs most distance, for each victim in the first two scenarios."""
-    groups: dict[tuple[str, str], list[Row]] = {}
-    names = list(dict.fromkeys(row["scenario"] for row in distances))[:2]
-    for row in distances:
-        if row["scenario"] in names:
-            groups.setdefault((row["victim"], row["scenario"]), []).append(row)
-    for rows in groups.values():
-        known = [row for row in rows if row["distance_km"] is not None]
-        row = max(known, key=lambda row: row["uncapped_km"] or 0) if known else rows[0]
-        yield {
-            "row": row,
-            "distance": wording.kilometres(row["distance_km"]) + " km"
-            if row["distance_km"]
-            else None,
-            "interval": wording.distance_interval(row),
-            "cases": len(rows),
-            "unknown": len(rows) - len(known),
-        }
+def _in_plain_words(table: TextTable) -> TextTable:
+    kinds = [heading.lower() for heading in table.headings]
+    cells = [[plain_name(*cell) for cell in zip(kinds, row, strict=True)] for row in table.cells]
+    shared = [
+        f"{k} {plain_name(k, name)}" for k, _, name in (s.partition(" ") for s in table.shared)
+    ]
+    return table._replace(cells=cells, shared=shared)
 
 
 def _assumptions(campaign: Mapping[str, Any]) -> dict[str, list[tuple[str, str]]]:

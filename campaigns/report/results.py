@@ -2,15 +2,34 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
+from campaigns.inputs.validation import require_known
 from campaigns.results.measured import open_results
 from campaigns.results.record import Record
+from campaigns.results.tables import TABLES, table_rows
 
 
 class Results(Record):
-    """Supported: `campaign`, `software`, `complete`, `curves`, `distances` and `write_report`."""
+    """Supported: `campaign`, `software`, `complete`, `curves`, `distances` and these."""
 
-    def write_report(self, folder: str | os.PathLike) -> Path:
+    def frame(self, table: str = "distances") -> Any:
+        """A pandas frame of one of the CSV tables, by its name. It needs the extra `pandas`.
+
+        >>> import campaigns
+        >>> campaigns.read_results("example").frame("curves")["sir_db"].min().item()
+        -60.0
+        """
+        require_known("table", table, TABLES)
+        try:
+            import pandas
+        except ImportError:
+            raise ValueError("frame needs the extra 'pandas': pip install '.[pandas]'") from None
+        rows = table_rows(self, table, self.answers())
+        columns = dict.fromkeys([*TABLES[table], *(name for row in rows for name in row)])
+        return pandas.DataFrame(rows, columns=list(columns))
+
+    def write_report(self, folder: str | os.PathLike, *, workers: int | None = None) -> Path:
         """Write report.html, with the tables and plots beside it; return its path.
 
         >>> import campaigns
@@ -20,7 +39,7 @@ class Results(Record):
         from campaigns.report.output_folder import write_outputs  # matplotlib is slow to import
 
         Path(folder).mkdir(parents=True, exist_ok=True)
-        write_outputs(self, Path(folder))
+        write_outputs(self, Path(folder), workers)
         return Path(folder, "report.html")
 
 

@@ -4,7 +4,13 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from campaigns.report.wording import distance_text, kilometres, row_scenario_labels, sir_text
+from campaigns.report.wording import (
+    distance_text,
+    kilometres,
+    row_notes,
+    row_scenario_labels,
+    sir_text,
+)
 
 Row = Mapping[str, Any]
 Columns = dict[str, Callable[[Row], str]]
@@ -16,6 +22,7 @@ class TextTable(NamedTuple):
     cells: list[list[str]]
     shared: list[str]  # settings that are the same in every row, and so have no column
     notes: list[str]
+    common: Sequence[str] = ()  # the notes that apply to all rows
 
 
 def _number(key: str, form: str = "g") -> Callable[[Row], str]:
@@ -75,7 +82,18 @@ def _table(
     )
 
 
+def common_notes(rows: Sequence[Row]) -> list[str]:
+    return [
+        note
+        for row in rows[:1]
+        for note in row_notes(row)
+        if all(note in row_notes(r) for r in rows)
+    ]
+
+
 def distance_table(rows: Sequence[Row]) -> TextTable:
+    """A note that applies to all rows has no number."""
+    common = common_notes(rows)
     numbers: dict[str, int] = {}
     interval = "as measured" if any(row["source"] == "measured" for row in rows) else "95 %"
     results = {
@@ -87,15 +105,17 @@ def distance_table(rows: Sequence[Row]) -> TextTable:
     if any(row["events_per_hour"] is not None for row in rows):
         results["Events/h"] = [_number("events_per_hour", ".0f")(row) for row in rows]
     results["Notes"] = [
-        ",".join(str(numbers.setdefault(note, len(numbers) + 1)) for note in _notes(row))
+        ",".join(
+            str(numbers.setdefault(note, len(numbers) + 1))
+            for note in row_notes(row)
+            if note not in common
+        )
         for row in rows
     ]
-    return _table(rows, results, [f"{number}. {note}" for note, number in numbers.items()])
-
-
-def _notes(row: Row) -> list[str]:
-    extrapolated = f"criterion {row['criterion']} is extrapolated, not counted"
-    return [extrapolated] * row["extrapolated"] + list(row["warnings"])
+    if not numbers:
+        del results["Notes"]
+    notes = [f"{number}. {note}" for note, number in numbers.items()]
+    return _table(rows, results, notes)._replace(common=common)
 
 
 def case_table(rows: Sequence[Row]) -> TextTable:

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from campaigns.report.names import plain_name
+
 _SETUP_PHRASES = {
     "receiver": "{} receiver",
     "injection": "{} injection",
@@ -31,6 +33,7 @@ _SCENARIO_PHRASES = {
     "tx_gain_dbi": "tx {:g} dBi",
     "rx_gain_dbi": "rx {:g} dBi",
     "noise_dbm": "noise {:g} dBm",
+    "stronger_db": "signal {:+g} dB",
     "time_pct": "{:g} % of time",
     "pol": "{} pol.",
     "ground": "{} ground",
@@ -58,7 +61,11 @@ def _differences(
     """For each item, the phrases that tell it from the others."""
     keys = [key for key in phrases if key in always or len({item.get(key) for item in items}) > 1]
     return [
-        [phrases[key].format(item[key]) for key in keys if item.get(key) is not None]
+        [
+            phrases[key].format(plain_name(key, item[key]))
+            for key in keys
+            if item.get(key) is not None
+        ]
         for item in items
     ]
 
@@ -80,12 +87,13 @@ def setup_title(cases: Sequence[Any]) -> str:
     usual = {"waveform": "noise", "channel": "awgn", "nets": 1, "duty_cycle": 1}
     phrases = _SETUP_PHRASES | {key: _CASE_PHRASES[key] for key in ("nets", "duty_cycle")}
     parts = [
-        phrase.format(value)
+        phrase.format(plain_name(key, value))
         for key, phrase in phrases.items()
         for value in [getattr(cases[0], key)]
         if all(getattr(case, key) == value for case in cases) and value != usual.get(key)
     ]
-    return f"{cases[0].victim} under {cases[0].interferer} ({', '.join(parts)})"
+    victim, interferer = (plain_name(k, getattr(cases[0], k)) for k in ("victim", "interferer"))
+    return f"{victim} under {interferer}: {', '.join(parts)}".removesuffix(": ")
 
 
 def _scenario_labels(names: Sequence[str], items: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -163,9 +171,20 @@ def row_scenario_labels(rows: Sequence[Mapping[str, Any]]) -> list[str]:
         repr((row["scenario"], row["victim"], row["interferer"], row["snr_db"], row["centre_mhz"]))
         for row in rows
     ]
-    items = [{**row, "noise_dbm": round(row["wanted_dbm"] - row["snr_db"], 6)} for row in rows]
+    items = [
+        {
+            **row,
+            "noise_dbm": round(row["wanted_dbm"] - row["snr_db"] - row.get("stronger_db", 0), 6),
+        }
+        for row in rows
+    ]
     labels = _scenario_labels(keys, items)
     return [
         row["scenario"] + label.removeprefix(key)
         for row, key, label in zip(rows, keys, labels, strict=True)
     ]
+
+
+def row_notes(row: Mapping[str, Any]) -> list[str]:
+    extrapolated = f"criterion {row['criterion']} is extrapolated, not counted"
+    return [extrapolated] * row["extrapolated"] + list(row["warnings"])

@@ -10,6 +10,10 @@ from campaigns.statistics.curves import Mixture, Threshold
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB
 
 RUN_IT = "put it in the campaign and run it"
+NO_CLIFF = (
+    "the curve has no cliff, so the extrapolated criterion understates the SIR needed: "
+    "criterion events-1 finds how much"
+)
 _WIDE_DB = 4.0
 _COLD_FAILS = 0.1
 _CLIFF_RATIO = 10.0  # the least rise in BEP over the last dB for a curve to count as a cliff
@@ -50,10 +54,7 @@ def threshold_warnings(case: Case, mixture: Mixture, found: Threshold) -> list[s
             warnings.append("the curve is flat or thinly sampled here: cite the interval")
         rise = mixture.at(found.sir_db - 1).value / case.rule.bep
         if case.rule.extrapolated and rise < _CLIFF_RATIO:
-            warnings.append(
-                "the curve has no cliff, so the extrapolated criterion understates the SIR "
-                "needed: see the failed-block rate"
-            )
+            warnings.append(NO_CLIFF)
     if case.fixed_sir_db and found.status in ("found", "none-needed"):
         warnings.append("only the SIRs that the study lists were tried")
     return warnings

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import protection
 from campaigns.definition.scenarios import Scenario
 from campaigns.results.answers import Answer
+from campaigns.results.path_choices import path_label, with_other_models
 
 _SIMULATED = {
     "receiver": "Receiver",
@@ -19,9 +20,6 @@ _SIMULATED = {
 }
 _FIXED = ("victim", "interferer", "criterion", "nets", "duty_cycle", "freq_mhz", "reception")
 _ALWAYS_NAMED = ("receiver", "mask")
-_GROUND_MODELS = [("plane-earth", None), ("spherical", None), ("p1812", 50), ("p1812", 1)]
-_AIR_MODELS = [("free-space", None), ("p528", 50), ("p528", 1)]
-_AIRBORNE_M = 300
 
 
 class Factor(NamedTuple):
@@ -68,7 +66,8 @@ def _km(
         return None
 
 
-def _neighbours(base: Answer, answers: Sequence[Answer], label: str) -> list[Answer]:
+def neighbours(base: Answer, answers: Sequence[Answer], label: str) -> list[Answer]:
+    """Those that differ from it in this label at most."""
     same = [*_FIXED, *(name for name in _SIMULATED if name != label)]
 
     def key(answer: Answer) -> list:
@@ -83,7 +82,7 @@ def _neighbours(base: Answer, answers: Sequence[Answer], label: str) -> list[Ans
 
 
 def _variety(base: Answer, answers: Sequence[Answer]) -> list[bool]:
-    return [len(_neighbours(base, answers, label)) > 1 for label in _ALWAYS_NAMED]
+    return [len(neighbours(base, answers, label)) > 1 for label in _ALWAYS_NAMED]
 
 
 def _around(base: Answer, answers: Sequence[Answer], scenario: Scenario) -> Sensitivity:
@@ -92,7 +91,7 @@ def _around(base: Answer, answers: Sequence[Answer], scenario: Scenario) -> Sens
         known = {label: km for label, km in settings.items() if km is not None}
         if len(known) > 1:
             factors.append(Factor(name, known))
-    missing = [label for label in _ALWAYS_NAMED if len(_neighbours(base, answers, label)) < 2]
+    missing = [label for label in _ALWAYS_NAMED if len(neighbours(base, answers, label)) < 2]
     factors.sort(key=lambda factor: -factor.spread)
     return Sensitivity(base, scenario, _km(base, scenario) or 0.0, factors, missing)
 
@@ -106,18 +105,13 @@ def _settings(
             name,
             {
                 f"{getattr(a.case, label)}{unit}": _km(a, scenario)
-                for a in _neighbours(base, answers, label)
+                for a in neighbours(base, answers, label)
             },
         )
     budget = scenario.budget(base.case)
-    models = _AIR_MODELS if scenario.tx_height_m > _AIRBORNE_M else _GROUND_MODELS
     yield (
         "Path model",
-        {scenario.model: _km(base, scenario)}
-        | {
-            model + f" {pct} %" * bool(pct): _km(base, scenario, model=model, time_pct=pct or 50)
-            for model, pct in models
-        },
+        {path_label(each): _km(base, each) for each in with_other_models(scenario)},
     )
     for name, key, unit, factor in (
         ("Power", "power_w", "W", 10),

@@ -1,1 +1,1 @@
-"""Safe writing and strict JSON."""
+"""Safe writing, strict JSON and helper processes."""

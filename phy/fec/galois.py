@@ -70,7 +70,7 @@ def _splits(locator: np.ndarray, exp: np.ndarray, log: np.ndarray) -> bool:
             for j in range(degree + 1):
                 power[i - degree + j] ^= multiply(factor, locator[j], exp, log)
         exponent *= 2
-    total = 0
+    total = np.int64(0)
     for value in power:  # sum() is slow to compile
         total += value
     return power[1] == 1 and total == 1

@@ -22,7 +22,7 @@ INT16_INPUT_LIMIT = 10_900  # a third of the range
 # others' messages including their own input.
 _CORRECTION_REACH = 2 * STEPS_PER_LLR
 # An iteration has stalled if so many checks fail, and their number has stopped falling. It counts
-# four times if they are nearly as many as chance would give.
+# four times if they have never been fewer than nearly as many as chance would give.
 _HOPELESS_SHARE, _CHANCE_SHARE, _PROGRESS = 0.25, 0.42, 0.99
 _EDGE = CHUNKS * LANES
 _RUNS = 2  # chunks at a time
@@ -124,7 +124,7 @@ def _decode(
             solved[word], reads = _is_codeword(schedule, beliefs), schedule.later_reads
             if failing < _PROGRESS * fewest:
                 fewest, stalls = failing, 0
-            stalls += (failing > _HOPELESS_SHARE) + 3 * (failing > _CHANCE_SHARE)
+            stalls += (failing > _HOPELESS_SHARE) + 3 * (fewest > _CHANCE_SHARE)
         _pack_signs(beliefs, schedule.bit_reads, packed, word)
 
 

@@ -22,7 +22,7 @@ POINT = {"victim": "dab", "snr_db": 10, "interferer": "marlin-100", "offset_khz"
 
 @pytest.fixture(autouse=True)
 def no_plots(monkeypatch):
-    monkeypatch.setattr(results.Results, "write_report", lambda *_: None)
+    monkeypatch.setattr(results.Results, "write_report", lambda *_, **__: None)
 
 
 @pytest.fixture(scope="module")

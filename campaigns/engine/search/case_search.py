@@ -10,7 +10,7 @@ from campaigns.engine.search.fixed_points import measure_points
 from campaigns.engine.search.offset_scan import OffsetScan
 from campaigns.engine.search.outline import outline
 from campaigns.engine.search.probe import Probe
-from campaigns.engine.search.rare import are_rare, climb_ladders
+from campaigns.engine.search.rare import climb_ladders, rare_roles
 from campaigns.engine.search.sampler import Request, Steps
 from campaigns.engine.search.survey import survey
 from campaigns.engine.search.tighten import tighten
@@ -28,6 +28,11 @@ class Search:
         self.case: Case = plan.case
         self._probe = Probe(plan, ledger, effort)
 
+    @property
+    def usual_seconds(self) -> float:
+        """What its batches so far would take on a usual core."""
+        return self._probe.sampler.usual_seconds
+
     def steps(self) -> Steps[None]:
         probe = self._probe
         self._record_curves()
@@ -38,7 +43,7 @@ class Search:
             yield from self._choose_curves()
             if self.case.fixed_sir_db:
                 yield from measure_points(probe, probe.interfered_roles, self.case.fixed_sir_db)
-            elif are_rare(probe):
+            elif rare_roles(probe):
                 yield from climb_ladders(probe)
             else:
                 yield from bracket(probe)

@@ -12,6 +12,7 @@ from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Ledger
 from campaigns.statistics.measures import State, judged_states, noise_states, placement_of
 
 NEGLIGIBLE = 0.05  # of the target: a state known this well is not sampled further
+_COUNTED_EVENTS = 20
 
 
 class Probe:
@@ -60,6 +61,8 @@ class Probe:
         # Allow for showing, with some to spare, that an error-free point meets the criterion.
         bound = ERROR_FREE_BOUND * self.case.burst_bits[stage] / self.batch_bits(stage)
         needed = 1.2 * bound * weight / self.target
+        if self.case.rule.events_per_hour:  # enough to count them, and not only to bound them
+            needed = max(needed, _COUNTED_EVENTS * weight / self.target / self.batch_bits(stage))
         if self.case.fade_strata:  # the common strata must leave room for the deep ones
             needed *= 3
         return max(min(max(usual, math.ceil(needed)), 64 * usual), self.least_batches(role))
@@ -98,12 +101,17 @@ class Probe:
             (
                 each
                 for each in zip(highs - lows, mixture.states, strict=True)
-                if each[1].group in unsettled
+                if each[1].group in unsettled and not self.sampler.ladder(self.specs[each[1].role])
             ),
             key=lambda each: -each[0],
         )
+        climbed = sum(  # the doubt that no plain batch lessens
+            doubt
+            for doubt, state in zip(highs - lows, mixture.states, strict=True)
+            if self.sampler.ladder(self.specs[state.role])
+        )
         for doubt, state in ranked:
-            if doubt < max(NEGLIGIBLE * self.target, ranked[0][0] / 4 * (share > 0)):
+            if doubt < max(NEGLIGIBLE * self.target, ranked[0][0] / 4 * (share > 0), climbed / 2):
                 break
             own_db = self._worth_sampling_db(state, sir_db)
             batches = self.sampler.batches(self.specs[state.role], own_db)

@@ -8,43 +8,52 @@ from campaigns.definition.schema import SIR_LIMIT_DB
 from campaigns.engine.search.probe import Probe
 from campaigns.engine.search.sampler import Request, Steps
 from campaigns.engine.search.survey import HARMLESS_DB
+from campaigns.engine.search.tighten import tighten
 from campaigns.statistics.ladders import LEAST_RUNS
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB
 from campaigns.statistics.measures import placement_of
 
-_COUNTABLE_EVENTS = 0.5  # in a batch
+_COUNTABLE_EVENTS, _START_EVENTS = 0.05, 0.25  # in a batch
 _BELOW_TARGET = 8  # times, for each of the curves that are summed: where a run ends
-_LOOK_BATCHES = 2
+_LOOK_BATCHES, _START_BATCHES = 2, 8
 _CLOSE_DB = 2.0  # a curve that ends this far below the threshold needs no more runs
 
 
-def are_rare(probe: Probe) -> bool:
-    counts_events = probe.case.rule.events_per_hour is not None
-    return counts_events and probe.target * probe.batch_bits("events") < _COUNTABLE_EVENTS
+def rare_roles(probe: Probe) -> list[str]:
+    """The curves whose share of the criterion is too small to count."""
+    if probe.case.rule.events_per_hour is None:
+        return []
+    events = probe.target * probe.batch_bits("events")
+    return [role for role in probe.specs if events < _COUNTABLE_EVENTS * probe.weight(role)]
 
 
 def climb_ladders(probe: Probe) -> Steps[None]:
     """One run for each curve shows which of them matter. Those get more."""
-    roles = [role for role in probe.specs if probe.weight(role)]
-    starts_db = {}
-    for role in roles:
-        quiet = placement_of(role) == "noise"
-        starts_db[role] = NO_INTERFERENCE_DB if quiet else (yield from _start_db(probe, role))
+    roles, starts_db = rare_roles(probe), {}
+    for role in probe.interfered_roles:
+        if probe.weight(role):
+            starts_db[role] = yield from _start_db(probe, role)
 
     def request(role: str, runs: int) -> Request:
         least = probe.target / probe.weight(role) / (_BELOW_TARGET * max(len(roles), 2))
         ladder = Ladder(lowest_sir_db=_lowest_db(probe, role), least_rate=float(f"{least:.2g}"))
-        return Request(replace(probe.specs[role], ladder=ladder), starts_db[role], runs)
+        return Request(
+            replace(probe.specs[role], ladder=ladder), starts_db.get(role, NO_INTERFERENCE_DB), runs
+        )
+
+    def lacking(runs: int) -> list[Request]:
+        wanted = (request(role, runs) for role in roles if _matters(probe, role))
+        return [each for each in wanted if probe.sampler.batches(each.spec, each.sir_db) < runs]
 
     yield from probe.sampler.sample(request(role, 1) for role in roles)
     runs = LEAST_RUNS
     while True:
-        wanted = [request(role, runs) for role in roles if _matters(probe, role)]
-        if any(probe.sampler.batches(spec, db) < runs for spec, db, _ in wanted):
-            yield from probe.sampler.sample(wanted)
-        elif runs >= probe.effort.runs or _is_narrow(probe):
-            return
-        else:
+        while requests := lacking(runs):
+            yield from probe.sampler.sample(requests)
+        yield from tighten(probe)  # the other curves, which may move the threshold
+        if not lacking(runs):
+            if runs >= probe.effort.runs or _is_narrow(probe):
+                return
             runs *= 2
 
 
@@ -57,7 +66,7 @@ def _lowest_db(probe: Probe, role: str) -> float:
 
 
 def _start_db(probe: Probe, role: str) -> Steps[float]:
-    """The highest SIR at which a few plain batches show an event, or else the lowest."""
+    """About the highest SIR at which plain batches often show an event, or else the lowest."""
     spec, lowest_db = probe.specs[role], _lowest_db(probe, role)
 
     def fails(sir_db: float) -> Steps[bool]:
@@ -76,6 +85,13 @@ def _start_db(probe: Probe, role: str) -> Steps[float]:
     while (middle_db := probe.effort.between(failing_db, passing_db)) is not None:
         failed = yield from fails(middle_db)
         failing_db, passing_db = (middle_db, passing_db) if failed else (failing_db, middle_db)
+    stride_db = probe.effort.step_db
+    while failing_db > lowest_db:
+        yield from probe.sampler.sample([Request(spec, failing_db, _START_BATCHES)])
+        rate = probe.sampler.point(spec, failing_db).estimate.value
+        if rate * probe.batch_bits("events") >= _START_EVENTS:
+            break
+        failing_db, stride_db = max(failing_db - stride_db, lowest_db), 2 * stride_db
     return failing_db
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from campaigns.definition.curve_spec import CurveSpec
 from campaigns.definition.planning import Plan
+from campaigns.engine.expected import BATCHES_PER_RUN, usual_cpu_seconds
 from campaigns.statistics.counts import VERDICT_TAIL
 from campaigns.statistics.curves import Curve, Point
 from campaigns.statistics.ladders import end_db, with_ladder
@@ -32,6 +33,7 @@ class Sampler:
 
     def __init__(self, ledger: Ledger, plan: Plan) -> None:
         self.ledger, self._plan = ledger, plan
+        self.usual_seconds = 0.0
         self._stage = plan.case.rule.stage
         self._asked: dict[str, dict[float, int]] = {}
         self._curves: dict[str, Curve] = {}
@@ -41,6 +43,8 @@ class Sampler:
         requests = [r for r in requests if r.batches > self.batches(r.spec, r.sir_db)]
         yield requests
         for spec, sir_db, batches in sorted(requests, key=lambda request: request.batches):
+            more = (batches - self.batches(spec, sir_db)) * (BATCHES_PER_RUN if spec.ladder else 1)
+            self.usual_seconds += more * usual_cpu_seconds(spec)
             self._asked.setdefault(spec.key, {})[sir_db] = batches
             if spec.ladder:
                 self._ladders[plain_key := replace(spec, ladder=None).key] = (

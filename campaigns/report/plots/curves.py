@@ -13,24 +13,28 @@ from matplotlib.ticker import LogLocator
 
 import protection
 from campaigns.definition.scenarios import Scenario
+from campaigns.report.plots.live import mark_curve, mark_legend
 from campaigns.report.plots.style import (
     COLOURS,
     Plot,
+    by_colours,
     draw_estimates,
     error_rate_axis,
     figure,
     legend_below,
+    line_style,
     plain_log_ticks,
     slug,
     wrapped,
 )
 from campaigns.report.wording import case_labels, scenario_labels, setup_title
 from campaigns.results.answers import Answer
+from campaigns.results.path_choices import path_label
 from campaigns.statistics.case import Case
+from campaigns.statistics.counts import per_hour
 
 _LINES: dict[str, Any] = {"worst": "-", "mean": "--", "hopping": "-."}
 _MAX_PANELS = 2
-_MAX_TRACES = 14
 _SPLIT_BY = (
     "channel",
     "waveform",
@@ -46,7 +50,7 @@ _QUANTITIES = {
     "output": "Bit error probability",
     "access-units": "Share of access units lost",
     "seconds": "Share of errored seconds",
-    "events": "Error events per time slot",
+    "events": "Error events in a time slot",
     "lock": "Losses of lock per time slot",
     "acquisition": "Share of cold starts that fail",
 }
@@ -55,8 +59,7 @@ _QUANTITIES = {
 class _Trace(NamedTuple):
     answer: Answer
     label: str
-    colour: str
-    line: Any
+    style: dict[str, Any]
     sirs_db: np.ndarray
     estimates: np.ndarray  # [point, (value, low, high)]
 
@@ -92,16 +95,17 @@ def plot_curves(
     """Against SIR, and against distance in the first two scenarios."""
     plots: list[Plot] = []
     for group in grouped(answers):
-        traces, case = _traces(group), group[0].case
-        for first in range(0, len(traces), _MAX_TRACES):
-            stem = f"{len(plots) // 2 + 1:02d}-{slug(f'{case.victim} {case.interferer}')}"
-            plots += [
-                described(group, folder / f"{stem}-{axis}.png") for axis in ("sir", "distance")
+        case = group[0].case
+        for some in by_colours(_distinct(_traces(group))):
+            traces = [
+                t._replace(style=line_style(n, len(some), _LINES[t.answer.case.measure]))
+                for n, t in enumerate(some)
             ]
-            _against_sir(traces[first : first + _MAX_TRACES], plots[-2])
-            _against_distance(
-                traces[first : first + _MAX_TRACES], scenarios[:_MAX_PANELS], plots[-1]
-            )
+            stem = f"{len(plots) // 2 + 1:02d}-{slug(f'{case.victim} {case.interferer}')}"
+            sir, far = (described(group, folder / f"{stem}-{x}.png") for x in ("sir", "distance"))
+            draw_far = functools.partial(_against_distance, traces, scenarios[:_MAX_PANELS], far)
+            plots.append(sir._replace(draw=functools.partial(_against_sir, traces, sir), live=True))
+            plots.append(far._replace(draw=draw_far, live=True))
     return plots
 
 
@@ -111,14 +115,18 @@ def plot_overlays(pairs: Sequence[tuple[Answer, Answer]], folder: Path) -> None:
     number = 0
     for group in grouped([first for first, _ in pairs]):
         labels = case_labels([answer.case for answer in group], always=("snr_db", "measure"))
-        for start in range(0, len(group), len(COLOURS)):
-            traces = [
-                trace._replace(label=f"{side}: {label}", colour=colour, line=line)
-                for first, label, colour in zip(
-                    group[start:], labels[start:], COLOURS, strict=False
+        for start in range(0, len(group), len(COLOURS) // 2):
+            sides = [
+                (f"{side}: {label}", line, trace)
+                for first, label in zip(
+                    group[start:][: len(COLOURS) // 2], labels[start:], strict=False
                 )
                 for side, answer, line in (("A", first, "-"), ("B", others[id(first)], "--"))
                 for trace in _traces([answer])
+            ]
+            traces = [
+                trace._replace(label=label, style=line_style(n, len(sides), line))
+                for n, (label, line, trace) in enumerate(sides)
             ]
             if traces:
                 number += 1
@@ -132,34 +140,44 @@ def plot_overlays(pairs: Sequence[tuple[Answer, Answer]], folder: Path) -> None:
 
 def _traces(answers: Sequence[Answer]) -> list[_Trace]:
     labels = case_labels([answer.case for answer in answers], always=("snr_db", "measure"))
-    swept = len({a.case.offset_khz for a in answers if a.case.offset_choice == "given"}) > 1
-    alike = ("measure",) if swept else ("measure", "given_offset_khz")  # told apart by the line
-    families = case_labels([answer.case for answer in answers], never=alike)
-    colours = {name: COLOURS[n % len(COLOURS)] for n, name in enumerate(dict.fromkeys(families))}
     traces = []
-    for answer, label, family in zip(answers, labels, families, strict=True):
-        sirs_db = answer.mixture.leading_sirs_db(answer.case.lowest_sir_db)
-        if sirs_db:
-            estimates = np.array([answer.mixture.at(sir_db) for sir_db in sirs_db])
+    for answer, label in zip(answers, labels, strict=True):
+        if sirs_db := answer.mixture.leading_sirs_db(answer.case.lowest_sir_db):
             traces.append(
-                _Trace(
-                    answer,
-                    label,
-                    colours[family],
-                    _LINES[answer.case.measure],
-                    np.array(sirs_db),
-                    estimates,
-                )
+                _Trace(answer, label, {}, np.array(sirs_db), answer.mixture.along(sirs_db).T)
             )
     return traces
 
 
-def _draw(axes: Axes, traces: Sequence[_Trace], place: Callable[[Case, float], float]) -> None:
+def _distinct(traces: Sequence[_Trace]) -> list[_Trace]:
+    """Curves that coincide become one, which bears what differs in their labels."""
+    found: dict[tuple, list[_Trace]] = {}
+    for trace in traces:
+        case = trace.answer.case
+        levels = case.snr_db, case.noise_dbm, case.freq_mhz, case.rule.bep
+        key = *levels, trace.sirs_db.tobytes(), trace.estimates[:, 0].astype("f4").tobytes()
+        found.setdefault(key, []).append(trace)
+    merged = []
+    for first, *others in found.values():
+        own = first.label.split(", ")
+        more = [", ".join(p for p in t.label.split(", ") if p not in own) for t in others]
+        also = f"; also {' and '.join(more)}" if len(more) < 3 else f"; {len(more)} more alike"
+        merged.append(first._replace(label=first.label + also * bool(more)))
+    return merged
+
+
+def _draw(
+    axes: Axes, traces: Sequence[_Trace], place: Callable[[Case, float], float], unit: str
+) -> None:
     spans = []
-    for answer, _, colour, line, sirs_db, estimates in traces:
+    for number, (answer, label, style, sirs_db, estimates) in enumerate(traces):
         case = answer.case
         x = np.array([place(case, sir_db) for sir_db in sirs_db])
-        draw_estimates(axes, x, estimates, colour, line)
+        tips = [
+            (at, value or high, f"{label}, at {at:.3g} {unit}: {_rate(case, value, low, high)}")
+            for at, (value, low, high) in zip(x, estimates.tolist(), strict=True)
+        ]
+        mark_curve(axes, number, draw_estimates(axes, x, estimates, style), tips)
         centre_db = answer.threshold.sir_db if answer.threshold.status == "found" else math.nan
         # The search looks at many error-free SIRs above the curve. One of them is enough to show.
         last_db = sirs_db[estimates[:, 0] > case.rule.bep / 100].max(initial=-math.inf)
@@ -173,12 +191,21 @@ def _draw(axes: Axes, traces: Sequence[_Trace], place: Callable[[Case, float], f
             xytext=(0, 2), textcoords="offset points", color="#555555", fontsize=8,
         )  # fmt: skip
     error_rate_axis(axes, min(trace.answer.case.rule.bep for trace in traces) / 100)
-    if spans and min(spans) < max(spans):
+    if spans:
         scale = axes.xaxis.get_transform()
         ends = scale.transform([min(spans), max(spans)])
-        axes.set_xlim(
-            *scale.inverted().transform(ends + (np.ptp(ends) or 10) * np.array([-0.04, 0.04]))
-        )
+        margins = max(np.ptp(ends), 1) * np.array([-0.04, 0.04])
+        axes.set_xlim(*scale.inverted().transform(ends + margins))
+
+
+def _rate(case: Case, value: float, low: float, high: float) -> str:
+    scale, unit = (
+        (per_hour(1, case.slot_seconds), " an hour") if case.rule.stage == "events" else (1, "")
+    )
+    if not value:
+        return f"below {scale * high:.2g}{unit}" if high < 1 else "no error yet"
+    ends = f" ({scale * low:.2g} to {scale * high:.2g})" * (high < 1)
+    return f"{scale * value:.2g}{unit}{ends}"
 
 
 def _finish(axes: Sequence[Axes], traces: Sequence[_Trace], title: str) -> None:
@@ -186,16 +213,16 @@ def _finish(axes: Sequence[Axes], traces: Sequence[_Trace], title: str) -> None:
     axes[0].set_ylabel(
         _QUANTITIES[stages.pop()] if len(stages) == 1 else "Error rate at each criterion's stage"
     )
-    handles = [Line2D([], [], color=t.colour, linestyle=t.line) for t in traces]
+    handles = [Line2D([], [], **trace.style) for trace in traces]
     drawn = axes[0].figure
-    legend_below(drawn, handles, [trace.label for trace in traces])
+    mark_legend(legend_below(drawn, handles, [trace.label for trace in traces]), len(traces))
     drawn.suptitle(wrapped(title), fontsize=10)
 
 
 def _against_sir(traces: Sequence[_Trace], plot: Plot) -> None:
     with figure(plot.path, size=(8, 4.6 + 0.07 * len(traces))) as drawn:
         axes = drawn.subplots()
-        _draw(axes, traces, lambda _, sir_db: sir_db)
+        _draw(axes, traces, lambda _, sir_db: sir_db, "dB")
         axes.set_xlabel("SIR (dB): wanted power over the total power of one transmitter")
         _finish([axes], traces, plot.title)
 
@@ -213,7 +240,7 @@ def _against_distance(traces: Sequence[_Trace], scenarios: Sequence[Scenario], p
             panels, scenarios, scenario_labels(scenarios), strict=True
         ):
             axes.set_xscale("log")
-            _draw(axes, traces, functools.partial(_distance_km, scenario))
+            _draw(axes, traces, functools.partial(_distance_km, scenario), "km")
             horizon_km = protection.distance(
                 sir_db=0, **scenario.budget(traces[0].answer.case)
             ).horizon_km
@@ -227,5 +254,5 @@ def _against_distance(traces: Sequence[_Trace], scenarios: Sequence[Scenario], p
                     LogLocator(subs=(1, 2, 5) if right / left > 5 else range(1, 10))
                 )
             plain_log_ticks(axes.xaxis)
-            axes.set(xlabel="Distance (km)", title=f"{label} ({scenario.model})")
+            axes.set(xlabel="Distance (km)", title=f"{label} ({path_label(scenario)})")
         _finish(panels, traces, plot.title)

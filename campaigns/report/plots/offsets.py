@@ -1,13 +1,20 @@
 """Protection ratio against frequency offset."""
 
-import itertools
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from campaigns.report.plots.curves import described, grouped
-from campaigns.report.plots.style import COLOURS, Plot, figure, legend_below, slug, wrapped
+from campaigns.report.plots.style import (
+    Plot,
+    by_colours,
+    figure,
+    legend_below,
+    line_style,
+    slug,
+    wrapped,
+)
 from campaigns.report.wording import case_labels
 from campaigns.results.answers import Answer
 
@@ -16,22 +23,23 @@ def plot_offsets(answers: Sequence[Answer], folder: Path) -> list[Plot]:
     """One figure for each group that has at least two given offsets."""
     plots: list[Plot] = []
     for group in grouped([a for a in answers if a.case.offset_choice == "given"]):
-        if len({answer.case.offset_khz for answer in group}) > 1:
-            case = group[0].case
-            name = slug(f"{case.victim} {case.interferer}")
+        lines: dict[str, list[Answer]] = {}
+        cases = [answer.case for answer in group]
+        labels = case_labels(cases, always=("snr_db",), never=("given_offset_khz",))
+        for label, answer in zip(labels, group, strict=True):
+            lines.setdefault(label, []).append(answer)
+        name = slug(f"{cases[0].victim} {cases[0].interferer}")
+        for part in by_colours(list(lines.items())) * (len({c.offset_khz for c in cases}) > 1):
             plots.append(described(group, folder / f"offsets-{len(plots) + 1:02d}-{name}.png"))
-            _draw(group, plots[-1])
+            _draw(dict(part), plots[-1])
     return plots
 
 
-def _draw(answers: Sequence[Answer], plot: Plot) -> None:
-    lines: dict[str, list[Answer]] = {}
-    labels = case_labels([a.case for a in answers], always=("snr_db",), never=("given_offset_khz",))
-    for label, answer in zip(labels, answers, strict=True):
-        lines.setdefault(label, []).append(answer)
+def _draw(lines: dict[str, list[Answer]], plot: Plot) -> None:
     with figure(plot.path) as drawn:
         axes, handles = drawn.subplots(), []
-        for line, colour in zip(lines.values(), itertools.cycle(COLOURS)):
+        for n, line in enumerate(lines.values()):
+            colour = (style := line_style(n, len(lines)))["color"]
             offsets, sirs, lows, highs, bound = np.array(
                 sorted(
                     (a.case.offset_khz, *a.threshold[1:], a.threshold.status == "none-needed")
@@ -39,7 +47,7 @@ def _draw(answers: Sequence[Answer], plot: Plot) -> None:
                 )
             ).T
             found = np.where(bound, np.nan, sirs)
-            handles += axes.plot(offsets, found, "o-", color=colour, markersize=3, linewidth=1.2)
+            handles += axes.plot(offsets, found, **style)
             bounded = np.isfinite(lows) & np.isfinite(highs)
             axes.vlines(
                 offsets[bounded], lows[bounded], highs[bounded], color=colour, linewidth=0.8

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from matplotlib.ticker import LogLocator
 
+from campaigns.report.names import plain_name
 from campaigns.report.plots.style import COLOURS, Plot, figure, plain_log_ticks, slug
 from campaigns.report.wording import kilometres, setup_title
 from campaigns.results.sensitivity import Sensitivity
@@ -14,7 +15,10 @@ def plot_sensitivities(found: Sequence[Sensitivity], folder: Path) -> list[Plot]
     plots = []
     for number, each in enumerate(found, start=1):
         case = each.answer.case
-        title = f"{setup_title([case])}\nC/N {case.snr_db:g} dB, {case.measure}, "
+        title = (
+            f"{setup_title([case])}\nC/N {case.snr_db:g} dB, "
+            f"{plain_name('measure', case.measure)}, "
+        )
         title += f"{each.scenario.name}: {kilometres(each.distance_km)} km"
         plots.append(
             Plot(folder / f"sensitivity-{number:02d}-{slug(case.victim)}.png", title, case.victim)
@@ -27,7 +31,7 @@ def _draw(each: Sensitivity, plot: Plot) -> None:
     known_km = [km for factor in each.factors for km in factor.distances_km.values() if km] + [
         each.distance_km
     ]
-    left_km, right_km = min(known_km) / 3, max(known_km) * 3.5
+    left_km, right_km = min(known_km) / 8, max(known_km) * 10
     with figure(plot.path, size=(8, 1.5 + 0.42 * len(each.factors))) as drawn:
         axes = drawn.subplots()
         for row, factor in enumerate(each.factors):
@@ -41,7 +45,8 @@ def _draw(each: Sensitivity, plot: Plot) -> None:
                 (ordered[-1], places[-1], 1),
             ):
                 axes.annotate(
-                    f"{label}: {kilometres(km) if km else 'none needed'}",
+                    f"{plain_name(factor.name.lower(), label)}: "
+                    f"{kilometres(km) if km else 'none needed'}",
                     (place, row),
                     (7 * side, 0),
                     textcoords="offset points",

@@ -1,13 +1,14 @@
 """The interferer's spectrum over the victim's band."""
 
-import itertools
+import functools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from campaigns.report.plots.style import COLOURS, Plot, figure, slug
+from campaigns.report.names import plain_name
+from campaigns.report.plots.style import Plot, figure, line_style, slug
 from campaigns.statistics.case import Case
 from interferers import Mask
 
@@ -24,10 +25,12 @@ def plot_spectra(cases: Sequence[Case], campaign: Mapping[str, Any], folder: Pat
     plots = []
     for number, ((victim, interferer), offsets) in enumerate(groups.items(), start=1):
         name = f"spectrum-{number:02d}-{slug(f'{victim} {interferer}')}.png"
-        plots.append(
-            Plot(folder / name, f"{interferer} over the band of {victim}", victim, interferer)
+        title = (
+            f"{plain_name('interferer', interferer)} over the band of "
+            f"{plain_name('victim', victim)}"
         )
-        _draw(plots[-1], offsets, campaign)
+        plot = Plot(folder / name, title, victim, interferer)
+        plots.append(plot._replace(draw=functools.partial(_draw, plot, offsets, campaign)))
     return plots
 
 
@@ -43,13 +46,15 @@ def _draw(
             [axes.axvspan(-half_khz, half_khz, color="#00000012", linewidth=0)],
             ["the victim's carriers"],
         )
-        for ((mask, waveform), khz), colour in zip(offsets.items(), itertools.cycle(COLOURS)):
+        for n, ((mask, waveform), khz) in enumerate(offsets.items()):
             recorded = campaign["waveforms"][plot.interferer][waveform]
             shape = Mask(
                 **(recorded["spectrum"] if recorded else campaign["masks"][plot.interferer][mask])
             )
             levels_db = shape.level_dbsd(1e3 * (grid_khz - (khz or 0)))
-            handles += axes.plot(grid_khz, levels_db, color=colour, linewidth=1.2)  # type: ignore[arg-type]
+            style = line_style(n, len(offsets))
+            style["marker"] = ""
+            handles += axes.plot(grid_khz, levels_db, **style)  # type: ignore[arg-type]
             place = "one hop" if khz is None else f"at {khz:+g} kHz"
             labels.append(
                 f"{waveform} without its floor, {place}" if recorded else f"mask {mask}, {place}"

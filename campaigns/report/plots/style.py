@@ -1,11 +1,12 @@
 """The look that all plots share, and how they are saved."""
 
 import contextlib
+import io
 import re
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import matplotlib
 import numpy as np
@@ -14,10 +15,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
+from campaigns.report.plots.live import with_tips
 from campaigns.storage.safe_writing import replacing
 
 # Okabe and Ito's palette, safe for colour-blind readers, without its faint yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "osD^PXh"
 _STYLE: Any = {
     "text.parse_math": False,  # users' names stay text
     "axes.formatter.use_mathtext": False,
@@ -29,8 +32,10 @@ _STYLE: Any = {
     "font.size": 9,
     "grid.color": "#e4e4e4",
     "legend.frameon": False,
+    "svg.fonttype": "none",
     "svg.hashsalt": "coexsim",
 }
+Line = TypeVar("Line")
 
 
 class Plot(NamedTuple):
@@ -39,6 +44,8 @@ class Plot(NamedTuple):
     victim: str = ""
     interferer: str = ""
     receiver: str = ""
+    draw: Callable[[], None] | None = None  # if that is still to be done
+    live: bool = False  # its curves can be hovered and switched off
 
 
 @contextlib.contextmanager
@@ -52,7 +59,8 @@ def figure(path: Path, *, size: tuple[float, float] = (8, 4.8)) -> Iterator[Figu
             drawn.savefig(draft, format="png", dpi=130)
         drawn.set_layout_engine("none")  # it is laid out already
         with replacing(path.with_suffix(".svg")) as draft:
-            drawn.savefig(draft, format="svg", metadata={"Date": None})
+            drawn.savefig(svg := io.StringIO(), format="svg", metadata={"Date": None})
+            draft.write_text(with_tips(svg.getvalue(), drawn), "utf-8")
 
 
 def plain_log_ticks(axis: "matplotlib.axis.Axis", *, exponents: bool = False) -> None:
@@ -67,20 +75,40 @@ def plain_log_ticks(axis: "matplotlib.axis.Axis", *, exponents: bool = False) ->
     axis.set_minor_locator(NullLocator())  # they are slow to draw, and say little
 
 
+def line_style(number: int, count: int, line: Any = "-") -> dict[str, Any]:
+    """Each is thinner than the one before, with its own open marker, so that none is hidden."""
+    behind = (count - 1 - number) / max(count - 1, 1) * min(count / 4, 1)
+    return {
+        "color": COLOURS[number % len(COLOURS)],
+        "linestyle": line,
+        "linewidth": 1.0 + 1.5 * behind,
+        "marker": MARKERS[number % len(MARKERS)],
+        "markersize": 3.5 + 3 * behind,
+        "markerfacecolor": "none",
+        "markeredgewidth": 0.8,
+    }
+
+
+def by_colours(lines: Sequence[Line]) -> list[Sequence[Line]]:
+    """Even parts, none with more lines than there are colours."""
+    parts = -(-len(lines) // len(COLOURS))
+    return [lines[n * len(lines) // parts : (n + 1) * len(lines) // parts] for n in range(parts)]
+
+
 def draw_estimates(
-    axes: Axes, x: np.ndarray, estimates: np.ndarray, colour: str, line: Any = "-"
-) -> Line2D:
+    axes: Axes, x: np.ndarray, estimates: np.ndarray, style: dict[str, Any]
+) -> list[Any]:
     """Points [(value, low, high)] with bars, or as open triangles where no error was seen."""
     value, low, high = estimates.T
-    seen = value > 0
+    seen, colour = value > 0, style["color"]
     # A point with too few batches has no upper limit worth drawing.
-    bars = np.maximum([value - low, np.where(high < 1, high - value, 0)], 0)[:, seen]
-    axes.errorbar(
-        x[seen], value[seen], bars, color=colour, ls=line, lw=1.2, elinewidth=0.6, marker="o", ms=3
-    )
+    ends = np.c_[np.maximum(low, 1e-30), np.where(high < 1, high, value), np.nan * x][seen]
     bounded = ~seen & (high < 1)
-    axes.plot(x[bounded], high[bounded], "v", color=colour, markerfacecolor="none", markersize=5)
-    return Line2D([], [], color=colour, linestyle=line)
+    return [
+        *axes.plot(x[seen], value[seen], **style),
+        *axes.plot(np.repeat(x[seen], 3), ends.ravel(), color=colour, linewidth=0.6),
+        *axes.plot(x[bounded], high[bounded], "v", color=colour, mfc="none", markersize=5),
+    ]
 
 
 def error_rate_axis(axes: Axes, lowest: float) -> None:
@@ -93,11 +121,13 @@ def legend_below(
     drawn: Any,
     handles: Sequence[Line2D],
     labels: Sequence[str],
-    triangle: str = "no errors: upper bound",
-) -> None:
+    triangle: str | None = "no errors: upper bound",
+) -> Any:
     marker = Line2D([], [], color="#555555", marker="v", markerfacecolor="none", linestyle="")
     columns = 3 if max(map(len, labels)) < 36 else 2 if max(map(len, labels)) < 60 else 1
-    drawn.legend([*handles, marker], [*labels, triangle], loc="outside lower center", ncols=columns)
+    if triangle:
+        handles, labels = [*handles, marker], [*labels, triangle]
+    return drawn.legend(handles, labels, loc="outside lower center", ncols=columns)
 
 
 def wrapped(title: str) -> str:

@@ -1,0 +1,67 @@
+"""Plain words for the built-in names. A user's own names stay as they are."""
+
+_VICTIMS = {
+    "dab": "DAB",
+    "dabplus": "DAB+",
+    "dvbt2-v21": "DVB-T2 (V21)",
+    "dvbt2-v22": "DVB-T2 (V22)",
+}
+_INTERFERERS = {
+    "hq2": "Have Quick II",
+    "hq2-training": "Have Quick II (training)",
+    "saturn": "Saturn",
+    "saturn-training": "Saturn (training)",
+    **{f"marlin-{khz}": f"Marlin ({khz} kHz)" for khz in (25, 100, 300, 500)},
+    "dab": "another DAB transmitter",
+    "dvbt2": "a DVB-T2 transmitter",
+}
+_RECEIVERS = {
+    "blind": "unprotected",
+    "clipped": "basic",
+    "aware": "interference-aware",
+    "genie": "ideal",
+    "sdr": "software",
+    "robust": "best-effort",
+    "planning": "planning",
+    "study": "FOI study's",
+}
+_MEASURES = {"worst": "parked", "mean": "time average", "hopping": "in real time"}
+_OUTCOMES = {
+    "distance": "enough from here",
+    "los-limited": "to the horizon",
+    "none-needed": "no distance needed",
+    "never-met": "fails on noise alone",
+    "unresolved": "not resolved",
+    "beyond-range": "beyond the model's range",
+}
+_CRITERIA = {
+    "5e-5": "good audio",
+    "1e-2": "audio that just holds",
+    "qef": "nearly error-free pictures",
+    "esr5": "one disturbed second in 20",
+    "acquire": "finding the station",
+    "events-1": "one dropout an hour",
+    "events-10": "10 dropouts an hour",
+    "events-100": "100 dropouts an hour",
+}
+_KINDS = {
+    "victim": _VICTIMS,
+    "interferer": _INTERFERERS,
+    "receiver": _RECEIVERS,
+    "measure": _MEASURES,
+    "outcome": _OUTCOMES,
+}
+
+
+def plain_name(kind: str, name: str) -> str:
+    """
+    >>> plain_name("victim", "dvbt2-v21"), plain_name("victim", "mine")
+    ('DVB-T2 (V21)', 'mine')
+    """
+    return _KINDS.get(kind, {}).get(name, name)
+
+
+def criterion_words(name: str, victim: str) -> str:
+    if name in ("5e-5", "1e-2") and victim != "dab":
+        return f"a bit error rate of {name}"
+    return f"{_CRITERIA[name]} (criterion {name})" if name in _CRITERIA else f"criterion {name}"

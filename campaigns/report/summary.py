@@ -1,0 +1,158 @@
+"""The findings in plain words, for the report's first page and for the terminal."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from campaigns.report.names import criterion_words, plain_name
+from campaigns.report.wording import kilometres, row_notes
+from campaigns.results.findings import Finding, by_path_model, by_receiver
+from campaigns.results.path_choices import path_label
+from campaigns.results.rows import distance_row
+from propagation.registry import MODELS
+
+_OTHER_SCENARIOS = 3
+
+
+class Spread(NamedTuple):
+    name: str
+    distances_km: list[float]
+    text: str
+
+
+def title(found: Finding) -> str:
+    victim, interferer = (plain_name(k, found.row[k]) for k in ("victim", "interferer"))
+    return f"{victim} under {interferer}"
+
+
+def _is_least(found: Finding) -> bool:
+    capped = found.row["outcome"] == "los-limited"
+    return bool(found.unknown) or (found.understated and not capped)
+
+
+def figure(found: Finding) -> str:
+    if found.row["outcome"] == "never-met":
+        return "no reception"
+    if found.plan_km is None or (found.unknown and not found.plan_km):
+        return "not known"
+    return f"{'over ' * _is_least(found)}{kilometres(found.plan_km) or 0} km"
+
+
+def sentence(found: Finding) -> str:
+    row = found.row
+    victim, interferer = (plain_name(key, row[key]) for key in ("victim", "interferer"))
+    if row["outcome"] == "never-met":
+        return f"{victim} is too weak here to be received, even without {interferer}."
+    radio = f"{interferer} at {row['power_w']:g} W, {row['tx_height_m']:g} m up,"
+    if figure(found) == "not known":
+        return f"These results do not show how far {radio} must stay from {victim} receivers."
+    if _is_least(found):
+        return (
+            f"{radio} must stay {figure(found)} from {victim} receivers; how much more is "
+            "not known."
+        )
+    if row["outcome"] == "los-limited":
+        return f"Keep {radio} below the horizon of {victim} receivers: {figure(found)} away."
+    if row["outcome"] == "none-needed":
+        return (
+            f"{radio} does not disturb {victim} from {figure(found)} outwards; nearer was "
+            "not tested."
+        )
+    return f"Keep {radio} at least {figure(found)} from {victim} receivers."
+
+
+def choice(found: Finding) -> str:
+    """How the figure was chosen."""
+    row, count = found.row, len(found.counted)
+    if found.plan_km is None:
+        return ""
+    end = "measured range" if found.answer.measured else "95 % interval"
+    flat = bool(MODELS[row["model"]].terrain_loss_db) and not found.scenario.profile
+    among = f"the most demanding of {count} cases" if count > 1 else "the only case"
+    text = f"It is {among}: the {plain_name('receiver', row['receiver'])} receiver, with a signal "
+    text += (
+        f"{row['snr_db']:g} dB above its noise, for "
+        f"{criterion_words(row['criterion'], row['victim'])}"
+    )
+    text += f". The path is by {path_label(found.scenario)}{', without hills' * flat}. "
+    bounded = row["distance_high_km"] is not None
+    return text + (f"The figure is the upper end of the {end}, rounded up." if bounded else "")
+
+
+def cautions(found: Finding, said: Sequence[str] = ()) -> list[str]:
+    """Less those that are `said` already."""
+    texts = []
+    if found.unknown and len(found.counted) > 1:
+        texts.append(f"for {found.unknown} of the cases no distance is known to be enough")
+    if found.never_met and found.row["outcome"] != "never-met":
+        texts.append(f"{found.never_met} case(s) fail on noise alone, and are left out")
+    parked_km = [distance_row(a, found.scenario)["distance_km"] or 0 for a in found.parked]
+    if max(parked_km, default=0) > (found.plan_km or 0):
+        texts.append(
+            "this is for real hopping; with longer stays it needs up to "
+            f"{kilometres(max(parked_km))} km"
+        )
+    if not found.answer.measured and not any("lock" in a.case.burst_bits for a in found.counted):
+        texts.append(
+            "no receiver here can lose lock; a real one may need several times the distance"
+        )
+    return [text for text in texts + row_notes(found.row) if text not in said]
+
+
+def spreads(found: Finding, names: Sequence[str] | None = None) -> list[Spread]:
+    row, found_spreads = found.row, []
+    ends = [km for km in (row["distance_low_km"], row["distance_high_km"]) if km]
+    if row["distance_km"] and ends:
+        name = "Measured range" if found.answer.measured else "Chance (95 %)"
+        low, high = (kilometres(row[f"distance_{end}_km"]) or 0 for end in ("low", "high"))
+        found_spreads.append(Spread(name, [row["distance_km"], *ends], f"{low} to {high} km"))
+    receivers = [(plain_name("receiver", name), km) for name, km in by_receiver(found)]
+    models = [(path_label(scenario), km) for scenario, km in by_path_model(found)]
+    for name, labelled in ("Receivers", receivers), ("Path models", models):
+        known = sorted((km, label) for label, km in labelled if km is not None)
+        parts = [f"{kilometres(km) or 0} km ({label})" for km, label in known]
+        text = f"{parts[0]} to {parts[-1]}" if len(parts) > 1 else "only one was tried"
+        if row["distance_km"] and known:
+            found_spreads.append(Spread(name, [km for km, _ in known], text))
+    return [each for each in found_spreads if names is None or each.name in names]
+
+
+def card(by_scenario: Sequence[Finding], said: Sequence[str]) -> dict[str, Any]:
+    """With places on its bars in per cent of a logarithmic axis."""
+    found, bars = by_scenario[0], spreads(by_scenario[0])
+    every_km = [km for bar in bars for km in (*bar.distances_km, found.plan_km) if km] or [1]
+    left, right = math.log(min(every_km) / 1.25), math.log(max(every_km) * 1.25)
+    left = min(left, right - math.log(10))
+
+    def place(km: float) -> float:
+        return round(100 * (math.log(km) - left) / (right - left), 1) if km else 0.0
+
+    ticks = [m * 10.0**n for n in range(-6, 13) for m in (1, 2, 5)]
+    ticks = [km for km in ticks if 3 < place(km) < 97]
+    return {
+        "title": title(found),
+        "figure": figure(found),
+        "scenario": found.scenario.name,
+        "sentence": sentence(found),
+        "choice": choice(found),
+        "cautions": cautions(found, said),
+        "bars": [(bar.name, sorted(map(place, bar.distances_km)), bar.text) for bar in bars],
+        "mark": place(found.plan_km) if found.plan_km else None,
+        "ticks": [(place(km), kilometres(km)) for km in ticks[:: -(-len(ticks) // 7) or 1]],
+        "others": [
+            (
+                each.scenario.name,
+                figure(each),
+                path_label(each.scenario),
+                cautions(each, [*said, *cautions(found)]),
+            )
+            for each in by_scenario[1 : 1 + _OTHER_SCENARIOS]
+        ],
+        "more": max(len(by_scenario) - 1 - _OTHER_SCENARIOS, 0),
+    }
+
+
+def shared_cautions(found: Sequence[Sequence[Finding]]) -> list[str]:
+    """Those of every victim and interferer, which are said once."""
+    each = [cautions(by_scenario[0]) for by_scenario in found]
+    return [text for first in each[:1] for text in first if all(text in other for other in each)]

@@ -1,0 +1,124 @@
+"""One distance to plan with for each victim, interferer and scenario, and what surrounds it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import protection
+from campaigns.definition.scenarios import Scenario
+from campaigns.results.answers import Answer
+from campaigns.results.cautions import NO_CLIFF
+from campaigns.results.path_choices import with_other_models
+from campaigns.results.rows import Row, distance_row
+from campaigns.results.sensitivity import neighbours
+
+_SAME_BUT_MEASURE = (
+    *("snr_db", "receiver", "mask", "waveform", "injection", "channel", "doppler_hz"),
+    *("echo_guard_pct", "criterion", "nets", "duty_cycle", "freq_mhz", "reception"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """`row` is that of the case that needs most. With `unknown` cases, more may be needed."""
+
+    answer: Answer
+    scenario: Scenario
+    row: Row
+    plan_km: float | None  # the upper end of its interval, rounded up
+    counted: list[Answer]  # the cases that it was chosen among
+    parked: list[Answer]  # left out, since they stand in for hops that were also simulated in time
+    unknown: int  # cases for which no distance is known to suffice
+    understated: bool  # by an extrapolated criterion
+    never_met: int  # cases that fail without the interferer
+
+
+def findings(answers: Sequence[Answer], scenarios: Sequence[Scenario]) -> list[list[Finding]]:
+    """For each victim and interferer, one for each name among the scenarios."""
+    pairs: dict[tuple[str, str], list[Answer]] = {}
+    for answer in answers:
+        pairs.setdefault((answer.case.victim, answer.case.interferer), []).append(answer)
+    names = list(dict.fromkeys(scenario.name for scenario in scenarios))
+    return [
+        [_finding(group, [s for s in scenarios if s.name == name]) for name in names]
+        for group in pairs.values()
+    ]
+
+
+def _finding(answers: Sequence[Answer], scenarios: Sequence[Scenario]) -> Finding:
+    def labels(answer: Answer) -> tuple:
+        return tuple(getattr(answer.case, name) for name in _SAME_BUT_MEASURE)
+
+    hopping = {labels(answer) for answer in answers if answer.case.odds}
+
+    def stands_in(answer: Answer) -> bool:
+        case = answer.case
+        return not case.odds and case.offset_choice != "given" and labels(answer) in hopping
+
+    counted = [answer for answer in answers if not stands_in(answer)]
+    rows = [(distance_row(a, s), a, s) for a in counted for s in scenarios]
+    served = [each for each in rows if each[0]["outcome"] != "never-met"]
+    row, answer, scenario = max(served or rows, key=lambda each: _rank(each[0]))
+    most_km = longest_km(row)
+    return Finding(
+        answer=answer,
+        scenario=scenario,
+        row=row,
+        plan_km=None if most_km is None else rounded_up(most_km),
+        counted=counted,
+        parked=[answer for answer in answers if stands_in(answer)],
+        unknown=len({id(a) for each, a, _ in served if upper_km(each) is None}),
+        understated=NO_CLIFF in row["warnings"],
+        never_met=len({id(a) for each, a, _ in rows if each["outcome"] == "never-met"}),
+    )
+
+
+def upper_km(row: Row) -> float | None:
+    """The distance that is known to suffice. A measured ratio may come without a range."""
+    if row["source"] == "measured" and row["required_sir_high_db"] is None:
+        return row["distance_km"] if row["outcome"] != "none-needed" else None
+    return row["distance_high_km"]
+
+
+def longest_km(row: Row) -> float | None:
+    known = (upper_km(row), row["distance_km"] or None, row["distance_low_km"] or None)
+    return next((km for km in known if km is not None), None)
+
+
+def _rank(row: Row) -> tuple[float, float]:
+    most_km = longest_km(row)
+    return -1 if most_km is None else most_km, row["uncapped_km"] or 0
+
+
+def rounded_up(km: float) -> float:
+    """To two significant digits.
+
+    >>> rounded_up(57.1), rounded_up(419), rounded_up(0.0300001), rounded_up(12)
+    (58.0, 420.0, 0.031, 12.0)
+    """
+    if not km:
+        return 0.0
+    unit = 10.0 ** (math.floor(math.log10(km)) - 1)
+    return float(f"{math.ceil(km / unit - 1e-9) * unit:.2g}")
+
+
+def by_receiver(found: Finding) -> list[tuple[str, float | None]]:
+    """The same case's estimate with each receiver."""
+    alike = neighbours(found.answer, found.counted, "receiver")
+    return [(a.case.receiver, distance_row(a, found.scenario)["distance_km"]) for a in alike]
+
+
+def by_path_model(found: Finding) -> list[tuple[Scenario, float]]:
+    """The same under its own model, and each other one that is valid at its distance."""
+    threshold, distances = found.answer.threshold, []
+    for scenario in with_other_models(found.scenario) if threshold.status == "found" else ():
+        try:
+            each = protection.distance(
+                sir_db=threshold.sir_db, **scenario.budget(found.answer.case)
+            )
+        except ValueError:  # the model cannot take this path
+            continue
+        valid = not [text for text in each.warnings if " ignores " not in text]
+        if each.distance_km and (valid or scenario is found.scenario):
+            distances.append((scenario, each.distance_km))
+    return distances

@@ -1,0 +1,29 @@
+"""The path models that could stand in for a scenario's own."""
+
+from dataclasses import replace
+
+from campaigns.definition.scenarios import Scenario
+from propagation.registry import MODELS
+
+AIRBORNE_M = 300
+# By model and share of the time.
+_GROUND = [("spherical", 50), ("p1546", 50), ("p1546", 1), ("p1812", 50), ("p1812", 1)]
+_AIR = [("free-space", 50), ("p528", 50), ("p528", 1)]
+_NAMES = {"p1546": "P.1546", "p1812": "P.1812", "p528": "P.528", "spherical": "smooth sphere"}
+
+
+def with_other_models(scenario: Scenario) -> list[Scenario]:
+    """Its own first. Over a profile, only those that follow it."""
+    own = scenario.model, scenario.time_pct or 50
+    usual = _AIR if scenario.tx_height_m > AIRBORNE_M else _GROUND
+    return [scenario] + [
+        replace(scenario, model=model, time_pct=float(time_pct))
+        for model, time_pct in usual
+        if (model, time_pct) != own and (not scenario.profile or MODELS[model].terrain_loss_db)
+    ]
+
+
+def path_label(scenario: Scenario) -> str:
+    name = _NAMES.get(scenario.model, scenario.model.replace("-", " "))
+    timed = "time_pct" in MODELS[scenario.model].settings
+    return name + f", {scenario.time_pct or 50:g} % of time" * timed

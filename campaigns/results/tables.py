@@ -1,0 +1,30 @@
+"""The tables of a results folder, by name."""
+
+from collections.abc import Callable, Sequence
+
+from campaigns.results import rows
+from campaigns.results.answers import Answer
+from campaigns.results.record import Record
+
+_POINT_COLUMNS = ("victim", "interferer", "snr_db", "sir_db", "bits", "bit_errors")
+# With the columns that come first.
+TABLES: dict[str, Sequence[str]] = {
+    "distances": rows.DISTANCE_COLUMNS,
+    "curves": _POINT_COLUMNS,
+    "measures": _POINT_COLUMNS[:4],
+    "protection-ratios": ("victim", "interferer", "snr_db", "offset_khz", "required_sir_db"),
+    "noise": ("victim",),
+    "offset-scan": _POINT_COLUMNS,
+}
+
+
+def table_rows(results: Record, name: str, answers: Sequence[Answer]) -> list[rows.Row]:
+    makers: dict[str, Callable[[], list[rows.Row]]] = {
+        "distances": lambda: rows.distance_rows(answers, results.scenarios),
+        "curves": results.curves,
+        "measures": lambda: rows.measure_rows(answers),
+        "protection-ratios": lambda: rows.ratio_rows(answers),
+        "noise": lambda: rows.noise_rows(results.cases, results.ledger),
+        "offset-scan": lambda: rows.scan_rows(results.cases, results.ledger),
+    }
+    return makers[name]()

@@ -1,0 +1,1 @@
+"""The smaller commands as functions. Each returns what its `--json` prints."""
