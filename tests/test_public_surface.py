@@ -24,7 +24,7 @@ from tests.support import DATA, read_csv
 PACKAGES = ["campaigns", "interferers", "phy", "propagation", "protection"]
 PACKAGES += [f"protection.{name}" for name in ("noise_range", "network", "satellite")]
 METHODS = {
-    "Results": ("curves", "distances", "write_report"),
+    "Results": ("curves", "distances", "frame", "write_report"),
     "Mask": ("from_points", "level_dbsd"),
 }
 PATH = "--model plane-earth --tx-height-m 15 --rx-height-m 3"
@@ -131,6 +131,16 @@ def test_nothing_that_was_promised_is_gone(tmp_path):
     promised = set((DATA / "public-surface.txt").read_text("utf-8").splitlines())
     assert len(promised) > 500
     assert promised - surface(tmp_path) == set()
+
+
+def test_every_command_has_a_function_and_a_place_in_the_help(cli):
+    renamed = {"iq": "write_iq", "list": "catalogue", "range": "noise_range"}
+    renamed["report"] = "write_report"
+    listed = cli("--help").stdout
+    assert "..." not in listed.partition("\n")[2]
+    for name in coexsim.commands:
+        assert inspect.isfunction(getattr(campaigns, renamed.get(name, name)))
+        assert listed.count(f"\n  {name} ") == 1
 
 
 def test_every_public_function_has_an_example_that_runs():

@@ -56,11 +56,6 @@ def batches_in(folder):
     return len(stored_batches(folder)) if (folder / "results.h5").exists() else 0
 
 
-def test_two_workers_give_the_counts_of_one(tmp_path, reference):
-    campaigns.run(write_campaign(tmp_path), tmp_path, workers=2)
-    assert stored_counts(tmp_path) == reference
-
-
 def test_a_cluster_gives_the_same_counts_though_a_worker_is_killed(tmp_path, reference):
     distributed = pytest.importorskip("distributed")
     options = {
@@ -192,18 +187,60 @@ def test_a_file_that_is_being_read_does_not_end_the_run(
     assert campaigns.run({"study": POINT}, tmp_path, effort="quick").complete
     assert stored_counts(tmp_path) == stored_counts(tmp_path / "free")
     assert caplog.text.count("trying again") == 1
-    assert not (tmp_path / checkpoints.SPARE_NAME).exists()
+    assert not (tmp_path / "results.journal").exists()
 
 
 def test_a_file_that_is_never_let_go_loses_no_batch(tmp_path, monkeypatch, hold_open, simulated):
     monkeypatch.setattr(checkpoints, "FINAL_PATIENCE_SECONDS", 0)
     hold_open(10**9)
-    with pytest.raises(ValueError, match=r"in use.*kept in results-unsaved"):
+    with pytest.raises(ValueError, match=r"in use.*kept in results.journal"):
         campaigns.run({"study": POINT}, tmp_path, effort="quick")
     count = len(simulated)
     hold_open(0)
     assert campaigns.run({"study": POINT}, tmp_path, effort="quick").complete
     assert len(simulated) == count == len(stored_counts(tmp_path))
+
+
+def test_a_large_run_is_journalled_and_survives_a_crash(tmp_path, monkeypatch, reference):
+    def crash(*_, **__):
+        raise SystemExit
+
+    def progress(done, _):
+        if done:
+            raise KeyboardInterrupt
+
+    campaign, journal = write_campaign(tmp_path), tmp_path / "results.journal"
+    monkeypatch.setattr(running, "CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(checkpoints, "REWRITE_ROWS", 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(checkpoints.Checkpoints, "save_last", crash)
+        with pytest.raises(SystemExit):
+            campaigns.run(campaign, tmp_path, workers=1, progress=progress)
+    whole = len(campaigns.read_results(tmp_path).ledger)
+    assert batches_in(tmp_path) < 10 < whole
+    journal.write_bytes(journal.read_bytes()[: journal.stat().st_size // 2])
+    assert 10 < len(campaigns.read_results(tmp_path).ledger) < whole
+    assert campaigns.run(campaign, tmp_path).complete
+    assert stored_counts(tmp_path) == reference
+    assert not journal.exists()
+
+
+def test_counts_depend_on_no_workers_shelf_or_groups(tmp_path, monkeypatch, reference):
+    monkeypatch.setattr(pools, "SHELF_BYTES_PER_WORKER", 2e7)
+    monkeypatch.setattr(pools.ThreadPool, "group_seconds", 1e-9)
+    campaigns.run(write_campaign(tmp_path), tmp_path, workers=2)
+    assert stored_counts(tmp_path) == reference
+
+
+def test_the_outlook_grows_from_the_start_to_the_report(tmp_path, monkeypatch):
+    monkeypatch.setattr(running, "_OUTLOOK_SECONDS", 0)
+    told = []
+    campaigns.run(write_campaign(tmp_path), tmp_path, outlook=told.append)
+    shares = [work.share_done for work in told]
+    assert shares == sorted(shares)
+    assert 0 <= shares[0] < shares[len(shares) // 2] < shares[-1] < 1
+    assert told[-1].doing == "reporting"
+    assert told[-1].seconds_left < told[0].seconds_left
 
 
 def foreign(path):

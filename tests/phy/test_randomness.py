@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from phy.randomness import RandomSource, add_normals
+from phy.randomness import CHUNK, RandomSource, add_normals, noisy_sum
 
 
 def normals(count, key=(), power=2.0):
@@ -49,3 +49,16 @@ def test_samples_are_white_and_circular():
 def test_a_key_replays_its_own_stream_only():
     np.testing.assert_array_equal(normals(50, (1, 2)), normals(50, (1, 2)))
     assert not np.any(normals(50, (1, 2)) == normals(50, (1, 3)))
+
+
+@pytest.mark.parametrize("count", [16, 2048, 300_007])
+def test_the_noisy_sum_equals_plain_arithmetic_and_white_noise(rng, count):
+    wanted, unwanted = rng.standard_normal((2, 2 * count), np.float32).view(np.complex64)
+    seeds, out = np.arange(-(-count // CHUNK), dtype=np.uint64), np.empty(count, np.complex64)
+    noisy_sum(wanted, unwanted, 3.0, 0.0, seeds, out)
+    np.testing.assert_allclose(out, wanted + 3 * unwanted, atol=1e-5)
+    noisy_sum(wanted, None, 3.0, 2.0, seeds, out)
+    noise = out - wanted
+    assert stats.kstest(noise.view(np.float32), "norm").pvalue > 0.001
+    for lag in (lag for lag in (1, 16, CHUNK) if lag < count):
+        assert abs(np.mean(noise[lag:] * noise[:-lag].conj())) < 8 / (count - lag) ** 0.5

@@ -168,7 +168,7 @@ def test_hops_outside_the_channel_block_by_the_curve():
 @pytest.mark.parametrize("victim", MODES)
 def test_averaged_weights_set_a_steady_interferer_aside_and_the_phase_alone_does_not(victim):
     case = {"victim": victim, "interferer": "marlin-100", "offset_khz": 200, "sir_db": -6}
-    case |= {"sir_db": -6 if victim == "dab" else -12}
+    case |= {"sir_db": -6 if victim == "dab" else -15}
     phase, averaged = (
         point("clipped", own={"weighting": w}, **case) for w in ("phase", "averaged")
     )

@@ -97,8 +97,9 @@ def plot_curves(
     for group in grouped(answers):
         case = group[0].case
         for some in by_colours(_distinct(_traces(group))):
+            lines = _LINES if len({t.answer.case.measure for t in some}) > 1 else {}
             traces = [
-                t._replace(style=line_style(n, len(some), _LINES[t.answer.case.measure]))
+                t._replace(style=line_style(n, len(some), lines.get(t.answer.case.measure, "-")))
                 for n, t in enumerate(some)
             ]
             stem = f"{len(plots) // 2 + 1:02d}-{slug(f'{case.victim} {case.interferer}')}"
@@ -143,10 +144,22 @@ def _traces(answers: Sequence[Answer]) -> list[_Trace]:
     traces = []
     for answer, label in zip(answers, labels, strict=True):
         if sirs_db := answer.mixture.leading_sirs_db(answer.case.lowest_sir_db):
-            traces.append(
-                _Trace(answer, label, {}, np.array(sirs_db), answer.mixture.along(sirs_db).T)
-            )
+            estimates = answer.mixture.along(sirs_db).T
+            shown = _worth_showing(estimates) | bool(answer.case.fixed_sir_db)
+            traces.append(_Trace(answer, label, {}, np.array(sirs_db)[shown], estimates[shown]))
     return traces
+
+
+def _worth_showing(estimates: np.ndarray) -> np.ndarray:
+    """Not a first look that better points beyond it outdo, nor most of a level stretch."""
+    values, _, highs = estimates.T
+    sure_beyond = np.maximum.accumulate(np.where(highs < 1, values, 0)[::-1])[::-1]
+    shown = (highs < 1) | (values >= sure_beyond)
+    places = np.flatnonzero(shown)
+    alike = np.isclose(values[places][1:], values[places][:-1], rtol=0.1, atol=0)
+    level = alike[1:] & alike[:-1] & (values[places[1:-1]] > 0)
+    shown[places[1:-1][level & (np.cumsum(level) % 4 > 0)]] = False
+    return shown
 
 
 def _distinct(traces: Sequence[_Trace]) -> list[_Trace]:

@@ -6,7 +6,8 @@ import time
 import pytest
 
 import campaigns
-from campaigns.engine import dask_pool
+from campaigns.engine import dask_pool, searches
+from tests.campaigns.small import stored_counts
 
 distributed = pytest.importorskip("distributed")
 POINT = {"victim": "dab", "snr_db": 10, "interferer": "marlin-100", "offset_khz": 0, "sir_db": 0}
@@ -61,3 +62,27 @@ def test_another_dask_is_named_at_once_and_again_with_a_failure(cluster, monkeyp
     with pytest.raises(ValueError, match=words), dask_pool.cluster_pool(cluster.scheduler_address):
         raise distributed.comm.CommClosedError
     assert words in caplog.text
+
+
+@pytest.mark.parametrize("errand_seconds", [60, 0.05], ids=["whole", "in parts"])
+def test_searches_handed_to_workers_give_the_same_results(
+    cluster, tmp_path, monkeypatch, errand_seconds
+):
+    study = POINT | {"snr_db": [10, 12, 14], "waveform": "gmsk", "criterion": 1e-2}
+    campaign = {"effort": "quick", "study": {k: v for k, v in study.items() if k != "sir_db"}}
+    monkeypatch.setattr(campaigns.Results, "write_report", lambda *_, **__: None)
+    here = campaigns.run(campaign, tmp_path / "here")
+    # One case is stored already, and another is begun.
+    campaigns.run(campaign | {"study": campaign["study"] | {"snr_db": 12}}, tmp_path / "there")
+    campaigns.run({"effort": "quick", "study": study | {"sir_db": -60}}, tmp_path / "there")
+    cluster.scale(1)
+    cluster.wait_for_workers(1, timeout=240)
+    calls, real = [], dask_pool.ClusterPool.call
+    monkeypatch.setattr(searches, "STEERED_WORKERS", 0)
+    monkeypatch.setattr(searches, "ERRAND_SECONDS", errand_seconds)
+    monkeypatch.setattr(dask_pool.ClusterPool, "call", lambda *a: calls.append(a[1]) or real(*a))
+    there = campaigns.run(campaign, tmp_path / "there", scheduler=cluster.scheduler_address)
+    assert there.distances() == here.distances()
+    assert set(stored_counts(tmp_path / "here")) <= set(stored_counts(tmp_path / "there"))
+    assert set(calls) == {searches.run_errand}
+    assert len(calls) == 2 or errand_seconds < 1

@@ -1,11 +1,12 @@
 import re
+import shlex
 import shutil
 from xml.etree import ElementTree
 
 import pytest
 
 import campaigns
-from tests.support import HOSTILE, assert_alone_and_quiet, read_csv
+from tests.support import DATA, HOSTILE, assert_alone_and_quiet, read_csv
 
 STUDY = {"victim": "dab", "snr_db": 12, "interferer": HOSTILE, "criterion": 1e-2, "offset_khz": 0}
 
@@ -68,6 +69,74 @@ def test_the_page_works_alone_and_its_filters_filter(browser, folder, tmp_path):
         "return [...document.images].every(image => image.naturalWidth > 0)"
     )
     assert_alone_and_quiet(browser, tmp_path / "report.html")
+
+
+SETTINGS = [
+    {},
+    {"power": "3.7", "tx": "100"},
+    {"model": "P.1812, 1 % of time", "power": "900", "rx": "10"},
+    {"model": "smooth sphere", "tx": "100", "rx": "10", "stronger": "41.5"},
+    {"model": "P.1546, 50 % of time", "tx": "3", "rx": "1.5", "stronger": "7"},
+    {"base": "air", "power": "0.002"},
+    {"base": "air", "model": "P.528, 1 % of time", "tx": "3000"},
+]
+
+
+def test_the_what_if_gives_the_figures_of_the_command_that_it_names(browser, cli, tmp_path):
+    from selenium.webdriver.support.select import Select
+
+    page = campaigns.read_results(DATA / "results-v2.h5").write_report(tmp_path)
+    for settings in SETTINGS:
+        browser.get(page.as_uri())
+        for name, text in settings.items():
+            knob = browser.find_element("css selector", f"#what-if [name={name}]")
+            Select(knob).select_by_visible_text(
+                text
+            ) if knob.tag_name == "select" else knob.send_keys(text)
+        shown = browser.execute_script(
+            "return [...document.querySelectorAll('#what-if-cases tbody tr')]"
+            ".map(row => [...row.cells].slice(2).map(cell => cell.textContent))"
+        )
+        _, command, _, *options = shlex.split(browser.find_element("id", "what-if-command").text)
+        rows = cli(f"{command} --json", DATA / "results-v2.h5", *options).json["distances"]
+        expected = [(r["distance_km"], r["distance_high_km"]) for r in rows if r["distance_km"]]
+        figures = [tuple(map(float, cells)) for cells in shown if cells[0][0].isdigit()]
+        assert len(figures) >= 2
+        assert figures[0] == pytest.approx(expected[0], rel=0.01)
+        assert all(any(f == pytest.approx(e, rel=0.01) for e in expected) for f in figures)
+    browser.find_element("name", "stronger").send_keys("-5")
+    assert "from 0 to 60" in browser.find_element("id", "what-if-pairs").text
+    assert_alone_and_quiet(browser, page)
+
+
+def test_curves_are_read_and_switched_off_by_keyboard(browser, folder):
+    from selenium.webdriver import ActionChains, Keys
+
+    def press(*keys):
+        ActionChains(browser).send_keys(*keys).perform()
+
+    browser.get((folder / "report.html").as_uri())
+    plot = browser.find_element("css selector", "#curves .live")
+    browser.execute_script("arguments[0].focus()", plot)
+    press(Keys.ARROW_RIGHT)
+    assert plot.find_element("class name", "reading").text.startswith("basic receiver")
+    press(Keys.TAB, Keys.SPACE, Keys.ARROW_RIGHT)
+    assert plot.find_element("class name", "reading").text.startswith("unprotected receiver")
+    hidden = plot.find_elements("css selector", "g.off")
+    assert {part.get_attribute("data-curve") for part in hidden} == {"0"}
+    assert not any(part.is_displayed() for part in hidden)
+
+
+def test_the_first_page_needs_no_script(browser, folder):
+    browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": True})
+    browser.get((folder / "report.html").as_uri())
+    longest = max(r["distance_high_km"] for r in campaigns.read_results(folder).distances()[:-1])
+    figure = float(browser.find_element("class name", "figure").text.split()[0])
+    assert figure <= 1.1 * longest
+    assert f"at least {figure:g} km" in browser.find_element("class name", "sentence").text
+    assert browser.find_element("css selector", "#curves details")
+    assert "scripts" in browser.find_element("id", "what-if").text
+    assert not browser.find_element("id", "what-if-on").is_displayed()
 
 
 def test_init_writes_a_campaign_that_loads_and_never_overwrites(cli, tmp_path):

@@ -1,0 +1,77 @@
+"""The figure to plan with, on curves whose thresholds are known."""
+
+import numpy as np
+import pytest
+
+import propagation
+from campaigns.report import summary
+from campaigns.report.plots.curves import plot_curves
+from campaigns.report.text_summary import summary_lines
+from campaigns.results.findings import findings
+from propagation.crossing import outermost_crossing_km
+from propagation.registry import MODELS
+from propagation.tables import crossing_table
+from tests.campaigns.synthetic import falling, search_with
+
+
+def ground(results):
+    return findings(results.answers(), results.scenarios)[0][0]
+
+
+def through(sir_db):
+    return lambda placement, db: falling(sir_db, 1)(db) if placement else 0
+
+
+def test_the_figure_covers_every_case_and_no_more(monkeypatch):
+    results = search_with(monkeypatch, through(3), offset_khz=0, snr_db=[20, 10, 14], nets=[2, 1])
+    found = ground(results)
+    longest_km = max(row["distance_high_km"] for row in results.distances()[::2])
+    assert longest_km <= found.plan_km < 1.1 * longest_km
+    assert (found.row["snr_db"], found.row["nets"]) == (10, 2)
+    assert f"at least {found.plan_km:g} km" in summary.sentence(found)
+    assert any("can lose lock" in text for text in summary.cautions(found))
+    lines = list(summary_lines(findings(results.answers(), results.scenarios), 80))
+    assert max(map(len, lines)) <= 80
+    assert len(lines) < 16
+
+
+def test_a_case_without_an_answer_makes_the_figure_a_lower_limit(monkeypatch):
+    results = search_with(monkeypatch, through(20), offset_khz=0, sir_db=[0, 10])
+    assert summary.figure(ground(results)).startswith("over ")
+    assert "how much more is not known" in summary.sentence(ground(results))
+
+
+@pytest.mark.parametrize(("bep", "words"), [(0.1, "too weak"), (0, "nearer was not tested")])
+def test_outcomes_without_a_distance_are_put_in_words(monkeypatch, bep, words):
+    results = search_with(monkeypatch, lambda *_: bep, offset_khz=0)
+    assert words in summary.sentence(ground(results))
+
+
+def test_no_plot_has_two_lines_alike(monkeypatch, tmp_path):
+    study = {"offset_khz": 0, "snr_db": list(range(10, 19)), "measure": ["worst", "mean"]}
+    results = search_with(monkeypatch, through(3), effort="quick", **study)
+    figures = [p.draw.args[0] for p in plot_curves(results.answers(), results.scenarios, tmp_path)]
+    assert sum(map(len, figures[::2])) == 9  # for a fixed emitter the two measures coincide
+    for traces in figures:
+        assert len({trace.style["color"] for trace in traces}) == len(traces)
+        assert all("also" in trace.label for trace in traces)
+
+
+@pytest.mark.parametrize(
+    ("model", "tx_m", "rx_m", "time_pct"),
+    [
+        ("spherical", 100, 10, 50),
+        ("two-ray", 3000, 10, 50),
+        ("p1812", 15, 3, 1),
+        ("p1546", 30, 1.5, 1),
+        ("p528", 10_000, 10, 1),
+    ],
+)
+def test_a_table_gives_the_outermost_crossing(rng, model, tx_m, rx_m, time_pct):
+    path = propagation.Path(freq_mhz=227, tx_height_m=tx_m, rx_height_m=rx_m, time_pct=time_pct)
+    losses_db, distances_km = crossing_table(MODELS[model], path)
+    asked_db = rng.uniform(max(losses_db[0], 70), min(losses_db[-1], 200), 60)
+    exact_km = [outermost_crossing_km(MODELS[model], path, db) for db in asked_db]
+    looked_up_km = np.exp(np.interp(asked_db, losses_db, np.log(distances_km)))
+    np.testing.assert_allclose(looked_up_km, exact_km, rtol=0.005)
+    assert len(losses_db) < 400
