@@ -1,13 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests fill every core, so numpy's own threads would only get in the way.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
-.PHONY: quickstart test lint install
+.PHONY: quickstart test quick lint docs install
 
 quickstart: install
 	$(BIN)/coexsim run quickstart -o results/quickstart
 
 test: install
-	$(BIN)/pytest -n auto
+	$(PYTEST)
+
+quick: install
+	$(PYTEST) -m 'not slow'
+
+docs: .venv/.docs
+	$(BIN)/mkdocs build --strict --quiet
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
@@ -25,4 +33,8 @@ install: .venv/.installed
 
 .venv/.lint: .venv/.installed
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[lint]'
+	touch $@
+
+.venv/.docs: .venv/.installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[docs]'
 	touch $@

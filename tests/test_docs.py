@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,7 @@ from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # CI runs the first two itself. The rest take minutes, or need a peer.
-NOT_RUN = re.compile(r"^(make |coexsim run foi-4043|python -m benchmarks)")
+NOT_RUN = re.compile(r"^(make |coexsim run (foi-4043|own-answer)|git |python -m benchmarks)")
 
 
 def blocks(page, language):
@@ -66,3 +67,12 @@ def test_links_lead_to_files_and_headings(page):
             assert heading in {
                 re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles
             }
+
+
+def test_the_manual_is_short():
+    assert sum(len(page.read_text("utf-8").split()) for page in PAGES) < 18_000
+
+
+def test_the_citation_has_the_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    assert f"version: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

@@ -14,6 +14,10 @@ NO_CLIFF = (
     "the curve has no cliff, so the extrapolated criterion understates the SIR needed: "
     "criterion events-1 finds how much"
 )
+LOCK_LIMITED = (
+    "losses of lock set this figure, and those too rare to have been simulated would raise it: "
+    "criterion events-1 finds how much"
+)
 _WIDE_DB = 4.0
 _COLD_FAILS = 0.1
 _CLIFF_RATIO = 10.0  # the least rise in BEP over the last dB for a curve to count as a cliff
@@ -72,9 +76,12 @@ def lock_warnings(case: Case, rates: Mapping[str, Mixture], found: Threshold) ->
     if case.measure == "mean" and case.hit_probability is not None and not case.rule.extrapolated:
         warnings.append("mean leaves out the time to regain lock after a hop: prefer hopping")
     if case.measure == "hopping" and case.hit_probability is not None and not case.ladders:
+        failing_db = found.low_db if math.isfinite(found.low_db) else found.sir_db
         warnings.append(
-            "a hop at an unlucky moment can cost the lock, and losses too rare to have been "
-            "simulated are not in the interval: see lock_losses_per_hour_high"
+            LOCK_LIMITED
+            if rates["lock"].at(failing_db).value and found.status == "found"
+            else "a hop at an unlucky moment can cost the lock, and losses too rare to have been "
+            "simulated are not in the interval"
         )
     return warnings
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import protection
 from campaigns.definition.scenarios import Scenario
 from campaigns.results.answers import Answer
-from campaigns.results.cautions import NO_CLIFF
+from campaigns.results.cautions import LOCK_LIMITED, NO_CLIFF
 from campaigns.results.path_choices import with_other_models
 from campaigns.results.rows import Row, distance_row
 from campaigns.results.sensitivity import neighbours
@@ -29,7 +29,7 @@ class Finding:
     counted: list[Answer]  # the cases that it was chosen among
     parked: list[Answer]  # left out, since they stand in for hops that were also simulated in time
     unknown: int  # cases for which no distance is known to suffice
-    understated: bool  # by an extrapolated criterion
+    understated: bool  # by an extrapolated criterion, or by rare losses of lock
     never_met: int  # cases that fail without the interferer
 
 
@@ -68,7 +68,7 @@ def _finding(answers: Sequence[Answer], scenarios: Sequence[Scenario]) -> Findin
         counted=counted,
         parked=[answer for answer in answers if stands_in(answer)],
         unknown=len({id(a) for each, a, _ in served if upper_km(each) is None}),
-        understated=NO_CLIFF in row["warnings"],
+        understated=bool({NO_CLIFF, LOCK_LIMITED} & set(row["warnings"])),
         never_met=len({id(a) for each, a, _ in rows if each["outcome"] == "never-met"}),
     )
 

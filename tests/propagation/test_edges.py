@@ -1,4 +1,16 @@
-"""The worked values are from Mikkonen (2015), appendices 2 and 3, with its slips put right."""
+"""The worked values are from Mikkonen (2015), appendices 2 and 3, with its slips put right:
+
+- Bullington, profile 3: printed 94.4, 94.9 dB, here 94.0 dB. v does not follow from its own edge.
+- JRC, profile 1: printed 162.7 dB, here 162.2 dB. The third edge has v = 0.104, not 0.154.
+- JRC, profile 2: printed 134.9 dB, here 137.9 dB. The third edge has v = -0.294, not -0.689.
+- Picquenard, profile 1: printed 96.0 dB, here 97.6 dB. The main edge is 11.4 dB, not 9.5 dB.
+- Fresnel, profile 1: printed 123.6 dB, here 123.2 dB. The same v, and the zone's radius is 95 m,
+  not 74 m.
+- Fresnel, profile 2: printed 116.9 dB, here 119.7 dB. The same v, and the ray is 13 m up, not 11
+  m.
+- Cylinder term: printed 2.32 dB, here 2.77 dB. Its own m and n give 2.91 dB in its own formula;
+  P.526's are 3 to 4 % smaller.
+"""
 
 import itertools
 from dataclasses import replace

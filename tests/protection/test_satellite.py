@@ -1,4 +1,10 @@
-"""Published values are from FFI's report on satellite communication for the army."""
+"""Published values are from FFI's report on satellite communication for the army.
+
+Its slips: longitudes are east, though printed as west. Table 4.2's L-band cell follows its footnote
+(250 channels of 9.6 kbit/s), where the bandwidth rule gives -15.2 dB for its -15.7. In table 6.2,
+the 2-degree row is aimed at 54.6, not 64.6, and the 10-degree row starts at 7.4 south. Its vertical
+k for 20 to 25 GHz repeats the previous band's factor; P.838-1's is used.
+"""
 
 import math
 import sys

@@ -61,8 +61,10 @@ class Probe:
         # Allow for showing, with some to spare, that an error-free point meets the criterion.
         bound = ERROR_FREE_BOUND * self.case.burst_bits[stage] / self.batch_bits(stage)
         needed = 1.2 * bound * weight / self.target
-        if self.case.rule.events_per_hour:  # enough to count them, and not only to bound them
-            needed = max(needed, _COUNTED_EVENTS * weight / self.target / self.batch_bits(stage))
+        if self.case.rule.events_per_hour:  # to leave room for other curves, or to count them
+            needed = max(
+                4 * needed, _COUNTED_EVENTS * weight / self.target / self.batch_bits(stage)
+            )
         if self.case.fade_strata:  # the common strata must leave room for the deep ones
             needed *= 3
         return max(min(max(usual, math.ceil(needed)), 64 * usual), self.least_batches(role))

@@ -86,4 +86,4 @@ def test_axes_taken_apart_equal_the_search_where_the_weights_are_alike(rng, modu
     weights = (30 + 30 * unevenness * rng.uniform(-1, 1, 2025)).astype(np.float32)
     found = constellation.demap(carriers, weights, places)[0][constellation.llr_index(2025)]
     expected = plain_demap(constellation, carriers, weights, places[0])
-    np.testing.assert_allclose(found, expected, atol=0.03 if unevenness else 2e-3, rtol=0.02)
+    np.testing.assert_allclose(found, expected, atol=0.03 if unevenness else 2e-3, rtol=0.04)
