@@ -2,8 +2,10 @@
 
 import contextlib
 import difflib
-from collections.abc import Collection, Iterator, Mapping
-from typing import TypeVar
+import math
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from numbers import Real
+from typing import Any, TypeVar
 
 import pydantic
 
@@ -46,3 +48,11 @@ def _first_problem(error: pydantic.ValidationError) -> str:
         return f"{field} {problem['ctx']['error']}".strip()
     message = problem["msg"].replace("Input should", "must").replace("should", "must")
     return f"{field} {message[0].lower()}{message[1:]}, got {problem['input']!r:.60}".strip()
+
+
+def finite_numbers(name: str, given: Any) -> list[float]:
+    """One number, or any collection of them, as a list."""
+    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(value, Real) and math.isfinite(value) for value in values):
+        raise ValueError(f"{name} must be finite numbers, got {given!r:.60}")
+    return [float(value) for value in values]

@@ -62,7 +62,8 @@ def write_report(
         cards=[summary.card(each, said) for each in found[:_MAX_CARDS]],
         more_cards=max(len(found) - _MAX_CARDS, 0),
         said=[text for text in said if text not in old_model],
-        what_if=what_if_tables(found) | {"source": "TABLE" if results.measured else "results.h5"},
+        what_if=what_if_tables(found, results.scenarios)
+        | {"source": "TABLE" if results.measured else "results.h5"},
         table=table,
         names={"receiver": choices["receiver"], "measure": choices["measure"]},
         rows=distances,

@@ -38,12 +38,29 @@ def figure(found: Finding) -> str:
     return f"{'over ' * _is_least(found)}{kilometres(found.plan_km) or 0} km"
 
 
+def terms(found: Finding) -> list[str]:
+    """What the figure holds for, of the things that a reader would not take for granted."""
+    case, scenario = found.answer.case, found.scenario
+    parts = [
+        (case.offset_choice == "given", f"{case.offset_khz or 0:+g} kHz from the channel's centre"),
+        (case.nets != 1, f"{case.nets} nets"),
+        (case.duty_cycle != 1, f"sending {100 * case.duty_cycle:g} % of the time"),
+        (case.measure == "mean", "on a time average"),
+        (scenario.tx_gain_dbi, f"{scenario.tx_gain_dbi:+g} dBi at the radio"),
+        (scenario.rx_gain_dbi, f"{scenario.rx_gain_dbi:+g} dBi at the receiver"),
+        (scenario.stronger_db, f"with the broadcast {scenario.stronger_db or 0:g} dB stronger"),
+    ]
+    return [text for applies, text in parts if applies]
+
+
 def sentence(found: Finding) -> str:
     row = found.row
     victim, interferer = (plain_name(key, row[key]) for key in ("victim", "interferer"))
     if row["outcome"] == "never-met":
         return f"{victim} is too weak here to be received, even without {interferer}."
-    radio = f"{interferer} at {row['power_w']:g} W, {row['tx_height_m']:g} m up,"
+    radio = ", ".join(
+        [f"{interferer} at {row['power_w']:g} W", f"{row['tx_height_m']:g} m up", *terms(found), ""]
+    ).rstrip()
     if figure(found) == "not known":
         return f"These results do not show how far {radio} must stay from {victim} receivers."
     if _is_least(found):
@@ -55,8 +72,8 @@ def sentence(found: Finding) -> str:
         return f"Keep {radio} below the horizon of {victim} receivers: {figure(found)} away."
     if row["outcome"] == "none-needed":
         return (
-            f"{radio} does not disturb {victim} from {figure(found)} outwards; nearer was "
-            "not tested."
+            f"{radio} keeps {victim} within the criterion from {figure(found)} outwards; nearer "
+            "was not tested."
         )
     return f"Keep {radio} at least {figure(found)} from {victim} receivers."
 
@@ -68,10 +85,12 @@ def choice(found: Finding) -> str:
         return ""
     end = "measured range" if found.answer.measured else "95 % interval"
     flat = bool(MODELS[row["model"]].terrain_loss_db) and not found.scenario.profile
+    channel = row["channel"] or ""
     among = f"the most demanding of {count} cases" if count > 1 else "the only case"
     text = f"It is {among}: the {plain_name('receiver', row['receiver'])} receiver, with a signal "
     text += (
-        f"{row['snr_db']:g} dB above its noise, for "
+        f"{row['snr_db'] + (found.scenario.stronger_db or 0):g} dB above its noise"
+        f"{f' in channel {channel}' * (channel not in ('', 'awgn'))}, for "
         f"{criterion_words(row['criterion'], row['victim'])}"
     )
     text += f". The path is by {path_label(found.scenario)}{', without hills' * flat}. "
@@ -96,7 +115,8 @@ def cautions(found: Finding, said: Sequence[str] = ()) -> list[str]:
         texts.append(
             "no receiver here can lose lock; a real one may need several times the distance"
         )
-    return [text for text in texts + row_notes(found.row) if text not in said]
+    texts += [*row_notes(found.row), *(f"in another case, {text}" for text in found.others_warn)]
+    return [text for text in texts if text.removeprefix("in another case, ") not in said]
 
 
 def spreads(found: Finding, names: Sequence[str] | None = None) -> list[Spread]:
@@ -115,6 +135,17 @@ def spreads(found: Finding, names: Sequence[str] | None = None) -> list[Spread]:
         if row["distance_km"] and known:
             found_spreads.append(Spread(name, [km for km, _ in known], text))
     return [each for each in found_spreads if names is None or each.name in names]
+
+
+def leading(by_scenario: Sequence[Finding]) -> list[Finding]:
+    """The first scenario, and of the others those that need most, in their own order."""
+    longest = sorted(by_scenario[1:], key=lambda each: -(each.plan_km or 0))[:_OTHER_SCENARIOS]
+    return [each for n, each in enumerate(by_scenario) if not n or any(each is x for x in longest)]
+
+
+def other_terms(found: Finding, first: Finding) -> list[str]:
+    """All of its terms, unless they are those of the first scenario."""
+    return [] if terms(found) == terms(first) else terms(found)
 
 
 def card(by_scenario: Sequence[Finding], said: Sequence[str]) -> dict[str, Any]:
@@ -143,16 +174,16 @@ def card(by_scenario: Sequence[Finding], said: Sequence[str]) -> dict[str, Any]:
             (
                 each.scenario.name,
                 figure(each),
-                path_label(each.scenario),
+                ", ".join([path_label(each.scenario), *other_terms(each, found)]),
                 cautions(each, [*said, *cautions(found)]),
             )
-            for each in by_scenario[1 : 1 + _OTHER_SCENARIOS]
+            for each in leading(by_scenario)[1:]
         ],
-        "more": max(len(by_scenario) - 1 - _OTHER_SCENARIOS, 0),
+        "more": len(by_scenario) - len(leading(by_scenario)),
     }
 
 
 def shared_cautions(found: Sequence[Sequence[Finding]]) -> list[str]:
-    """Those of every victim and interferer, which are said once."""
-    each = [cautions(by_scenario[0]) for by_scenario in found]
+    """Those of every figure, which are said once."""
+    each = [cautions(one) for by_scenario in found for one in leading(by_scenario)]
     return [text for first in each[:1] for text in first if all(text in other for other in each)]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from campaigns.report import summary
 from campaigns.results.findings import Finding
 
-_MOST_PAIRS, _MOST_SCENARIOS = 10, 2
+_MOST_PAIRS = 10
 
 
 def summary_lines(found: Sequence[Sequence[Finding]], width: int) -> Iterator[str]:
@@ -17,11 +17,16 @@ def summary_lines(found: Sequence[Sequence[Finding]], width: int) -> Iterator[st
     if found:
         yield from wrapped("To plan with: the most demanding case, at its interval's upper end.")
     for by_scenario in found[:_MOST_PAIRS]:
-        parts = []
-        for each in by_scenario[:_MOST_SCENARIOS]:
+        parts, shown = [], summary.leading(by_scenario)
+        for each in shown:
             notes = [numbers.setdefault(t, len(numbers) + 1) for t in summary.cautions(each, said)]
             marks = f" [{','.join(map(str, notes))}]" * bool(notes)
-            parts.append(f"{each.scenario.name} {summary.figure(each)}{marks}")
+            terms = ", ".join(summary.terms(each))
+            parts.append(
+                f"{each.scenario.name} {summary.figure(each)}{f' ({terms})' * bool(terms)}{marks}"
+            )
+        if more := len(by_scenario) - len(shown):
+            parts.append(f"{more} shorter scenario(s) in the report")
         yield ""
         yield from wrapped(f"{summary.title(by_scenario[0])}: {'; '.join(parts)}")
         for spread in summary.spreads(by_scenario[0], names=["Receivers"]):
@@ -29,7 +34,9 @@ def summary_lines(found: Sequence[Sequence[Finding]], width: int) -> Iterator[st
                 yield from wrapped(f"{spread.name}: {spread.text}", "  ")
     if len(found) > _MOST_PAIRS:
         yield f"\nThe report has {len(found) - _MOST_PAIRS} more."
-    notes_text = [f"[{n}] {text}" for text, n in numbers.items()] + [f"All: {t}" for t in said]
+    notes_text = [f"[{n}] {text}" for text, n in numbers.items()] + [
+        f"For all: {t}" for t in said
+    ]
     yield from [""] * bool(notes_text)
     for text in notes_text:
         yield from wrapped(text)

@@ -12,7 +12,7 @@ import numpy as np
 import propagation
 from campaigns.definition.scenarios import Scenario
 from campaigns.report.summary import title
-from campaigns.report.wording import case_labels
+from campaigns.report.wording import case_labels, scenario_labels
 from campaigns.results.answers import Answer
 from campaigns.results.findings import Finding
 from campaigns.results.path_choices import AIRBORNE_M, path_label, with_other_models
@@ -21,19 +21,24 @@ from propagation.tables import crossing_table, warning_table
 from protection.distances import dbm_from_watts, tolerable_dbm
 
 _MOST_PATHS = 200  # for one scenario
-_MOST_SCENARIOS = 2
+_MOST_SCENARIOS = 4
 _MASTS_M, _ALTITUDES_M, _RECEIVERS_M = (3, 10, 30, 100), (1000, 3000, 10_000), (1.5, 10)
 
 
-def what_if_tables(found: Sequence[Sequence[Finding]]) -> dict[str, Any]:
-    """Its cases are those that the figures to plan with were chosen among."""
+def what_if_tables(found: Sequence[Sequence[Finding]], every: Sequence[Scenario]) -> dict[str, Any]:
+    """Its cases are those that the figures to plan with were chosen among.
+
+    Of scenarios that share a name, each is offered alone, with what tells it from the others.
+    """
     cases = [(n, a) for n, each in enumerate(found) for a in each[0].counted]
-    names = [each.scenario.name for each in found[0][:_MOST_SCENARIOS]] if found else []
+    leading = [each.scenario for by_pair in zip(*found, strict=True) for each in by_pair]
+    places = dict.fromkeys(every.index(scenario) for scenario in (*leading, *every))
+    names = scenario_labels(every)
     texts: dict[str, int] = {}
     scenarios = [
-        tables
-        for n, _ in enumerate(names)
-        if (tables := _scenario(found[0][n].scenario, [a for _, a in cases], texts))
+        tables | {"name": names[n]}
+        for n in list(places)[: _MOST_SCENARIOS if found else 0]
+        if (tables := _scenario(every[n], [a for _, a in cases], texts))
     ]
     labels = [
         label or "the only case"
@@ -47,6 +52,7 @@ def what_if_tables(found: Sequence[Sequence[Finding]]) -> dict[str, Any]:
             for (pair, answer), label in zip(cases, labels, strict=True)
         ],
         "scenarios": scenarios,
+        "left_out": len(every) - len(scenarios),
         "warnings": list(texts),
     }
 
@@ -72,7 +78,6 @@ def _scenario(
     if len(freqs_mhz) > most:
         return None
     return {
-        "name": scenario.name,
         "option": shlex.quote(f"--scenario={scenario.name}"),
         "stronger_db": scenario.stronger_db or 0,
         "models": [
@@ -94,7 +99,7 @@ def _scenario(
 
 
 def _case(answer: Answer, budget: dict[str, Any]) -> dict[str, Any]:
-    """The path loss that one watt needs, at the estimate and at the upper end of the interval."""
+    """The path loss that one watt needs, at the estimate and at the ends of the interval."""
 
     def loss_db(sir_db: float) -> float | None:
         if not math.isfinite(sir_db):
@@ -107,6 +112,7 @@ def _case(answer: Answer, budget: dict[str, Any]) -> dict[str, Any]:
     return {
         "power_w": budget["power_w"],
         "loss_db": loss_db(found.sir_db),
+        "low_db": loss_db(found.low_db),
         "high_db": loss_db(found.sir_db if unranged else found.high_db),
     }
 

@@ -16,6 +16,8 @@ _SAME_BUT_MEASURE = (
     *("snr_db", "receiver", "mask", "waveform", "injection", "channel", "doppler_hz"),
     *("echo_guard_pct", "criterion", "nets", "duty_cycle", "freq_mhz", "reception"),
 )
+_UNDERSTATING = {NO_CLIFF, LOCK_LIMITED}
+_NEAR_SHARE = 0.7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +31,8 @@ class Finding:
     counted: list[Answer]  # the cases that it was chosen among
     parked: list[Answer]  # left out, since they stand in for hops that were also simulated in time
     unknown: int  # cases for which no distance is known to suffice
-    understated: bool  # by an extrapolated criterion, or by rare losses of lock
+    understated: bool  # some case is, by an extrapolated criterion or by rare losses of lock
+    others_warn: list[str]  # of cases that come so near that their warnings may decide
     never_met: int  # cases that fail without the interferer
 
 
@@ -68,7 +71,18 @@ def _finding(answers: Sequence[Answer], scenarios: Sequence[Scenario]) -> Findin
         counted=counted,
         parked=[answer for answer in answers if stands_in(answer)],
         unknown=len({id(a) for each, a, _ in served if upper_km(each) is None}),
-        understated=bool({NO_CLIFF, LOCK_LIMITED} & set(row["warnings"])),
+        understated=any(_UNDERSTATING & set(a.warnings) for _, a, _ in served),
+        others_warn=list(
+            dict.fromkeys(
+                text
+                for each, a, _ in served
+                for text in a.warnings
+                if text not in row["warnings"]
+                and (
+                    text in _UNDERSTATING or (longest_km(each) or 0) > _NEAR_SHARE * (most_km or 0)
+                )
+            )
+        ),
         never_met=len({id(a) for each, a, _ in rows if each["outcome"] == "never-met"}),
     )
 

@@ -1,22 +1,21 @@
 """`mask`."""
 
 import inspect
-import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from campaigns.inputs.mask_checks import floor_dbc_per_hz, floor_dbsd
 from campaigns.inputs.mask_export import write_mask
 from campaigns.inputs.masks import inspect_mask
-from campaigns.inputs.validation import require_known
+from campaigns.inputs.validation import finite_numbers, require_known
 
 
 def mask(
     file: str | os.PathLike,
     *,
-    at_khz: Sequence[float] | None = None,
+    at_khz: float | Iterable[float] | None = None,
     output: str | os.PathLike | None = None,
     plot: str | os.PathLike | None = None,
     **options: Any,
@@ -29,8 +28,7 @@ def mask(
     """
     for name in options:
         require_known("option", name, list(inspect.signature(inspect_mask).parameters)[1:])
-    if at_khz is not None and not all(map(math.isfinite, at_khz)):
-        raise ValueError(f"at_khz must be finite numbers, got {at_khz!r:.60}")
+    at_khz = None if at_khz is None else finite_numbers("at_khz", at_khz)
     reading = inspect_mask(Path(file), **options)
     found = reading.mask
     written = _destinations(Path(file), *(Path(p) if p else None for p in (output, plot)))

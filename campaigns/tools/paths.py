@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import propagation
 import protection
-from campaigns.inputs.validation import require_known
+from campaigns.inputs.validation import finite_numbers, require_known
 from propagation.path import SETTINGS
 
 File = str | os.PathLike
@@ -44,6 +45,9 @@ def distance(*, freq_mhz: float = 225.0, **options: Any) -> protection.Distance:
     settings = path_settings(options, [*budget, "tx_gain_dbi", "rx_gain_dbi"])
     if missing := [name for name in budget if name not in settings]:
         raise ValueError(f"{missing[0]} is required")
+    for name, value in (settings | {"freq_mhz": freq_mhz}).items():
+        if name not in ("model", *SETTINGS) and not isinstance(value, Real):
+            raise ValueError(f"{name} must be a number, got {value!r:.60}")
     return protection.distance(freq_mhz=freq_mhz, **settings)
 
 
@@ -71,7 +75,7 @@ def loss(
         if path.profile is None:
             raise ValueError("give --distance-km or --profile")
         distance_km = path.profile.length_km
-    distances = [distance_km] if isinstance(distance_km, int | float) else list(distance_km)
+    distances = finite_numbers("distance_km", distance_km)
     for flag, file in (("--plot", plot), ("--profile-plot", profile_plot)):
         if file and Path(file).suffix.lower() not in (".png", ".svg"):
             raise ValueError(f"{flag} must end in .png or .svg, got {str(file)!r}")

@@ -7,7 +7,7 @@ from campaigns.definition.curve_spec import Ladder
 from campaigns.definition.schema import SIR_LIMIT_DB
 from campaigns.engine.search.probe import Probe
 from campaigns.engine.search.sampler import Request, Steps
-from campaigns.engine.search.survey import HARMLESS_DB
+from campaigns.engine.search.survey import HARMLESS_DB, at_edges_of_outages
 from campaigns.engine.search.tighten import tighten
 from campaigns.statistics.ladders import LEAST_RUNS
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB
@@ -46,6 +46,8 @@ def climb_ladders(probe: Probe) -> Steps[None]:
         return [each for each in wanted if probe.sampler.batches(each.spec, each.sir_db) < runs]
 
     yield from probe.sampler.sample(request(role, 1) for role in roles)
+    while requests := at_edges_of_outages(probe):
+        yield from probe.sampler.sample(requests)
     runs = LEAST_RUNS
     while True:
         while requests := lacking(runs):

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from campaigns.definition.curve_spec import CurveSpec
 from campaigns.definition.planning import Plan
 from campaigns.engine.expected import BATCHES_PER_RUN, usual_cpu_seconds
-from campaigns.statistics.counts import VERDICT_TAIL
+from campaigns.statistics.counts import VERDICT_TAIL, Counts
 from campaigns.statistics.curves import Curve, Point
 from campaigns.statistics.ladders import end_db, with_ladder
 from campaigns.statistics.ledger import Ledger
@@ -67,6 +67,15 @@ class Sampler:
 
     def point(self, spec: CurveSpec, sir_db: float) -> Point:
         return next(point for point in self.curve(spec).points if point.sir_db == sir_db)
+
+    def failures_per_slot(self, spec: CurveSpec, sir_db: float) -> float:
+        """Failed blocks, in a slot of one service."""
+        batches = self.batches(spec, sir_db)
+        blocks, slots = (
+            Counts.total(self.ledger.counts(spec.key, sir_db, stage, batches))
+            for stage in ("output", "events")
+        )
+        return blocks.block_errors / slots.bits
 
     def asked(self, spec: CurveSpec) -> tuple[tuple[float, int], ...]:
         return tuple(sorted(self._asked.get(spec.key, {}).items()))

@@ -18,12 +18,15 @@ _PARKED_STEP_DB, _STEP_DB = 4, 8  # a parked interferer's curve has the sharpest
 _FIXED_STEP_DB = 16  # a receiver that does not adapt has only its channel estimate to mislead
 _HUMP_SHARE = 0.25  # of the criterion: a hump this high may hide a peak above it
 _HUMP_STEP_DB = 2.0
+_MOST_EVENTS_PER_SLOT = 0.5
+_FLICKERING = 0.3, 0.9  # failed blocks for each slot, where events are near their most
+_EDGE_STEP_DB = 0.05  # a strong code goes from an outage to no errors in tenths of a dB
 
 
 def survey(probe: Probe) -> Steps[bool]:
     """Return whether anything was left to look at."""
     looked = False
-    while requests := _unseen(probe) or _around_humps(probe):
+    while requests := _unseen(probe) or at_edges_of_outages(probe) or _around_humps(probe):
         looked, before_db = True, _outermost_db(probe)
         yield from probe.sampler.sample(requests)
         if (found_db := _outermost_db(probe)) > before_db + probe.effort.step_db:
@@ -69,6 +72,28 @@ def _unseen(probe: Probe) -> list[Request]:
                 # One batch does in a stratum of fades: where it has errors, more follow.
                 request = probe.request(role, float(sir_db))
                 requests.append(request._replace(batches=1) if "@" in role else request)
+    return requests
+
+
+def at_edges_of_outages(probe: Probe) -> list[Request]:
+    """A lasting outage is one event a second. Where it begins to break up there are many more."""
+    if probe.case.rule.stage != "events":
+        return []
+    found_db, requests = _outermost_db(probe), []
+    for role in probe.interfered_roles:
+        if probe.weight(role) * _MOST_EVENTS_PER_SLOT < NEGLIGIBLE * probe.target:
+            continue
+        spec = probe.specs[role]
+        shift_db = max(state.shift_db for state in probe.states if state.role == role)
+        failures = [
+            (db, probe.sampler.failures_per_slot(spec, db)) for db, _ in probe.sampler.asked(spec)
+        ]
+        for (left_db, left), (right_db, right) in itertools.pairwise(failures):
+            unseen = left > _FLICKERING[1] and right < _FLICKERING[0]
+            if unseen and right_db + shift_db > found_db and right_db - left_db > _EDGE_STEP_DB:
+                middle_db = probe.effort.between(left_db, right_db)
+                middle_db = round((left_db + right_db) / 2, 3) if middle_db is None else middle_db
+                requests.append(probe.request(role, middle_db))
     return requests
 
 

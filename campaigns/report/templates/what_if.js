@@ -55,10 +55,10 @@ function update() {
   const frequencies = scenario.paths.length / (scenario.models.length * scenario.tx_m.length * scenario.rx_m.length);
   const first = ((model * scenario.tx_m.length + tx) * scenario.rx_m.length + rx) * frequencies;
   const cases = tables.cases.map((labels, n) => {
-    const { freq, power_w: ownW, loss_db: lossDb, high_db: highDb } = scenario.cases[n];
+    const { freq, power_w: ownW, loss_db: lossDb, low_db: lowDb, high_db: highDb } = scenario.cases[n];
     const path = scenario.paths[first + freq];
     const at = (db) => (path && db !== null ? lookUp(path, db + 10 * Math.log10(powerW || ownW) - strongerDb) : null);
-    return { ...labels, best: at(lossDb), high: at(highDb) };
+    return { ...labels, best: at(lossDb), low: at(lowDb), high: at(highDb) };
   });
   const outcomes = { "never-met": "fails on noise alone", "none-needed": "none needed" };
   fillTable("what-if-cases", cases.map((each) => [
@@ -66,7 +66,7 @@ function update() {
   ]));
   fillTable("what-if-pairs", tables.pairs.map((name, pair) => {
     const served = cases.filter((each) => each.pair === pair && each.status !== "never-met");
-    const known = served.map((each) => each.high ?? (each.status === "found" && each.best)).filter(Boolean);
+    const known = served.map((each) => each.high ?? (each.status === "found" ? each.best : each.low)).filter(Boolean);
     const longest = known.reduce((a, b) => (b.km > a.km ? b : a), known[0]);
     const open = longest && longest.km < Infinity && served.some((each) => !each.high);
     return [name, served.length ? (open ? "over " : "") + inWords(longest) : outcomes["never-met"], longest?.warnings.join("; ") ?? ""];

@@ -53,6 +53,18 @@ def test_listed_sirs_without_an_event_prove_nothing():
     assert searched(study).distances()[0]["outcome"] in ("never-met", "unresolved")
 
 
+def test_the_edge_of_a_lasting_outage_is_not_stepped_over():
+    """A lasting outage is 180 events an hour here, within the criterion. Its edge is not."""
+    case = {"victim": "dab", "snr_db": 14, "interferer": "marlin-500", "offset_khz": 0}
+    study = case | {"measure": "mean", "duty_cycle": 0.05, "criterion": "few"}
+    names = {"criteria": {"few": {"events_per_hour": 700}}}
+    listed = searched(study | {"sir_db": [-4, 7, 12]}, names=names, effort="quick")
+    (listed,), (found,) = listed.answers(), searched(study, names=names, effort="quick").answers()
+    assert listed.mixture.at(-4).value < listed.case.rule.bep
+    assert found.threshold.status == "found"
+    assert found.threshold.high_db > listed.threshold.low_db > 0
+
+
 @pytest.mark.parametrize(
     ("study", "criteria", "words"),
     [

@@ -1,12 +1,17 @@
 """The figure to plan with, on curves whose thresholds are known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import propagation
+from campaigns.definition.scenarios import expand_scenarios
 from campaigns.report import summary
 from campaigns.report.plots.curves import plot_curves
 from campaigns.report.text_summary import summary_lines
+from campaigns.report.what_if import what_if_tables
+from campaigns.results.cautions import LOCK_LIMITED
 from campaigns.results.findings import findings
 from propagation.crossing import outermost_crossing_km
 from propagation.registry import MODELS
@@ -45,6 +50,48 @@ def test_a_case_without_an_answer_makes_the_figure_a_lower_limit(monkeypatch):
 def test_outcomes_without_a_distance_are_put_in_words(monkeypatch, bep, words):
     results = search_with(monkeypatch, lambda *_: bep, offset_khz=0)
     assert words in summary.sentence(ground(results))
+
+
+def scenarios(*changes):
+    usual = {"model": "plane-earth", "tx_height_m": 10, "rx_height_m": 3}
+    return expand_scenarios(usual | {"name": f"s{n}"} | each for n, each in enumerate(changes))
+
+
+def test_the_longest_scenario_is_never_left_out(monkeypatch):
+    answers = search_with(monkeypatch, through(3), offset_khz=0).answers()
+    found = findings(answers, scenarios(*[{}] * 6, {"model": "free-space", "tx_height_m": 9000}))
+    text = " ".join(line.strip() for line in summary_lines(found, 80))
+    assert f"s6 {summary.figure(found[0][6])}" in text
+    assert "3 shorter scenario(s)" in text
+    assert summary.card(found[0], [])["others"][-1][0] == "s6"
+    assert not any("plane-earth" in caution for caution in summary.shared_cautions(found))
+
+
+def test_a_figure_comes_with_the_terms_that_shorten_it(monkeypatch):
+    study = {"offset_khz": 3000, "snr_db": 12, "measure": "mean", "duty_cycle": 0.1}
+    answers = search_with(monkeypatch, through(3), **study).answers()
+    found = findings(answers, scenarios({"stronger_db": 30, "rx_gain_dbi": -5}))
+    for text in summary.sentence(found[0][0]), " ".join(summary_lines(found, 999)):
+        assert all(part in text for part in ("+3000 kHz", "10 % of the time", "-5 dBi", "30 dB"))
+    assert "42 dB above its noise" in summary.choice(found[0][0])
+
+
+def test_a_shorter_case_that_is_understated_opens_the_figure(monkeypatch):
+    results = search_with(monkeypatch, through(3), offset_khz=0, snr_db=[10, 11])
+    longer, shorter = results.answers()
+    shorter = replace(shorter, warnings=(LOCK_LIMITED,))
+    found = findings([longer, shorter], results.scenarios)[0][0]
+    assert found.answer is longer
+    assert summary.figure(found).startswith("over ")
+    assert f"in another case, {LOCK_LIMITED}" in summary.cautions(found)
+
+
+def test_the_what_if_tells_scenarios_of_one_name_apart(monkeypatch):
+    answers = search_with(monkeypatch, through(3), offset_khz=0).answers()
+    every = scenarios({"name": "mast", "tx_gain_dbi": [0, 12]})
+    high, low = what_if_tables(findings(answers, every), every)["scenarios"]
+    assert (high["name"], low["name"]) == ("mast, tx 12 dBi", "mast, tx 0 dBi")
+    assert high["cases"][0]["loss_db"] - low["cases"][0]["loss_db"] == pytest.approx(12)
 
 
 def test_no_plot_has_two_lines_alike(monkeypatch, tmp_path):
