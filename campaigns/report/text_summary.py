@@ -34,9 +34,7 @@ def summary_lines(found: Sequence[Sequence[Finding]], width: int) -> Iterator[st
                 yield from wrapped(f"{spread.name}: {spread.text}", "  ")
     if len(found) > _MOST_PAIRS:
         yield f"\nThe report has {len(found) - _MOST_PAIRS} more."
-    notes_text = [f"[{n}] {text}" for text, n in numbers.items()] + [
-        f"For all: {t}" for t in said
-    ]
+    notes_text = [f"[{n}] {text}" for text, n in numbers.items()] + [f"For all: {t}" for t in said]
     yield from [""] * bool(notes_text)
     for text in notes_text:
         yield from wrapped(text)

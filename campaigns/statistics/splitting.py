@@ -17,7 +17,7 @@ _TRIALS, _KEPT, _MOVES = 20, 10, 2  # at each level; of its survivors; before ea
 _SURVIVAL, _ACCEPTANCE = 0.4, 0.4  # aimed at
 _EASY = 0.7
 _FIRST_LOOK = 8  # if none of so many fails, the level is too high
-_MOST_ROOTS, _MOST_LEVELS = 200, 80
+_MOST_ROOTS, _MOST_TRIALS, _MOST_LEVELS = 200, 400, 80
 
 
 class Model(Protocol[Trial]):
@@ -61,20 +61,26 @@ class _Climb(Generic[Trial]):
                 yield rung._replace(events=probability * rung.events)
                 return
             step_db = min(step_db, *(db - self._level_db for db in stops_db if db > self._level_db))
-            step_db, survivors, counts, nested = self._step(step_db, below_db)
+            # Copies of one survivor may all pass just above it, until they have drifted apart.
+            counts, tried = [], 0
+            while not counts and tried < _MOST_TRIALS:
+                step_db, survivors, counts, nested = self._step(step_db, below_db)
+                tried += _TRIALS
             probability /= nested
             yield rung._replace(events=probability * rung.events)
             if not counts:
                 return
-            tried, self._share = _TRIALS, (share := len(counts) / _TRIALS)
+            self._share = share = len(counts) / tried
             probability *= share
             below_db, self._level_db, self._failing = (
                 self._level_db,
                 self._level_db + step_db,
                 survivors,
             )
-            growth = math.log(_SURVIVAL) / math.log(min(share, 0.99))
-            step_db = _rounded(step_db * min(max(growth, 0.5), 3 if share > 0.85 else 1.5))
+            # On a cliff, half of the failures are gone at any other level, however near.
+            fall = min(share / nested, 0.99)
+            growth = math.log(_SURVIVAL) / math.log(fall)
+            step_db = _rounded(step_db * min(max(growth, 0.5), 3 if fall > 0.85 else 1.5))
 
     def _roots(self) -> tuple[int, list[int]]:
         """Plain trials, at a level where enough of them fail."""

@@ -48,7 +48,7 @@ def network(
 ) -> dict[str, Any]:
     """Deliveries in a mobile network, or with `find` the largest "side" or "noise" that will do.
 
-    >>> network(side_km=1, noise_db=10, nodes=5, runs=2)["points"][0]["delivery"]
+    >>> network(side_km=1, noise_db=10, nodes=5, runs=10)["points"][0]["delivery"]
     1.0
     """
     from campaigns.budgets.network import NetworkStudy

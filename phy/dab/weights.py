@@ -35,7 +35,7 @@ def error_powers(carriers: np.ndarray) -> np.ndarray:
 def _of_products(carriers: np.ndarray, *, phase: bool) -> np.ndarray:
     frames, symbols, count = carriers.shape
     found = np.empty((frames, symbols - 1, count), np.float32)
-    _product_kernel(carriers.view(np.float32), phase, found)
+    _product_kernel(np.ascontiguousarray(carriers).view(np.float32), phase, found)
     return found
 
 

@@ -15,7 +15,6 @@ from campaigns.statistics.measures import placement_of
 
 HARMLESS_DB = 48  # even a tone on one carrier is then weaker than that carrier
 _PARKED_STEP_DB, _STEP_DB = 4, 8  # a parked interferer's curve has the sharpest turns
-_FIXED_STEP_DB = 16  # a receiver that does not adapt has only its channel estimate to mislead
 _HUMP_SHARE = 0.25  # of the criterion: a hump this high may hide a peak above it
 _HUMP_STEP_DB = 2.0
 _MOST_EVENTS_PER_SLOT = 0.5
@@ -63,12 +62,10 @@ def _unseen(probe: Probe) -> list[Request]:
         return []
     for role in _roles(probe):
         step_db = _PARKED_STEP_DB if role.startswith("parked") and "@" not in role else _STEP_DB
-        adapts = probe.specs[role].receiver.adapts
-        step_db = step_db if adapts else _FIXED_STEP_DB
         start_db = found_db - max((s.shift_db for s in probe.states if s.role == role), default=0)
         seen_db = probe.curve(role).sirs_db
         for sir_db in range(math.ceil(start_db / step_db) * step_db, HARMLESS_DB + 1, step_db):
-            if abs(seen_db - sir_db).min() > (1 if adapts else step_db / 2):
+            if abs(seen_db - sir_db).min() > 1:
                 # One batch does in a stratum of fades: where it has errors, more follow.
                 request = probe.request(role, float(sir_db))
                 requests.append(request._replace(batches=1) if "@" in role else request)

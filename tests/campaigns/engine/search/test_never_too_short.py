@@ -67,10 +67,10 @@ def test_slow_fading_is_judged_by_its_deep_fades():
 
 def test_conditioned_fades_give_the_rate_of_plain_batches():
     point = {"victim": "small", "snr_db": 30, "interferer": "marlin-500", "offset_khz": 0}
-    point |= {"channel": "ra4", "doppler_hz": 1, "sir_db": 7}
+    point |= {"channel": "ra4", "doppler_hz": 1, "sir_db": -2}
     (weighted,) = searched(point | {"criterion": 1e-2}).curves()
     plain = campaigns.ber(campaign=SMALL, bits=5e7, seed=5, **point)
-    assert weighted["bep"] == pytest.approx(plain.bep, rel=0.4)
+    assert weighted["bep"] == pytest.approx(plain.bep, rel=0.3)
     assert weighted["bep_low"] < plain.bep < weighted["bep_high"]
 
 
@@ -154,7 +154,8 @@ def test_qef_under_a_slow_hopper_is_one_question_however_it_is_sampled():
     assert any("stratified = false has no effect" in text for text in waiting["warnings"])
     assert waiting | {"warnings": []} == hopping | {"warnings": []}
     # A dwell outlasts the interleaver many times, so a hit is as bad as a parked interferer.
-    assert sir_db(hopping) == pytest.approx(sir_db(parked), abs=0.5)
+    assert max(shortfall_db(hopping, parked), shortfall_db(parked, hopping)) <= 0
+    assert sir_db(hopping) == pytest.approx(sir_db(parked), abs=1)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -47,4 +47,4 @@ def test_tighten_closes_in_from_two_distant_points(probe):
 def test_fixed_points_stop_when_precise_or_out_of_budget(probe):
     take(probe, measure_points(probe, ["parked"], [0, 30]))
     many_errors, none = probe.curve("parked").points
-    assert (many_errors.batches <= 4, none.batches) == (True, 96)
+    assert (many_errors.batches <= 4, none.batches) == (True, 3 * 96)  # small batches
