@@ -71,13 +71,13 @@ def point(other, name, line, bits):
     )
 
 
-def campaign(other, name):
+def campaign(other, name, results):
     file, seconds, ratios = other / "campaigns" / "studies" / f"{name}.toml", [], []
-    for tree in (other, HERE):
-        with tempfile.TemporaryDirectory() as folder:
-            _, _, cpu_s, megabytes = measure(tree, f"run {file} -o {folder} --workers 1")
-            seconds.append(cpu_s)
-            ratios.append(intervals_db(Path(folder)))
+    for tree, label in (other, "theirs"), (HERE, "ours"):
+        (folder := results / f"{name}-{label}").mkdir(parents=True)
+        _, _, cpu_s, megabytes = measure(tree, f"run {file} -o {folder} --workers 1")
+        seconds.append(cpu_s)
+        ratios.append(intervals_db(folder))
     print(
         f"{name}: {seconds[1]:.0f} s of CPU against {seconds[0]:.0f}, {seconds[1] / seconds[0]:.2f} of it; {megabytes:.0f} MB"
     )
@@ -104,8 +104,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=lambda text: Path(text).resolve())
     parser.add_argument("--study", action="store_true")
+    parser.add_argument("--keep", type=Path, help="a new folder for the campaigns' results")
     arguments = parser.parse_args()
     for name, (line, bits) in POINTS.items():
         point(arguments.other, name, line, bits)
-    for name in ("quickstart", *["foi-4043"] * arguments.study):
-        campaign(arguments.other, name)
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in ("quickstart", *["foi-4043"] * arguments.study):
+            campaign(arguments.other, name, arguments.keep or Path(scratch))

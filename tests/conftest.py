@@ -41,6 +41,11 @@ def cli(capsys):
 
 
 @pytest.fixture
+def no_report(monkeypatch):
+    monkeypatch.setattr("campaigns.report.results.Results.write_report", lambda *_, **__: None)
+
+
+@pytest.fixture
 def rng():
     return np.random.default_rng(20)
 

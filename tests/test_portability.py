@@ -15,7 +15,10 @@ caching._CacheLocator.ensure_cache_path = refuse
 """
 SCRIPT = f"""
 import json, campaigns
-names = {{"victims": {{"small": {{"base": "dvbt2-v21", **{SMALL_T2}}}}}}}
+import pytest
+
+pytestmark = pytest.mark.slow
+ames = {{"victims": {{"small": {{"base": "dvbt2-v21", **{SMALL_T2}}}}}}}
 case = dict(campaign=names, interferer="marlin-100", bits=1)
 points = [dict(victim="dab", snr_db=8, sir_db=0), dict(victim="small", snr_db=7, sir_db=6)]
 print(json.dumps([campaigns.ber(**case, **point).bit_errors for point in points]))

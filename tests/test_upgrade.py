@@ -20,6 +20,7 @@ PROBE = """
 from {jit} import kernel
 from {package}.probe_constant import VALUE
 
+pytestmark = pytest.mark.slow
 @kernel
 def value():
     return VALUE

@@ -41,8 +41,9 @@ def figure(found: Finding) -> str:
 def terms(found: Finding) -> list[str]:
     """What the figure holds for, of the things that a reader would not take for granted."""
     case, scenario = found.answer.case, found.scenario
+    place = f"{case.offset_khz:+g} kHz from" if case.offset_khz else "at"
     parts = [
-        (case.offset_choice == "given", f"{case.offset_khz or 0:+g} kHz from the channel's centre"),
+        (case.offset_choice == "given", f"{place} the channel's centre"),
         (case.nets != 1, f"{case.nets} nets"),
         (case.duty_cycle != 1, f"sending {100 * case.duty_cycle:g} % of the time"),
         (case.measure == "mean", "on a time average"),

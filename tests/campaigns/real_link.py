@@ -2,6 +2,7 @@
 
 import math
 
+from campaigns import running
 from campaigns.definition.campaign_file import load_campaign
 from campaigns.definition.effort import EFFORTS
 from campaigns.engine import pools, scheduler
@@ -35,3 +36,9 @@ def shortfall_db(row, lesser):
         return -math.inf
     high_db, low_db = row["required_sir_high_db"], lesser["required_sir_low_db"]
     return (-math.inf if low_db is None else low_db) - (math.inf if high_db is None else high_db)
+
+
+def stored(campaign, folder, effort=None, workers=None):
+    """A run into a folder, without the seconds that its report takes."""
+    with running.simulating(folder, workers, None, None) as simulate:
+        return simulate(load_campaign(campaign, effort))

@@ -11,24 +11,20 @@ import campaigns
 from campaigns import running
 from campaigns.definition import curve_spec
 from campaigns.engine import batch_job, pools
-from campaigns.report import results
 from campaigns.results import checkpoints
 from campaigns.storage import safe_writing
+from tests.campaigns.real_link import stored
 from tests.campaigns.small import CAMPAIGN, start_run, stored_batches, stored_counts, write_campaign
 from tests.support import DATA
 
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_report")]
 POINT = {"victim": "dab", "snr_db": 10, "interferer": "marlin-100", "offset_khz": 0, "sir_db": 0}
-
-
-@pytest.fixture(autouse=True)
-def no_plots(monkeypatch):
-    monkeypatch.setattr(results.Results, "write_report", lambda *_, **__: None)
 
 
 @pytest.fixture(scope="module")
 def reference(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reference")
-    campaigns.run(write_campaign(folder), folder, workers=1)
+    stored(write_campaign(folder), folder, workers=1)
     return stored_counts(folder)
 
 

@@ -5,6 +5,7 @@ from phy.channels import Channel, fading_tones, unit_normals
 from phy.dab.tables import GRID
 from phy.fades import Depth, Fade, conditioned_echoes, fade_weights
 
+pytestmark = pytest.mark.slow
 TIMES = {"grid": GRID, "seconds": 0.384, "interleaving_s": 0.384}
 
 

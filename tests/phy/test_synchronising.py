@@ -16,6 +16,7 @@ from phy.link import Link
 from phy.receivers import RECEIVERS
 from tests.support import DATA, ROOT, SMALL_T2, read_csv
 
+pytestmark = pytest.mark.slow
 T2 = SMALL_T2 | {"l1_modulation": "QPSK", "frame_symbols": 32}
 MODES = {"dab": DabMode(), "small": Dvbt2Mode(**T2)}
 OFF = {"tuning_error_hz": -20_400.0, "clock_error_ppm": 50.0}

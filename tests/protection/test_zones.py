@@ -17,6 +17,7 @@ from protection.zones.outlines import outline
 from protection.zones.risk import risk_zone
 from protection.zones.sites import Site
 
+pytestmark = pytest.mark.slow
 # 1 W from 10 m to 10 m over a plane earth: 120 dB is reached at exactly 10 km.
 BUDGET = {"sir_db": 10, "wanted_dbm": -80, "freq_mhz": 225, "rx_height_m": 10}
 SITE = Site(lat_deg=59, lon_deg=15, height_m=10, power_w=1)

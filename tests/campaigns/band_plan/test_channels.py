@@ -3,15 +3,17 @@
 import pytest
 
 import campaigns
+from tests.campaigns.real_link import stored
 from tests.support import HOSTILE, read_csv
 
+pytestmark = pytest.mark.slow
 USUAL = {"victim": "dab", "criterion": "1e-2", "model": "plane-earth", "receiver": "blind"}
 STUDY = {"victim": "dab", "snr_db": 12.5, "criterion": "1e-2", "receiver": "blind"}
 
 
 def distances(folder, study, **names):
     campaign = {"seed": 5, "study": STUDY | study, **names}
-    return campaigns.run(campaign, folder, effort="quick").distances()[::2]
+    return stored(campaign, folder, effort="quick").distances()[::2]
 
 
 def test_every_block_has_its_own_distance_and_equal_offsets_share_a_curve(tmp_path):

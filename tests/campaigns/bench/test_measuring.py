@@ -20,7 +20,9 @@ SHORT = "--frames 2 --lead-in-frames 1 --repeats 1"
 # It hands over the payload, unless the file's power has risen by more than an SIR of 4.5 dB gives.
 POWER_METER = """
 import array, shutil, sys
-values = array.array("f", open(sys.argv[1], "rb").read())
+
+pytestmark = pytest.mark.slow
+alues = array.array("f", open(sys.argv[1], "rb").read())
 first, last = (sum(x * x for x in part[::7]) for part in (values[:393216], values[-393216:]))
 shutil.copy(sys.argv[3], sys.argv[2]) if last / first < 1 + 10**-0.45 else sys.exit("lost lock")
 """

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import pytest
 
-pytestmark = pytest.mark.skipif(
+needs_welle = pytest.mark.skipif(
     not ((shutil.which("welle-cli") and Path("/proc/self/task").is_dir()) or os.environ.get("CI")),
     reason="needs welle-cli on Linux",
 )
+pytestmark = [needs_welle, pytest.mark.slow]
 DUMP_BYTES = 30_000
 
 

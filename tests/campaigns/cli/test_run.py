@@ -9,6 +9,7 @@ import pytest
 import campaigns
 from tests.support import DATA, read_csv
 
+pytestmark = pytest.mark.slow
 CAMPAIGN = DATA / "results-v1.toml"
 POINT = "ber --json --victim dab --snr-db 8 --interferer marlin-100 --sir-db 5 --bits 2e6"
 

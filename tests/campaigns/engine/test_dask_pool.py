@@ -10,6 +10,7 @@ from campaigns.engine import dask_pool, searches
 from tests.campaigns.small import stored_counts
 
 distributed = pytest.importorskip("distributed")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_report")]
 POINT = {"victim": "dab", "snr_db": 10, "interferer": "marlin-100", "offset_khz": 0, "sir_db": 0}
 
 

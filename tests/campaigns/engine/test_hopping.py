@@ -3,6 +3,7 @@ import pytest
 import campaigns
 from tests.support import SMALL_T2, read_csv
 
+pytestmark = pytest.mark.slow
 RATES = ("bep", "errored_second_ratio", "events_per_hour")
 # HQII on a narrow band: a third of the batches have a hit, so that both methods are affordable.
 DEFINITIONS = {"emitters": {"narrow": {"base": "hq2", "band_mhz": [225, 265]}}}

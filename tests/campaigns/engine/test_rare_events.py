@@ -9,37 +9,36 @@ from phy.evolving import EvolvingSources
 from phy.randomness import Stream
 from tests.campaigns.real_link import SMALL, searched
 
+pytestmark = pytest.mark.slow
 CASE = {"victim": "small", "snr_db": 14, "interferer": "fast", "receiver": "blind"}
 NAMES = {"emitters": {"fast": {"base": "saturn", "bandwidth_khz": 200}}}
 
 
 @pytest.fixture(scope="module")
 def results():
-    return searched(CASE | {"measure": "hopping", "criterion": "events-10"}, names=NAMES)
+    return searched(CASE | {"measure": "hopping", "criterion": "events-100"}, names=NAMES)
 
 
-@pytest.mark.slow
 def test_splitting_agrees_with_plain_batches(results):
     (answer,) = results.answers()
     assert answer.case.ladders
     per_hour, sirs_db = 3600 / answer.case.slot_seconds, np.arange(-30, 30, 0.1)
     rates = answer.mixture.along(sirs_db.tolist()) * per_hour
-    place = np.flatnonzero(rates[0] > 1500)[-1]
+    place = np.flatnonzero(rates[0] > 2500)[-1]
     plain = campaigns.ber(campaign=SMALL | NAMES, **CASE, sir_db=sirs_db[place], bits=3e8, seed=2)
     assert plain.outages["events_per_hour_low"] < rates[2, place] < 8 * rates[0, place]
     assert rates[1, place] < plain.outages["events_per_hour_high"]
     row = results.distances()[0]
-    assert row["events_per_hour"] == pytest.approx(10, rel=0.05)
+    assert row["events_per_hour"] == pytest.approx(100, rel=0.05)
     assert sirs_db[place] < row["required_sir_low_db"] < row["required_sir_high_db"]
     assert not row["extrapolated"]
 
 
-@pytest.mark.slow
 def test_runs_are_stored_and_drawn(results, tmp_path):
     write_record(tmp_path / "results.h5", results)
     stored = campaigns.read_results(tmp_path)
     assert stored.distances() == results.distances()
-    assert "10 dropouts an hour" in stored.write_report(tmp_path).read_text("utf-8")
+    assert "100 dropouts an hour" in stored.write_report(tmp_path).read_text("utf-8")
     assert not campaigns.compare(stored, results).changed
     assert stored.distances(nets=2)[0]["outcome"] == "unresolved"
 

@@ -10,9 +10,11 @@ import shapely
 
 import campaigns
 from protection.zones.grid import WGS84
+from tests.campaigns import real_link
 from tests.campaigns.maps.plane import OPTIONS, SITE, circle_km2, east, write
 from tests.support import HOSTILE, assert_alone_and_quiet
 
+pytestmark = pytest.mark.slow
 PLANE = f"coverage tower.csv {OPTIONS}"
 LINE = f"{PLANE} --min-wanted-dbm -70"
 
@@ -160,7 +162,7 @@ def saturn(tmp_path_factory):
         folder, own = tmp_path_factory.mktemp("saturn"), {"receiver": "blind", "nets": nets}
         found[nets] = (
             folder,
-            campaigns.run({"study": study | own}, folder, effort="quick").distances()[0],
+            real_link.stored({"study": study | own}, folder, effort="quick").distances()[0],
         )
     return found
 

@@ -9,6 +9,7 @@ import campaigns
 from protection.zones.grid import WGS84
 from tests.campaigns.maps.plane import OPTIONS, SITE, USUAL, circle_km2, east, write
 
+pytestmark = pytest.mark.slow
 LINE = f"coverage tower.csv {OPTIONS} --min-wanted-dbm -70 --sir-db 10"
 
 

@@ -11,6 +11,7 @@ from protection.visitors.regions import Region
 from protection.zones.grid import WGS84
 from tests.campaigns.maps.plane import OPTIONS, SITE, USUAL, circle_km2, east, write
 
+pytestmark = pytest.mark.slow
 RADIO = {"area": (59, 15, 6), "tx_height_m": 10, "power_w": 0.08, "sir_db": 10} | USUAL
 LINE = f"montecarlo tower.csv {OPTIONS} --min-wanted-dbm -70 --sir-db 10 --cells 400"
 LINE += " --tx-height-m 10 --power-w 1"

@@ -8,6 +8,7 @@ import pytest
 import campaigns
 from tests.support import DATA, HOSTILE, assert_alone_and_quiet, read_csv
 
+pytestmark = pytest.mark.slow
 STUDY = {"victim": "dab", "snr_db": 12, "interferer": HOSTILE, "criterion": 1e-2, "offset_khz": 0}
 
 
@@ -117,7 +118,9 @@ def test_curves_are_read_and_switched_off_by_keyboard(browser, folder):
 
     browser.get((folder / "report.html").as_uri())
     plot = browser.find_element("css selector", "#curves .live")
-    browser.execute_script("arguments[0].focus()", plot)
+    browser.execute_script(
+        "arguments[0].closest('details').open = true; arguments[0].focus()", plot
+    )
     press(Keys.ARROW_RIGHT)
     assert plot.find_element("class name", "reading").text.startswith("basic receiver")
     press(Keys.TAB, Keys.SPACE, Keys.ARROW_RIGHT)

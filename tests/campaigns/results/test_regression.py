@@ -1,9 +1,12 @@
 import pytest
 
 import campaigns
+from tests.campaigns.real_link import stored
 from tests.campaigns.small import CAMPAIGN, write_campaign
 from tests.campaigns.synthetic import falling, search_with
 from tests.support import read_csv
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -13,7 +16,7 @@ def folders(tmp_path_factory):
     texts = {"a": text, "b": f"seed = 2{text}", "noisier": f"seed = 3{text}margin_db = 0.5"}
     found = {name: tmp_path_factory.mktemp(name) for name in texts}
     for name, text in texts.items():
-        campaigns.run(write_campaign(found[name], text), found[name])
+        stored(write_campaign(found[name], text), found[name])
     return found
 
 

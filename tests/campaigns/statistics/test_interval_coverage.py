@@ -6,6 +6,7 @@ import pytest
 import campaigns
 from tests.support import SMALL_T2
 
+pytestmark = pytest.mark.slow
 NAMES = {"victims": {"small": {"base": "dvbt2-v21", **SMALL_T2}}}
 CASES = {
     "dab bursts, few": {"victim": "dab", "snr_db": 6.6, "bits": 4e5},

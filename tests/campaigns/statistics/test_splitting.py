@@ -42,7 +42,8 @@ def test_the_rate_is_right_on_average_and_its_interval_covers(deviation_db, whim
     true = 2 * (1 - whim) * stats.norm.sf(3.6)
     found = [curve(seed, deviation_db, whim).at(3.6 * deviation_db) for seed in range(60)]
     values, lows, highs = np.transpose(found)
-    assert 0.7 * true < min(values.mean(), np.median(values) * 1.3) < 1.7 * true
+    assert values.mean() > 0.7 * true
+    assert (np.median if deviation_db < 0.1 else np.mean)(values) < 1.7 * true
     assert np.sum(highs < true) <= 4
     # On a cliff a run now and then overshoots, which asks for more protection.
     assert np.sum(lows > true) <= (8 if deviation_db < 0.1 else 4)

@@ -12,6 +12,7 @@ import campaigns
 from campaigns.statistics.ledger import Ledger
 from tests.campaigns.real_link import SMALL, rows, searched, shortfall_db
 
+pytestmark = pytest.mark.slow
 V21 = {"victim": "dvbt2-v21", "snr_db": 22.3}
 
 
