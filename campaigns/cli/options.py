@@ -110,7 +110,11 @@ ground = together(
     elevation,
     click.option("--sea-level-m", type=float, help="Ground at or below this height is sea."),
     click.option("--radius-km", type=float, help="Map this far around each site."),
-    click.option("--cells", type=int, help="[default: 250000, or the raster's own if fewer]"),
+    click.option(
+        "--cells",
+        type=int,
+        help="[default: 250000, for a track 40000, or the raster's own if fewer]",
+    ),
     click.option(
         "--paths", metavar="exact|shared", help="Shared is some six times as fast over terrain."
     ),

@@ -32,7 +32,8 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
     ),
     "effective_height_m": (
         float,
-        "For p1546 without terrain.  [default: the transmitter's height]",
+        "For p1546 without terrain; in a coverage map, of the broadcasts alone.  [default: "
+        "the transmitter's height]",
     ),
     "sea": (str, "For p1546: cold (default) or warm."),
 }

@@ -149,6 +149,14 @@ def _stored(
         case = {key: case[key] for key in kept}
     if not stored.complete:
         warnings.append("the campaign is not finished, so the required SIR may still change")
+    rarest_pct = min(
+        row.get("time_pct") or 100 for row in filtered(rows, {} if own_kinds else filters)
+    )
+    if "time_pct" not in given and rarest_pct < SETTINGS["time_pct"]:
+        warnings.append(
+            f"the results' scenario is for {rarest_pct:g} % of the time, and this zone is not: "
+            f"with --time-pct {rarest_pct:g} it may be several times as wide"
+        )
     if "wanted_dbm" in given:
         warnings.append("the required SIR holds for the simulated C/N, which wanted_dbm may change")
     return supplied | given, case, ratios, warnings

@@ -174,6 +174,8 @@ def test_stored_results_supply_the_ratio(cli, tmp_path):
         "tx_height_m = 15\nrx_height_m = 3\n"
         '[[scenario]]\nname = "short"\nmodel = "deygout"\ntx_height_m = 15\nrx_height_m = 3\n'
         "profile = { distance_km = [0, 0.5, 1], height_m = [0, 20, 0] }\n"
+        '[[scenario]]\nname = "rare"\nmodel = "p1812"\ntx_height_m = 15\nrx_height_m = 3\n'
+        "time_pct = 1\n"
     )
     rows = cli("run --json --workers 1 -o", results, campaign).json["distances"]
     # A profile that ends too soon costs the campaign neither its row nor its plots.
@@ -185,6 +187,9 @@ def test_stored_results_supply_the_ratio(cli, tmp_path):
     line += "--scenario {scenario} --where model={model} -o"
     found = cli(line.format(**row), tmp_path, "--results", results).json
     assert found["area_km2"] == pytest.approx(math.pi * row["distance_km"] ** 2, rel=0.01)
+    assert not any("--time-pct" in text for text in found["warnings"])
+    rare = cli(line.format(**rows[3]), tmp_path, "--results", results).json
+    assert any("--time-pct 1" in text for text in rare["warnings"])
 
 
 def test_a_result_without_a_ratio_gives_no_zone():

@@ -3,8 +3,10 @@ import subprocess
 import sys
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+import campaigns
 import protection
 from campaigns.definition.scenarios import Scenario, ScenarioTable, expand_scenarios
 from campaigns.inputs.profiles import read_profile
@@ -199,3 +201,11 @@ def test_a_closed_form_distance_loads_nothing_heavy():
     )
     line = f"distance --model egli {MAST} --sir-db 9 --wanted-dbm -90 --power-w 1"
     subprocess.run([sys.executable, "-c", code, *line.split()], check=True, capture_output=True)
+
+
+def test_functions_take_any_kind_of_number_and_name_what_is_none():
+    path = {"model": "plane-earth", "tx_height_m": 10, "rx_height_m": 10}
+    for given in np.int64(10), (km for km in [10]):
+        assert campaigns.loss(distance_km=given, **path)["loss_db"] == [120]
+    with pytest.raises(ValueError, match="power_w must be a number"):
+        campaigns.distance(sir_db=9, wanted_dbm=-97, power_w="20", **path)
