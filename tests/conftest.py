@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ import numpy as np
 import pytest
 
 from campaigns.cli import main
+
+PROGRESS = re.compile(r"Compiling|\d+ % done")
 
 
 class Outcome(NamedTuple):
@@ -21,9 +24,9 @@ class Outcome(NamedTuple):
 
     @property
     def error(self):
-        """The message of a refusal, which must be one line with exit status 2."""
+        """The message of a refusal, which must be one line after any progress, with status 2."""
         assert (self.status, self.stdout) == (2, "")
-        lines = [line for line in self.stderr.splitlines() if not line.startswith("Compiling")]
+        lines = [line for line in self.stderr.splitlines() if not PROGRESS.match(line)]
         assert len(lines) == 1, self.stderr
         return lines[0]
 

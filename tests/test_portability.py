@@ -3,7 +3,11 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests.support import ROOT, SMALL_T2
+
+pytestmark = pytest.mark.slow
 
 # No folder is writable, as in a read-only install with an unwritable home. Being root, a test
 # could write anywhere, so the check that numba makes is what fails here.
@@ -15,10 +19,7 @@ caching._CacheLocator.ensure_cache_path = refuse
 """
 SCRIPT = f"""
 import json, campaigns
-import pytest
-
-pytestmark = pytest.mark.slow
-ames = {{"victims": {{"small": {{"base": "dvbt2-v21", **{SMALL_T2}}}}}}}
+names = {{"victims": {{"small": {{"base": "dvbt2-v21", **{SMALL_T2}}}}}}}
 case = dict(campaign=names, interferer="marlin-100", bits=1)
 points = [dict(victim="dab", snr_db=8, sir_db=0), dict(victim="small", snr_db=7, sir_db=6)]
 print(json.dumps([campaigns.ber(**case, **point).bit_errors for point in points]))

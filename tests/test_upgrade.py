@@ -13,6 +13,7 @@ import pytest
 
 from tests.support import ROOT
 
+pytestmark = pytest.mark.slow
 PACKAGES = ("campaigns", "interferers", "phy", "propagation", "protection")
 LOSS = "loss --json --model p1812 --time-pct 1 --tx-height-m 15 --rx-height-m 3 --distance-km 30"
 # A kernel of each package that takes a constant from another file, as the real ones do.
@@ -20,7 +21,6 @@ PROBE = """
 from {jit} import kernel
 from {package}.probe_constant import VALUE
 
-pytestmark = pytest.mark.slow
 @kernel
 def value():
     return VALUE

@@ -15,14 +15,13 @@ from campaigns.results.rows import ratio_rows
 from campaigns.storage.safe_writing import write_csv
 from tests.support import DATA, decibels, read_csv
 
+pytestmark = pytest.mark.slow
 CASE = "--victim dab --snr-db 30 --interferer marlin-25 --waveform cw --offset-khz 100"
 SHORT = "--frames 2 --lead-in-frames 1 --repeats 1"
 # It hands over the payload, unless the file's power has risen by more than an SIR of 4.5 dB gives.
 POWER_METER = """
 import array, shutil, sys
-
-pytestmark = pytest.mark.slow
-alues = array.array("f", open(sys.argv[1], "rb").read())
+values = array.array("f", open(sys.argv[1], "rb").read())
 first, last = (sum(x * x for x in part[::7]) for part in (values[:393216], values[-393216:]))
 shutil.copy(sys.argv[3], sys.argv[2]) if last / first < 1 + 10**-0.45 else sys.exit("lost lock")
 """
