@@ -18,7 +18,7 @@ from phy.randomness import CHUNK, Sources, Stream, noisy_sum
 from phy.receivers import Receiver
 from phy.reception import Reception
 from phy.scratch import scratch
-from phy.shelf import Item, Shelf
+from phy.shelf import Item, Shelf, own_pages
 from phy.smoothing import mean_powers
 
 INJECTIONS = ("waveform", "carrier")
@@ -26,7 +26,7 @@ Errors = dict[str, BlockErrors]
 _GENIE_CARRIERS = 9  # the interference power that a genie is told is the mean over this many
 
 
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(maxsize=6)
 def modem_for(mode: Mode, timed: bool = False) -> Modem:
     return mode.modem(timed=timed)
 
@@ -227,7 +227,7 @@ class Link:
     ) -> Item:
         if shelf and shelf.takes(8 * math.prod(shape), sources.key[-1]):
             key = name, key, self.mode, self.timed, shape, sources.seed, sources.key
-            return shelf.get(key, lambda: make(np.empty(shape, np.complex64)))
+            return shelf.get(key, lambda: make(own_pages(shape)))
         return make(scratch(name, shape, np.complex64))
 
     def _air(self, sources: Sources, draw: float | None = None, **changes: float) -> Air:

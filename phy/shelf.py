@@ -1,9 +1,14 @@
 """Signals that are kept for other SIRs, receivers and noise levels."""
 
+import contextlib
+import math
+import mmap
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, Protocol, TypeVar
+
+import numpy as np
 
 _CURVE_SHARE = 0.42  # of the room, for the wanted or the interfering signals of one curve
 
@@ -14,6 +19,16 @@ class Sized(Protocol):
 
 
 Item = TypeVar("Item", bound=Sized)
+
+
+def own_pages(shape: tuple[int, ...]) -> np.ndarray:
+    """Samples whose memory goes back to the system with them. The heap would keep it, in holes."""
+    private = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
+    pages = mmap.mmap(-1, 8 * math.prod(shape), **private)
+    if hasattr(mmap, "MADV_HUGEPAGE"):
+        with contextlib.suppress(OSError):
+            pages.madvise(mmap.MADV_HUGEPAGE)
+    return np.frombuffer(pages, np.complex64).reshape(shape)
 
 
 class Shelf:
