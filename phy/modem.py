@@ -87,6 +87,10 @@ class Mode(Protocol):
         """The time step in which a service's output is either whole or not."""
 
     @property
+    def blocks_per_slot(self) -> int:
+        """Of one service: those that a short interferer can spoil all at once."""
+
+    @property
     def interleaving_seconds(self) -> float:
         """The time over which a block's bits are spread."""
 

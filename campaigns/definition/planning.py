@@ -189,7 +189,10 @@ def _measured(plan: Plan, measure: str, stratified: bool) -> Case:
             return replace(case, odds=odds)
         unseen_hit = not stratified and interferer.hits_are_rare(1)
         return replace(
-            case, odds=odds, burst_bits=plan.setup.burst_bits(timed=True, unseen_hit=unseen_hit)
+            case,
+            odds=odds,
+            burst_bits=plan.setup.burst_bits(timed=True, unseen_hit=unseen_hit),
+            hit_blocks=1 if unseen_hit else plan.setup.victim.mode.blocks_per_slot,
         )
     return case if case.offset_khz is not None else replace(case, net_counts=_net_counts(case))
 

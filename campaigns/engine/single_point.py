@@ -14,6 +14,7 @@ from campaigns.engine.batch_job import Job
 from campaigns.engine.compiling import compiling_ahead
 from campaigns.engine.pools import Pool, local_pool
 from campaigns.inputs.validation import located
+from campaigns.statistics.case import BLOCK_STAGES
 from campaigns.statistics.counts import Counts, bit_error_probability, per_hour, summary
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Batch
 from interferers.hopping import Hopping
@@ -91,6 +92,8 @@ def ber(
         deep = _deep_fades(first, len(batches), pool) if setup.fades_slowly else []
 
     bursts = setup.burst_bits(timed=timed, unseen_hit=rare)
+    for stage in bursts.keys() & BLOCK_STAGES if timed and not rare else ():
+        bursts[stage] *= setup.victim.mode.blocks_per_slot
     stages = {
         stage: summary([b.counts[stage] for b in batches], burst) for stage, burst in bursts.items()
     }

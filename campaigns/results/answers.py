@@ -1,7 +1,7 @@
 """A case's required SIR from its stored batches, with what a reader must know about it."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -45,15 +45,17 @@ def stored_mixture(
     curves, blocks = {}, stage == "blocks"
     for role in {state.role for state in (*of, *noise_states(case))}:
         key = case.curves.get(role, "")
-        asked: Iterable[tuple[float, int | None]] = ((db, None) for db in ledger.sirs_db(key))
+        asked: Sequence[tuple[float, int | None]] = [(db, None) for db in ledger.sirs_db(key)]
         if case.batches is not None:
             asked = case.batches.get(role, ())
         counts = {db: ledger.counts(key, db, "output" if blocks else stage, n) for db, n in asked}
         if blocks:
             counts = {db: [b.of_failed_blocks() for b in each] for db, each in counts.items()}
+        together = case.blocks_per_burst(role, stage)
         curves[role] = Curve.of(
             counts,
-            1 if blocks else case.burst_bits[stage],
+            together * (1 if blocks else case.burst_bits[stage]),
+            events={db: ledger.events(key, db, n) for db, n in asked} if together > 1 else None,
             falling=case.revision == 1,
             least_batches=case.least_batches.get(role, 1),
             **settings,

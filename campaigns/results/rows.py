@@ -54,7 +54,7 @@ def _stages(case: Case) -> dict[str, str]:
     return {stage: "" if stage == "output" else f"{stage.replace('-', '_')}_" for stage in ordered}
 
 
-def _point(case: Case, ledger: Ledger, keys: Sequence[str], sir_db: float, least: int = 1) -> Row:
+def _point(case: Case, ledger: Ledger, keys: Sequence[str], sir_db: float, role: str = "") -> Row:
     row: Row = {}
     simulated = {
         stage for key in keys for b in ledger.point(key, sir_db).values() for stage in b.counts
@@ -63,7 +63,8 @@ def _point(case: Case, ledger: Ledger, keys: Sequence[str], sir_db: float, least
         if stage not in simulated:  # a scan counts no events
             continue
         counts = [batch for key in keys for batch in ledger.counts(key, sir_db, stage)]
-        values = summary(counts, case.burst_bits[stage], least)
+        burst_bits = case.burst_bits[stage] * case.blocks_per_burst(role, stage)
+        values = summary(counts, burst_bits, case.least_batches.get(role, 1))
         row |= {prefix + name: value for name, value in values.items()}
     return row | {"batches": len(counts), "curve": keys[0]}
 
@@ -74,7 +75,7 @@ def _placement_points(case: Case, ledger: Ledger, role: str) -> Iterator[tuple[f
     keys = [case.curves.get(state.role, "") for state in strata]
     if not case.fade_strata:
         for sir_db in ledger.sirs_db(keys[0]):
-            yield sir_db, _point(case, ledger, keys, sir_db, case.least_batches.get(role, 1))
+            yield sir_db, _point(case, ledger, keys, sir_db, role)
         return
     whole = replace(case, batches=None)
     mixtures = {stage: stored_mixture(whole, ledger, strata, stage) for stage in _stages(case)}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from protection.criteria import Criterion
 
 MEASURES = ("worst", "mean", "hopping")
+BLOCK_STAGES = ("output", "inner", "blocks")
 NOISE_ALONE = "noise"  # the measure of a case without an interferer
 
 
@@ -48,6 +49,7 @@ class Case:
     heard_outside: bool = True  # whether a floor, or finite selectivity, lets distant hops in
     odds: HopOdds | None = None
     burst_bits: dict[str, float]  # by stage
+    hit_blocks: int = 1  # that an unlucky run of hops spoils together
     slot_seconds: float
     power_w: float = 0.0
     noise_dbm: float
@@ -69,3 +71,9 @@ class Case:
     offset_choice: str = ""  # "given" or "scanned"
     scan_curves: tuple[str, ...] = ()
     finished: bool = False
+
+    def blocks_per_burst(self, role: str, stage: str) -> int:
+        """How many blocks the burst may hold that a point of this curve has not yet met."""
+        placement = role.partition("@")[0]
+        hit = placement.startswith("hopping") and not placement.endswith("/none")
+        return self.hit_blocks if hit and stage in BLOCK_STAGES else 1

@@ -16,7 +16,7 @@ from scipy.optimize import isotonic_regression
 from campaigns.statistics.counts import Counts, Estimate, bit_error_probability
 from campaigns.statistics.measures import State
 
-_BURSTS_TO_LEARN_FROM = 20
+_BLOCKS, _EVENTS = 20, 8  # to learn the size of a burst from
 
 
 class Point(NamedTuple):
@@ -26,6 +26,8 @@ class Point(NamedTuple):
 
 
 class Curve:
+    burst_bits = 0.0  # of one that is unseen beyond the last point
+
     @classmethod
     def of(
         cls,
@@ -33,20 +35,25 @@ class Curve:
         burst_bits: float,
         *,
         falling: bool = False,
+        events: Mapping[float, int] | None = None,
         **settings: Any,
     ) -> Self:
         """From batches by SIR. `settings` are those of `bit_error_probability`.
 
         Bursts shrink as the SIR rises, so those seen at one point limit the unseen ones above it.
+        A burst is a failed block, unless `events` tells how many each point had.
         """
         points = []
         for sir_db, batches in sorted(counts.items()):
             estimate = bit_error_probability(batches, burst_bits=burst_bits, **settings)
             points.append(Point(sir_db, estimate, len(batches)))
             total = Counts.total(batches)
-            if total.block_errors >= _BURSTS_TO_LEARN_FROM:
-                burst_bits = min(burst_bits, 2 * total.bit_errors / total.block_errors)
-        return cls(points, falling=falling)
+            bursts = total.block_errors if events is None else events[sir_db]
+            if total.bit_errors and bursts >= (_EVENTS if events else _BLOCKS):
+                burst_bits = min(burst_bits, 2 * total.bit_errors / bursts)
+        curve = cls(points, falling=falling)
+        curve.burst_bits = burst_bits
+        return curve
 
     def __init__(self, points: Sequence[Point], *, falling: bool = False) -> None:
         """`falling` pools points that rise, as the search of model revision 1 took for granted."""

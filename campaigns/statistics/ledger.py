@@ -86,6 +86,9 @@ class Ledger:
         point = self.point(curve, sir_db)
         return [point[n].counts[stage] for n in (sorted(point) if first is None else range(first))]
 
+    def events(self, curve: str, sir_db: float, first: int | None = None) -> int:
+        return sum(counts.bit_errors for counts in self.counts(curve, sir_db, "events", first))
+
     def runs(self, curve: str, sir_db: float, first: int) -> list[dict[str, Counts]]:
         """All stages of the point's first batches."""
         return [self.point(curve, sir_db)[n].counts for n in range(first)]

@@ -65,6 +65,10 @@ class DabMode:
         return CIF_SECONDS
 
     @property
+    def blocks_per_slot(self) -> int:
+        return 1
+
+    @property
     def interleaving_seconds(self) -> float:
         return INTERLEAVER_STEPS * CIF_SECONDS
 

@@ -39,6 +39,10 @@ class Dvbt2Mode(Dvbt2Parameters):
         return self.grid.frame_seconds / max(self.ti_blocks, 1)
 
     @property
+    def blocks_per_slot(self) -> int:
+        return math.ceil(self.blocks / max(self.ti_blocks, 1))
+
+    @property
     def interleaving_seconds(self) -> float:
         return self.slot_seconds
 

@@ -55,11 +55,14 @@ class Probe:
         noise = self.specs[self.noise_states[0].role].key
         return self.sampler.ledger.counts(noise, NO_INTERFERENCE_DB, stage, 1)[0].bits
 
-    def budget(self, role: str, weight: float) -> int:
+    def budget(self, role: str, weight: float, *, error_free: bool = False) -> int:
         """The most batches for one point of a state that has this weight."""
         stage, usual = self.case.rule.stage, self.effort.budget(self.batch_bits())
         # Allow for showing, with some to spare, that an error-free point meets the criterion.
-        bound = ERROR_FREE_BOUND * self.case.burst_bits[stage] / self.batch_bits(stage)
+        burst_bits = self.case.burst_bits[stage]
+        if error_free:
+            burst_bits = max(burst_bits, self.curve(role).burst_bits)
+        bound = ERROR_FREE_BOUND * burst_bits / self.batch_bits(stage)
         needed = 1.2 * bound * weight / self.target
         if self.case.rule.events_per_hour:  # to leave room for other curves, or to count them
             needed = max(
@@ -117,9 +120,12 @@ class Probe:
                 break
             own_db = self._worth_sampling_db(state, sir_db)
             batches = self.sampler.batches(self.specs[state.role], own_db)
-            budget = max(
-                1, int(share * self.budget(state.role, self.weight(state.role) or state.weight))
+            weight, seen = (
+                self.weight(state.role) or state.weight,
+                self.curve(state.role).at(own_db),
             )
+            most = self.budget(state.role, weight, error_free=share == 1 and not seen.value)
+            budget = max(1, int(share * most))
             if batches < budget:
                 return self.request(state.role, own_db, min(math.ceil(1.6 * batches), budget))
         return None

@@ -12,6 +12,7 @@ from campaigns.statistics.counts import VERDICT_TAIL, Counts
 from campaigns.statistics.curves import Curve, Point
 from campaigns.statistics.ladders import end_db, with_ladder
 from campaigns.statistics.ledger import Ledger
+from interferers.hopping import Hopping
 
 
 class Request(NamedTuple):
@@ -83,12 +84,20 @@ class Sampler:
     def batches(self, spec: CurveSpec, sir_db: float) -> int:
         return self._asked.get(spec.key, {}).get(sir_db, 0)
 
+    def blocks_per_burst(self, spec: CurveSpec) -> int:
+        placed = spec.placement
+        role = f"hopping/{placed.stratum}" if isinstance(placed, Hopping) else "parked"
+        return self._plan.case.blocks_per_burst(role, self._stage)
+
     def curve(self, spec: CurveSpec) -> Curve:
         if spec.key not in self._curves:
-            asked = self._asked.get(spec.key, {})
+            asked, events = self._asked.get(spec.key, {}), None
+            if (together := self.blocks_per_burst(spec)) > 1:
+                events = {db: self.ledger.events(spec.key, db, n) for db, n in asked.items()}
             self._curves[spec.key] = Curve.of(
                 {db: self.ledger.counts(spec.key, db, self._stage, n) for db, n in asked.items()},
-                self._plan.case.burst_bits[self._stage],
+                together * self._plan.case.burst_bits[self._stage],
+                events=events,
                 least_batches=self._plan.setup.least_batches(spec),
                 tail=VERDICT_TAIL,
             )

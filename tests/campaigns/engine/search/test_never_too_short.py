@@ -280,3 +280,13 @@ def test_holding_and_acquiring_lock_are_answered_separately():
     assert holding["acquisition_failure_rate"] > 0.9
     assert any("Criterion acquire" in text for text in holding["warnings"])
     assert acquiring["required_sir_db"] > 9
+
+
+def test_a_few_clean_seconds_do_not_vouch_for_a_hopper_that_spoils_whole_frames():
+    """One second in five has an unlucky run of hops here, which costs some 40 blocks."""
+    point = V21 | {"interferer": "saturn", "receiver": "aware", "sir_db": -23.25}
+    lucky, longer = (campaigns.ber(**point, bits=bits) for bits in (1, 2e8))
+    assert not lucky.bit_errors
+    assert 1e-4 < longer.bep < lucky.bep_high
+    results = searched(point | {"measure": "hopping", "sir_db": [-24, -23.25]})
+    assert results.answers()[0].mixture.at(-23.25).high > 1e-4
