@@ -59,6 +59,16 @@ class Setup:
         bursts |= dict.fromkeys(reception.STAGES if self.noise.receiver.synchronises else (), 1.0)
         return bursts | (dict.fromkeys(outages.STAGES, float(mode.services)) if timed else {})
 
+    @property
+    def hit_blocks(self) -> int:
+        """How many blocks an unlucky run of hops can spoil together, at an SIR that seems safe.
+
+        A dwell that outlasts the slot makes no such run: it is a parked interferer with a cliff.
+        """
+        mode = self.victim.mode
+        runs = self.interferer and self.interferer.dwell_s < mode.slot_seconds
+        return mode.blocks_per_slot if runs else 1
+
     def event_bursts(self) -> dict[str, float]:
         """The same for a criterion of events, whose batches are no longer than those need."""
         mode = self.victim.mode

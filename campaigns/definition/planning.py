@@ -192,7 +192,7 @@ def _measured(plan: Plan, measure: str, stratified: bool) -> Case:
             case,
             odds=odds,
             burst_bits=plan.setup.burst_bits(timed=True, unseen_hit=unseen_hit),
-            hit_blocks=1 if unseen_hit else plan.setup.victim.mode.blocks_per_slot,
+            hit_blocks=1 if unseen_hit else plan.setup.hit_blocks,
         )
     return case if case.offset_khz is not None else replace(case, net_counts=_net_counts(case))
 

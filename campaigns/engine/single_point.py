@@ -93,7 +93,7 @@ def ber(
 
     bursts = setup.burst_bits(timed=timed, unseen_hit=rare)
     for stage in bursts.keys() & BLOCK_STAGES if timed and not rare else ():
-        bursts[stage] *= setup.victim.mode.blocks_per_slot
+        bursts[stage] *= setup.hit_blocks
     stages = {
         stage: summary([b.counts[stage] for b in batches], burst) for stage, burst in bursts.items()
     }

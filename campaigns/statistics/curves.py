@@ -16,7 +16,7 @@ from scipy.optimize import isotonic_regression
 from campaigns.statistics.counts import Counts, Estimate, bit_error_probability
 from campaigns.statistics.measures import State
 
-_BLOCKS, _EVENTS = 20, 8  # to learn the size of a burst from
+_BLOCKS_TO_LEARN_FROM, EVENTS_TO_LEARN_FROM = 20, 8  # the size of a burst
 
 
 class Point(NamedTuple):
@@ -49,7 +49,8 @@ class Curve:
             points.append(Point(sir_db, estimate, len(batches)))
             total = Counts.total(batches)
             bursts = total.block_errors if events is None else events[sir_db]
-            if total.bit_errors and bursts >= (_EVENTS if events else _BLOCKS):
+            enough = EVENTS_TO_LEARN_FROM if events else _BLOCKS_TO_LEARN_FROM
+            if total.bit_errors and bursts >= enough:
                 burst_bits = min(burst_bits, 2 * total.bit_errors / bursts)
         curve = cls(points, falling=falling)
         curve.burst_bits = burst_bits

@@ -7,7 +7,7 @@ from campaigns.definition.effort import Effort
 from campaigns.definition.planning import Plan
 from campaigns.engine.search.sampler import Request, Sampler, Steps
 from campaigns.statistics.counts import ERROR_FREE_BOUND
-from campaigns.statistics.curves import Curve, Mixture, Threshold, threshold
+from campaigns.statistics.curves import EVENTS_TO_LEARN_FROM, Curve, Mixture, Threshold, threshold
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Ledger
 from campaigns.statistics.measures import State, judged_states, noise_states, placement_of
 
@@ -61,7 +61,12 @@ class Probe:
         # Allow for showing, with some to spare, that an error-free point meets the criterion.
         burst_bits = self.case.burst_bits[stage]
         if error_free:
-            burst_bits = max(burst_bits, self.curve(role).burst_bits)
+            # Rare states get a little more than their share, so that all bounds fit together.
+            large = [s.role for s in self.states if self.case.blocks_per_burst(s.role, stage) > 1]
+            if role in large:
+                burst_bits = max(burst_bits, self.curve(role).burst_bits)
+                roots = sum(self.weight(each) ** 0.5 for each in sorted(set(large)))
+                weight = max(weight, weight**0.5 * roots)
         bound = ERROR_FREE_BOUND * burst_bits / self.batch_bits(stage)
         needed = 1.2 * bound * weight / self.target
         if self.case.rule.events_per_hour:  # to leave room for other curves, or to count them
@@ -120,14 +125,29 @@ class Probe:
                 break
             own_db = self._worth_sampling_db(state, sir_db)
             batches = self.sampler.batches(self.specs[state.role], own_db)
-            weight, seen = (
-                self.weight(state.role) or state.weight,
-                self.curve(state.role).at(own_db),
+            error_free = share == 1 and not self.curve(state.role).at(own_db).value
+            most = self.budget(
+                state.role, self.weight(state.role) or state.weight, error_free=error_free
             )
-            most = self.budget(state.role, weight, error_free=share == 1 and not seen.value)
             budget = max(1, int(share * most))
             if batches < budget:
-                return self.request(state.role, own_db, min(math.ceil(1.6 * batches), budget))
+                lesson = self._to_learn_bursts(state.role, own_db, budget) if error_free else None
+                more = min(math.ceil(1.6 * batches), budget)
+                return lesson or self.request(state.role, own_db, more)
+        return None
+
+    def _to_learn_bursts(self, role: str, below_db: float, budget: int) -> Request | None:
+        """A few events at a lower SIR tell the size of a burst, which spares clean batches."""
+        spec = self.specs[role]
+        if self.sampler.blocks_per_burst(spec) == 1:
+            return None
+        for sir_db, estimate, batches in reversed(self.curve(role).points):
+            if sir_db < below_db and estimate.value:
+                events = self.sampler.ledger.events(spec.key, sir_db, batches)
+                if events >= EVENTS_TO_LEARN_FROM:
+                    break
+                if batches * EVENTS_TO_LEARN_FROM < events * budget / 2:
+                    return self.request(role, sir_db, math.ceil(1.6 * batches))
         return None
 
     def _worth_sampling_db(self, state: State, sir_db: float) -> float:
