@@ -18,7 +18,7 @@ from phy.air import Conditions
 from phy.link import Link
 from phy.shelf import Shelf
 
-SHELF_BYTES_PER_WORKER = 300e6
+SHELF_BYTES_PER_WORKER = 200e6
 SHELF = Shelf(SHELF_BYTES_PER_WORKER)  # one for all threads of the process
 _SMOOTH_SHARE = 0.1  # of the power, at most, on one carrier: then half a spacing matters little
 _densest = functools.lru_cache(maxsize=32)(Emission.densest)
