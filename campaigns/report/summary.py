@@ -132,7 +132,7 @@ def spreads(found: Finding, names: Sequence[str] | None = None) -> list[Spread]:
     for name, labelled in ("Receivers", receivers), ("Path models", models):
         known = sorted((km, label) for label, km in labelled if km is not None)
         parts = [f"{kilometres(km) or 0} km ({label})" for km, label in known]
-        text = f"{parts[0]} to {parts[-1]}" if len(parts) > 1 else "only one was tried"
+        text = f"{parts[0]} to {parts[-1]}" if len(parts) > 1 else "only one was tried in this case"
         if row["distance_km"] and known:
             found_spreads.append(Spread(name, [km for km, _ in known], text))
     return [each for each in found_spreads if names is None or each.name in names]

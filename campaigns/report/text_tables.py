@@ -59,6 +59,18 @@ def _offsets(row: Row) -> str:
     return ", ".join(nets) or _number("offset_khz", ".7g")(row)
 
 
+def _events(row: Row) -> str:
+    """An estimate far below its upper limit says only that few events were simulated.
+
+    >>> [_events({"events_per_hour": n, "events_per_hour_high": 1399}) for n in (0.4, 900)]
+    ['up to 1399', '900']
+    """
+    value, high = row["events_per_hour"], row.get("events_per_hour_high")
+    if value is None:
+        return ""
+    return f"up to {math.ceil(high)}" if high and high > 10 * value else f"{value:.0f}"
+
+
 def _table(
     rows: Sequence[Row], results: Mapping[str, Sequence[str]], notes: Sequence[str] = ()
 ) -> TextTable:
@@ -103,7 +115,7 @@ def distance_table(rows: Sequence[Row]) -> TextTable:
         "Outcome": [row["outcome"] for row in rows],
     }
     if any(row["events_per_hour"] is not None for row in rows):
-        results["Events/h"] = [_number("events_per_hour", ".0f")(row) for row in rows]
+        results["Events/h"] = [_events(row) for row in rows]
     results["Notes"] = [
         ",".join(
             str(numbers.setdefault(note, len(numbers) + 1))

@@ -25,5 +25,9 @@ def with_other_models(scenario: Scenario) -> list[Scenario]:
 
 def path_label(scenario: Scenario) -> str:
     name = _NAMES.get(scenario.model, scenario.model.replace("-", " "))
-    timed = "time_pct" in MODELS[scenario.model].settings
-    return name + f", {scenario.time_pct or 50:g} % of time" * timed
+    settings = MODELS[scenario.model].settings
+    if "time_pct" in settings:
+        name += f", {scenario.time_pct or 50:g} % of time"
+    if "lat_deg" in settings and scenario.lat_deg is not None:
+        name += f", latitude {scenario.lat_deg:g}"
+    return name
