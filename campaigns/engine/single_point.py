@@ -92,8 +92,9 @@ def ber(
         deep = _deep_fades(first, len(batches), pool) if setup.fades_slowly else []
 
     bursts = setup.burst_bits(timed=timed, unseen_hit=rare)
-    for stage in bursts.keys() & BLOCK_STAGES if timed and not rare else ():
-        bursts[stage] *= setup.hit_blocks
+    if timed and not rare:
+        for stage in bursts.keys() & BLOCK_STAGES:
+            bursts[stage] *= setup.hit_blocks
     stages = {
         stage: summary([b.counts[stage] for b in batches], burst) for stage, burst in bursts.items()
     }

@@ -18,7 +18,13 @@ from campaigns.statistics.counts import VERDICT_TAIL
 from campaigns.statistics.curves import Curve, Mixture, Threshold, threshold
 from campaigns.statistics.ladders import with_ladder
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Ledger
-from campaigns.statistics.measures import State, judged_states, noise_states, states
+from campaigns.statistics.measures import (
+    State,
+    blocks_per_burst,
+    judged_states,
+    noise_states,
+    states,
+)
 
 UNFINISHED = "the run has not finished this case"
 _UNKNOWN = Threshold("unresolved", math.nan, math.nan, math.nan)
@@ -51,7 +57,7 @@ def stored_mixture(
         counts = {db: ledger.counts(key, db, "output" if blocks else stage, n) for db, n in asked}
         if blocks:
             counts = {db: [b.of_failed_blocks() for b in each] for db, each in counts.items()}
-        together = case.blocks_per_burst(role, stage)
+        together = blocks_per_burst(case, role, stage)
         curves[role] = Curve.of(
             counts,
             together * (1 if blocks else case.burst_bits[stage]),

@@ -11,7 +11,7 @@ from campaigns.results.answers import Answer, stored_mixture
 from campaigns.statistics.case import Case
 from campaigns.statistics.counts import per_hour, summary
 from campaigns.statistics.ledger import Ledger
-from campaigns.statistics.measures import State, faded, placement_of
+from campaigns.statistics.measures import State, blocks_per_burst, faded, placement_of
 
 Row = dict[str, Any]
 DISTANCE_COLUMNS = (
@@ -63,7 +63,7 @@ def _point(case: Case, ledger: Ledger, keys: Sequence[str], sir_db: float, role:
         if stage not in simulated:  # a scan counts no events
             continue
         counts = [batch for key in keys for batch in ledger.counts(key, sir_db, stage)]
-        burst_bits = case.burst_bits[stage] * case.blocks_per_burst(role, stage)
+        burst_bits = case.burst_bits[stage] * blocks_per_burst(case, role, stage)
         values = summary(counts, burst_bits, case.least_batches.get(role, 1))
         row |= {prefix + name: value for name, value in values.items()}
     return row | {"batches": len(counts), "curve": keys[0]}

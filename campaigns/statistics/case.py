@@ -71,9 +71,3 @@ class Case:
     offset_choice: str = ""  # "given" or "scanned"
     scan_curves: tuple[str, ...] = ()
     finished: bool = False
-
-    def blocks_per_burst(self, role: str, stage: str) -> int:
-        """How many blocks the burst may hold that a point of this curve has not yet met."""
-        placement = role.partition("@")[0]
-        hit = placement.startswith("hopping") and not placement.endswith("/none")
-        return self.hit_blocks if hit and stage in BLOCK_STAGES else 1

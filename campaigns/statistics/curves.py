@@ -26,8 +26,6 @@ class Point(NamedTuple):
 
 
 class Curve:
-    burst_bits = 0.0  # of one that is unseen beyond the last point
-
     @classmethod
     def of(
         cls,
@@ -44,21 +42,22 @@ class Curve:
         A burst is a failed block, unless `events` tells how many each point had.
         """
         points = []
+        enough = _BLOCKS_TO_LEARN_FROM if events is None else EVENTS_TO_LEARN_FROM
         for sir_db, batches in sorted(counts.items()):
             estimate = bit_error_probability(batches, burst_bits=burst_bits, **settings)
             points.append(Point(sir_db, estimate, len(batches)))
             total = Counts.total(batches)
             bursts = total.block_errors if events is None else events[sir_db]
-            enough = EVENTS_TO_LEARN_FROM if events else _BLOCKS_TO_LEARN_FROM
             if total.bit_errors and bursts >= enough:
                 burst_bits = min(burst_bits, 2 * total.bit_errors / bursts)
-        curve = cls(points, falling=falling)
-        curve.burst_bits = burst_bits
-        return curve
+        return cls(points, falling=falling, burst_bits=burst_bits)
 
-    def __init__(self, points: Sequence[Point], *, falling: bool = False) -> None:
+    def __init__(
+        self, points: Sequence[Point], *, falling: bool = False, burst_bits: float = 0.0
+    ) -> None:
         """`falling` pools points that rise, as the search of model revision 1 took for granted."""
         self.points = sorted(points)
+        self.burst_bits = burst_bits  # of one that is unseen beyond the last point
         self.sirs_db = np.array([point.sir_db for point in self.points])
         values, lows, highs = np.reshape([p.estimate for p in self.points], (-1, 3)).T
         if falling and points:

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from campaigns.statistics.case import NOISE_ALONE, Case, HopOdds
+from campaigns.statistics.case import BLOCK_STAGES, NOISE_ALONE, Case, HopOdds
 from interferers.hopping import stratum_probabilities
 from phy.fades import fade_weights
 
@@ -40,6 +40,13 @@ class State(NamedTuple):
 
 def placement_of(role: str) -> str:
     return role.partition("@")[0]
+
+
+def blocks_per_burst(case: Case, role: str, stage: str) -> int:
+    """How many blocks the burst may hold that a point of this curve has not yet met."""
+    placement = placement_of(role)
+    hit = placement.startswith("hopping") and not placement.endswith("/none")
+    return case.hit_blocks if hit and stage in BLOCK_STAGES else 1
 
 
 def parked_role(nets: int) -> str:

@@ -9,10 +9,17 @@ from campaigns.engine.search.sampler import Request, Sampler, Steps
 from campaigns.statistics.counts import ERROR_FREE_BOUND
 from campaigns.statistics.curves import EVENTS_TO_LEARN_FROM, Curve, Mixture, Threshold, threshold
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Ledger
-from campaigns.statistics.measures import State, judged_states, noise_states, placement_of
+from campaigns.statistics.measures import (
+    State,
+    blocks_per_burst,
+    judged_states,
+    noise_states,
+    placement_of,
+)
 
 NEGLIGIBLE = 0.05  # of the target: a state known this well is not sampled further
 _COUNTED_EVENTS = 20
+_GROWTH = 1.6  # of a point's batches, from one look to the next
 
 
 class Probe:
@@ -62,7 +69,7 @@ class Probe:
         burst_bits = self.case.burst_bits[stage]
         if error_free:
             # Rare states get a little more than their share, so that all bounds fit together.
-            large = [s.role for s in self.states if self.case.blocks_per_burst(s.role, stage) > 1]
+            large = [s.role for s in self.states if blocks_per_burst(self.case, s.role, stage) > 1]
             if role in large:
                 burst_bits = max(burst_bits, self.curve(role).burst_bits)
                 roots = sum(self.weight(each) ** 0.5 for each in sorted(set(large)))
@@ -132,7 +139,7 @@ class Probe:
             budget = max(1, int(share * most))
             if batches < budget:
                 lesson = self._to_learn_bursts(state.role, own_db, budget) if error_free else None
-                more = min(math.ceil(1.6 * batches), budget)
+                more = min(math.ceil(_GROWTH * batches), budget)
                 return lesson or self.request(state.role, own_db, more)
         return None
 
@@ -147,7 +154,7 @@ class Probe:
                 if events >= EVENTS_TO_LEARN_FROM:
                     break
                 if batches * EVENTS_TO_LEARN_FROM < events * budget / 2:
-                    return self.request(role, sir_db, math.ceil(1.6 * batches))
+                    return self.request(role, sir_db, math.ceil(_GROWTH * batches))
         return None
 
     def _worth_sampling_db(self, state: State, sir_db: float) -> float:

@@ -12,6 +12,7 @@ from campaigns.statistics.counts import VERDICT_TAIL, Counts
 from campaigns.statistics.curves import Curve, Point
 from campaigns.statistics.ladders import end_db, with_ladder
 from campaigns.statistics.ledger import Ledger
+from campaigns.statistics.measures import blocks_per_burst
 from interferers.hopping import Hopping
 
 
@@ -87,7 +88,7 @@ class Sampler:
     def blocks_per_burst(self, spec: CurveSpec) -> int:
         placed = spec.placement
         role = f"hopping/{placed.stratum}" if isinstance(placed, Hopping) else "parked"
-        return self._plan.case.blocks_per_burst(role, self._stage)
+        return blocks_per_burst(self._plan.case, role, self._stage)
 
     def curve(self, spec: CurveSpec) -> Curve:
         if spec.key not in self._curves:
