@@ -11,6 +11,8 @@ from protection.coverage import locations
 from protection.coverage.echoes import Guard, useful_shares
 from protection.coverage.grid import Grid
 from protection.coverage.levels import Arrival, Places, Source, Terrain, arrival
+from protection.coverage.location_block import Needs
+from protection.coverage.location_draws import draws
 from protection.coverage.ratios import Tables, loads, margins_db
 from protection.coverage.reception import Reception
 
@@ -174,7 +176,7 @@ def served_shares(scene: Scene, heard: Heard, roamers_dbm: np.ndarray | None = N
     else:
         found = locations.probabilities(
             heard.useful_mw, heard.echo_mw, _groups(scene.broadcasts), levels_dbm, kinds, groups,
-            scene.tables, needs, locations.draws(needs.sigma_db, needs.building_sigma_db),
+            scene.tables, needs, draws(needs.sigma_db, needs.building_sigma_db),
         )  # fmt: skip
     return Shares(found[0], found[2 if scene.power_sum else 1], found[2], found[1])
 
@@ -205,8 +207,8 @@ def judge(scene: Scene, degrees: Sequence[np.ndarray]) -> Verdicts:
     )
 
 
-def _needs(scene: Scene) -> locations.Needs:
-    return locations.Needs(
+def _needs(scene: Scene) -> Needs:
+    return Needs(
         noise_mw=10 ** (scene.noise_dbm / 10),
         least_mw=10 ** (scene.least_dbm / 10),
         echo_ratio=10 ** (scene.echo_ratio_db / 10),
