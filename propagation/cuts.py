@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from propagation.jit import kernel
+from propagation.jit import borrowing, kernel
 from propagation.path import FLAT_EARTH_DELTA_N, Path
 from propagation.profile import INLAND, SEA
 
@@ -23,10 +23,19 @@ class Cuts(NamedTuple):
 
     points: np.ndarray  # [point, (distance_km, height_m, clutter_m, zone)]
     starts: np.ndarray
+    # [profile, end], for profiles that were shortened: the mean ground over `mean_span_km` from
+    # each end, which their few points would not give. NaN for one that is whole.
+    mean_heights_m: np.ndarray | None = None
 
     @property
     def length_km(self) -> np.ndarray:
         return self.points[self.starts[1:] - 1, DISTANCE]
+
+
+@borrowing
+def mean_span_km(length_km: float) -> tuple[float, float]:
+    """An effective height is taken over this stretch from the antenna (P.1546, annex 5, 3)."""
+    return (3.0, 15.0) if length_km >= 15 else (0.2 * length_km, length_km)
 
 
 def curvature_per_km(path: Path) -> float:

@@ -34,7 +34,8 @@ class Model:
     description: str
     # The basic transmission loss at a one-dimensional array of distances in km.
     loss_db: Callable[[Path, np.ndarray], np.ndarray]
-    # The same for many profiles at once, if the model can follow the terrain.
+    # The same for many profiles at once, if the model can follow the terrain. NaN for a shortened
+    # profile asks for the whole one.
     terrain_loss_db: Callable[[Path, "Cuts"], np.ndarray] | None = None
     settings: tuple[str, ...] = ()  # the optional settings of a path that it uses
     limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # of its validity

@@ -13,12 +13,19 @@ if TYPE_CHECKING:
     from propagation.cuts import Cuts
 
 LOWEST_AT_SEA_M = 3.0  # for the base and for the mobile (annex 5, 3.3 and 9)
+_MEAN_HEIGHT_DOUBT_M = 6.0  # of a shortened profile, in steep hills
 
 
 def _terrain_loss_db(path: Path, cuts: "Cuts") -> np.ndarray:
     from propagation.p1546 import field, terrain
 
-    return field.loss_db(path, terrain.measure(path, cuts))
+    paths, ends = terrain.measure(path, cuts)
+    losses_db = field.loss_db(path, (paths, ends))
+    if cuts.mean_heights_m is not None and path.base != "tx":
+        # The loss can jump by tens of decibels where the base changes ends.
+        close = np.abs(ends[:, 0, terrain.H1] - ends[:, 1, terrain.H1]) < _MEAN_HEIGHT_DOUBT_M
+        losses_db[close & np.isfinite(cuts.mean_heights_m[:, 0])] = np.nan
+    return losses_db
 
 
 def _loss_db(path: Path, distance_km: np.ndarray) -> np.ndarray:

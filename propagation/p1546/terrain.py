@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from propagation.cuts import CLUTTER, DISTANCE, HEIGHT, ZONE, Cuts
-from propagation.jit import kernel
+from propagation.cuts import CLUTTER, DISTANCE, HEIGHT, ZONE, Cuts, mean_span_km
+from propagation.jit import borrowing, kernel
 from propagation.path import CLUTTER_HEIGHTS_M, Path
 from propagation.profile import INLAND, SEA
 
@@ -35,7 +35,11 @@ def assume(path: Path, distance_km: np.ndarray) -> Known:
 
 
 def measure(path: Path, cuts: Cuts) -> Known:
-    paths, ends = _measure(*cuts, float(path.tx_height_m), float(path.rx_height_m))
+    means_m = cuts.mean_heights_m
+    if means_m is None:
+        means_m = np.full((len(cuts.starts) - 1, 2), np.nan)
+    heights_m = float(path.tx_height_m), float(path.rx_height_m)
+    paths, ends = _measure(cuts.points, cuts.starts, means_m, *heights_m)
     _surround_receivers(path, paths[:, LENGTH], ends[:, 1])
     return paths, ends
 
@@ -60,11 +64,10 @@ def _surround_receivers(path: Path, distance_km: np.ndarray, receivers: np.ndarr
         receivers[built, CLUTTER_HEIGHT] = CLUTTER_HEIGHTS_M[path.clutter]
 
 
-@kernel
+@borrowing
 def _mean_height_m(points: np.ndarray, own: int, step: int) -> float:
-    """From 3 to 15 km away from the point `own`, or over the far four fifths of a shorter path."""
-    length, origin = points[-1, DISTANCE], points[own, DISTANCE]
-    start, end = (3.0, 15.0) if length >= 15 else (0.2 * length, length)
+    """As seen from the point `own`."""
+    origin, (start, end) = points[own, DISTANCE], mean_span_km(points[-1, DISTANCE])
     area = span = whole = 0.0
     for i in range(own + step, own + step * len(points), step):
         d0, d1 = abs(points[i - step, DISTANCE] - origin), abs(points[i, DISTANCE] - origin)
@@ -80,7 +83,7 @@ def _mean_height_m(points: np.ndarray, own: int, step: int) -> float:
     return area / span if span > (end - start) / 2 else whole / (end - start)
 
 
-@kernel
+@borrowing
 def _clearing_slopes(points: np.ndarray, own: int, step: int, top_m: float) -> tuple[float, float]:
     """A base looks 15 km along the path, and a mobile 16 km (annex 5, 4.3 and 11)."""
     as_base = as_mobile = -np.inf
@@ -97,8 +100,9 @@ def _clearing_slopes(points: np.ndarray, own: int, step: int, top_m: float) -> t
 
 @kernel
 def _measure(
-    all_points: np.ndarray, starts: np.ndarray, tx_height_m: float, rx_height_m: float
-) -> Known:
+    all_points: np.ndarray, starts: np.ndarray, means_m: np.ndarray,
+    tx_height_m: float, rx_height_m: float,
+) -> Known:  # fmt: skip
     paths, ends = np.zeros((len(starts) - 1, 2)), np.zeros((len(starts) - 1, 2, 7))
     for n in range(len(paths)):
         points = all_points[starts[n] : starts[n + 1]]
@@ -112,7 +116,8 @@ def _measure(
             own, step, antenna_m = (last, -1, rx_height_m) if side else (0, 1, tx_height_m)
             end, top_m = ends[n, side], points[own, HEIGHT] + antenna_m
             end[ANTENNA], end[GROUND] = antenna_m, points[own, HEIGHT]
-            end[H1] = top_m - _mean_height_m(points, own, step)
+            mean_m = means_m[n, side]
+            end[H1] = top_m - (_mean_height_m(points, own, step) if math.isnan(mean_m) else mean_m)
             end[BASE_SLOPE], end[MOBILE_SLOPE] = _clearing_slopes(points, own, step, top_m)
             end[SURROUNDINGS] = BY_THE_SEA if points[own, ZONE] == SEA else OPEN
         if points[0, CLUTTER] > 0:

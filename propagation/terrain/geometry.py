@@ -13,7 +13,7 @@ from propagation.cuts import (
     ZONE,
     Cuts,
 )
-from propagation.jit import kernel
+from propagation.jit import borrowing, kernel
 from propagation.profile import INLAND, SEA
 
 
@@ -38,7 +38,8 @@ class Geometry(NamedTuple):
 def measure(
     cuts: Cuts, tx_height_m: float, rx_height_m: float, wavelength_m: float, curvature_per_km: float
 ) -> Geometry:
-    v = _measure(*cuts, float(tx_height_m), float(rx_height_m), wavelength_m, curvature_per_km)
+    heights_m = float(tx_height_m), float(rx_height_m)
+    v = _measure(cuts.points, cuts.starts, *heights_m, wavelength_m, curvature_per_km)
     return Geometry(v[0], *v[1:15].reshape(7, 2, -1), *v[15:19], v[19:])  # type: ignore[call-arg]
 
 
@@ -66,7 +67,7 @@ def bullington_nu(
     return math.copysign(math.sqrt(0.002 * length / wavelength * abs(square)), square)
 
 
-@kernel
+@borrowing
 def _surfaces(points: np.ndarray, tx_m: float, rx_m: float) -> tuple[float, float, float, float]:
     """The ends of the least-squares line: lowered for diffraction, and as it is for ducting."""
     length, area, moment = points[-1, DISTANCE], 0.0, 0.0
@@ -94,7 +95,7 @@ def _surfaces(points: np.ndarray, tx_m: float, rx_m: float) -> tuple[float, floa
     )
 
 
-@kernel
+@borrowing
 def _horizons(
     points: np.ndarray, tx_m: float, rx_m: float, curvature: float
 ) -> tuple[float, float, int, int]:
@@ -120,7 +121,7 @@ def _horizons(
     return 1e3 * math.atan(from_tx / 1e3), 1e3 * math.atan(from_rx / 1e3), tx_point, rx_point
 
 
-@kernel
+@borrowing
 def _stretches(points: np.ndarray) -> tuple[float, float, float, float, float]:
     """Each point stands for the stretch between the midpoints to its neighbours."""
     length, last = points[-1, DISTANCE], len(points) - 1

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from propagation.cautions import Caution
-from propagation.jit import kernel
+from propagation.jit import borrowing, kernel
 from protection.coverage.grid import Grid
 
 
@@ -23,7 +23,7 @@ class ElevationModel:
         return _sample(self.heights_m, rows.ravel(), columns.ravel()).reshape(rows.shape)
 
 
-@kernel
+@borrowing
 def height_at_m(heights_m: np.ndarray, row: float, column: float) -> float:
     """One bilinear height at a place given as by `Grid.row_column`. For use in other kernels."""
     rows, columns = heights_m.shape

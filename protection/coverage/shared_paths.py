@@ -11,8 +11,17 @@ from collections.abc import Callable
 import numpy as np
 
 from propagation import Path
-from propagation.cuts import CLUTTER, DISTANCE, HEIGHT, ZONE, Cuts, curvature_per_km, default_zone
-from propagation.jit import kernel
+from propagation.cuts import (
+    CLUTTER,
+    DISTANCE,
+    HEIGHT,
+    ZONE,
+    Cuts,
+    curvature_per_km,
+    default_zone,
+    mean_span_km,
+)
+from propagation.jit import borrowing, kernel
 from propagation.profile import SEA
 from protection.coverage.elevation import ElevationModel, height_at_m
 from protection.coverage.grid import WGS84
@@ -25,7 +34,7 @@ _STRETCHES = 5  # at least; fewer than twice as many
 _MOST_COASTS = 6
 _MOST_PICKS = 56
 _WHOLE_POINTS = 24  # a profile of no more is not shortened
-_MARKS_KM = (3.0, 15.0)  # between which P.1546 takes its mean height, from either end
+_VIEW_KM = 16.0
 
 
 def shared_losses_db(
@@ -59,22 +68,24 @@ def shared_losses_db(
     order, losses_db = np.lexsort((length_km, radial_of)), np.full(len(places), np.nan)
     sea_m = -math.inf if sea_level_m is None else float(sea_level_m)
     for batch in np.array_split(order, -(-len(order) // _BATCH_PLACES)):
-        points, sizes = _profiles(
+        points, sizes, means_m = _profiles(
             elevation.heights_m, start, middles, ends, reach_km, step_km,
             radial_of[batch], places[batch], length_km[batch], counts[batch],
             curvature_per_km(path), float(path.tx_height_m), float(path.rx_height_m),
             sea_m, default_zone(path),
         )  # fmt: skip
         if (whole := sizes > 0).any():
-            losses_db[batch[whole]] = loss_db(path, Cuts(points, np.r_[0, np.cumsum(sizes[whole])]))
+            cuts = Cuts(points, np.r_[0, np.cumsum(sizes[whole])], means_m[whole])
+            losses_db[batch[whole]] = loss_db(path, cuts)
     # Beside a void or the raster's edge, a place's own path may pass where its radial does not.
+    # The model may also have asked for the whole profile.
     if (left := np.flatnonzero(np.isnan(losses_db))).size:
         own = places_deg[0][left], places_deg[1][left]
         losses_db[left] = terrain_losses_db(loss_db, path, site, own, elevation, sea_level_m)
     return losses_db
 
 
-@kernel
+@borrowing
 def _sample(
     heights_m: np.ndarray, start: np.ndarray, middle: np.ndarray, end: np.ndarray, share: float,
     sea_level_m: float, ground: np.ndarray, sums: np.ndarray, tops: np.ndarray,
@@ -103,7 +114,15 @@ def _sample(
     return count
 
 
-@kernel
+@borrowing
+def _mean_m(ground: np.ndarray, sums: np.ndarray, known: int, first: float, last: float) -> float:
+    """Of a radial between two places, in steps. Each point stands for the step around it."""
+    i, j = min(int(first + 0.5), known - 1), min(int(last + 0.5), known - 1)
+    area = sums[j] + (last + 0.5 - j) * ground[j] - sums[i] - (first + 0.5 - i) * ground[i]
+    return area / (last - first)
+
+
+@borrowing
 def _pick(picks: np.ndarray, size: int, point: int, limit: int) -> int:
     """Add a point to a rising list, unless it is there or lies outside."""
     at = size
@@ -123,8 +142,8 @@ def _profiles(
     reach_km: float, step_km: float,
     radial_of: np.ndarray, places: np.ndarray, length_km: np.ndarray, counts: np.ndarray,
     curvature: float, tx_height_m: float, rx_height_m: float, sea_level_m: float, land_zone: int,
-) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
-    """The points of the profiles, and how many each has: none if its ground is not known.
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:  # fmt: skip
+    """The profiles' points, how many each has (none if its ground is not known), and mean heights.
 
     The places are sorted by radial, and along each by distance.
     """
@@ -134,6 +153,7 @@ def _profiles(
     hull, coasts = np.empty(most, np.int64), np.empty(most, np.int64)
     picks = np.zeros(_MOST_PICKS + _NEAR_POINTS + 2, np.int64)
     points, sizes = np.empty((2 * len(picks) * len(places), 4)), np.zeros(len(places), np.int64)
+    means_m = np.full((len(places), 2), np.nan)
     filled = known = taken = corners = crossings = horizon = 0
     steepest = -np.inf
     for n in range(len(places)):
@@ -175,6 +195,13 @@ def _profiles(
             taken += 1
         size = 1
         if needed:
+            # The same whole steps count as on the place's own profile.
+            near_km, far_km = mean_span_km(length)
+            near, far = math.ceil(near_km / length * last), int(far_km / length * last)
+            means_m[n, 0] = _mean_m(ground, sums[0], known, near / scale, far / scale)
+            means_m[n, 1] = _mean_m(
+                ground, sums[0], known, (last - far) / scale, (last - near) / scale
+            )
             for point in (1, 2):
                 size = _pick(picks, size, point, limit)
             level, at = max(int(math.log2(needed / _STRETCHES)), 0), 0
@@ -194,14 +221,12 @@ def _profiles(
             for shared in (horizon, hull[low]):
                 size = _pick(picks, size, int(shared * scale), limit)
                 size = _pick(picks, size, int(shared * scale) + 1, limit)
-            if length >= _MARKS_KM[1]:
-                size = _pick(picks, size, math.ceil(_MARKS_KM[0] / length * last), limit)
-                size = _pick(picks, size, int(_MARKS_KM[1] / length * last), limit)
-                size = _pick(picks, size, last - math.ceil(_MARKS_KM[0] / length * last), limit)
-                size = _pick(picks, size, last - int(_MARKS_KM[1] / length * last), limit)
-            else:
-                size = _pick(picks, size, math.ceil(0.2 * last), limit)
-                size = _pick(picks, size, last - math.ceil(0.2 * last), limit)
+            # P.1546 looks only so far from each end, and then the last point in view often decides.
+            in_view = int(_VIEW_KM / length * last)
+            if horizon * scale > in_view:
+                size = _pick(picks, size, in_view, limit)
+            if hull[low] * scale < last - in_view:
+                size = _pick(picks, size, last - in_view, limit)
             for coast in coasts[: crossings * (crossings <= _MOST_COASTS)]:
                 size = _pick(picks, size, round(coast * scale) - 1, limit)
                 size = _pick(picks, size, round(coast * scale), limit)
@@ -239,4 +264,4 @@ def _profiles(
             points[at, CLUTTER], points[at, ZONE] = 0.0, zone
             at += 1
         sizes[n], filled = at - filled, at
-    return points[:filled], sizes
+    return points[:filled], sizes, means_m

@@ -8,12 +8,14 @@ import pytest
 from scipy import optimize, stats
 
 from propagation import Path
-from protection.coverage import locations
+from protection.coverage import elementary, locations
 from protection.coverage.coverage import broadcast_coverage
 from protection.coverage.echoes import Guard, useful_shares
 from protection.coverage.elevation import sample_elevation
 from protection.coverage.grid import WGS84
 from protection.coverage.levels import Places, Source, Terrain, arrival
+from protection.coverage.location_block import Needs
+from protection.coverage.location_draws import draws
 from protection.coverage.patterns import Pattern
 from protection.coverage.ratios import COUNTS, Ratio, Tables, margins_db
 from protection.coverage.reception import RECEPTIONS, Reception
@@ -107,11 +109,11 @@ def test_location_probabilities_match_a_plain_monte_carlo(seed):
     own_groups, groups = rng.integers(0, 6, sent), rng.integers(0, 12, heard)
     kinds = rng.integers(0, 2, heard)
     tables = TABLES if kinds.any() else Tables.of([Ratio.by_power(9)])
-    needs = locations.Needs(1.0, 10.0, 10.0, rng.choice([3, 5.5, 8]), rng.choice([0.0, 3.0]))
+    needs = Needs(1.0, 10.0, 10.0, rng.choice([3, 5.5, 8]), rng.choice([0.0, 3.0]))
     needs = needs._replace(adds_noise=not kinds.any())
     found = locations.probabilities(
         (powers - echo)[None], echo[None], own_groups, levels_dbm[None], kinds, groups,
-        tables, needs, locations.draws(*needs[3:5]),
+        tables, needs, draws(*needs[3:5]),
     )  # fmt: skip
     plain = plain_shares(rng, powers - echo, echo, own_groups, levels_dbm, kinds, groups, needs)
     assert found[:, 0] == pytest.approx(plain, abs=0.01)
@@ -135,13 +137,13 @@ def test_a_loss_of_one_in_ten_thousand_is_within_a_tenth(seed):
     sent, heard, kind = (1, 1, 2)[seed % 3], (1, 2, 1, 3)[seed % 4], int(seed >= 16)
     powers = 10 ** (rng.uniform(20, 50) / 10 - rng.uniform(0, 1, sent))
     tables = TABLES if kind else Tables.of([Ratio.by_power(9)])
-    needs = locations.Needs(1.0, 10.0, 10.0, 5.5, 0.0, adds_noise=not kind)
+    needs = Needs(1.0, 10.0, 10.0, 5.5, 0.0, adds_noise=not kind)
     apart_db = rng.uniform(-6, 0, heard)
 
     def losses(level_dbm):
         served, *kept = locations.probabilities(
             powers[None], 0 * powers[None], np.arange(sent), (level_dbm + apart_db)[None],
-            np.full(heard, kind), np.arange(heard), tables, needs, locations.draws(5.5, 0.0),
+            np.full(heard, kind), np.arange(heard), tables, needs, draws(5.5, 0.0),
         )[:, 0]  # fmt: skip
         return served - kept
 
@@ -149,6 +151,12 @@ def test_a_loss_of_one_in_ten_thousand_is_within_a_tenth(seed):
         level_dbm = optimize.brentq(lambda dbm, n=n: losses(dbm)[n] - 1e-4, -80, 40, xtol=0.01)
         plain = plain_loss(rng, powers, level_dbm + apart_db, kind, needs)
         assert losses(level_dbm)[n] == pytest.approx(plain[n], rel=0.1)
+
+
+def test_the_vector_logarithm_and_exponential_match_numpy(rng):
+    exponents = np.r_[0, rng.uniform(-2, 2, 500), rng.uniform(-700, 700, 500)]
+    assert [elementary.exp(x) for x in exponents] == pytest.approx(np.exp(exponents), 1e-6, 0)
+    assert [elementary.log(x) for x in np.exp(exponents)] == pytest.approx(exponents, abs=1e-7)
 
 
 def test_a_map_has_the_probability_of_two_lognormal_signals():
@@ -236,3 +244,18 @@ def test_shared_radials_stay_near_each_places_own_profile(model, sea_level_m, rn
     )
     assert abs(np.mean(shared - exact)) < 0.15
     assert 0 < np.percentile(abs(shared - exact), 95) < 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_shared_radials_give_p1546_the_same_base_as_each_places_own_profile(seed):
+    hills, rng = sample_elevation(), np.random.default_rng(seed)
+    lat_deg, lon_deg = hills.grid.lat_lon_deg(
+        *(rng.uniform(1, count - 1, 10_000) for count in hills.grid.shape)
+    )
+    site = Site(lat_deg=lat_deg[0], lon_deg=lon_deg[0], height_m=15, power_w=1)
+    source = Source(site, "p1546", Path(freq_mhz=225, tx_height_m=15, rx_height_m=1.5))
+    exact, shared = (
+        arrival(source, Places(lat_deg, lon_deg, Terrain(hills, None, each))).level_dbm
+        for each in (False, True)
+    )
+    assert np.abs(shared - exact).max() < 10  # the other base would be up to 60 dB away
