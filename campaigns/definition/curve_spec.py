@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # Raise one of these with any change that alters simulated counts: stored ones are then not reused.
 MODEL_REVISION = 2  # if it may move an answer. Older results then get a warning
 _DRAWS_REVISION = 2  # if it only gives other draws of the same
+_FADING_DRAWS_REVISION = 2  # the same, if only in channels that fade
 # These are in every key. A receiver's other settings enter only where they are changed, so that
 # a new one does not orphan the stored curves.
 _BASIC_RECEIVER = (
@@ -75,6 +76,8 @@ class CurveSpec:
             key: _long_digest(value) if key in _LONG else plain(value)
             for key, value in vars(self.placement).items()
         }
+        if self.channel.fades:
+            described["fading_draws"] = _FADING_DRAWS_REVISION
         return described | {"revision": MODEL_REVISION, "draws": _DRAWS_REVISION}
 
     @functools.cached_property

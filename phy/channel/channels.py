@@ -32,7 +32,6 @@ _PROFILES = json.loads(resources.files("phy.channel").joinpath("profiles.json").
 _TAPS = _PROFILES["taps_delay_us_power_db_spectrum"]
 _TONES = 32  # to each part of a tap's Doppler spectrum
 _MAX_DOPPLER_PER_SYMBOL = 0.25  # in cycles; a parabola follows a tap within a symbol up to here
-_NODES = np.array([-1, 0, 1]) * np.sqrt(3) / 4  # Chebyshev's, in symbols from the middle
 
 
 @dataclass(frozen=True)
@@ -124,15 +123,10 @@ class Echoes:
         if not self._moves:
             grid.modulate(carriers * self.response(middles_s), out=out)
             return
-        length = grid.fft_size + grid.guard_samples
-        place = (np.arange(length) + 0.5) / length - 0.5
-        out[:] = 0
-        for node in _NODES:
-            part = grid.modulate(carriers * self.response(middles_s + node * grid.symbol_seconds))
-            weight = np.prod(
-                [(place - other) / (node - other) for other in _NODES if other != node], axis=0
-            )
-            grid.windows(out)[:] += grid.windows(part) * weight.astype(np.float32)
+        from phy.channel import moving_echoes  # describing a channel should not load numba
+
+        tones = self._amplitudes, self._shifts_hz
+        moving_echoes.modulate(grid, carriers, self._phases, tones, middles_s[:, 0], out)
 
     def _filter(self, samples: np.ndarray, time_s: float) -> np.ndarray:
         """A short burst through the channel as it is at one moment."""

@@ -59,8 +59,9 @@ def test_static_channels_follow_their_formula_at_unit_mean_gain(name):
     )
 
 
-def test_fading_equals_a_tapped_delay_line_sample_by_sample(rng):
-    echoes = Channel("tu6", 100).realise(GRID, RandomSource(seed=3, key=()))
+@pytest.mark.parametrize("doppler_hz", [10, 16, 100])
+def test_fading_equals_a_tapped_delay_line_sample_by_sample(doppler_hz, rng):
+    echoes = Channel("tu6", doppler_hz).realise(GRID, RandomSource(seed=3, key=()))
     carriers = np.exp(2j * np.pi * rng.random((1, 76, 1536))).astype(np.complex64)
     samples = np.empty((1, GRID.frame_samples), np.complex64)
     echoes.modulate(carriers, 0.7, samples)
