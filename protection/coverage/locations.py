@@ -20,6 +20,7 @@ from protection.coverage.location_draws import NEPERS_PER_DB as _DB
 from protection.coverage.ratios import Tables, load
 
 _FEWEST_POINTS, _POINTS_FOR_EACH_TERM = 64, 96
+_FEWEST_SHARP_POINTS, _SMOOTHING_DB = 1024, 2.5
 _ENOUGH = 0.006  # as the standard error of random points, which is three times that of ours
 _ENOUGH_OF_A_LOSS, _LEAST_LOSS = 0.12, 3e-5  # the same as a share of a loss that is above this
 _MOST_FOR_A_LOSS = 512
@@ -65,6 +66,10 @@ def _averaged(
     """One place's shares, over at most `most` points. `terms` counts the dimensions that vary."""
     served = served_squares = weighted = lost = lost_squares = lost_by_sum = 0.0
     fewest, loss_known = _FEWEST_POINTS * (1 + (terms > 2)), False
+    # Where the part that is integrated varies little, a point gives nearly 0 or 1. A few such
+    # points may then all agree by chance.
+    sharp = sent.scale < _DB * min(needs.building_sigma_db, _SMOOTHING_DB)
+    fewest = _FEWEST_SHARP_POINTS if sharp else fewest
     size, count = BLOCK if terms else 1, 0
     while count < (POINTS if terms else 1):
         if count and count & (count - 1) == 0:
@@ -74,7 +79,9 @@ def _averaged(
                 precise = count >= fewest and scatter < (_ENOUGH * count) ** 2
                 precise &= count >= _MOST_FOR_A_LOSS or scatter < (_ENOUGH_OF_A_LOSS * lost) ** 2
                 faint = lost < _LEAST_LOSS * count * min(count / fewest, 1) ** 2
-                loss_known = precise or (faint and (count >= fewest or not needs.adds_noise))
+                loss_known = precise or (
+                    faint and (count >= fewest or not (needs.adds_noise or sharp))
+                )
             if count >= fewest and (count >= most or (served_known and loss_known)):
                 break
         start, count, shares = count, count + size, work[block.SERVED]

@@ -143,7 +143,7 @@ def _profiles(
     radial_of: np.ndarray, places: np.ndarray, length_km: np.ndarray, counts: np.ndarray,
     curvature: float, tx_height_m: float, rx_height_m: float, sea_level_m: float, land_zone: int,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:  # fmt: skip
-    """The profiles' points, how many each has (none if its ground is not known), and mean heights.
+    """The profiles' points, how many each has (none if it is left out), and mean heights.
 
     The places are sorted by radial, and along each by distance.
     """
@@ -193,6 +193,8 @@ def _profiles(
                 if (ground[taken] <= sea_level_m) != (ground[taken - 1] <= sea_level_m):
                     coasts[crossings], crossings = taken, crossings + 1
             taken += 1
+        if needed and crossings > _MOST_COASTS:  # the sea's share needs the whole profile
+            continue
         size = 1
         if needed:
             # The same whole steps count as on the place's own profile.
@@ -227,7 +229,7 @@ def _profiles(
                 size = _pick(picks, size, in_view, limit)
             if hull[low] * scale < last - in_view:
                 size = _pick(picks, size, last - in_view, limit)
-            for coast in coasts[: crossings * (crossings <= _MOST_COASTS)]:
+            for coast in coasts[:crossings]:
                 size = _pick(picks, size, round(coast * scale) - 1, limit)
                 size = _pick(picks, size, round(coast * scale), limit)
         for point in range(limit if needed else 1, last + 1):

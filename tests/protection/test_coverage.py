@@ -119,6 +119,23 @@ def test_location_probabilities_match_a_plain_monte_carlo(seed):
     assert found[:, 0] == pytest.approx(plain, abs=0.01)
 
 
+@pytest.mark.parametrize("sigma_db", [0.0, 0.5, 2.0])
+@pytest.mark.parametrize(("kind", "snr_db", "sir_db"), [(0, 17, 14), (0, 14, 16), (1, 21, 12.5)])
+def test_a_building_is_sampled_well_where_little_else_varies(sigma_db, kind, snr_db, sir_db, rng):
+    powers, levels_dbm, one = (
+        np.array([10 ** (snr_db / 10)]),
+        np.array([snr_db - sir_db * 1.0]),
+        np.zeros(1, int),
+    )
+    needs = Needs(1.0, 10.0, 10.0, sigma_db, 3.0, adds_noise=not kind)
+    found = locations.probabilities(
+        powers[None], 0 * powers[None], one, levels_dbm[None], one + kind, one,
+        TABLES if kind else Tables.of([Ratio.by_power(9)]), needs, draws(sigma_db, 3.0),
+    )  # fmt: skip
+    plain = plain_shares(rng, powers, 0 * powers, one, levels_dbm, one + kind, one, needs)
+    assert found[:, 0] == pytest.approx(plain, abs=0.005)
+
+
 def plain_loss(rng, powers, levels_dbm, kind, needs):
     """Apart and added. Every level is drawn more widely, so that the tails are well sampled."""
     count, wider = 1_000_000, 1.5
@@ -244,6 +261,25 @@ def test_shared_radials_stay_near_each_places_own_profile(model, sea_level_m, rn
     )
     assert abs(np.mean(shared - exact)) < 0.15
     assert 0 < np.percentile(abs(shared - exact), 95) < 1
+
+
+@pytest.mark.parametrize("model", ["p1812", "p1546"])
+@pytest.mark.parametrize("islands", [1, 3, 8, 30])
+def test_shared_radials_keep_the_sea_between_islands(model, islands, rng):
+    sea = sample_elevation()
+    heights_m = np.zeros(sea.grid.shape, np.float32)
+    heights_m[:, np.linspace(0, heights_m.shape[1] - 1, islands + 2).astype(int)] = 4
+    sea = replace(sea, grid=replace(sea.grid, step=(0.003, -0.001)), heights_m=heights_m)
+    lat_deg, lon_deg = sea.grid.lat_lon_deg(rng.uniform(1, 340, 500), rng.uniform(1, 402, 500))
+    site = Site(
+        lat_deg=36.6, lon_deg=float(sea.grid.lat_lon_deg(1, 0.5)[1]), height_m=15, power_w=1
+    )
+    source = Source(site, model, Path(freq_mhz=225, tx_height_m=15, rx_height_m=3, time_pct=1))
+    exact, shared = (
+        arrival(source, Places(lat_deg, lon_deg, Terrain(sea, 0, each))).level_dbm
+        for each in (False, True)
+    )
+    assert np.percentile(abs(shared - exact), 95) < 1
 
 
 @pytest.mark.parametrize("seed", range(4))
