@@ -1,6 +1,8 @@
 """Campaigns: from a file of cases to error counts, required SIRs and protection distances."""
 
-import importlib
+import importlib.util
+import os
+import sys
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -127,5 +129,15 @@ def _load(name: str) -> Any:
     raise AttributeError(f"module 'campaigns' has no attribute {name!r}")
 
 
+def _hide_map_folder() -> None:
+    """numba would take the folder that `coexsim coverage` writes for the package of that name."""
+    found = None if "coverage" in sys.modules else importlib.util.find_spec("coverage")
+    if found and not found.origin:
+        folders = found.submodule_search_locations or ()
+        if any(os.path.exists(os.path.join(each, "coverage.html")) for each in folders):
+            sys.modules["coverage"] = None  # type: ignore[assignment]
+
+
+_hide_map_folder()
 if not TYPE_CHECKING:  # A type checker would take any misspelt name for one of these.
     __getattr__ = _load

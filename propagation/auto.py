@@ -18,13 +18,13 @@ def model_at(height_m: float, on_the_ground: str) -> str:
     return AIR_MODEL if height_m >= AIRCRAFT_M else on_the_ground
 
 
-def resolved(name: str, tx_height_m: float, *, over_terrain: bool) -> str:
-    """The name itself, unless it is `auto`.
+def resolved(name: str, height_m: float, *, over_terrain: bool) -> str:
+    """The name itself, unless it is `auto`. The height is that of the higher antenna.
 
     >>> [resolved("auto", m, over_terrain=False) for m in (15, 3000)]
     ['p1546', 'p528']
     """
-    return model_at(tx_height_m, ground_model(over_terrain=over_terrain)) if name == AUTO else name
+    return model_at(height_m, ground_model(over_terrain=over_terrain)) if name == AUTO else name
 
 
 def misfit_warnings(name: str, tx_height_m: float, *, over_terrain: bool) -> list[Caution]:

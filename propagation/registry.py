@@ -23,7 +23,9 @@ def model_named(name: str) -> Model:
 
 def name_for(model: str, path: Path) -> str:
     """The model's own name, or that of the one which `auto` takes for this path."""
-    return auto.resolved(model, path.tx_height_m, over_terrain=path.profile is not None)
+    return auto.resolved(
+        model, max(path.tx_height_m, path.rx_height_m), over_terrain=path.profile is not None
+    )
 
 
 def default_for(model: str, tx_height_m: float) -> str:

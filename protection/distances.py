@@ -8,7 +8,7 @@ from typing import Any, ParamSpec
 from propagation import Path, auto, horizon_km
 from propagation.cautions import Caution
 from propagation.crossing import outermost_crossing_km
-from propagation.registry import model_named
+from propagation.registry import model_named, name_for
 from protection import limits
 
 _Given = ParamSpec("_Given")
@@ -89,7 +89,7 @@ def distance(
     required_db = dbm_from_watts(power_w) + tx_gain_dbi - limit_dbm
     path = Path(freq_mhz=freq_mhz, tx_height_m=tx_height_m, rx_height_m=rx_height_m, **settings)
     over_terrain = path.profile is not None
-    name = auto.resolved(model, tx_height_m, over_terrain=over_terrain)
+    name = name_for(model, path)
     found = distance_for_loss(name, path, required_db)
     more = auto.misfit_warnings(name, tx_height_m, over_terrain=over_terrain)
     if (model, name) == (auto.AUTO, "p1546"):

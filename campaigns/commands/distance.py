@@ -55,7 +55,9 @@ def distance(request: DistanceRequest) -> DistanceResult:
     settings = request.path_settings()
     found = protection.distance(**budget, **settings)
     model = auto.resolved(
-        request.model, request.tx_height_m, over_terrain=bool(settings["profile"])
+        request.model,
+        max(request.tx_height_m, request.rx_height_m),
+        over_terrain=bool(settings["profile"]),
     )
     basis = basis_of(
         sir_db=request.sir_db,

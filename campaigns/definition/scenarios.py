@@ -159,7 +159,9 @@ def expand_scenarios(tables: Iterable[Mapping[str, Any]], folder: Path = Path())
                     raise ValueError(f"a campaign may have at most {MAX_SCENARIOS} scenarios")
                 keys = dict(zip(lists, values, strict=True))
                 keys["model"] = auto.resolved(
-                    keys["model"], keys["tx_height_m"], over_terrain=bool(keys["profile"])
+                    keys["model"],
+                    max(keys["tx_height_m"], keys["rx_height_m"] or 0),
+                    over_terrain=bool(keys["profile"]),
                 )
                 scenarios.append(Scenario(**keys))
                 scenarios[-1].check()

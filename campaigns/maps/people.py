@@ -57,7 +57,10 @@ def count_people(population: Settlements | Raster, found: Coverage, spread: Spre
                 )
             )
         verdicts = judge_places(
-            found.scene, population.lat_deg[inside], population.lon_deg[inside], spread
+            found.scene.for_listed(len(population.people)),
+            population.lat_deg[inside],
+            population.lon_deg[inside],
+            spread,
         )
         fates = Fates.of(verdicts, found.scene.reception.location_pct)
         kept = fates.kept & (people > 0)

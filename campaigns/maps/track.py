@@ -1,5 +1,6 @@
 """The minutes of reception that a moving radio takes from each place."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -51,32 +52,29 @@ def follow_track(
         grid, kept, people = service.found.grid, service.found.fates.kept, service.people
         if not kept.any():
             raise ValueError("nobody has the broadcast to lose; check the coverage")
-        parts = [
-            np.array(grid.centres_deg())[:, kept],
-            np.array(people.listeners[:2]) if people and people.places else np.empty((2, 0)),
-            _beside(route, service.found, spread),
-        ]
-        found = tracks.outages(
-            service.found.scene,
-            np.hstack(parts),
-            route,
-            steps=steps,
-            spread=spread,
-            progress=progress,
+        cells_deg, scene = np.array(grid.centres_deg())[:, kept], service.found.scene
+        follow = functools.partial(tracks.outages, track=route, steps=steps, spread=spread)
+        found = follow(
+            scene, np.c_[cells_deg, _beside(route, service.found, spread)], progress=progress
         )
-    ends = np.cumsum([part.shape[1] for part in parts[:2]])
+        listed = tracks.Outages(np.zeros(0), np.zeros(0), np.zeros(0, bool), [])
+        if people and people.places and len(people.listeners.weights):
+            listed_deg = np.array(people.listeners[:2])
+            listed = follow(scene.for_listed(len(people.places)), listed_deg, progress=unheard)
+    cells = cells_deg.shape[1]
     minutes, unsure = np.where(kept, 0.0, np.nan), np.zeros(grid.shape, bool)
-    minutes[kept], own_minutes, beside_minutes = np.split(found.minutes, ends)
-    cells_unknown, own_unknown, _ = np.split(found.unknown_minutes, ends)
-    unsure[kept] = cells_unknown > 0
+    minutes[kept], beside_minutes = np.split(found.minutes, [cells])
+    own_minutes, own_unknown = listed.minutes, listed.unknown_minutes
+    unsure[kept] = found.unknown_minutes[:cells] > 0
     affected, counts, places = minutes > 0, None, list[dict[str, Any]]()
     if people and people.places:
         counts, places = people.listeners.weights, _places(people, own_minutes, own_unknown)
     elif people:
         counts, own_minutes = people.per_cell[kept], minutes[kept]
-    warnings: list[Caution] = [*read, *found.warnings, *roamer_warnings(service.found.scene)]
+    warnings: list[Caution] = [*read, *found.warnings, *roamer_warnings(scene)]
+    warnings += [each for each in listed.warnings if each.code not in {w.code for w in warnings}]
     warnings += _cell_warnings(service, np.nan_to_num(minutes), route, bool(beside_minutes.any()))
-    missed = found.missed_in_fewer[: ends[0]].sum() > extent.SETTLED * affected.sum()
+    missed = found.missed_in_fewer[:cells].sum() > extent.SETTLED * affected.sum()
     if missed or route.misses_peaks(steps):
         text = f"places are lost between the steps, so more may be; give more {named('steps')}"
         warnings.append(Caution(text, code="few-steps", understates=True))
@@ -95,8 +93,8 @@ def follow_track(
         **figures,
         duration_minutes=float(route.times_s[-1] / 60),
         length_km=float(route.legs_km.sum()),
-        most_lost_minutes=float(found.minutes.max()),
-        unknown_minutes=float(found.unknown_minutes.max()),
+        most_lost_minutes=float(np.r_[found.minutes, listed.minutes].max()),
+        unknown_minutes=float(np.r_[found.unknown_minutes, own_unknown].max()),
         affected_km2=area_km2,
         mean_lost_minutes=float((minutes * grid.cell_areas_km2)[affected].sum() / (area_km2 or 1)),
         affected_people=None if counts is None else float(counts[own_minutes > 0].sum()),

@@ -1,5 +1,6 @@
 """Elevation models. A height that is not known is NaN, never sea level."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,10 @@ class ElevationModel:
     grid: Grid
     heights_m: np.ndarray  # float32 [row, column] above sea level, at the cells' centres
     warnings: tuple[Caution, ...] = ()  # about how its files were read
+
+    @functools.cached_property
+    def lowest_m(self) -> float:
+        return float(np.nanmin(self.heights_m))
 
     def heights_at_m(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> np.ndarray:
         """Bilinear heights: NaN outside the raster and where a no-data cell would count."""

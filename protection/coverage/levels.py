@@ -20,6 +20,7 @@ from protection.coverage.sites import Site
 from protection.coverage.terrain_paths import NEAREST_KM, terrain_losses_db
 
 _RADIAL_POINTS = 5000
+_LEAST_LIFT_M, _LIFT_RATIO = 10.0, 1.25
 
 
 class ModelChoice(NamedTuple):
@@ -48,6 +49,8 @@ class Source:
     path: Path
     harmless_beyond: bool = False  # whether places beyond the model's reach are known to be safe
     on_the_ground: str | None = None  # its model there, if its height decides the model
+    # Of an aircraft's ground over the terrain's lowest. Listeners may be that much farther below.
+    lift_m: float = 0.0
 
     @classmethod
     def of(cls, site: Site, model: Model, settings: Mapping[str, Any]) -> "Source":
@@ -89,6 +92,22 @@ class Source:
         path = replace(self.path, tx_height_m=height_m, lat_deg=own_deg)
         return replace(self, site=site, model_name=name, path=path)
 
+    def over(self, terrain: "Terrain | None") -> "Source":
+        """For a site whose height is above the ground, and not above the sea."""
+        if not terrain or self.follows(terrain):
+            return self
+        lift_m = lifts_m(terrain, self.site.lat_deg, self.site.lon_deg)
+        return replace(self, lift_m=float(lift_m))
+
+    def paths(self) -> list[Path]:
+        """On a smooth earth, the one with the least loss counts."""
+        lifted = replace(self.path, tx_height_m=self.path.tx_height_m + self.lift_m)
+        return (
+            [self.path, lifted]
+            if self.lift_m and self.model_name == auto.AIR_MODEL
+            else [self.path]
+        )
+
     def follows(self, terrain: "Terrain | None") -> bool:
         return bool(terrain and self.model.terrain_loss_db)
 
@@ -98,7 +117,7 @@ class Source:
 
     def bound_km(self, loss_db: float) -> float:
         """Beyond this the smooth earth loses at least so much; infinite if the model ends first."""
-        crossing_km = outermost_crossing_km(self.model, self.path, loss_db)
+        crossing_km = max(outermost_crossing_km(self.model, path, loss_db) for path in self.paths())
         return (
             min(crossing_km, horizon_km(self.path)) if self.model.capped_at_horizon else crossing_km
         )
@@ -108,6 +127,10 @@ class Terrain(NamedTuple):
     elevation: ElevationModel
     sea_level_m: float | None
     shared: bool  # whether places share work along radials
+
+    @property
+    def sea_m(self) -> float:
+        return -math.inf if self.sea_level_m is None else self.sea_level_m
 
 
 class Places:
@@ -169,8 +192,17 @@ def arrival(source: Source, places: Places, origins: Places | None = None) -> Ar
 def ground_at_m(terrain: Terrain | None, lat_deg: Any, lon_deg: Any) -> np.ndarray:
     if terrain is None:
         return np.zeros(np.shape(lat_deg))
-    lowest_m = -math.inf if terrain.sea_level_m is None else terrain.sea_level_m
-    return np.maximum(terrain.elevation.heights_at_m(lat_deg, lon_deg), lowest_m)
+    return np.maximum(terrain.elevation.heights_at_m(lat_deg, lon_deg), terrain.sea_m)
+
+
+def lifts_m(terrain: Terrain | None, lat_deg: Any, lon_deg: Any) -> np.ndarray:
+    """The ground over the terrain's lowest, rounded up so that many positions share a path."""
+    if terrain is None:
+        return np.zeros(np.shape(lat_deg))
+    lowest_m = max(terrain.elevation.lowest_m, terrain.sea_m)
+    exact_m = np.nan_to_num(ground_at_m(terrain, lat_deg, lon_deg) - lowest_m)
+    steps = np.ceil(np.log(np.maximum(exact_m / _LEAST_LIFT_M, 1)) / math.log(_LIFT_RATIO))
+    return np.where(exact_m < _LEAST_LIFT_M, 0, _LEAST_LIFT_M * _LIFT_RATIO**steps)
 
 
 def _frames(lat_deg: np.ndarray, lon_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -186,7 +218,11 @@ def _frames(lat_deg: np.ndarray, lon_deg: np.ndarray) -> tuple[np.ndarray, np.nd
 
 
 def smooth_losses_db(source: Source, distance_km: np.ndarray) -> np.ndarray:
-    model, path = source.model, source.path
+    return np.fmin.reduce([_path_losses_db(source, path, distance_km) for path in source.paths()])
+
+
+def _path_losses_db(source: Source, path: Path, distance_km: np.ndarray) -> np.ndarray:
+    model = source.model
     losses_db = np.full(len(distance_km), math.inf if source.harmless_beyond else math.nan)
     within = distance_km <= (horizon_km(path) if model.capped_at_horizon else model.reach_km(path))
     if model.capped_at_horizon:  # free space takes the distance along the ray

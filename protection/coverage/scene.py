@@ -1,7 +1,7 @@
 """The engine of all maps: from sites and a way of receiving to a verdict for each place."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from protection.coverage.ratios import Tables, loads, margins_db
 from protection.coverage.reception import Reception
 
 _TILE_SIDE = 192
+_MOST_EXACT_PLACES = 10_000
 _MOST_LEVELS = 1_500_000  # sites times places, in one piece of work
 
 # Calls a function with one shared object and each item, perhaps in parallel, and yields in order.
@@ -50,6 +51,12 @@ class Scene:
     # A ratio that was found at a C/N allows for the noise, and a bare figure does not.
     ratios_lack_noise: bool = False
     power_sum: bool = False  # whether the verdict then adds the two, or tests them apart
+
+    def for_listed(self, places: int) -> "Scene":
+        """A listed place has a verdict of its own, so it gets exact paths unless there are many."""
+        if not self.terrain or places > _MOST_EXACT_PLACES:
+            return self
+        return replace(self, terrain=self.terrain._replace(shared=False))
 
 
 class Heard(NamedTuple):
@@ -119,7 +126,8 @@ def _judge_tile(scene: Scene, tile: Grid) -> Verdicts:
 
 
 def hear(scene: Scene, places: Places) -> Heard:
-    sources, sent = [*scene.broadcasts, *scene.interferers], len(scene.broadcasts)
+    interferers = [source.over(scene.terrain) for source in scene.interferers]
+    sources, sent = [*scene.broadcasts, *interferers], len(scene.broadcasts)
     arrived = Arrival(
         *map(np.array, zip(*(arrival(each, places) for each in sources), strict=True))
     )

@@ -17,9 +17,11 @@ from protection.coverage.grid import Grid
 from protection.coverage.levels import (
     Places,
     Source,
+    Terrain,
     arc_km,
     arrival,
     ground_at_m,
+    lifts_m,
     smooth_losses_db,
 )
 from protection.coverage.scene import Progress, Scene, Spread, input_dbm
@@ -86,20 +88,16 @@ def keep_out(
     sample = sample._replace(weights=sample.weights / covered)
     borne = tolerance(scene, sample.lat_deg, sample.lon_deg, spread)
     question, warnings = _Question(scene, roamer, sample, borne, limit, above_sea), []
-    reach_km = _reach_km(question)
+    lifted = None if above_sea or roamer.follows(scene.terrain) else scene.terrain
+    reach_km = _reach_km(question._replace(roamer=replace(roamer, lift_m=_most_lift_m(lifted))))
     if over_terrain := roamer.follows(scene.terrain):
         grid = found.grid.resampled(positions or TERRAIN_POSITIONS)
     else:
         grid = _around(found.grid, sample, reach_km).resampled(positions or SMOOTH_POSITIONS)
     crowded, amid_deg = _crowds(grid, sample, limit / 2 if clustered else math.inf)
     degrees = np.c_[np.reshape(grid.centres_deg(), (2, -1)), amid_deg]
-    parts = np.array_split(degrees, -(-degrees.shape[1] // (25 if over_terrain else 3000)), axis=1)
-    shares: list[np.ndarray] = []
-    work = (_over_terrain, question) if over_terrain else (_on_smooth_earth, _Flat.of(question))
-    for part in spread(work[0], work[1], parts):
-        shares.append(part)
-        progress(len(shares), len(parts))
-    centres, amid = np.split(np.concatenate(shares), [math.prod(grid.shape)])
+    shares = _shares(question, degrees, lifts_m(lifted, *degrees), spread, progress)
+    centres, amid = np.split(shares, [math.prod(grid.shape)])
     missed = bool(((amid[:, 0] > limit) & ~(centres[crowded, 0] > limit)).any())
     centres[crowded] = np.fmax(centres[crowded], amid)
     lost, unsure = centres.T.reshape(2, *grid.shape)
@@ -172,6 +170,35 @@ def check(max_lost_pct: float, positions: int | None) -> None:
     limits.POSITIONS.check("positions", positions)
 
 
+def _most_lift_m(terrain: Terrain | None) -> float:
+    if not terrain:
+        return 0.0
+    heights_m = terrain.elevation.heights_m
+    top = np.add(np.unravel_index(np.nanargmax(heights_m), heights_m.shape), 0.5)
+    return float(lifts_m(terrain, *terrain.elevation.grid.lat_lon_deg(*top)))
+
+
+def _shares(
+    question: _Question, degrees: np.ndarray, lifts: np.ndarray, spread: Spread, progress: Progress
+) -> np.ndarray:
+    """[position, (lost, unknown)]. Positions with one lift share their tables."""
+    over_terrain, found = question.roamer.follows(question.scene.terrain), np.empty((len(lifts), 2))
+    parts = {
+        lift_m: np.array_split(own, -(-len(own) // (25 if over_terrain else 3000)))
+        for lift_m in np.unique(lifts).tolist()
+        for own in [np.flatnonzero(lifts == lift_m)]
+    }
+    done, total = 0, sum(map(len, parts.values()))
+    for lift_m, own in parts.items():
+        asked = question._replace(roamer=replace(question.roamer, lift_m=lift_m))
+        work = (_over_terrain, asked) if over_terrain else (_on_smooth_earth, _Flat.of(asked))
+        results = spread(work[0], work[1], [degrees[:, part] for part in own])
+        for part, result in zip(own, results, strict=True):
+            found[part], done = result, done + 1
+            progress(done, total)
+    return found
+
+
 def _reach_km(question: _Question) -> float:
     """From farther than this, those who can be lost are together within the limit."""
     order = np.argsort(question.borne.level_dbm)
@@ -233,7 +260,7 @@ def _over_terrain(question: _Question, degrees: Sequence[np.ndarray]) -> np.ndar
     for n, (lat_deg, lon_deg, ground_m) in enumerate(zip(*degrees, grounds_m, strict=True)):
         if not (height_m := roamer.site.height_m - above_sea * ground_m) > 0:
             continue
-        source = roamer.moved(lat_deg, lon_deg, float(height_m))
+        source = roamer.moved(lat_deg, lon_deg, float(height_m)).over(scene.terrain)
         for sample, own in zip(samples, places, strict=True):
             levels_dbm = input_dbm(scene, arrival(source, own), borne.aimed_deg[sample])
             lost, weights = levels_dbm > borne.level_dbm[sample], listeners.weights[sample]

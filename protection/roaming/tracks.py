@@ -81,6 +81,7 @@ class _Passage(NamedTuple):
     roamer: Source
     degrees: np.ndarray
     borne: Tolerance
+    are_altitudes: bool  # the heights, for a model that follows no terrain
 
 
 def check(steps: int) -> None:
@@ -111,9 +112,8 @@ def outages(
                 understates=True,
             )
         )
-    passage = _Passage(
-        scene, scene.roamer, degrees, tolerance(scene, degrees[0], degrees[1], spread)
-    )
+    borne = tolerance(scene, degrees[0], degrees[1], spread)
+    passage = _Passage(scene, scene.roamer, degrees, borne, track.above_sea and not over_terrain)
     parts = [stepped[:, n : n + _STEPS_AT_ONCE + 1] for n in range(0, steps, _STEPS_AT_ONCE)]
     totals, farthest_km = np.zeros((3, degrees.shape[1])), 0.0
     for done, (part, km) in enumerate(spread(_along, passage, parts), start=1):
@@ -140,7 +140,7 @@ def outages(
 
 def _along(passage: _Passage, stepped: np.ndarray) -> tuple[np.ndarray, float]:
     """[(seconds lost, seconds unknown, seen at even steps), place], and the harm's reach."""
-    scene, roamer, degrees, borne = passage
+    scene, roamer, degrees, borne, are_altitudes = passage
     everyone, farthest_km = np.arange(degrees.shape[1]), [0.0]
     all_places, totals = Places(degrees[0], degrees[1], scene.terrain), np.zeros((3, len(everyone)))
 
@@ -154,7 +154,8 @@ def _along(passage: _Passage, stepped: np.ndarray) -> tuple[np.ndarray, float]:
             if who is everyone
             else Places(degrees[0, who], degrees[1, who], scene.terrain)
         )
-        arrived = arrival(roamer.moved(lat_deg, lon_deg, height_m), places)
+        source = roamer.moved(lat_deg, lon_deg, height_m)
+        arrived = arrival(source if are_altitudes else source.over(scene.terrain), places)
         over_db = input_dbm(scene, arrived, borne.aimed_deg[who]) - borne.level_dbm[who]
         farthest_km.append(arrived.distance_km[over_db > 0].max(initial=0))
         slant_km = np.hypot(arrived.distance_km, (height_m - roamer.path.rx_height_m) / 1e3)

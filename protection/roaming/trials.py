@@ -1,5 +1,6 @@
 """Monte Carlo: some transmitters somewhere in an area, and one listener who had service."""
 
+import itertools
 import operator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from propagation.settings import require_within
 from protection import limits
 from protection.coverage import extent
 from protection.coverage.grid import Grid
-from protection.coverage.levels import Arrival, Places, arrival, ground_at_m
+from protection.coverage.levels import Arrival, Places, arrival, ground_at_m, lifts_m
 from protection.coverage.scene import Progress, Scene, Spread, hear, input_dbm, served_shares
 from protection.intervals import interval_of_sums, run_sums
 from protection.roaming.listeners import Listeners
@@ -169,11 +170,15 @@ def _arrivals(
         for n in np.flatnonzero(heights_m > 0):
             source = roamer.moved(origins_deg[0, n], origins_deg[1, n], float(heights_m[n]))
             place = Places(places_deg[0, [n]], places_deg[1, [n]], scene.terrain)
-            found[:, [n]] = arrival(source, place)
+            found[:, [n]] = arrival(source.over(scene.terrain), place)
         return Arrival(*found)
-    for height_m in np.unique(heights_m).tolist():
+    lifts = lifts_m(None if fleet.above_sea else scene.terrain, *origins_deg)
+    pairs = itertools.product(np.unique(heights_m).tolist(), np.unique(lifts).tolist())
+    for height_m, lift_m in pairs:
         source = roamer.moved(roamer.site.lat_deg, roamer.site.lon_deg, height_m)
-        own = heights_m == height_m
+        source, own = replace(source, lift_m=lift_m), (heights_m == height_m) & (lifts == lift_m)
+        if not own.any():
+            continue
         places, origins = (Places(d[0, own], d[1, own], None) for d in (places_deg, origins_deg))
         found[:, own] = arrival(source, places, origins)
     return Arrival(*found)
