@@ -68,26 +68,32 @@ class Hopping:
         clocks = rng.random(nets)
         # Each hop has draws of its own, so that a rare realisation can be changed a hop at a time.
         ranks, places = source.uniforms(2 * nets * hops).reshape(2, -1)
-        order = np.argsort(ranks)
-        if self.stratum is None:
-            near = int(np.sum(ranks < self.near.probability))
-        else:
-            near = draw_hits(nets * hops, self.near.probability, self.stratum, rng)
-        if draw is not None:
-            places[order[:1]] = draw
+        starts_s = ((np.arange(hops) - clocks[:, None]) * self.dwell_s).ravel()
+        near = self.hits_among(ranks, starts_s, rng)
+        if draw is not None and nets:
+            places[ranks.argmin()] = draw
         weak = source.uniforms(nets * hops) * (1 - self.near.probability) < self.weaker.probability
-        weak[order[:near]] = False
+        weak[near] = False
         offsets_hz = np.full(nets * hops, np.nan)
-        for hop_set, chosen in (self.near, order[:near]), (self.weaker, np.flatnonzero(weak)):
+        for hop_set, chosen in (self.near, near), (self.weaker, np.flatnonzero(weak)):
             if len(chosen):
                 offsets_hz[chosen] = hop_set.offsets_hz(places[chosen])
-        starts_s = ((np.arange(hops) - clocks[:, None]) * self.dwell_s).ravel()
         far = np.isnan(offsets_hz)
         heard = np.flatnonzero(~far)[np.argsort(starts_s[~far])]
         stream = HopStream(self, nets, starts_s[heard], offsets_hz[heard], front_end, source)
         if self.far.spans:
             stream.far = np.array([starts_s[far], self.far.offsets_hz(places[far])])
+        stream.all_starts_s = starts_s
+        stream.hits_s, stream.hits_hz = starts_s[near], offsets_hz[near]
         return stream
+
+    def hits_among(
+        self, ranks: np.ndarray, starts_s: np.ndarray, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Which hops are in `near`. Their `ranks` are drawn evenly from 0 to 1."""
+        if self.stratum is None:
+            return np.flatnonzero(ranks < self.near.probability)
+        return np.argsort(ranks)[: draw_hits(len(ranks), self.near.probability, self.stratum, rng)]
 
 
 class HopStream(PieceStream):
@@ -105,6 +111,8 @@ class HopStream(PieceStream):
         self._hopping, self.starts_s, self.offsets_hz = hopping, starts_s, offsets_hz
         self._front_end = front_end
         self.far = np.empty((2, 0))  # the starts and offsets of the other hops, if they were drawn
+        # The starts of all hops, and the starts and offsets of those in `near`.
+        self.all_starts_s = self.hits_s = self.hits_hz = np.empty(0)
         self._floor_per_hz = hopping.emission.mask.floor_share_per_hz
         self.white_per_hz = nets * (self._floor_per_hz + front_end.residue_per_hz)
         super().__init__(self._hops(front_end, source))

@@ -5,7 +5,7 @@ import hashlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from campaigns.statistics.case import COUNTING
+from campaigns.statistics.case import COUNTING, Estimation, Points
 from campaigns.storage.strict_json import canonical_json, plain
 from interferers.placements import Placement
 from phy.channel.channels import Channel
@@ -35,6 +35,10 @@ class EstimatorSettings:
 
     estimator: ClassVar[str]
     described_as: ClassVar[str]  # its entry in a curve's description, and so part of the key
+
+    def noted(self, so_far: Estimation, curve: str, batches: Points) -> Estimation:
+        """What a case rests on, once it has these batches of the curve with that key."""
+        return Estimation(estimator=self.estimator, curve=curve, batches=batches)
 
 
 @dataclass(frozen=True, kw_only=True)

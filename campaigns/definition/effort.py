@@ -19,6 +19,8 @@ class Effort(NamedTuple):
     batches: int  # the most that one point may use, unless the criterion needs more to be seen
     cheap_times: int  # as many, where batches are small
     runs: int  # of splitting, the most for one curve
+    forecasts: int  # batches of them, the most for one point under a steady interferer
+    checked_failures: int  # foreseen ones, that the decoder is to confirm
 
     def budget(self, batch_bits: float) -> int:
         if has_small_batches(batch_bits):
@@ -48,12 +50,33 @@ class Effort(NamedTuple):
 
 EFFORTS = {
     "quick": Effort(
-        step_db=0.5, close_db=1.5, centring_rounds=4, batches=16, cheap_times=1, runs=4
+        step_db=0.5,
+        close_db=1.5,
+        centring_rounds=4,
+        batches=16,
+        cheap_times=1,
+        runs=4,
+        forecasts=20,
+        checked_failures=60,
     ),
     "standard": Effort(
-        step_db=0.25, close_db=0.5, centring_rounds=6, batches=96, cheap_times=3, runs=16
+        step_db=0.25,
+        close_db=0.5,
+        centring_rounds=6,
+        batches=96,
+        cheap_times=3,
+        runs=16,
+        forecasts=40,
+        checked_failures=100,
     ),
     "thorough": Effort(
-        step_db=0.125, close_db=0.25, centring_rounds=6, batches=512, cheap_times=3, runs=64
+        step_db=0.125,
+        close_db=0.25,
+        centring_rounds=6,
+        batches=512,
+        cheap_times=3,
+        runs=64,
+        forecasts=160,
+        checked_failures=400,
     ),
 }

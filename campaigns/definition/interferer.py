@@ -15,6 +15,7 @@ from interferers.hop_sets import NO_HOPS, HopSet
 from interferers.hopping import Hopping, hops_in
 from interferers.loops import Loop
 from interferers.placements import InBand, Outside, Parked
+from interferers.thickening import is_short
 from phy.ofdm.grid import OfdmGrid
 from phy.receiver.front_end import FrontEnd
 from phy.victims import Victim
@@ -92,6 +93,10 @@ class Interferer:
     @property
     def dwell_s(self) -> float:
         return (self.emitter.dwell_ms or 0) / 1e3
+
+    @property
+    def hops_are_short(self) -> bool:
+        return is_short(self.dwell_s)
 
     @property
     def hops_per_batch(self) -> int:

@@ -17,6 +17,7 @@ from phy.batch import outages, synchronised
 from phy.batch.link import INJECTIONS
 from phy.channel.channels import Channel
 from phy.channel.fades import Fade, is_slow
+from phy.receiver.receivers import INT8_CLIP_LEVEL
 from phy.victims import Victim
 
 _COMMON_HITS = 0.04  # the criterion then lies where a few weak spots make most of the errors
@@ -35,6 +36,12 @@ class Setup:
     @property
     def fades_slowly(self) -> bool:
         return is_slow(self.noise.channel, self.victim.mode.interleaving_seconds)
+
+    @property
+    def can_forecast(self) -> bool:
+        """Whether its soft bits have laws that hold for a whole batch, and a limit."""
+        steady = not self.noise.channel.fades and self.noise.receiver.clip_level <= INT8_CLIP_LEVEL
+        return steady and self.victim.mode.standard in ("dab", "dabplus")
 
     def spec(
         self, placement: Placement | None, *, timed: bool = False, fade: Fade | None = None

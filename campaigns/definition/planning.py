@@ -20,7 +20,7 @@ from campaigns.definition.names import NO_INTERFERER, Definitions
 from campaigns.definition.schema import Study
 from campaigns.options.signal import MAX_HOPPING_NETS
 from campaigns.refusals import look_up, require_known
-from campaigns.statistics.case import MEASURES, NOISE_ALONE, Case, HopOdds
+from campaigns.statistics.case import COUNTING, MEASURES, NOISE_ALONE, SOFT_BITS, Case, HopOdds
 from campaigns.statistics.measures import ANY_STRATUM, active_shares, most_hits
 from interferers.hopping import hops_in
 from interferers.placements import Placement
@@ -30,7 +30,7 @@ from propagation.cautions import Caution
 MAX_CASES = 10_000
 # Where the number of nets in the channel varies, it is rounded up to one of these.
 _NET_COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100)
-_NOT_CROSSED = ("sir_db", "lowest_sir_db", "stratified")
+_NOT_CROSSED = ("sir_db", "lowest_sir_db", "stratified", "method")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +134,8 @@ def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed:
     )
     if rule.events_per_hour:
         case = replace(case, burst_bits=setup.event_bursts())
+        if study.method == COUNTING or setup.can_forecast:
+            case = replace(case, method=COUNTING if study.method == COUNTING else SOFT_BITS)
     if not (interferer := setup.interferer):
         return [Plan(case=_countable(case), setup=setup)]
     case = replace(
@@ -195,7 +197,8 @@ def _measured(plan: Plan, measure: str, stratified: bool) -> Case:
         odds = HopOdds(
             near_probability=interferer.hits[0].probability,
             hops_per_batch=hops_in(plan.setup.batch_seconds(timed), interferer.dwell_s),
-            stratified=stratified,
+            # Forecasts thicken short hops instead.
+            stratified=stratified and not (case.method == SOFT_BITS and interferer.hops_are_short),
             hops_per_block=1 + plan.setup.victim.mode.interleaving_seconds / interferer.dwell_s,
         )
         if case.rule.events_per_hour:

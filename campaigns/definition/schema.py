@@ -4,7 +4,7 @@
 # Pydantic copies a default for each table, so a list or a dict is safe as one.
 
 import math
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -73,6 +73,7 @@ class Study(Table):
     sir_db: Sweep[SirDb] | None = None
     lowest_sir_db: Annotated[float, Field(ge=-SIR_LIMIT_DB, le=40)] = LOWEST_SIR_DB
     stratified: bool = True
+    method: Literal["auto", "counting"] = "auto"
 
     @property
     def channel_by_reception(self) -> bool:

@@ -11,6 +11,7 @@ from campaigns.results.answers import Answer, stored_mixture
 from campaigns.results.cautions import code_columns, reception_warnings
 from campaigns.statistics.case import Case
 from campaigns.statistics.counts import per_hour, summary
+from campaigns.statistics.inference import method_of
 from campaigns.statistics.ledger import Ledger
 from campaigns.statistics.measures import State, blocks_per_burst, faded, placement_of
 
@@ -129,6 +130,10 @@ def _source(answer: Answer) -> str:
     return "measured" if answer.measured else "simulated"
 
 
+def _method(answer: Answer) -> str | None:
+    return None if answer.measured else method_of(answer.case)
+
+
 def _unique(rows: Iterable[Row]) -> list[Row]:
     return list({tuple(row.items()): row for row in rows}.values())
 
@@ -204,6 +209,7 @@ def ratio_rows(answers: Iterable[Answer]) -> list[Row]:
         | {"warnings": list(answer.warnings), "source": _source(answer)}
         | {"noise_dbm": answer.case.noise_dbm, "power_w": answer.case.power_w}
         | code_columns(answer.warnings)
+        | {"method": _method(answer)}
         for answer in answers
     ]
 
@@ -241,6 +247,7 @@ def distance_row(answer: Answer, scenario: Scenario) -> Row:
         "hit_probability": case.hit_probability if case.measure != "worst" else None,
         **scenario.columns(case),
         "source": _source(answer),
+        "method": _method(answer),
         "model_revision": None if answer.measured else case.revision,
         "warnings": [*warnings, *reception_warnings(case, budget["rx_height_m"])],
     }

@@ -11,7 +11,9 @@ from protection.criteria import Criterion
 MEASURES = ("worst", "mean", "hopping")
 BLOCK_STAGES = ("output", "inner", "blocks")
 NOISE_ALONE = "noise"  # the measure of a case without an interferer
-COUNTING, SPLITTING = "counting", "splitting"  # estimators, as stored results name them
+# Estimators, as stored results name them.
+COUNTING, SPLITTING, SOFT_BITS = "counting", "splitting", "soft-bits"
+Points = tuple[tuple[float, int], ...]  # batches, as (SIR, how many)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,12 +22,19 @@ class Estimation:
 
     estimator: str = COUNTING
     curve: str = ""  # their key
-    batches: tuple[tuple[float, int], ...] = ()  # as (SIR, how many)
+    batches: Points = ()
+    least_batches: int = 1  # that a point needs for an upper limit
+    # The same of its trials of lock, if it has any.
+    lock_curve: str = ""
+    lock_batches: Points = ()
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> Self:
-        batches = tuple((float(sir_db), count) for sir_db, count in stored["batches"])
-        return cls(**{**stored, "batches": batches})
+        points = {
+            name: tuple((float(sir_db), count) for sir_db, count in stored.get(name, ()))
+            for name in ("batches", "lock_batches")
+        }
+        return cls(**{**stored, **points})
 
     @classmethod
     def from_ladder(cls, curve: str, start_db: float | None, runs: int) -> Self:
@@ -85,6 +94,7 @@ class Case:
     fixed_sir_db: tuple[float, ...] = ()
     notes: tuple[Caution, ...] = ()
     revision: int = 1  # of the model that simulated it
+    method: str = ""  # the estimator that it is planned for, if it is for one
 
     # Its curves by role, which `campaigns.statistics.measures` defines.
     curves: dict[str, str] = field(default_factory=dict)

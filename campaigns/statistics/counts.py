@@ -63,8 +63,7 @@ def bit_error_probability(
         return Estimate(0.0, 0.0, min(1.0, float(ERROR_FREE_BOUND * burst_bits / total.bits)))
     variance = error_variance(batches)
     burst = max(max(total.squared_errors, variance) / errors, burst_bits / total.block_errors)
-    low = _gamma_quantile(errors, variance, tail)
-    high = _gamma_quantile(errors + burst, variance + burst**2, 1 - tail)
+    low, high = gamma_limits(errors, variance, burst, tail)
     return Estimate(errors / total.bits, low / total.bits, min(1.0, high / total.bits))
 
 
@@ -94,6 +93,12 @@ def error_variance(batches: Sequence[Counts]) -> float:
     freedom = max(count, _ENOUGH_BATCHES // 2) - 1
     widening = special.stdtrit(freedom, TAIL) / special.ndtri(TAIL)
     return max(by_blocks, by_batches * float(widening) ** 2, 1.0)
+
+
+def gamma_limits(mean: float, variance: float, burst: float, tail: float) -> tuple[float, float]:
+    """Of a sum of bursts. The upper limit allows for one more of this size."""
+    high = _gamma_quantile(mean + burst, variance + burst**2, 1 - tail)
+    return _gamma_quantile(mean, variance, tail), high
 
 
 def _gamma_quantile(mean: float, variance: float, probability: float) -> float:

@@ -7,8 +7,9 @@ engine. It must go on giving the same curve for as long as files that name it ar
 from collections.abc import Callable
 from typing import NamedTuple
 
-from campaigns.statistics.case import COUNTING, SPLITTING, Case, Estimation
+from campaigns.statistics.case import COUNTING, SOFT_BITS, SPLITTING, Case, Estimation
 from campaigns.statistics.curves import Curve
+from campaigns.statistics.forecasts import with_forecasts
 from campaigns.statistics.ladders import with_ladder
 from campaigns.statistics.ledger import Ledger
 
@@ -37,6 +38,7 @@ def _split(counted: Curve, ledger: Ledger, estimation: Estimation, tail: float) 
 INFERENCES = {
     COUNTING: Inference(_as_counted, is_counted=True, sees_rare_lock_losses=False),
     SPLITTING: Inference(_split, is_counted=False, sees_rare_lock_losses=True),
+    SOFT_BITS: Inference(with_forecasts, is_counted=False, sees_rare_lock_losses=True),
 }
 
 
@@ -52,6 +54,11 @@ def inference_of(estimation: Estimation) -> Inference:
 def is_counted(case: Case) -> bool:
     """Whether all of its curves are."""
     return all(inference_of(each).is_counted for each in case.estimations.values())
+
+
+def method_of(case: Case) -> str:
+    """The estimator that its threshold rests on."""
+    return next((each.estimator for each in case.estimations.values()), COUNTING)
 
 
 def sees_rare_lock_losses(case: Case) -> bool:

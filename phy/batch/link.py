@@ -101,7 +101,7 @@ class BroadcastLink:
         told = receiver.channel_knowledge == "ideal" and channel.name != "awgn"
 
         def make(out: np.ndarray) -> Wanted:
-            air = self._air(sources)
+            air = self.air(sources)
             if self.fade:
                 air.echoes = conditioned_echoes(
                     channel,
@@ -124,7 +124,7 @@ class BroadcastLink:
         """As `wanted`."""
         if not self.conditions.interference:
             return Unwanted(None, 0.0, None)
-        air, known = self._air(sources, draw, sir_db=0.0), self.receiver.weighting == "known"
+        air, known = self.air(sources, draw, sir_db=0.0), self.receiver.weighting == "known"
 
         def make(out: np.ndarray) -> Unwanted:
             white = sources[Stream.INTERFERENCE] if known else None
@@ -139,7 +139,7 @@ class BroadcastLink:
         return slid(found, self.modem.grid, self.slide) if self.slide else found
 
     def errors(self, drawn: Realisation, *, cold_start: bool = True) -> Errors:
-        modem, (received, reception) = self.modem, self._received(drawn)
+        modem, (received, reception) = self.modem, self.received(drawn)
         found = self._counted(
             modem.errors(sent, modem.receive(carriers, self.receiver, truth._replace(sent=sent)))
             for sent, (carriers, truth) in zip(drawn.wanted.sent, received, strict=True)
@@ -157,7 +157,7 @@ class BroadcastLink:
 
         What it yields is the caller's to keep.
         """
-        modem, (received, _) = self.modem, self._received(drawn)
+        modem, (received, _) = self.modem, self.received(drawn)
         for sent, (carriers, truth) in zip(drawn.wanted.sent, received, strict=True):
             soft = modem.soft_bits(carriers, self.receiver, truth)
             yield SoftBits.of(modem, soft, sent, truth.missed)
@@ -181,9 +181,10 @@ class BroadcastLink:
             found["events"] = count_runs(modem.timeline(found["output"].errors > 0))
         return found
 
-    def _received(
+    def received(
         self, drawn: Realisation
     ) -> tuple[Iterator[tuple[np.ndarray, Truth]], SynchronisedBatch | None]:
+        """What each pass gives the demodulator, and the tuner if the receiver has one."""
         if not self.receiver.synchronises:
             return self.told(drawn), None
         reception = self._reception(drawn)
@@ -192,7 +193,7 @@ class BroadcastLink:
     def told(self, drawn: Realisation) -> Iterator[tuple[np.ndarray, Truth]]:
         """For each pass: the carriers at ideal timing, and what this receiver may be told."""
         grid, receiver, responses = self.modem.grid, self.receiver, drawn.wanted.responses
-        noise_power = self._air(drawn.sources).noise_power * grid.bin_share
+        noise_power = self.air(drawn.sources).noise_power * grid.bin_share
         for n in range(self.passes):
             carriers, known = self._carriers(), None
             if receiver.adc_bits:
@@ -218,7 +219,7 @@ class BroadcastLink:
         samples = scratch("samples", self._shape, np.complex64)
         for n, part in enumerate(samples):
             self._sum(drawn, n, part)
-        air = self._air(drawn.sources)
+        air = self.air(drawn.sources)
         air.interferer, air.time_s = drawn.unwanted.stream, self.batch_seconds
         tuner = drawn.sources.anew(Stream.TUNER)
         return SynchronisedBatch(self.modem, self.receiver, samples.reshape(-1), air, tuner)
@@ -230,7 +231,7 @@ class BroadcastLink:
 
     def _sum(self, drawn: Realisation, n: int, out: np.ndarray) -> None:
         signal, white_power, _ = drawn.unwanted
-        power = self._air(drawn.sources).noise_power + white_power * self._amplitude**2
+        power = self.air(drawn.sources).noise_power + white_power * self._amplitude**2
         noisy_sum(
             drawn.wanted.signal[n],
             None if signal is None else signal[n],
@@ -268,7 +269,15 @@ class BroadcastLink:
             return cache.get(key, lambda: make(own_pages(shape)))
         return make(scratch(name, shape, np.complex64))
 
-    def _air(self, sources: Sources, draw: float | None = None, **changes: float) -> Air:
+    def air(
+        self,
+        sources: Sources,
+        draw: float | None = None,
+        *,
+        seconds: float | None = None,
+        **changes: float,
+    ) -> Air:
+        """For a batch, or else for so many `seconds`. `changes` are those of the conditions."""
         snr_db = self.conditions.snr_db - self.receiver.margin_db
         return Air(
             replace(self.conditions, snr_db=snr_db, **changes),  # type: ignore[arg-type]
@@ -276,6 +285,6 @@ class BroadcastLink:
             sources,
             carrier_power=self.modem.carrier_power,
             receiver=self.receiver,
-            seconds=self.batch_seconds,
+            seconds=seconds or self.batch_seconds,
             draw=draw,
         )

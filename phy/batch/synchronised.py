@@ -30,9 +30,9 @@ class SynchronisedBatch:
         if receiver.blocking_mhz_db:
             blockers = air.outside_powers(len(samples), STEP_SAMPLES, control.blocking_gain)
         control.run(samples, blockers)
-        self._samples = _mistuned(samples, receiver, modem.grid.sample_rate_hz)
+        self._samples = mistuned(samples, receiver, modem.grid.sample_rate_hz)
         self._frame_samples = _frame_samples(modem, receiver)
-        self._synchroniser = copy.deepcopy(_locked(modem, receiver))
+        self._synchroniser = copy.deepcopy(locked_synchroniser(modem, receiver))
         self._frames = self._synchroniser.frames(Samples([self._samples]))
         self._waiting, self._done = next(self._frames, None), 0
 
@@ -55,6 +55,10 @@ class SynchronisedBatch:
 
     def acquires(self, frames: int) -> bool:
         """Whether a receiver switched on in the first of so many frames gets their signalling."""
+        return self.seconds_to_lock(frames) is not None
+
+    def seconds_to_lock(self, frames: int) -> float | None:
+        """From then to the end of the first frame whose signalling it gets."""
         start = round(self._source.generator.random() * self._frame_samples)
         heard = Samples([self._samples[start : round(frames * self._frame_samples)]])
         cold = self._modem.synchroniser(self._receiver)
@@ -65,15 +69,15 @@ class SynchronisedBatch:
             error_hz = cold.frequency * grid.sample_rate_hz - self._receiver.tuning_error_hz
             own = abs(late) < 2 * grid.guard_samples and abs(error_hz) < grid.spacing_hz
             if own and frame.signalling:
-                return True
-        return False
+                return (frame.start + self._frame_samples) / grid.sample_rate_hz
+        return None
 
 
 def _frame_samples(modem: Modem, receiver: Receiver) -> float:
     return modem.grid.frame_samples * (1 + 1e-6 * receiver.clock_error_ppm)
 
 
-def _mistuned(samples: np.ndarray, receiver: Receiver, rate_hz: float) -> np.ndarray:
+def mistuned(samples: np.ndarray, receiver: Receiver, rate_hz: float) -> np.ndarray:
     """With a positive error the signal lies above the centre, and gets more samples."""
     if stretch := 1e-6 * receiver.clock_error_ppm:
         count = round(len(samples) * (1 + stretch))
@@ -84,7 +88,7 @@ def _mistuned(samples: np.ndarray, receiver: Receiver, rate_hz: float) -> np.nda
 
 
 @functools.lru_cache(maxsize=16)
-def _locked(modem: Modem, receiver: Receiver) -> Synchroniser:
+def locked_synchroniser(modem: Modem, receiver: Receiver) -> Synchroniser:
     grid, source = modem.grid, RandomSource(seed=0, key=())
     carriers = np.empty((modem.frames, grid.symbols, grid.carriers), np.complex64)
     modem.transmit(source, carriers)
@@ -94,7 +98,7 @@ def _locked(modem: Modem, receiver: Receiver) -> Synchroniser:
     samples = np.tile(frame, _LOCKING_FRAMES)
     GainControl(receiver, grid.sample_rate_hz, source).run(samples)
     synchroniser = modem.synchroniser(receiver)
-    for _ in synchroniser.frames(Samples([_mistuned(samples, receiver, grid.sample_rate_hz)])):
+    for _ in synchroniser.frames(Samples([mistuned(samples, receiver, grid.sample_rate_hz)])):
         pass
     synchroniser.position -= _LOCKING_FRAMES * _frame_samples(modem, receiver)
     if not synchroniser.locked:

@@ -1,6 +1,7 @@
 """OFDM symbols through taps that move, a symbol at a time so that each stays in the cache."""
 
 import functools
+from typing import Any
 
 import numpy as np
 
@@ -65,7 +66,8 @@ def _send(
     samples: np.ndarray,
 ) -> None:
     (at_starts, turns, weights), (guard, lead, gain) = motion, layout
-    count, length, one = carriers.shape[2], weights.shape[1], np.intp(1)
+    count, length = carriers.shape[2], weights.shape[1]
+    one: Any = np.intp(1)  # not a literal, for which the transform would compile again
     faded, part = np.empty(count, np.float32), np.empty(length, np.float32)
     bins, gains = np.zeros(2 * plan.size, np.float32), np.empty(len(tap_phases), np.complex64)
     for frame in range(len(carriers)):

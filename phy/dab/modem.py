@@ -62,8 +62,9 @@ class DabModem:
         fic = zero + stages.coded_fic(ensemble, range(steps)).astype(np.uint32)
         cifs = stages.multiplex(ensemble, subchannels, filler=filler)
         self._sources = np.ascontiguousarray(stages.bit_pairs(stages.frame_bits(fic, cifs)))
-        first_steps = self._soft_places(index[:, ::steps])
-        self._deinterleaver = Deinterleaver(first_steps, steps, self._delivered_steps)
+        # [mother bit, service]: where those of its first frame are among the soft bits, or -1.
+        self.first_places = self._soft_places(index[:, ::steps])
+        self._deinterleaver = Deinterleaver(self.first_places, steps, self._delivered_steps)
 
     def _mother_index(self) -> np.ndarray:
         """[mother bit, block]: where the encoder puts each."""
@@ -88,21 +89,33 @@ class DabModem:
         return np.ascontiguousarray(stages.mother_codewords(logical_frames).T)
 
     def transmit(self, source: RandomSource, carriers: np.ndarray) -> Blocks:
-        payload = source.bytes(self.blocks * self.block_bits // 8).reshape(self.blocks, -1)
+        payload = self._random_frames(source)
         self.modulate(payload, carriers)
         return {"output": self.delivered(payload)}
 
+    def line_bits(self, source: RandomSource) -> np.ndarray:
+        """What `transmit` sends from such a source, in the order of the soft bits."""
+        bits = scratch("dab line bits", self._sources.size, np.uint8)
+        _gather(self._mother_bits(self._random_frames(source)), self._sources.ravel(), bits)
+        return bits
+
+    def _random_frames(self, source: RandomSource) -> np.ndarray:
+        return source.bytes(self.blocks * self.block_bits // 8).reshape(self.blocks, -1)
+
     def modulate(self, payload: np.ndarray, carriers: np.ndarray) -> None:
         """Fill carriers from logical frames, ordered by sub-channel and then by step."""
+        work = np.empty(2 * GRID.carriers, np.uint8), np.empty(GRID.carriers, np.uint8)
+        mother, values = self._mother_bits(payload), carriers.view(np.float32)
+        _modulate(mother, self._sources.ravel(), stages.reference_eighths(), work, values)
+
+    def _mother_bits(self, payload: np.ndarray) -> np.ndarray:
         padded = np.zeros((self._shape[0] * LANES, payload.shape[1]), np.uint8)
         padded[: self.blocks] = stages.disperse(payload)
         mother = scratch("dab mother bits", math.prod(self._shape) + 2, np.uint8)
         mother[-2:] = 0, 1
         groups = np.ascontiguousarray(padded.reshape(-1, LANES, padded.shape[1]).swapaxes(1, 2))
         convolutional.encode_lanes(groups, mother[:-2].reshape(self._shape))
-        work = np.empty(2 * GRID.carriers, np.uint8), np.empty(GRID.carriers, np.uint8)
-        values = carriers.view(np.float32)
-        _modulate(mother, self._sources.ravel(), stages.reference_eighths(), work, values)
+        return mother
 
     def receive(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> Blocks:
         return self.decode(self.soft_bits(carriers, receiver, truth), truth)
@@ -114,10 +127,14 @@ class DabModem:
         decoded = self._deinterleaver.decode(soft)
         frames = stages.disperse(decoded.reshape(-1, decoded.shape[2]))
         if truth.missed is not None:
-            steps = np.repeat(truth.missed, CIFS_PER_FRAME)
-            spoilt = np.any([np.roll(steps, -delay) for delay in range(INTERLEAVER_STEPS)], axis=0)
-            frames[np.tile(spoilt[: self._delivered_steps], self._services)] = 0
+            frames[np.tile(self.spoilt_steps(truth.missed), self._services)] = 0
         return {"output": frames}
+
+    def spoilt_steps(self, missed: np.ndarray) -> np.ndarray:
+        """Which of a service's logical frames have bits in a frame that was missed."""
+        steps = np.repeat(missed, CIFS_PER_FRAME)
+        spoilt = np.any([np.roll(steps, -delay) for delay in range(INTERLEAVER_STEPS)], axis=0)
+        return spoilt[: self._delivered_steps]
 
     def compile_receiver(self, receiver: Receiver) -> None:
         carriers = np.ones((self.frames, GRID.symbols, GRID.carriers), np.complex64)
@@ -140,6 +157,12 @@ class DabModem:
 
 
 @kernel
+def _gather(values: np.ndarray, places: np.ndarray, found: np.ndarray) -> None:
+    for i in range(len(found)):
+        found[i] = values[places[i]]
+
+
+@kernel
 def _modulate(
     mother: np.ndarray,
     sources: np.ndarray,
@@ -151,8 +174,7 @@ def _modulate(
     for frame in range(len(values)):
         for symbol in range(symbols):
             if symbol:
-                for i in range(len(pairs)):
-                    pairs[i] = mother[sources[np.uintp(taken + i)]]
+                _gather(mother, sources[taken:], pairs)
                 taken += len(pairs)
             for k in range(0, len(eighths), 16):
                 phase = simd.load(eighths if symbol else reference, k, 16)

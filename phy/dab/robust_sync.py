@@ -52,7 +52,12 @@ class RobustSynchroniser(Synchroniser):
         self.frequency, delay = _tuned(samples, start, SHIFTS[_SEARCHED[shift]] / SIZE)
         latest = (SIZE + GRID.guard_samples) // 2
         self.position = start + (delay - latest) % SIZE + latest - SIZE - _USEFUL_START
-        self.clock, self._early_samples = 0.0, GRID.guard_samples // 2
+        self.clock, self.early_samples = 0.0, GRID.guard_samples // 2
+        return True
+
+    def realign(self, samples: Samples) -> bool:
+        """What the reference symbol does in lock. One that shows no path is passed over."""
+        self._find_paths(samples)
         return True
 
     def _follow(self, samples: Samples) -> Frame | None:
@@ -63,7 +68,7 @@ class RobustSynchroniser(Synchroniser):
             return None
         if seen and (not self.locked or self._frames_without_fic > 1):
             # The data symbols show the frequency only to within a multiple of 200 Hz.
-            start = round(self.position) + _USEFUL_START - self._early_samples
+            start = round(self.position) + _USEFUL_START - self.early_samples
             found, _ = _tuned(samples, start, self.frequency)
             if not self.locked or abs(found - self.frequency) * SIZE > 0.1:
                 self.frequency = found
@@ -81,7 +86,7 @@ class RobustSynchroniser(Synchroniser):
         """After dropped samples, a delay may have been taken for one that is a whole FFT away."""
         from scipy import fft
 
-        start = round(self.position) + _USEFUL_START - self._early_samples
+        start = round(self.position) + _USEFUL_START - self.early_samples
         windows = [samples.corrected(start + n * SIZE, SIZE, self.frequency) for n in (0, -1, 1)]
         responses = reference.impulse_response(suppressed(fft.fft(np.array(windows))))
         here, *beside = responses.max(axis=1) / (responses.mean(axis=1) + 1e-30)

@@ -54,7 +54,8 @@ class SimpleSynchroniser(Synchroniser):
         self.position = start + (ends[0] + 1) * _BLOCK_SAMPLES - GRID.lead_samples
         return True
 
-    def _follow(self, samples: Samples) -> Frame | None:
+    def realign(self, samples: Samples) -> bool:
+        """Take the timing and the coarse frequency from the reference symbol. False gives up."""
         start = round(self.position) + GRID.lead_samples
         self._find_coarse_frequency(np.fft.fft(samples.read(start, SIZE)))
         spectrum = np.fft.fft(samples.corrected(start, SIZE, self.frequency))
@@ -62,8 +63,13 @@ class SimpleSynchroniser(Synchroniser):
         delays = np.arange(SIZE) - GRID.guard_samples
         believed_db = response_db - _DOUBT_DB_PER_SAMPLE * np.abs(delays)
         if believed_db.max() < response_db.mean() + _PEAK_DB:
-            return None
+            return False
         self.position += delays[np.argmax(believed_db)]
+        return True
+
+    def _follow(self, samples: Samples) -> Frame | None:
+        if not self.realign(samples):
+            return None
         carriers = self._carriers(samples, GRID)
         self._level.normalise(carriers, slowly=self.locked and self.receiver.undoes_gain)
         self._find_fine_frequency(samples)

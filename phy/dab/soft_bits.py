@@ -12,14 +12,12 @@ from phy.modem import Truth
 from phy.numerics import simd
 from phy.numerics.jit import kernel
 from phy.numerics.scratch import scratch
-from phy.receiver.receivers import Receiver
-
-_INT8_CLIP_LEVEL = 4.0  # beyond this, SOFT_LIMIT steps would be too coarse
+from phy.receiver.receivers import INT8_CLIP_LEVEL, Receiver
 
 
 def soft_bits(carriers: np.ndarray, receiver: Receiver, truth: Truth) -> np.ndarray:
     """Flat [frame, symbol - 1, carrier, (real, imaginary)]."""
-    quantised = receiver.clip_level <= _INT8_CLIP_LEVEL
+    quantised = receiver.clip_level <= INT8_CLIP_LEVEL
     # A clean differential product has a magnitude of 1, which is the unit of the clip level.
     scale = SOFT_LIMIT / receiver.clip_level if quantised else 1.0
     frames, symbols, count = carriers.shape

@@ -62,7 +62,7 @@ class Dvbt2Synchroniser(Synchroniser):
         for carriers in (0, -1, 1):
             self.position = first + p1_search.first_path(stretch, p1, guard)
             self.frequency, self.clock = p1.frequency + fit.frequency + carriers / size, fit.clock
-            self._early_samples = 0
+            self.early_samples = 0
             if (l1 := self._read_preamble(samples, preamble)) is not None and l1.pre:
                 self._adopt(l1, preamble)
                 return True

@@ -11,15 +11,15 @@ LANES = 32  # codewords decoded side by side
 SOFT_LIMIT = 127  # the largest int16 soft bit; metrics then stay in range between rescalings
 
 _TAP_DELAYS = ((0, 2, 3, 5, 6), (0, 1, 2, 3, 6), (0, 1, 4, 6), (0, 2, 3, 5, 6))
-_STATES = 64
+STATES = 64
 _LANE_NUMBERS = np.arange(LANES, dtype=np.uint32)
 # A state holds the last six inputs, the newest in bit 0. This is the output of the three
 # distinct generators when state s < 32 takes a 0. Every generator taps both ends of the
 # register, so the other three branches of the butterfly send this word or its complement.
-_BRANCH_WORD = np.array(
+BRANCH_WORD = np.array(
     [
         sum((sum(2 * state >> delay for delay in _TAP_DELAYS[n]) & 1) << n for n in range(3))
-        for state in range(_STATES // 2)
+        for state in range(STATES // 2)
     ],
     np.uint8,
 )
@@ -65,8 +65,8 @@ def decode(soft: np.ndarray) -> np.ndarray:
         raise TypeError(f"soft bits must be int16 or float32, shaped [group, 8 n, {LANES}]")
     steps = soft.shape[1] // 4
     packed = np.empty((len(soft), LANES, -(-(steps - TAIL_BITS) // 8)), np.uint8)
-    metrics = scratch("viterbi metrics", (2 * _STATES + 16) * LANES, soft.dtype)
-    decisions = scratch("viterbi decisions", (steps, _STATES), np.uint32)
+    metrics = scratch("viterbi metrics", (2 * STATES + 16) * LANES, soft.dtype)
+    decisions = scratch("viterbi decisions", (steps, STATES), np.uint32)
     impossible = -16000 if soft.dtype == np.int16 else -1e30
     _decode(np.ascontiguousarray(soft), float(impossible), metrics, decisions, packed)
     return packed.reshape(len(soft) * LANES, -1)
@@ -82,13 +82,13 @@ def _decode(
 ) -> None:
     """Two steps at a time, so that the metrics between them stay in registers."""
     for group in range(len(soft)):
-        for i in range(_STATES * LANES):
+        for i in range(STATES * LANES):
             metrics[i] = impossible * (i >= LANES)
-        old, new = 0, _STATES * LANES
+        old, new = 0, STATES * LANES
         for step in range(0, len(decisions), 2):
             for n in range(2):
                 _branches(soft, (group * soft.shape[1] + 4 * (step + n)) * LANES, metrics, n)
-            for state in range(_STATES // 4):
+            for state in range(STATES // 4):
                 at = old + state * LANES
                 a, c = simd.load(metrics, at, LANES), simd.load(metrics, at + 32 * LANES, LANES)
                 at += 16 * LANES
@@ -106,7 +106,7 @@ def _decode(
             if step % 16 == 14:
                 # Only differences matter. Rescaling keeps integers in range and floats precise.
                 reference = simd.load(metrics, old, LANES)
-                for at in range(old, old + _STATES * LANES, LANES):
+                for at in range(old, old + STATES * LANES, LANES):
                     simd.store(metrics, at, simd.load(metrics, at, LANES) - reference)
         _trace_back(decisions, packed[group])
 
@@ -118,12 +118,12 @@ def _branches(soft, at, metrics, n):  # type: ignore[no-untyped-def]
     for word in range(8):
         branch = first * (1 - 2 * (word & 1)) + second * (1 - (word & 2))
         branch = branch + third * (1 - (word & 4) // 2)
-        simd.store(metrics, (2 * _STATES + 8 * n + word) * LANES, branch)
+        simd.store(metrics, (2 * STATES + 8 * n + word) * LANES, branch)
 
 
 @inlined
 def _butterfly(low, high, metrics, decisions, step, n, state):  # type: ignore[no-untyped-def]
-    branch = simd.load(metrics, (2 * _STATES + 8 * n + _BRANCH_WORD[state]) * LANES, LANES)
+    branch = simd.load(metrics, (2 * STATES + 8 * n + BRANCH_WORD[state]) * LANES, LANES)
     even_low, even_high, odd_low, odd_high = (
         low + branch,
         high - branch,
@@ -152,7 +152,7 @@ def _trace_back(decisions: np.ndarray, packed: np.ndarray) -> None:
     lanes, last_two = simd.load(_LANE_NUMBERS, 0, LANES), np.empty(2, np.uint32)
     octets, bytes_out = simd.splat(0, lanes), np.empty(LANES, np.uint8)
     for step in range(len(decisions) - 1, TAIL_BITS - 1, -1):
-        choices = simd.load(decisions, step * _STATES, _STATES)
+        choices = simd.load(decisions, step * STATES, STATES)
         simd.store(last_two, 0, _pick(_pick(_pick(_pick(_pick(choices, s0), s1), s2), s3), s4))
         inputs = np.uint32(last_two[0] ^ ((last_two[0] ^ last_two[1]) & s5))
         s0, s1, s2, s3, s4, s5 = s1, s2, s3, s4, s5, inputs

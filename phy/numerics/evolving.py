@@ -12,6 +12,7 @@ import numpy as np
 from phy.numerics.randomness import AddNoise, RandomSource, Sources, Stream
 
 Draws = dict[Hashable, np.ndarray]  # by where in the batch they are used
+_CHANGES = 5  # in a key, where others have their `Stream`
 _PIECE = 1 << 16  # floats that stay in the cache
 
 
@@ -24,7 +25,7 @@ class EvolvingSources(Sources):
     ) -> None:
         super().__init__(seed=seed, key=key)
         self.earlier, self.step, self.draws = earlier, step, Draws()
-        self.fresh = RandomSource(seed=seed, key=(*key, len(Stream), change))
+        self.fresh = RandomSource(seed=seed, key=(*key, _CHANGES, change))
 
     def __missing__(self, stream: Stream) -> RandomSource:
         return self.setdefault(stream, _Evolving(self, (stream,)))

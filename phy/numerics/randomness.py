@@ -23,6 +23,7 @@ class Stream(enum.IntEnum):
     INTERFERENCE = 2
     FADING = 3
     TUNER = 4
+    FORECAST = 6  # 5 is for the changes of `phy.numerics.evolving`
 
 
 class RandomSource:

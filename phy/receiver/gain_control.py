@@ -27,6 +27,12 @@ class GainControl:
         self._settling_steps = math.ceil(1e3 * _SETTLING_S / step_ms)
         self._levels = np.zeros(3)  # the detector's, the one held, and the one the gain is set for
 
+    def __copy__(self) -> "GainControl":
+        """One that runs on from here by itself."""
+        twin = object.__new__(GainControl)
+        vars(twin).update(vars(self), _levels=self._levels.copy())
+        return twin
+
     def blocking_gain(self, offsets_hz: np.ndarray) -> np.ndarray:
         """The share of a signal outside the channel that the detector sees. NaN is any offset."""
         offsets_mhz, rejections_db = np.transpose(self._receiver.blocking_mhz_db)

@@ -11,6 +11,7 @@ import math
 from dataclasses import dataclass
 
 NOMINAL_CLIP_LLR = 16.0
+INT8_CLIP_LEVEL = 4.0  # beyond this, DAB's soft bits would be too coarse in a byte
 CHOICES = {
     "weighting": ("uniform", "phase", "averaged", "estimated", "known"),
     "channel_knowledge": ("pilots", "ideal"),

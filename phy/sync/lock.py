@@ -42,7 +42,7 @@ class Synchroniser(abc.ABC):
         self.clock = 0.0  # the share by which there are more samples than the standard has
         self.locked = False
         self.lock_losses = 0
-        self._early_samples = 0  # by which the FFT's window opens before the guard ends
+        self.early_samples = 0  # by which the FFT's window opens before the guard ends
         self._misses = 0  # frames in a row without a sign of the signal
 
     @property
@@ -82,7 +82,7 @@ class Synchroniser(abc.ABC):
     def _carriers(self, samples: Samples, grid: OfdmGrid) -> np.ndarray:
         """The symbols of a grid from the position on, with the phase slope of an early FFT."""
         taken = scratch("synchronised samples", grid.frame_samples, np.complex64)
-        start = self.position - self._early_samples
+        start = self.position - self.early_samples
         samples.corrected(start, len(taken), self.frequency, self._clock_in_use(grid), taken)
         shape = (1, grid.symbols, grid.carriers)
         out = scratch("synchronised carriers", shape, np.complex64)
@@ -90,7 +90,7 @@ class Synchroniser(abc.ABC):
 
     def _early_turns(self, grid: OfdmGrid) -> np.ndarray:
         """What takes that slope away."""
-        return _delay_turns(grid, self._early_samples)
+        return _delay_turns(grid, self.early_samples)
 
     def _clock_in_use(self, grid: OfdmGrid) -> float:
         """Interpolating is dear, and an error this small does no harm."""
@@ -110,7 +110,7 @@ class Synchroniser(abc.ABC):
         first, last = np.minimum.accumulate(delays), np.maximum.accumulate(delays)
         fits = np.count_nonzero(last - first <= guard + _PATH_SAMPLES) - 1  # the strongest
         self.position = round(self.position + first[fits])
-        self._early_samples = round((guard - last[fits] + first[fits]) / 2)
+        self.early_samples = round((guard - last[fits] + first[fits]) / 2)
         return True
 
     def _steer(self, turns_rad: np.ndarray, carriers: np.ndarray) -> None:

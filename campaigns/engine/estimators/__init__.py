@@ -2,11 +2,16 @@
 
 from campaigns.engine.estimators.counting import Counting
 from campaigns.engine.estimators.estimator import Estimator
+from campaigns.engine.estimators.soft_bits import SoftBits
 from campaigns.engine.estimators.splitting import Splitting
-from campaigns.statistics.case import COUNTING, SPLITTING, Case
+from campaigns.statistics.case import COUNTING, SOFT_BITS, SPLITTING, Case
 
 # Each has its entry in `campaigns.statistics.inference.INFERENCES` under the same name.
-ESTIMATORS: dict[str, Estimator] = {COUNTING: Counting(), SPLITTING: Splitting()}
+ESTIMATORS: dict[str, Estimator] = {
+    COUNTING: Counting(),
+    SPLITTING: Splitting(),
+    SOFT_BITS: SoftBits(),
+}
 
 
 def estimator_for(case: Case) -> Estimator:

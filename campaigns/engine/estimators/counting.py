@@ -1,12 +1,9 @@
 """Decoding plain batches, and counting their errors."""
 
-import math
-
-import numpy as np
-
 from campaigns.definition.curve_spec import CurveSpec
 from campaigns.definition.effort import Effort
 from campaigns.engine.estimators.estimator import Tally
+from campaigns.engine.plain_batches import plain_batch
 from campaigns.engine.search.bracket import bracket
 from campaigns.engine.search.outline import outline
 from campaigns.engine.search.probe import Probe
@@ -15,7 +12,7 @@ from campaigns.engine.search.survey import survey
 from campaigns.engine.search.tighten import tighten
 from campaigns.statistics.case import Case
 from campaigns.statistics.counts import Counts
-from phy.batch.link import BroadcastLink, Realisation
+from phy.batch.link import BroadcastLink
 from phy.batch.signal_cache import SignalCache
 
 _BUDGETS_SPENT = 2.0
@@ -43,17 +40,3 @@ class Counting:
 
     def expected_batches(self, case: Case, effort: Effort, *, budget: int, minor: bool) -> float:
         return 0 if minor else int(_BUDGETS_SPENT * budget / (3 if case.fade_strata else 1))
-
-
-def plain_batch(
-    link: BroadcastLink, spec: CurveSpec, number: int, cache: SignalCache | None
-) -> Realisation:
-    """Draws are keyed by the seed and the batch's number alone, so that all curves share them."""
-    key, draw = (int(spec.scan), number), _evenly_spread(spec, number)
-    return link.draw_batch(seed=spec.seed, key=key, draw=draw, cache=cache)
-
-
-def _evenly_spread(spec: CurveSpec, number: int) -> float:
-    """A golden-ratio sequence from a random start: any run of it covers 0 to 1 evenly."""
-    start = np.random.SeedSequence((spec.seed, int(spec.scan), 1)).generate_state(1).item() / 2**32
-    return (start + number * (math.sqrt(5) - 1) / 2) % 1

@@ -8,7 +8,7 @@ from campaigns.engine.rare_events import Ladder, run_ladder
 from campaigns.engine.search.probe import Probe
 from campaigns.engine.search.rare import climb_ladders, rare_roles
 from campaigns.engine.search.sampler import Steps
-from campaigns.statistics.case import Case
+from campaigns.statistics.case import COUNTING, Case
 from campaigns.statistics.ladders import LEAST_RUNS
 from phy.batch.link import BroadcastLink
 from phy.batch.signal_cache import SignalCache
@@ -20,7 +20,7 @@ class Splitting:
     batch_cost = 800.0
 
     def suits(self, case: Case) -> bool:
-        return case.rule.events_per_hour is not None
+        return case.rule.events_per_hour is not None and case.method != COUNTING
 
     def search(self, probe: Probe) -> Steps[None]:
         """Only the size of a batch tells whether the events can be counted after all."""

@@ -20,7 +20,7 @@ from campaigns.statistics.measures import (
 
 NEGLIGIBLE = 0.05  # of the target: a state known this well is not sampled further
 _COUNTED_EVENTS = 20
-_GROWTH = 1.6  # of a point's batches, from one look to the next
+GROWTH = 1.6  # of a point's batches, from one look to the next
 
 
 class Probe:
@@ -55,6 +55,10 @@ class Probe:
     def is_counted(self, role: str) -> bool:
         """Whether more plain batches narrow its curve."""
         return inference_of(self.sampler.estimation(self.specs[role])).is_counted
+
+    def can_narrow(self, role: str) -> bool:
+        """Whether `more_of` has any batches to offer that do."""
+        return self.is_counted(role)
 
     def mixture(self, states: Sequence[State] | None = None) -> Mixture:
         return Mixture(states or self.states, {role: self.curve(role) for role in self.specs})
@@ -123,29 +127,35 @@ class Probe:
             (
                 each
                 for each in zip(highs - lows, mixture.states, strict=True)
-                if each[1].group in unsettled and self.is_counted(each[1].role)
+                if each[1].group in unsettled and self.can_narrow(each[1].role)
             ),
             key=lambda each: -each[0],
         )
-        uncounted = sum(  # the doubt that no plain batch lessens
+        uncounted = sum(  # the doubt that no further batch lessens
             doubt
             for doubt, state in zip(highs - lows, mixture.states, strict=True)
-            if not self.is_counted(state.role)
+            if not self.can_narrow(state.role)
         )
         for doubt, state in ranked:
             if doubt < max(NEGLIGIBLE * self.target, ranked[0][0] / 4 * (share > 0), uncounted / 2):
                 break
-            own_db = self._worth_sampling_db(state, sir_db)
-            batches = self.sampler.batches(self.specs[state.role], own_db)
-            error_free = share == 1 and not self.curve(state.role).at(own_db).value
-            most = self.budget(
-                state.role, self.weight(state.role) or state.weight, error_free=error_free
-            )
-            budget = max(1, int(share * most))
-            if batches < budget:
-                lesson = self._to_learn_bursts(state.role, own_db, budget) if error_free else None
-                more = min(math.ceil(_GROWTH * batches), budget)
-                return lesson or self.request(state.role, own_db, more)
+            if request := self.more_of(state, sir_db, share):
+                return request
+        return None
+
+    def more_of(self, state: State, sir_db: float, share: float) -> Request | None:
+        """Its next batches at about this SIR, unless it has had that share of its budget."""
+        own_db = self._worth_sampling_db(state, sir_db)
+        batches = self.sampler.batches(self.specs[state.role], own_db)
+        error_free = share == 1 and not self.curve(state.role).at(own_db).value
+        most = self.budget(
+            state.role, self.weight(state.role) or state.weight, error_free=error_free
+        )
+        budget = max(1, int(share * most))
+        if batches < budget:
+            lesson = self._to_learn_bursts(state.role, own_db, budget) if error_free else None
+            more = min(math.ceil(GROWTH * batches), budget)
+            return lesson or self.request(state.role, own_db, more)
         return None
 
     def _to_learn_bursts(self, role: str, below_db: float, budget: int) -> Request | None:
@@ -159,14 +169,16 @@ class Probe:
                 if events >= EVENTS_TO_LEARN_FROM:
                     break
                 if batches * EVENTS_TO_LEARN_FROM < events * budget / 2:
-                    return self.request(role, sir_db, math.ceil(_GROWTH * batches))
+                    return self.request(role, sir_db, math.ceil(GROWTH * batches))
         return None
 
+    def on_grid_db(self, sir_db: float) -> float:
+        """The nearest SIR that other cases and numbers of nets use too."""
+        step_db = self.effort.step_db
+        return round(sir_db / step_db) * step_db + 0.0 if math.isfinite(sir_db) else sir_db
+
     def _worth_sampling_db(self, state: State, sir_db: float) -> float:
-        own_db = Mixture.own_sir_db(state, sir_db)
-        # Stay on the grid, which other cases and numbers of nets use too.
-        if math.isfinite(own_db):
-            own_db = round(own_db / self.effort.step_db) * self.effort.step_db + 0.0
+        own_db = self.on_grid_db(Mixture.own_sir_db(state, sir_db))
         # An error-free point vouches for the error-free ones above it, so the lowest is best.
         for point in reversed(self.curve(state.role).points):
             if point.sir_db <= own_db:

@@ -53,8 +53,8 @@ class Sampler:
             plain_key = spec.key
             if spec.settings:
                 plain_key = replace(spec, settings=None).key
-                self._estimations[plain_key] = Estimation(
-                    estimator=spec.estimator, curve=spec.key, batches=self.asked(spec)
+                self._estimations[plain_key] = spec.settings.noted(
+                    self._estimations.get(plain_key, Estimation()), spec.key, self.asked(spec)
                 )
             self._curves.pop(plain_key, None)
 

@@ -13,9 +13,9 @@ from campaigns.definition.effort import EFFORTS
 from campaigns.engine import pools
 from campaigns.engine.case_search import Search
 from campaigns.engine.estimators import ESTIMATORS
-from campaigns.engine.estimators.counting import plain_batch
 from campaigns.engine.estimators.estimator import Tally
 from campaigns.engine.expected import expected_batches
+from campaigns.engine.plain_batches import plain_batch
 from campaigns.engine.scheduler import drive
 from campaigns.engine.search.sampler import Request
 from campaigns.engine.search.tighten import tighten

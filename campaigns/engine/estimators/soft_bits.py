@@ -1,0 +1,34 @@
+"""Forecasts from the receiver's soft bits, for error events that are too rare to wait for."""
+
+from campaigns.definition.curve_spec import CurveSpec
+from campaigns.definition.effort import Effort
+from campaigns.engine.estimators.counting import Counting
+from campaigns.engine.estimators.estimator import Tally
+from campaigns.engine.forecasts import AimedHops, forecast_batch, lock_batch
+from campaigns.engine.search.forecasting import ForecastProbe, search_by_forecasts
+from campaigns.engine.search.probe import Probe
+from campaigns.engine.search.sampler import Steps
+from campaigns.statistics.case import SOFT_BITS, Case
+from phy.batch.link import BroadcastLink
+from phy.batch.signal_cache import SignalCache
+
+
+class SoftBits:
+    batch_cost = 1.5
+
+    def suits(self, case: Case) -> bool:
+        return case.method == SOFT_BITS
+
+    def search(self, probe: Probe) -> Steps[None]:
+        forecasting = ForecastProbe(probe)
+        return search_by_forecasts(forecasting) if forecasting.own else Counting().search(probe)
+
+    def simulate(
+        self, link: BroadcastLink, spec: CurveSpec, number: int, cache: SignalCache | None
+    ) -> Tally:
+        if isinstance(spec.settings, AimedHops):
+            return Tally(lock_batch(link, spec, number), link_batches=0)
+        return Tally(forecast_batch(link, spec, number, cache))
+
+    def expected_batches(self, case: Case, effort: Effort, *, budget: int, minor: bool) -> float:
+        return self.batch_cost * effort.forecasts * (1 if minor else 16 if case.odds else 6)

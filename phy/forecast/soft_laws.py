@@ -1,0 +1,86 @@
+"""How a batch's soft bits are distributed, on each carrier and in each kind of symbol.
+
+A soft bit is taken with the sign of the bit that was sent, so a negative one points the wrong way.
+Symbols are of one kind if they are about equally disturbed, and lie under the same long hops.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from phy.dab.tables import GRID
+from phy.fec.convolutional import SOFT_LIMIT
+from phy.fec.error_paths import LANES
+from phy.numerics import simd
+from phy.numerics.jit import kernel
+from phy.numerics.smoothing import ranked
+
+_HALF_LEVELS = 31
+LEVELS = np.linspace(-1, 1, 2 * _HALF_LEVELS + 1)  # in units of the clip level
+_LEVELS_PER_STEP = round(2**16 * _HALF_LEVELS / SOFT_LIMIT)  # of a soft bit, times 2**16
+# A symbol's disturbance is the mean of exp(-tilt * soft bit), over that of the quiet symbols.
+_DISTURBANCE_TILT, _QUIET_SHARE = 3.0, 0.1
+_DISTURBANCE_EDGES = np.array([1.25, 1.6, 2.2, 3.3, 5.5, 10, 20, 45])
+
+
+class Laws(NamedTuple):
+    counts: np.ndarray  # [kind * carriers + carrier, level]
+    kinds: np.ndarray  # [frame, symbol after the reference]
+    stretches: np.ndarray  # of each kind
+    clean: float  # the size of an undisturbed differential product, in clip levels
+
+    @classmethod
+    def of(cls, soft: np.ndarray, sent: np.ndarray, stretches: np.ndarray, clean: float) -> Self:
+        """`soft` and the `sent` bits are flat. Symbols are pooled within their `stretches`."""
+        levels = np.empty((stretches.size, 2 * GRID.carriers), np.uint8)
+        harm = np.exp(-_DISTURBANCE_TILT * np.maximum(LEVELS / clean, -1)).astype(np.float32)
+        disturbance = _levels(soft.reshape(levels.shape), sent.reshape(levels.shape), harm, levels)
+        grades = np.digitize(disturbance / ranked(disturbance, _QUIET_SHARE), _DISTURBANCE_EDGES)
+        labels = stretches.ravel() * (len(_DISTURBANCE_EDGES) + 1) + grades
+        used, kinds = np.unique(labels, return_inverse=True)
+        counts = np.zeros((len(used) * GRID.carriers, len(LEVELS) + 1), np.uint16)
+        _count(levels, kinds, np.argsort(kinds, kind="stable"), counts)
+        return cls(
+            counts, kinds.reshape(stretches.shape), used // (len(_DISTURBANCE_EDGES) + 1), clean
+        )
+
+    def means(self, values: np.ndarray) -> np.ndarray:
+        """Of `values` [level, lane], under each law: [kind * carriers + carrier, lane]."""
+        found = np.empty((len(self.counts), LANES), np.float32)
+        _means(self.counts, np.ascontiguousarray(values, np.float32), found)
+        return found
+
+
+@kernel
+def _levels(soft: np.ndarray, sent: np.ndarray, harm: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """Fill in the levels, and return each symbol's harm."""
+    harms = np.empty(len(soft))
+    for symbol in range(len(soft)):
+        for i in range(soft.shape[1]):
+            agreeing = np.int16(-soft[symbol, i] if sent[symbol, i] else soft[symbol, i])
+            levels[symbol, i] = (np.int32(agreeing + SOFT_LIMIT) * _LEVELS_PER_STEP + 2**15) >> 16
+        even = odd = np.float32(0)
+        for i in range(0, soft.shape[1], 2):
+            even, odd = even + harm[levels[symbol, i]], odd + harm[levels[symbol, i + 1]]
+        harms[symbol] = even + odd
+    return harms
+
+
+@kernel
+def _count(levels: np.ndarray, kinds: np.ndarray, order: np.ndarray, counts: np.ndarray) -> None:
+    carriers = levels.shape[1] // 2
+    for symbol in order:
+        own, row = counts[kinds[symbol] * carriers :], levels[symbol]
+        for carrier in range(carriers):
+            own[carrier, row[2 * carrier]] += 1
+            own[carrier, row[2 * carrier + 1]] += 1
+
+
+@kernel
+def _means(counts: np.ndarray, values: np.ndarray, found: np.ndarray) -> None:
+    for law in range(len(counts)):
+        total, count = simd.splat(0, simd.load(values, 0, LANES)), 0
+        for level in range(len(values)):
+            total = total + simd.load(values, level * LANES, LANES) * counts[law, level]
+            count += counts[law, level]
+        simd.store(found, law * LANES, total / count)

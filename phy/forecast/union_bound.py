@@ -1,0 +1,198 @@
+"""The chance that each logical frame of a batch fails, from the laws of its soft bits.
+
+It is the sum over all error paths of the chance that their soft bits add up to less than zero,
+with the bits taken as independent, and placed as the real interleavers place them. The sum's
+Laplace transform runs through the trellis. At a real `tilt` it is Chernoff's bound, which is cheap
+enough for every frame. Along a line from there into the complex plane it can be inverted, which is
+done for a sample of pieces and gives the share of the bound that is true.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from phy.dab.fic import FIC_SYMBOLS
+from phy.dab.tables import CIF_BITS, CIFS_PER_FRAME, GRID
+from phy.fec.error_paths import LANES, NODES, complex_sums, real_sums
+from phy.forecast.soft_laws import LEVELS, Laws
+from phy.numerics import simd
+from phy.numerics.jit import inlined, kernel
+
+_CARRIERS = GRID.carriers
+_SYMBOL_BITS = 2 * _CARRIERS
+CIF_SYMBOLS = CIF_BITS // _SYMBOL_BITS
+_PIECE_STEPS, _LEAD_STEPS = 48, 64  # a longer error path matters only where the bound is loose
+_SAMPLED_PIECES = 48
+# For a soft bit of the size of a clean product. Beyond the last, nothing is near to failing.
+_TILTS = np.geomspace(0.5, 12, LANES)
+_FIRST_TILT, _NEAR_TILTS, _MOST_ROUNDS = 9, 1, 3  # as places among those
+# Where Chernoff's bound is above this, error paths overlap so much that their sum says little.
+_LOOSE = 2.0
+_HUGE = 1e30  # stands for a sum that has overflowed
+
+
+class Layout(NamedTuple):
+    """Where the mother code's bits of each service's first frame lie: [service, bit]."""
+
+    delays: np.ndarray  # in steps of 24 ms
+    symbols: np.ndarray  # within the step
+    carriers: np.ndarray  # -1 where punctured
+
+    @classmethod
+    def of(cls, places: np.ndarray) -> "Layout":
+        """From their places among the soft bits."""
+        symbols, bits = np.divmod(places, _SYMBOL_BITS)
+        frames, symbols = np.divmod(symbols, GRID.symbols - 1)
+        cifs, symbols = np.divmod(symbols - FIC_SYMBOLS, CIF_SYMBOLS)
+        found = frames * CIFS_PER_FRAME + cifs, symbols, bits // 2
+        return cls(*(np.where(places < 0, -1, each).astype(np.int16, order="C") for each in found))
+
+
+class _Map(NamedTuple):
+    """Which law each bit of each frame has."""
+
+    layout: Layout
+    kinds: np.ndarray  # [symbol within the step, step]; the steps run on round the batch
+    shifts: np.ndarray  # [service, step, kind]: down the carriers, from 0 to their number
+
+
+class UnionBound:
+    """For frames [service, step]. `shifts` [service, step, kind] move the laws up the carriers."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        laws: Laws,
+        shape: tuple[int, ...],
+        rng: np.random.Generator,
+        shifts: np.ndarray | None = None,
+    ) -> None:
+        self._laws, self._steps, self._rng = laws, shape[1], rng
+        by_step = laws.kinds[:, FIC_SYMBOLS:].reshape(-1, CIF_SYMBOLS)
+        down = np.zeros((shape[0], self._steps + LANES, len(laws.stretches)), np.int64)
+        if shifts is not None:
+            down[:, : self._steps] = -shifts % GRID.carriers
+        self._map = _Map(layout, np.ascontiguousarray(np.tile(by_step.T, 3)), down)
+        self._tilts = _TILTS / laws.clean
+        self._transforms = laws.means(np.exp(-np.outer(LEVELS, self._tilts)))
+        self._tilt, self._pieces = _FIRST_TILT, np.empty(0)
+
+    def chances(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """As `rescaled`, at the tilt that suits these weights. Also where the bound is loose."""
+        best = self._tilt
+        for _ in range(_MOST_ROUNDS):
+            self._tilt, transform = best, self._transforms[:, best].copy()
+            self._pieces = _all_pieces(self._map, transform, self._steps).astype(float)
+            best = self._best_tilt(weights)
+            if abs(best - self._tilt) <= _NEAR_TILTS:
+                break
+        return self.rescaled(weights), self._loose
+
+    @property
+    def _loose(self) -> np.ndarray:
+        return self._pieces.sum(axis=2) > _LOOSE
+
+    def rescaled(self, weights: np.ndarray) -> np.ndarray:
+        """Chances that are right in their weighted sum, though rough one by one or where loose."""
+        bounds, loose = self._pieces.sum(axis=2), self._loose
+        shares = np.where(loose[..., np.newaxis], 0, self._pieces) * weights[..., np.newaxis]
+        share = self._true_share(self._sample(shares)) if shares.any() else 1.0
+        return np.where(loose, -np.expm1(-share * bounds), np.minimum(share * bounds, 1))
+
+    def _best_tilt(self, weights: np.ndarray) -> int:
+        """A frame counts up to where it is loose, since it may be so only at this tilt."""
+        bounds = np.minimum(self._pieces, _HUGE).sum(axis=2, keepdims=True)
+        scales = np.minimum(_LOOSE / bounds, 1)
+        chosen = self._sample(np.minimum(self._pieces, _HUGE) * scales * weights[..., np.newaxis])
+        sums = np.minimum(self._piece_sums(self._transforms, chosen, is_complex=False), _HUGE)
+        own = bounds[chosen[:, 0], chosen[:, 1]]
+        ratios = np.minimum(own * sums / sums[:, [self._tilt]], _LOOSE) / np.minimum(own, _LOOSE)
+        return int(ratios.mean(axis=0).argmin()) if ratios.min() < 1 else self._tilt
+
+    def _sample(self, shares: np.ndarray) -> np.ndarray:
+        """Rows of (service, step, piece), evenly spread over the sum of the shares."""
+        ends = np.cumsum(shares)
+        draws = (np.arange(_SAMPLED_PIECES) + self._rng.random()) / _SAMPLED_PIECES * ends[-1]
+        return np.column_stack(np.unravel_index(np.searchsorted(ends, draws), shares.shape))
+
+    def _true_share(self, chosen: np.ndarray) -> float:
+        """Of the bound on these pieces. Each is inverted through its own saddle point."""
+        bounds = np.minimum(self._piece_sums(self._transforms, chosen, is_complex=False), _HUGE)
+        logs, tilts, total = np.log(bounds), self._tilts, 0.0
+        saddles = np.clip(logs.argmin(axis=1), 1, LANES - 2)
+        for saddle in np.unique(saddles):
+            own, around = saddles == saddle, slice(saddle - 1, saddle + 2)
+            slopes = np.diff(logs[own, around]) / np.diff(tilts[around])
+            variance = (
+                float(np.median(np.diff(slopes))) * 2 / (tilts[saddle + 1] - tilts[saddle - 1])
+            )
+            # The trapezoid rule wraps the sums round with this period, which must hold them.
+            period = max(5 * math.sqrt(max(variance, 0)), 8 / float(tilts[saddle]))
+            nodes = tilts[saddle] + 2j * math.pi / period * np.arange(NODES)
+            values = np.exp(-np.outer(LEVELS, nodes))
+            transforms = self._laws.means(np.c_[values.real, values.imag])
+            sums = self._piece_sums(transforms, chosen[own], is_complex=True)
+            terms = ((sums[:, :NODES] + 1j * sums[:, NODES:]) / nodes).real
+            chances = (2 * terms.sum(axis=1) - terms[:, 0]) / period
+            total += (np.clip(chances, 0, bounds[own, saddle]) / bounds[own, self._tilt]).sum()
+        return total / len(chosen)
+
+    def _piece_sums(
+        self, transforms: np.ndarray, chosen: np.ndarray, *, is_complex: bool
+    ) -> np.ndarray:
+        return _piece_sums(self._map, transforms, chosen, is_complex).astype(float)
+
+
+@kernel
+def _all_pieces(laws: _Map, transform: np.ndarray, steps: int) -> np.ndarray:
+    """Chernoff's bound [service, step, piece] on the error paths that end in each piece."""
+    services, bits = laws.layout.carriers.shape
+    factors, ends = np.ones((bits, LANES), np.float32), np.empty((bits // 4, LANES), np.float32)
+    found = np.zeros((services, steps, -(-len(ends) // _PIECE_STEPS)), np.float32)
+    for service in range(services):
+        for first in range(0, steps, LANES):
+            for bit in range(bits):
+                if laws.layout.carriers[service, bit] >= 0:
+                    for lane in range(LANES):
+                        factors[bit, lane] = transform[_law(laws, service, first + lane, bit)]
+            real_sums(factors, first >= 0, ends)
+            for step in range(len(ends)):
+                for lane in range(min(LANES, steps - first)):
+                    found[service, first + lane, step // _PIECE_STEPS] += ends[step, lane]
+    return found
+
+
+@kernel
+def _piece_sums(
+    laws: _Map, transforms: np.ndarray, chosen: np.ndarray, is_complex: bool
+) -> np.ndarray:
+    """The transform [chosen piece, lane] of the error paths that end in each."""
+    found, carriers = np.zeros((len(chosen), LANES), np.float32), laws.layout.carriers
+    for n in range(len(chosen)):
+        service, step, start = chosen[n, 0], chosen[n, 1], chosen[n, 2] * _PIECE_STEPS
+        first, end = max(start - _LEAD_STEPS, 0), min(start + _PIECE_STEPS, carriers.shape[1] // 4)
+        factors = np.ones((4 * (end - first), LANES), np.float32)
+        ends, with_tail = np.empty((end - first, LANES), np.float32), 4 * end == carriers.shape[1]
+        for row in range(len(factors)):
+            if carriers[service, 4 * first + row] >= 0:
+                law = _law(laws, service, step, 4 * first + row)
+                simd.store(factors, row * LANES, simd.load(transforms, law * LANES, LANES))
+            elif is_complex:
+                factors[row, NODES:] = 0
+        if is_complex:
+            complex_sums(factors, with_tail, ends)
+        else:
+            real_sums(factors, with_tail, ends)
+        for row in range(start - first, len(ends)):
+            for lane in range(LANES):
+                found[n, lane] += ends[row, lane]
+    return found
+
+
+@inlined
+def _law(laws, service, step, bit):  # type: ignore[no-untyped-def]
+    layout, at = laws.layout, (np.uintp(service), np.uintp(bit))
+    kind = laws.kinds[np.uintp(layout.symbols[at]), np.uintp(step + layout.delays[at])]
+    carrier = layout.carriers[at] + laws.shifts[at[0], np.uintp(step), np.uintp(kind)]
+    return np.uintp(kind * _CARRIERS + (carrier - _CARRIERS if carrier >= _CARRIERS else carrier))
