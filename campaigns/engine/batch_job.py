@@ -50,7 +50,7 @@ def _slide(spec: CurveSpec) -> int:
     parked, grid, receiver = spec.placement, spec.mode.grid, spec.receiver
     if not (spec.scan and isinstance(parked, Parked)) or parked.others_hz or parked.emission.loop:
         return 0
-    if spec.injection != "waveform" or receiver.synchronises or receiver.adc_bits:
+    if spec.settings or spec.injection != "waveform" or receiver.synchronises or receiver.adc_bits:
         return 0
     low_hz, _, high_hz = parked.emission.quantiles_hz
     inside = max(-low_hz - parked.offset_hz, high_hz + parked.offset_hz) < grid.occupied_hz / 2

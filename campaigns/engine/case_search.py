@@ -5,11 +5,13 @@ from dataclasses import replace
 from campaigns.definition.effort import Effort
 from campaigns.definition.planning import Plan
 from campaigns.engine.estimators import ESTIMATORS, estimator_for
+from campaigns.engine.forecasts import is_varied
+from campaigns.engine.search.finalists import FINALISTS, worst_by_forecasts
 from campaigns.engine.search.fixed_points import measure_points
 from campaigns.engine.search.offset_scan import OffsetScan
 from campaigns.engine.search.probe import Probe
 from campaigns.engine.search.sampler import Request, Steps
-from campaigns.statistics.case import NOISE_ALONE, Case
+from campaigns.statistics.case import NOISE_ALONE, SOFT_BITS, Case
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Ledger
 from campaigns.statistics.measures import needed_roles, parked_role, placement_of
 from phy.channel.fades import strata_down_to
@@ -53,7 +55,13 @@ class Search:
         if case.offset_khz is None and any(role.startswith("parked") for role in roles):
             scan = OffsetScan((yield from _by_bit_errors(probe)))
             for nets in case.net_counts:
-                offsets_khz[parked_role(nets)] = yield from scan.worst_offsets_khz(nets)
+                role = parked_role(nets)
+                offsets_khz[role] = yield from scan.worst_offsets_khz(nets)
+                if case.method == SOFT_BITS and not is_varied(probe.plan.spec(role)):
+                    field = scan.finalists(nets, FINALISTS)
+                    offsets_khz[role] = yield from worst_by_forecasts(
+                        probe, role, field, scan.neighbours
+                    )
             self.case = replace(
                 case,
                 offset_khz=offsets_khz["parked"][0],

@@ -78,8 +78,12 @@ def checks_per_batch(batches: Sequence[Stages]) -> float:
 
 
 def _are_telling(batches: Sequence[Stages]) -> bool:
-    rates = _rates(batches, "foreseen") + _rates(batches, "decoded")
-    return bool(rates.mean() < _MOST_TELLING_RATE)
+    return raw_rate(batches) < _MOST_TELLING_RATE
+
+
+def raw_rate(batches: Sequence[Stages]) -> float:
+    """Of events in a slot, before any calibration."""
+    return float((_rates(batches, "foreseen") + _rates(batches, "decoded")).mean())
 
 
 def decoding_curve(ledger: Ledger, estimation: Estimation, tail: float) -> Curve:

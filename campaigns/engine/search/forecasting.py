@@ -29,12 +29,14 @@ from campaigns.statistics.forecasts import (
 )
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB
 from campaigns.statistics.measures import State
+from campaigns.statistics.sir_limits import SIR_LIMIT_DB
 from interferers.thickening import CYCLE
 
 _COUNTABLE_EVENTS = 1.0  # in a batch
 _CLOSE_DB = 0.75  # forecasts are cheap, so even a quick search brings the ends this near
-_ANCHOR_RATIO, _FARTHEST_ANCHOR_DB = 2.0, 3.5
-_FIRST_SHARE, _MOST_ROUNDS, _MOST_DOUBT = 0.25, 60, 10
+_ANCHOR_RATIO, _KEPT_ANCHOR_RATIO, _FARTHEST_ANCHOR_DB = 2.0, 1.4, 3.5
+_FIRST_SHARE, _MOST_ROUNDS, _MOST_DOUBT = 0.125, 60, 10
+_PRECISE_RATIO = 1.7  # of a point's limits; what is left is mostly the calibration's doubt
 _LOCK_LOOK_DB = 12
 _UNSEEN_LOSSES = -math.log(VERDICT_TAIL)
 _CALIBRATING_LOOKS = 4
@@ -51,7 +53,7 @@ class ForecastProbe(Probe):
         self.own = {
             role: replace(spec, settings=forecasts_for(spec))
             for role, spec in probe.specs.items()
-            if events < _COUNTABLE_EVENTS * probe.weight(role)
+            if events < _COUNTABLE_EVENTS * (probe.weight(role) if spec.placement else 1)
         }
         self.aimed = {
             role: replace(probe.specs[role], settings=AimedHops())
@@ -91,7 +93,10 @@ class ForecastProbe(Probe):
         doubts = [curve.at(own_db).high - curve.at(own_db).low for curve, *_ in offers]
         least_doubt = max(NEGLIGIBLE * self.target / state.weight, max(doubts) / 4 * (share > 0))
         ranked = sorted(zip(doubts, offers, strict=True), key=lambda each: -each[0])
-        for doubt, (_, spec, budget) in ranked:
+        for doubt, (curve, spec, budget) in ranked:
+            _, low, high = curve.at(own_db)
+            if high < _PRECISE_RATIO * low and self.sampler.batches(spec, own_db) >= FIRM_BATCHES:
+                continue
             batches, most = self.sampler.batches(spec, own_db), max(1, int(share * budget))
             if doubt >= least_doubt and batches < most:
                 more = min(max(math.ceil(GROWTH * batches), FIRM_BATCHES), most)
@@ -148,36 +153,54 @@ def search_by_forecasts(probe: ForecastProbe) -> Steps[None]:
 
 def _narrow(probe: ForecastProbe) -> Steps[None]:
     """Sample one SIR on each side of the threshold well. The curve between them follows."""
-    anchors_db, share = (math.inf, -math.inf), _FIRST_SHARE
+    anchors_db, share, widenings = [math.inf, -math.inf], _FIRST_SHARE, 2
     for _ in range(_MOST_ROUNDS):
         found = probe.threshold()
         if found.status != "found":
             break
         if max(found.high_db - found.sir_db, found.sir_db - found.low_db) <= probe.effort.close_db:
             return
-        if not anchors_db[0] < found.sir_db < anchors_db[1]:
-            anchors_db = _anchor_db(probe, found, -1), _anchor_db(probe, found, 1)
+        anchors_db = [
+            _anchor_db(probe, found, *each) for each in zip((-1, 1), anchors_db, strict=True)
+        ]
         if requests := [each for db in anchors_db for each in probe.toward_precision(db, share)]:
             yield from probe.sampler.sample(requests)
         elif share < 1:
             share = min(2 * share, 1)
         elif anchors_db[0] <= found.low_db and found.high_db <= anchors_db[1]:
             return
+        elif widenings:  # an anchor has used its budget without a verdict
+            ends_db, widenings = (found.low_db, found.high_db), widenings - 1
+            anchors_db = [
+                _within_limits(probe, 2 * db - found.sir_db) if side * end_db > side * db else db
+                for side, db, end_db in zip((-1, 1), anchors_db, ends_db, strict=True)
+            ]
         else:
             break
     yield from tighten(probe)
 
 
-def _anchor_db(probe: ForecastProbe, found: Threshold, side: int) -> float:
-    """The nearest SIR on one side at which the rate is clearly off the criterion."""
+def _within_limits(probe: ForecastProbe, sir_db: float) -> float:
+    return min(max(probe.on_grid_db(sir_db), probe.case.lowest_sir_db), SIR_LIMIT_DB)
+
+
+def _anchor_db(probe: ForecastProbe, found: Threshold, side: int, before_db: float) -> float:
+    """An SIR on one side at which the rate is clearly off the criterion: if it can, as before."""
     mixture, step_db = probe.mixture(), probe.effort.step_db
+
+    def is_off(sir_db: float, ratio: float) -> bool:
+        rate, away_db = mixture.at(sir_db).value / probe.target, side * (sir_db - found.sir_db)
+        far = (
+            away_db >= _FARTHEST_ANCHOR_DB * math.log2(ratio) or sir_db <= probe.case.lowest_sir_db
+        )
+        return away_db > 0 and (far or (rate < 1 / ratio if side > 0 else rate > ratio))
+
+    if math.isfinite(before_db) and is_off(before_db, _KEPT_ANCHOR_RATIO):
+        return before_db
     sir_db = probe.on_grid_db(found.sir_db + side * step_db / 2)
-    while abs(sir_db - found.sir_db) < _FARTHEST_ANCHOR_DB and sir_db > probe.case.lowest_sir_db:
-        rate = mixture.at(sir_db).value / probe.target
-        if rate < 1 / _ANCHOR_RATIO if side > 0 else rate > _ANCHOR_RATIO:
-            break
+    while not is_off(sir_db, _ANCHOR_RATIO):
         sir_db += side * step_db
-    return sir_db
+    return _within_limits(probe, sir_db)
 
 
 def _holds_on_noise(probe: ForecastProbe) -> Steps[bool]:

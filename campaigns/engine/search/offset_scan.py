@@ -48,6 +48,14 @@ class OffsetScan:
             self._ranked[nets] = yield from self._rank(nets)
         return self._ranked[nets][0]
 
+    def finalists(self, nets: int, count: int) -> list[Offsets]:
+        """The worst so many of those that were ranked, and the worst of each other kind."""
+        ranked = self._ranked[nets]
+        return list(dict.fromkeys(ranked[:count] + self._make.best_of_each_kind(ranked)))
+
+    def neighbours(self, offsets: Offsets) -> list[Offsets]:
+        return self._make.neighbours(offsets)
+
     def _rank(self, nets: int) -> Steps[list[Offsets]]:
         make = self._make
         if nets == 1:
