@@ -1,9 +1,10 @@
 """This checkout against another one, in turn and on the same machine. Needs Linux.
 
     git archive 1fdf873 --prefix=release/ | tar -x -C ..
-    python -m benchmarks.against_release ../release [--study]
+    python -m benchmarks.against_release ../release [--study | --rare]
 
 Both run the other one's campaigns. `--study` adds foi-4043, which takes half an hour of CPU.
+`--rare` runs DAB at one error event an hour without the report, and a car's receiver, instead.
 """
 
 import argparse
@@ -18,11 +19,25 @@ from pathlib import Path
 
 import numpy as np
 
+import campaigns
+
 HERE = Path(__file__).parents[1]
 INTERFERER = "--interferer marlin-25 --offset-khz 0 --sir-db 25"
 POINTS = {
     "V21": (f"ber --json --victim dvbt2-v21 --snr-db 20.5 {INTERFERER}", 1e8),
     "DAB": (f"ber --json --victim dab --snr-db 8.5 {INTERFERER}", 5e7),
+}
+CAR = f"ber --json --victim dabplus --snr-db 16 --channel tu6 --receiver planning {INTERFERER}"
+RARE_CAMPAIGN = """effort = "quick"
+[study]
+victim = "dab"
+snr_db = 12.5
+criterion = "events-1"
+"""
+RARE = {
+    "parked": 'interferer = "marlin-25"\noffset_khz = 0\n',
+    "saturn": 'interferer = "saturn"\nmeasure = "hopping"\n',
+    "hq2": 'interferer = "hq2"\nmeasure = "hopping"\n',
 }
 
 
@@ -90,6 +105,22 @@ def campaign(other, name, results):
     print(f"  {apart.sum()} of {len(apart)} intervals do not overlap", flush=True)
 
 
+def rare(other, name, results):
+    (file := results / f"{name}.toml").write_text(RARE_CAMPAIGN + RARE[name])
+    seconds = []
+    for tree, label in (HERE, "ours"), (other, "theirs"):
+        measure(tree, f"ber --victim dab --snr-db 12 {INTERFERER} --bits 1 --workers 1")
+        measure(tree, f"run {file} -o {results / name}-{label} --workers 1")
+        ledger = campaigns.read_results(f"{results / name}-{label}").ledger
+        seconds.append(sum(batch.cpu_seconds for *_, point in ledger for batch in point.values()))
+        sir, low, high = intervals_db(results / f"{name}-{label}")[:, 0]
+        print(
+            f"{name}, {label}: {sir:.1f} dB ({low:.1f} to {high:.1f}), {seconds[-1]:.0f} s of CPU",
+            flush=True,
+        )
+    print(f"{name}: {seconds[0] / seconds[1]:.3f} of their CPU time", flush=True)
+
+
 def intervals_db(folder):
     """[(estimate, low, high), case]."""
     with (folder / "protection-ratios.csv").open(newline="", encoding="utf-8") as file:
@@ -104,10 +135,18 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=lambda text: Path(text).resolve())
     parser.add_argument("--study", action="store_true")
+    parser.add_argument("--rare", action="store_true")
     parser.add_argument("--keep", type=Path, help="a new folder for the campaigns' results")
     arguments = parser.parse_args()
-    for name, (line, bits) in POINTS.items():
-        point(arguments.other, name, line, bits)
     with tempfile.TemporaryDirectory() as scratch:
+        (results := arguments.keep or Path(scratch)).mkdir(parents=True, exist_ok=True)
+        if arguments.rare:
+            theirs, ours = real_times([(arguments.other, CAR), (HERE, CAR)], 2e7)
+            print(f"in a car: {ours:.1f} x real time, {ours / theirs:.2f} x as fast", flush=True)
+            for name in RARE:
+                rare(arguments.other, name, results)
+            sys.exit()
+        for name, (line, bits) in POINTS.items():
+            point(arguments.other, name, line, bits)
         for name in ("quickstart", *(["foi-4043"] if arguments.study else [])):
-            campaign(arguments.other, name, arguments.keep or Path(scratch))
+            campaign(arguments.other, name, results)

@@ -125,6 +125,7 @@ def forecast_batch(
     counts = {
         "foreseen": expected(found.foreseen_events, found.slots),
         "decoded": expected(found.decoded_events, found.slots),
+        "unseen": expected(found.unknown_weight, found.slots),
         "checked": checked(found.foreseen_failures, found.failures),
     }
     if found.steady_events is not None and (thick is None or thick.is_plain):

@@ -60,9 +60,9 @@ class Calibration(NamedTuple):
         failures = sum(batch["checked"].block_errors for batch in batches)
         likely = _TRUST / (_TRUST + foreseen)
         wrong = failures > 1 and special.betainc(failures, _TRUST, 1 - likely) < _UNLIKELY
-        trust = 0.5 if wrong else _TRUST
+        trust = 0 if wrong else _TRUST
         evidence = min(trust + failures, _MOST_EVIDENCE)
-        return cls((trust + failures) / (trust + foreseen), 1 / evidence, foreseen)
+        return cls((trust + failures) / max(trust + foreseen, 1 / _UNIT), 1 / evidence, foreseen)
 
 
 def calibration(ledger: Ledger, estimation: Estimation) -> Calibration:
@@ -103,26 +103,29 @@ def decoding_curve(ledger: Ledger, estimation: Estimation, tail: float) -> Curve
 
 def _forecast(batches: Sequence[Stages], by: Calibration, tail: float) -> Estimate:
     rates = by.factor * _rates(batches, "foreseen") + _rates(batches, "decoded")
-    found = _mean(rates, tail)
+    # Where only the decoder could tell, one more event might have come by chance.
+    unseen = _rates(batches, "unseen")
+    burst = float(unseen[unseen > 0].mean()) / len(batches) if unseen.any() else 0.0
+    found = _mean(rates, burst, tail)
     if (steady := by.factor * _rates(batches, "steady")).size and steady.mean() > found.value:
-        found = _mean(steady, tail)
+        found = _mean(steady, burst, tail)
     value, low, high = found
     if not value:
-        return Estimate(0.0, 0.0, 1 / _UNIT)
+        return Estimate(0.0, 0.0, min(max(high, 1 / _UNIT), 1.0))
     doubt = -special.ndtri(TAIL) * math.sqrt(by.log_variance)
     below, above = (math.hypot(math.log(end / value + 1e-300), doubt) for end in (low, high))
     return Estimate(value, value * math.exp(-below), min(value * math.exp(above), 1.0))
 
 
-def _mean(rates: np.ndarray, tail: float) -> Estimate:
+def _mean(rates: np.ndarray, burst: float, tail: float) -> Estimate:
     count, mean = len(rates), float(rates.mean())
     if not mean:
-        return Estimate(0.0, 0.0, 0.0)
+        return Estimate(0.0, 0.0, -math.log(tail) * burst)
     widening = special.stdtrit(max(count - 1, 2), TAIL) / special.ndtri(TAIL)
     # A few batches can agree by chance, so their scatter is taken as at least a tenth.
     scatter = max(float(rates.var(ddof=1)), (0.1 * mean) ** 2) if count > 1 else mean**2
     variance = scatter * widening**2 / count
-    return Estimate(mean, *gamma_limits(mean, variance, variance / mean, tail))
+    return Estimate(mean, *gamma_limits(mean, variance, max(variance / mean, burst), tail))
 
 
 def lock_curve(ledger: Ledger, estimation: Estimation, tail: float) -> Curve:

@@ -13,7 +13,7 @@ from phy.numerics.jit import inlined, kernel
 
 LANES = 16  # sums side by side, or half as many complex ones: the real parts, then the imaginary
 NODES = LANES // 2
-_FLOOR = 1e-20  # keeps the sums clear of denormal numbers, which are slow
+_FLOOR = 1e-13  # keeps the sums clear of denormal numbers, which are slow
 _BRANCHES = 2 * STATES * LANES  # where the work array holds the eight branches' factors
 
 

@@ -39,6 +39,7 @@ class Forecast(NamedTuple):
     # Weighted: those foreseen, and those that the decoder made in slots too near failure for that.
     foreseen_events: float
     decoded_events: float
+    unknown_weight: float  # the mean weight of the latter slots, or 0 if there are none
     slots: int
     # Among the slots with a small chance: how many were to fail, and how many did.
     foreseen_failures: float
@@ -92,6 +93,7 @@ def forecast(
     return Forecast(
         foreseen_events=float(events[~unknown[window][:, 1:]].sum()),
         decoded_events=float(events[unknown[window][:, 1:]].sum()),
+        unknown_weight=float(weights[unknown].mean()) if unknown.any() else 0.0,
         slots=events.size,
         foreseen_failures=float(small[checks].sum()),
         failures=int(failed[checks].sum()),

@@ -15,9 +15,13 @@ from phy.numerics import simd
 from phy.numerics.jit import kernel
 from phy.numerics.smoothing import ranked
 
-_HALF_LEVELS = 31
-LEVELS = np.linspace(-1, 1, 2 * _HALF_LEVELS + 1)  # in units of the clip level
-_LEVELS_PER_STEP = round(2**16 * _HALF_LEVELS / SOFT_LIMIT)  # of a soft bit, times 2**16
+# Small soft bits keep their exact values, since those in a channel's notch are all small.
+_SIZES = np.r_[0:11, np.geomspace(11, SOFT_LIMIT, 21).round()]
+_STEPS = np.r_[-_SIZES[:0:-1], _SIZES]
+LEVELS = _STEPS / SOFT_LIMIT  # in units of the clip level
+_LEVEL_OF = np.abs(np.arange(256, dtype=np.uint8).view(np.int8)[:, None] - _STEPS).argmin(axis=1)
+# By the bit that was sent, and the soft bit's byte.
+_LEVEL_TABLE = np.r_[_LEVEL_OF, len(LEVELS) - 1 - _LEVEL_OF].astype(np.uint8)
 # A symbol's disturbance is the mean of exp(-tilt * soft bit), over that of the quiet symbols.
 _DISTURBANCE_TILT, _QUIET_SHARE = 3.0, 0.1
 _DISTURBANCE_EDGES = np.array([1.25, 1.6, 2.2, 3.3, 5.5, 10, 20, 45])
@@ -34,7 +38,9 @@ class Laws(NamedTuple):
         """`soft` and the `sent` bits are flat. Symbols are pooled within their `stretches`."""
         levels = np.empty((stretches.size, 2 * GRID.carriers), np.uint8)
         harm = np.exp(-_DISTURBANCE_TILT * np.maximum(LEVELS / clean, -1)).astype(np.float32)
-        disturbance = _levels(soft.reshape(levels.shape), sent.reshape(levels.shape), harm, levels)
+        disturbance = _levels(
+            soft.view(np.uint8).reshape(levels.shape), sent.reshape(levels.shape), harm, levels
+        )
         grades = np.digitize(disturbance / ranked(disturbance, _QUIET_SHARE), _DISTURBANCE_EDGES)
         labels = stretches.ravel() * (len(_DISTURBANCE_EDGES) + 1) + grades
         used, kinds = np.unique(labels, return_inverse=True)
@@ -56,12 +62,12 @@ def _levels(soft: np.ndarray, sent: np.ndarray, harm: np.ndarray, levels: np.nda
     """Fill in the levels, and return each symbol's harm."""
     harms = np.empty(len(soft))
     for symbol in range(len(soft)):
-        for i in range(soft.shape[1]):
-            agreeing = np.int16(-soft[symbol, i] if sent[symbol, i] else soft[symbol, i])
-            levels[symbol, i] = (np.int32(agreeing + SOFT_LIMIT) * _LEVELS_PER_STEP + 2**15) >> 16
         even = odd = np.float32(0)
         for i in range(0, soft.shape[1], 2):
-            even, odd = even + harm[levels[symbol, i]], odd + harm[levels[symbol, i + 1]]
+            real = _LEVEL_TABLE[np.uintp(sent[symbol, i]) << np.uintp(8) | soft[symbol, i]]
+            imag = _LEVEL_TABLE[np.uintp(sent[symbol, i + 1]) << np.uintp(8) | soft[symbol, i + 1]]
+            levels[symbol, i], levels[symbol, i + 1] = real, imag
+            even, odd = even + harm[real], odd + harm[imag]
         harms[symbol] = even + odd
     return harms
 

@@ -24,9 +24,11 @@ _SYMBOL_BITS = 2 * _CARRIERS
 CIF_SYMBOLS = CIF_BITS // _SYMBOL_BITS
 _PIECE_STEPS, _LEAD_STEPS = 48, 64  # a longer error path matters only where the bound is loose
 _SAMPLED_PIECES = 48
-# For a soft bit of the size of a clean product. Beyond the last, nothing is near to failing.
-_TILTS = np.geomspace(0.5, 12, LANES)
-_FIRST_TILT, _NEAR_TILTS, _MOST_ROUNDS = 9, 1, 3  # as places among those
+_TILTS = np.geomspace(0.6, 150, LANES)  # for a soft bit of the size of a clean product
+_FIRST_TILT, _MOST_TILTS = 6, 3  # its place among those; how many run through all frames
+_WORTHWHILE = 0.5  # a further one must bring the bound down to this share
+# A factor is raised to the first, which keeps the bound. Beyond the second it rules its tilt out.
+_LEAST_FACTOR, _MOST_FACTOR = 1e-6, 1e9
 # Where Chernoff's bound is above this, error paths overlap so much that their sum says little.
 _LOOSE = 2.0
 _HUGE = 1e30  # stands for a sum that has overflowed
@@ -75,18 +77,20 @@ class UnionBound:
             down[:, : self._steps] = -shifts % GRID.carriers
         self._map = _Map(layout, np.ascontiguousarray(np.tile(by_step.T, 3)), down)
         self._tilts = _TILTS / laws.clean
-        self._transforms = laws.means(np.exp(-np.outer(LEVELS, self._tilts)))
-        self._tilt, self._pieces = _FIRST_TILT, np.empty(0)
+        self._transforms = laws.means(_exponentials(self._tilts))
+        self._transforms[self._transforms > _MOST_FACTOR] = np.inf
+        self._pieces = self._bounds_at(_FIRST_TILT)
+
+    def _bounds_at(self, tilt: int) -> np.ndarray:
+        found = _all_pieces(self._map, self._transforms[:, tilt].copy(), self._steps)
+        return np.fmin(found, _HUGE, dtype=float)
 
     def chances(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """As `rescaled`, at the tilt that suits these weights. Also where the bound is loose."""
-        best = self._tilt
-        for _ in range(_MOST_ROUNDS):
-            self._tilt, transform = best, self._transforms[:, best].copy()
-            self._pieces = _all_pieces(self._map, transform, self._steps).astype(float)
-            best = self._best_tilt(weights)
-            if abs(best - self._tilt) <= _NEAR_TILTS:
+        """As `rescaled`, at the tilts that suit these weights. Also where the bound is loose."""
+        for _ in range(_MOST_TILTS - 1):
+            if (tilt := self._better_tilt(weights)) is None:
                 break
+            self._pieces = np.minimum(self._pieces, self._bounds_at(tilt))
         return self.rescaled(weights), self._loose
 
     @property
@@ -100,15 +104,15 @@ class UnionBound:
         share = self._true_share(self._sample(shares)) if shares.any() else 1.0
         return np.where(loose, -np.expm1(-share * bounds), np.minimum(share * bounds, 1))
 
-    def _best_tilt(self, weights: np.ndarray) -> int:
-        """A frame counts up to where it is loose, since it may be so only at this tilt."""
-        bounds = np.minimum(self._pieces, _HUGE).sum(axis=2, keepdims=True)
-        scales = np.minimum(_LOOSE / bounds, 1)
-        chosen = self._sample(np.minimum(self._pieces, _HUGE) * scales * weights[..., np.newaxis])
-        sums = np.minimum(self._piece_sums(self._transforms, chosen, is_complex=False), _HUGE)
+    def _better_tilt(self, weights: np.ndarray) -> int | None:
+        """A frame counts up to where it is loose, since it may be so only at the tilts so far."""
+        bounds = self._pieces.sum(axis=2, keepdims=True)
+        chosen = self._sample(self._pieces * np.minimum(_LOOSE / bounds, 1) * weights[..., None])
+        sums = np.fmin(self._piece_sums(self._transforms, chosen, is_complex=False), _HUGE)
+        falls = np.minimum(sums / self._pieces[tuple(chosen.T)][:, np.newaxis], 1)
         own = bounds[chosen[:, 0], chosen[:, 1]]
-        ratios = np.minimum(own * sums / sums[:, [self._tilt]], _LOOSE) / np.minimum(own, _LOOSE)
-        return int(ratios.mean(axis=0).argmin()) if ratios.min() < 1 else self._tilt
+        shares = (np.minimum(own * falls, _LOOSE) / np.minimum(own, _LOOSE)).mean(axis=0)
+        return int(shares.argmin()) if shares.min() < _WORTHWHILE else None
 
     def _sample(self, shares: np.ndarray) -> np.ndarray:
         """Rows of (service, step, piece), evenly spread over the sum of the shares."""
@@ -118,9 +122,10 @@ class UnionBound:
 
     def _true_share(self, chosen: np.ndarray) -> float:
         """Of the bound on these pieces. Each is inverted through its own saddle point."""
-        bounds = np.minimum(self._piece_sums(self._transforms, chosen, is_complex=False), _HUGE)
+        bounds = np.fmin(self._piece_sums(self._transforms, chosen, is_complex=False), _HUGE)
         logs, tilts, total = np.log(bounds), self._tilts, 0.0
-        saddles = np.clip(logs.argmin(axis=1), 1, LANES - 2)
+        next_is_finite = np.c_[bounds[:, 1:] < _HUGE, np.zeros(len(bounds), bool)]
+        saddles = np.maximum(np.where(next_is_finite, logs, np.inf).argmin(axis=1), 1)
         for saddle in np.unique(saddles):
             own, around = saddles == saddle, slice(saddle - 1, saddle + 2)
             slopes = np.diff(logs[own, around]) / np.diff(tilts[around])
@@ -130,18 +135,27 @@ class UnionBound:
             # The trapezoid rule wraps the sums round with this period, which must hold them.
             period = max(5 * math.sqrt(max(variance, 0)), 8 / float(tilts[saddle]))
             nodes = tilts[saddle] + 2j * math.pi / period * np.arange(NODES)
-            values = np.exp(-np.outer(LEVELS, nodes))
+            values = _exponentials(nodes)
             transforms = self._laws.means(np.c_[values.real, values.imag])
             sums = self._piece_sums(transforms, chosen[own], is_complex=True)
             terms = ((sums[:, :NODES] + 1j * sums[:, NODES:]) / nodes).real
             chances = (2 * terms.sum(axis=1) - terms[:, 0]) / period
-            total += (np.clip(chances, 0, bounds[own, saddle]) / bounds[own, self._tilt]).sum()
+            total += (
+                np.clip(chances, 0, bounds[own].min(axis=1)) / self._pieces[tuple(chosen[own].T)]
+            ).sum()
         return total / len(chosen)
 
     def _piece_sums(
         self, transforms: np.ndarray, chosen: np.ndarray, *, is_complex: bool
     ) -> np.ndarray:
         return _piece_sums(self._map, transforms, chosen, is_complex).astype(float)
+
+
+def _exponentials(nodes: np.ndarray) -> np.ndarray:
+    """[level, node]: whose means are the laws' Laplace transforms."""
+    exponents = -np.outer(LEVELS, nodes)
+    sizes = np.clip(exponents.real, math.log(_LEAST_FACTOR), math.log(_HUGE))
+    return np.exp(exponents - exponents.real + sizes)
 
 
 @kernel

@@ -23,7 +23,7 @@ _DESCENT_DB = 8
 def worst_by_forecasts(
     probe: Probe, role: str, field: Sequence[Offsets], around: Callable[[Offsets], list[Offsets]]
 ) -> Steps[Offsets]:
-    """The `field` begins with the one that is thought worst. `around` gives an offset's neighbours."""
+    """The `field` begins with the one that is thought worst. `around` gives neighbours."""
     running = list(field)
     for kept, explored, batches in _ROUNDS:
         near = [each for best in running[:explored] for each in around(best)]
