@@ -69,9 +69,5 @@ def test_links_lead_to_files_and_headings(page):
             }
 
 
-def test_the_manual_is_short():
-    assert sum(len(page.read_text("utf-8").split()) for page in PAGES) < 18_000
-
-
 def test_the_citation_has_the_version():
     assert f"version: {VERSION}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

@@ -12,6 +12,7 @@ from campaigns.statistics.curves import Curve
 from campaigns.statistics.forecasts import with_forecasts
 from campaigns.statistics.ladders import with_ladder
 from campaigns.statistics.ledger import Ledger
+from campaigns.statistics.measures import placement_of
 
 
 class Inference(NamedTuple):
@@ -57,8 +58,9 @@ def is_counted(case: Case) -> bool:
 
 
 def method_of(case: Case) -> str:
-    """The estimator that its threshold rests on."""
-    return next((each.estimator for each in case.estimations.values()), COUNTING)
+    """The estimator that its threshold rests on. Noise alone decides only where it fails."""
+    roles = [role for role in case.curves if placement_of(role) != "noise"] or case.curves
+    return next((case.estimations[r].estimator for r in roles if r in case.estimations), COUNTING)
 
 
 def sees_rare_lock_losses(case: Case) -> bool:
