@@ -28,7 +28,7 @@ POINTS = {
     "DAB": (f"ber --json --victim dab --snr-db 8.5 {INTERFERER}", 5e7),
 }
 CAR = f"ber --json --victim dabplus --snr-db 16 --channel tu6 --receiver planning {INTERFERER}"
-RARE_CAMPAIGN = """effort = "quick"
+RARE_CAMPAIGN = """effort = "standard"
 [study]
 victim = "dab"
 snr_db = 12.5

@@ -17,6 +17,7 @@ from interferers.placements import Parked
 from interferers.thickening import CYCLE, Thickened, is_short, thicker_probability
 from phy.batch.link import BroadcastLink
 from phy.batch.signal_cache import SignalCache
+from phy.dab.tables import INTERLEAVER_STEPS
 from phy.forecast.dab_batch import LongHits, forecast
 from phy.forecast.lock_trials import REFERENCE_S, lock_trials
 from phy.numerics.randomness import Sources
@@ -146,7 +147,9 @@ def _thickened(link: BroadcastLink, hops: Hopping, number: int) -> Thickened:
     """Hits on the reference symbol are left to the trials of lock, if they touch no data."""
     grid, mode = link.mode.grid, link.mode
     own_s = mode.interleaving_seconds / mode.services
-    exposed_s = min(own_s + 16 * (grid.symbol_seconds + hops.dwell_s), mode.interleaving_seconds)
+    exposed_s = min(
+        own_s + INTERLEAVER_STEPS * (grid.symbol_seconds + hops.dwell_s), mode.interleaving_seconds
+    )
     spares = link.receiver.synchronises and hops.dwell_s < REFERENCE_S[0]
     return Thickened(
         **vars(hops),

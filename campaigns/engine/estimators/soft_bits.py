@@ -5,7 +5,8 @@ from campaigns.definition.effort import Effort
 from campaigns.engine.estimators.counting import Counting
 from campaigns.engine.estimators.estimator import Tally
 from campaigns.engine.forecasts import AimedHops, forecast_batch, lock_batch
-from campaigns.engine.search.forecasting import ForecastProbe, search_by_forecasts
+from campaigns.engine.search.forecast_probe import ForecastProbe
+from campaigns.engine.search.forecasting import search_by_forecasts
 from campaigns.engine.search.probe import Probe
 from campaigns.engine.search.sampler import Steps
 from campaigns.statistics.case import SOFT_BITS, Case

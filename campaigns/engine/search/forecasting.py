@@ -1,136 +1,33 @@
 """Searching for a criterion of error events by forecasts, where they are too rare to count."""
 
 import math
-from dataclasses import replace
-
-import numpy as np
 
 from campaigns.definition.curve_spec import CurveSpec
+from campaigns.definition.effort import VARIED_BATCHES
 from campaigns.engine.forecasts import (
-    AimedHops,
     forecasts_for,
-    is_thickened,
-    is_varied,
-    needs_lock_trials,
 )
 from campaigns.engine.search.bracket import bracket
-from campaigns.engine.search.probe import GROWTH, NEGLIGIBLE, Probe
+from campaigns.engine.search.forecast_probe import ForecastProbe
 from campaigns.engine.search.sampler import Request, Steps
 from campaigns.engine.search.survey import HARMLESS_DB, survey
 from campaigns.engine.search.tighten import tighten
-from campaigns.statistics.counts import VERDICT_TAIL
-from campaigns.statistics.curves import Curve, Mixture, Threshold
+from campaigns.statistics.curves import Threshold
 from campaigns.statistics.forecasts import (
-    FIRM_BATCHES,
     calibration,
     checks_per_batch,
-    decoding_curve,
-    lock_curve,
 )
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB
-from campaigns.statistics.measures import State
 from campaigns.statistics.sir_limits import SIR_LIMIT_DB
-from interferers.thickening import CYCLE
 
-_COUNTABLE_EVENTS = 1.0  # in a batch
-_CLOSE_DB = 0.75  # forecasts are cheap, so even a quick search brings the ends this near
-_ANCHOR_RATIO, _KEPT_ANCHOR_RATIO, _FARTHEST_ANCHOR_DB = 2.0, 1.4, 3.5
-_FIRST_SHARE, _MOST_ROUNDS, _MOST_DOUBT = 0.125, 60, 10
-_PRECISE_RATIO = 1.7  # of a point's limits; what is left is mostly the calibration's doubt
+# An anchor's rate is this many times off the criterion, or it lies this far from the threshold.
+_ANCHOR_RATIO, _FARTHEST_ANCHOR_DB = 2.0, 3.5
+_KEPT_ANCHOR_RATIO = 1.4  # one that has batches already is given up only when nearer than this
+_FIRST_SHARE, _MOST_ROUNDS = 0.125, 60
 _LOCK_LOOK_DB = 12
-_UNSEEN_LOSSES = -math.log(VERDICT_TAIL)
 _CALIBRATING_LOOKS = 4
-_COUNTED_BELOW_DB = (0, 3, 8, 16)  # from the threshold: for the other rates, and as the judge
-
-
-class ForecastProbe(Probe):
-    """The same curves, of which the rare ones now get forecasts in place of plain batches."""
-
-    def __init__(self, probe: Probe) -> None:
-        vars(self).update(vars(probe))
-        self.effort = probe.effort._replace(close_db=min(probe.effort.close_db, _CLOSE_DB))
-        events = probe.target * probe.batch_bits("events")
-        self.own = {
-            role: replace(spec, settings=forecasts_for(spec))
-            for role, spec in probe.specs.items()
-            if events < _COUNTABLE_EVENTS * (probe.weight(role) if spec.placement else 1)
-        }
-        self.aimed = {
-            role: replace(probe.specs[role], settings=AimedHops())
-            for role in self.own
-            if needs_lock_trials(probe.specs[role])
-        }
-
-    def can_narrow(self, role: str) -> bool:
-        return True
-
-    def request(self, role: str, sir_db: float, batches: int = 1) -> Request:
-        if role not in self.own:
-            return super().request(role, sir_db, batches)
-        spec = self.specs[role]
-        if not is_varied(spec):
-            return Request(self.own[role], sir_db, batches)
-        if is_thickened(spec) and batches == 1:  # good enough for a first look
-            return Request(self.own[role], sir_db, 2)
-        return Request(self.own[role], sir_db, CYCLE * math.ceil(batches / CYCLE))
-
-    def decoding(self, role: str) -> Curve:
-        estimation = self.sampler.estimation(self.specs[role])
-        return decoding_curve(self.sampler.ledger, estimation, VERDICT_TAIL)
-
-    def lock(self, role: str) -> Curve:
-        estimation = self.sampler.estimation(self.specs[role])
-        return lock_curve(self.sampler.ledger, estimation, VERDICT_TAIL)
-
-    def more_of(self, state: State, sir_db: float, share: float) -> Request | None:
-        role = state.role
-        if role not in self.own:
-            return super().more_of(state, sir_db, share)
-        own_db = self.on_grid_db(Mixture.own_sir_db(state, sir_db))
-        offers = [(self.decoding(role), self.own[role], self._budget(role))]
-        if role in self.aimed:
-            offers.append((self.lock(role), self.aimed[role], self._lock_budget(role)))
-        doubts = [curve.at(own_db).high - curve.at(own_db).low for curve, *_ in offers]
-        least_doubt = max(NEGLIGIBLE * self.target / state.weight, max(doubts) / 4 * (share > 0))
-        ranked = sorted(zip(doubts, offers, strict=True), key=lambda each: -each[0])
-        for doubt, (curve, spec, budget) in ranked:
-            _, low, high = curve.at(own_db)
-            if high < _PRECISE_RATIO * low and self.sampler.batches(spec, own_db) >= FIRM_BATCHES:
-                continue
-            batches, most = self.sampler.batches(spec, own_db), max(1, int(share * budget))
-            if doubt >= least_doubt and batches < most:
-                more = min(max(math.ceil(GROWTH * batches), FIRM_BATCHES), most)
-                if spec is self.own[role]:
-                    return self.request(role, own_db, more)
-                return Request(spec, own_db, more)
-        return None
-
-    def toward_precision(self, sir_db: float, share: float) -> list[Request]:
-        """More of each state that leaves much of the doubt at this SIR, even if it is decided."""
-        mixture = self.mixture()
-        _, lows, highs = mixture.parts([sir_db])[:, :, 0].T
-        doubts = np.minimum(highs - lows, _MOST_DOUBT * self.target)
-        least = max(NEGLIGIBLE * self.target, doubts.max() / 3)
-        chosen = (
-            state for state, doubt in zip(mixture.states, doubts, strict=True) if doubt >= least
-        )
-        return [request for state in chosen if (request := self.more_of(state, sir_db, share))]
-
-    def _budget(self, role: str) -> int:
-        spec = self.specs[role]
-        usual = self.effort.forecasts * (
-            1 if not is_varied(spec) else 3 if is_thickened(spec) else 8
-        )
-        return max(usual, 3 * forecasts_for(spec).least_batches // 2)
-
-    def _lock_budget(self, role: str) -> int:
-        """Enough to show, with some to spare, that losses which were not seen are rare enough."""
-        spec = self.aimed[role]
-        sir_db, _ = self.sampler.asked(spec)[0]
-        (first,) = self.sampler.ledger.counts(spec.key, sir_db, "aimed", 1)
-        unseen = _UNSEEN_LOSSES * first.bit_errors / first.bits / first.blocks
-        needed = math.ceil(0.75 * unseen * self.weight(role) / self.target)
-        return min(max(needed, self.effort.forecasts), 32 * self.effort.forecasts)
+_WORTH_CALIBRATING = 0.2  # of the criterion, that a curve makes up at the threshold
+_COUNTED_BELOW_DB = (3, 8, 16)  # from the threshold
 
 
 def search_by_forecasts(probe: ForecastProbe) -> Steps[None]:
@@ -143,12 +40,12 @@ def search_by_forecasts(probe: ForecastProbe) -> Steps[None]:
     for role in probe.own:
         yield from _calibrate(probe, role)
     yield from _narrow(probe)
+    found = probe.threshold()
     yield from _count(probe)
-    while (yield from survey(probe)) or probe.threshold().high_db == math.inf:
-        before = probe.threshold()
+    if probe.threshold().high_db > found.high_db:  # the counts have belied a forecast
         yield from _narrow(probe)
-        if repr(probe.threshold()) == repr(before):
-            break
+    while (yield from survey(probe)):  # the threshold has moved
+        yield from _narrow(probe)
 
 
 def _narrow(probe: ForecastProbe) -> Steps[None]:
@@ -232,7 +129,10 @@ def _calibrate(probe: ForecastProbe, role: str) -> Steps[None]:
     found, spec = probe.threshold(), probe.own[role]
     if found.status != "found" or role not in probe.interfered_roles:
         return
-    if probe.weight(role) * probe.decoding(role).at(found.sir_db).value < 0.2 * probe.target:
+    if (
+        probe.weight(role) * probe.decoding(role).at(found.sir_db).value
+        < _WORTH_CALIBRATING * probe.target
+    ):
         return
 
     wanted, budget = probe.effort.checked_failures, 3 * probe.effort.forecasts
@@ -256,15 +156,12 @@ def _calibrate(probe: ForecastProbe, role: str) -> Steps[None]:
 
 
 def _count(probe: ForecastProbe) -> Steps[None]:
+    """A few plain batches give the other rates, and judge the forecasts."""
     found, lowest_db = probe.threshold(), probe.case.lowest_sir_db
     top_db = probe.on_grid_db(found.sir_db) if math.isfinite(found.sir_db) else lowest_db
-    yield from probe.sampler.sample(
-        Request(
-            spec,
-            max(top_db - below_db, lowest_db),
-            min(probe.least_batches(role), 8) if not below_db else 1,
-        )
-        for role, spec in probe.specs.items()
-        if role in probe.own and role in probe.interfered_roles
-        for below_db in _COUNTED_BELOW_DB
-    )
+    requests = []
+    for role in (role for role in probe.interfered_roles if role in probe.own):
+        spec, least = probe.specs[role], min(probe.least_batches(role), VARIED_BATCHES)
+        requests.append(Request(spec, top_db, least))
+        requests += [Request(spec, max(top_db - db, lowest_db), 1) for db in _COUNTED_BELOW_DB]
+    yield from probe.sampler.sample(requests)
