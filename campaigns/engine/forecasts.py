@@ -55,7 +55,9 @@ class AimedHops(EstimatorSettings):
 def forecasts_for(spec: CurveSpec) -> Forecasts:
     hops = spec.placement
     if not is_varied(spec):
-        return Forecasts(least_batches=2 if spec.mode.standard == "dab" else CYCLE)
+        # A few batches may hold nearly all of DAB+'s chance, unless there is only noise.
+        even = spec.mode.standard == "dab" or hops is None
+        return Forecasts(least_batches=2 if even else _LEAST_VARIED)
     if not isinstance(hops, Hopping) or is_thickened(spec) or _can_move_hits(spec):
         return Forecasts(least_batches=_LEAST_VARIED)
     # A long hop does most harm in a few weak spots of the interleaver, and must have met them.
@@ -78,6 +80,14 @@ def needs_lock_trials(spec: CurveSpec) -> bool:
     hops = spec.placement
     hit = isinstance(hops, Hopping) and hops.stratum != "none" and bool(hops.near.spans)
     return hit and spec.receiver.synchronises
+
+
+def may_drift_off(spec: CurveSpec) -> bool:
+    """An interferer that stays pulls a simple receiver's frequency, and can so cost it the lock."""
+    stays = isinstance(spec.placement, Parked) or (
+        needs_lock_trials(spec) and not is_thickened(spec)
+    )
+    return stays and spec.receiver.synchronisation == "simple"
 
 
 def is_thickened(spec: CurveSpec) -> bool:
@@ -131,6 +141,9 @@ def forecast_batch(
     }
     if found.steady_events is not None and (thick is None or thick.is_plain):
         counts["steady"] = expected(found.steady_events, found.slots)
+    if may_drift_off(spec):
+        slots = round(link.batch_seconds / link.mode.slot_seconds)
+        counts["lock"] = Counts(slots, found.lock_losses, 0, 0, 0)
     return counts
 
 

@@ -13,7 +13,7 @@ _OUTCOMES = ("found", "none-needed", "never-met", "unresolved")
 _PASSED = dict.fromkeys(("yes", "y", "true", "1", "pass", "passed", "ok", "ja"), True)
 _PASSED |= dict.fromkeys(("no", "n", "false", "0", "fail", "failed", "nej"), False)
 _TEXTS = ("receiver", "criterion", "measure", "mask", "waveform", "channel", "reception")
-_NOT_NEEDED = ("injection", "net_offsets_khz", "start_s", "end_s")
+_NOT_NEEDED = ("injection", "net_offsets_khz", "method", "start_s", "end_s")
 
 
 def _number(name: str, units: dict[str, float], limits: tuple[float, float]) -> Column:

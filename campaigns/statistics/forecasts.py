@@ -23,6 +23,8 @@ _UNLIKELY = 0.002  # so many more failures than were foreseen show that the fore
 _MOST_TELLING_RATE = 0.006
 # Between two points that are this near, a curve is a straight line of its logarithm.
 _SMOOTH_DB, _SMOOTH_RATIO, _FILLED_STEP_DB = 8.0, 30.0, 0.125
+# Assumed: how fast losses of lock fall under an interferer that stays, once a point shows none.
+_LIKELY_DB_PER_DECADE, _MOST_DB_PER_DECADE = 1.0, 2.0
 _RARE_LOSSES = 0.02  # of the aimed hops: below this, they fall at least as fast as the power
 
 Stages = Mapping[str, Counts]
@@ -89,16 +91,43 @@ def raw_rate(batches: Sequence[Stages]) -> float:
 def decoding_curve(ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
     """Of the events that the decoder makes."""
     whole, points = calibration(ledger, estimation), []
+    drifts = _unseen_drifts(ledger, estimation, tail)
     for sir_db, count in estimation.batches:
         batches = ledger.runs(estimation.curve, sir_db, count)
         own = Calibration.of(batches)
         # A point whose own failures belie the forecast goes by those.
         used = own if own.factor > 2 * whole.factor else whole
         value, low, high = _forecast(batches, used, tail)
+        likely, most = drifts.get(sir_db, (0.0, 0.0))
+        value, high = value + likely, min(high + max(likely, most), 1.0)
         enough = count >= estimation.least_batches
         low *= min(count / estimation.least_batches, 1)
         points.append(Point(sir_db, Estimate(value, low, high if enough else 1.0), count))
     return Curve(_filled(points))
+
+
+def _unseen_drifts(
+    ledger: Ledger, estimation: Estimation, tail: float
+) -> dict[float, tuple[float, float]]:
+    """By SIR: the likely and the highest rate of losses of lock beyond those in its batches.
+
+    No forecast foresees these, so they are carried up from the SIRs where they could be counted.
+    """
+    found, likely, most, before_db = {}, 0.0, math.inf, -math.inf
+    for sir_db, count in estimation.batches:
+        batches = ledger.runs(estimation.curve, sir_db, count)
+        if "lock" not in batches[0]:
+            return {}
+        slots, losses, *_ = Counts.total([batch["lock"] for batch in batches])
+        bound, rise_db = -math.log(tail) / slots, sir_db - before_db
+        if losses:
+            found[sir_db], likely, most = (0.0, bound), losses / slots, math.inf
+        else:
+            likely = min(likely * 10 ** (-rise_db / _LIKELY_DB_PER_DECADE), 1 / slots)
+            carried = most * 10 ** (-rise_db / _MOST_DB_PER_DECADE) if most < math.inf else most
+            found[sir_db] = likely, (most := min(carried, bound))
+        before_db = sir_db
+    return found
 
 
 def _forecast(batches: Sequence[Stages], by: Calibration, tail: float) -> Estimate:

@@ -46,6 +46,7 @@ class Forecast(NamedTuple):
     failures: int
     # DAB+ only: the events if all frames were alike and independent, which is the least to expect.
     steady_events: float | None
+    lock_losses: int
 
 
 def forecast(
@@ -59,7 +60,7 @@ def forecast(
     """Of a timed link. It is `steady` if the interferer is the same all the time."""
     modem, receiver, (sent,) = link.modem, link.receiver, drawn.wanted.sent
     assert isinstance(modem, DabModem)
-    ((carriers, truth),), _ = link.received(drawn)
+    ((carriers, truth),), reception = link.received(drawn)
     soft = modem.soft_bits(carriers, receiver, truth)
     decoded = modem.decode(soft, truth)
     failed = modem.timeline((decoded["output"] != sent["output"]).any(axis=1))
@@ -98,6 +99,7 @@ def forecast(
         foreseen_failures=float(small[checks].sum()),
         failures=int(failed[checks].sum()),
         steady_events=least,
+        lock_losses=reception.lock_losses if reception else 0,
     )
 
 

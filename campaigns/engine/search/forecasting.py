@@ -6,6 +6,7 @@ from campaigns.definition.curve_spec import CurveSpec
 from campaigns.definition.effort import VARIED_BATCHES
 from campaigns.engine.forecasts import (
     forecasts_for,
+    may_drift_off,
 )
 from campaigns.engine.search.bracket import bracket
 from campaigns.engine.search.forecast_probe import ForecastProbe
@@ -14,6 +15,7 @@ from campaigns.engine.search.survey import HARMLESS_DB, survey
 from campaigns.engine.search.tighten import tighten
 from campaigns.statistics.curves import Threshold
 from campaigns.statistics.forecasts import (
+    FIRM_BATCHES,
     calibration,
     checks_per_batch,
 )
@@ -38,6 +40,9 @@ def search_by_forecasts(probe: ForecastProbe) -> Steps[None]:
     yield from bracket(probe)
     yield from survey(probe)
     for role in probe.own:
+        if may_drift_off(probe.specs[role]):
+            yield from _outline_drifts(probe, role)
+    for role in probe.own:
         yield from _calibrate(probe, role)
     yield from _narrow(probe)
     found = probe.threshold()
@@ -56,7 +61,10 @@ def _narrow(probe: ForecastProbe) -> Steps[None]:
         if found.status != "found":
             break
         if max(found.high_db - found.sir_db, found.sir_db - found.low_db) <= probe.effort.close_db:
-            return
+            if not (requests := _beside_the_estimate(probe, found)):
+                return
+            yield from probe.sampler.sample(requests)
+            continue
         anchors_db = [
             _anchor_db(probe, found, *each) for each in zip((-1, 1), anchors_db, strict=True)
         ]
@@ -75,6 +83,19 @@ def _narrow(probe: ForecastProbe) -> Steps[None]:
         else:
             break
     yield from tighten(probe)
+
+
+def _beside_the_estimate(probe: ForecastProbe, found: Threshold) -> list[Request]:
+    """On a cliff the estimate rests on the two points around it, so they need more than a look."""
+    sirs_db = probe.mixture().sirs_db(probe.case.lowest_sir_db)
+    after = next(n for n, sir_db in enumerate(sirs_db) if sir_db >= found.sir_db)
+    return [
+        probe.request(role, sir_db, least)
+        for role, spec in probe.own.items()
+        for least in [forecasts_for(probe.specs[role]).least_batches]
+        for sir_db in sirs_db[max(after - 1, 0) : after + 1]
+        if 0 < probe.sampler.batches(spec, sir_db) < least
+    ]
 
 
 def _within_limits(probe: ForecastProbe, sir_db: float) -> float:
@@ -122,6 +143,27 @@ def _outline_lock(probe: ForecastProbe, role: str, spec: CurveSpec) -> Steps[Non
         if probe.weight(role) * probe.lock(role).at(sir_db).low > probe.target:
             break
     yield from probe.sampler.sample([Request(spec, lowest_db, 1)])
+
+
+def _outline_drifts(probe: ForecastProbe, role: str) -> Steps[None]:
+    """Find the lowest SIR from which the lock holds, since its upper limit falls from there."""
+    spec = probe.own[role]
+
+    def loses(sir_db: float) -> bool:
+        count = probe.sampler.batches(spec, sir_db)
+        return any(
+            b.bit_errors for b in probe.sampler.ledger.counts(spec.key, sir_db, "lock", count)
+        )
+
+    while True:
+        seen_db = [sir_db for sir_db, _ in probe.sampler.asked(spec)]
+        lost_db = max(filter(loses, seen_db), default=seen_db[0])
+        held_db = min((sir_db for sir_db in seen_db if sir_db > lost_db), default=lost_db)
+        middle_db = probe.effort.between(lost_db, held_db) if held_db - lost_db > 1 else None
+        request = probe.request(role, held_db if middle_db is None else middle_db, FIRM_BATCHES)
+        if probe.sampler.batches(spec, request.sir_db) >= request.batches:
+            return
+        yield from probe.sampler.sample([request])
 
 
 def _calibrate(probe: ForecastProbe, role: str) -> Steps[None]:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.special import ndtr
+from selenium.webdriver.support.wait import WebDriverWait
 
 import campaigns
 import propagation
@@ -278,7 +279,9 @@ def test_every_place_has_its_own_verdict_everywhere(browser):
     assert all(name in Path("map/coverage.kml").read_text("utf-8") for name in verdicts)
 
     browser.get(Path("map/coverage.html").absolute().as_uri())
-    browser.find_element("css selector", "body[data-ready]")
+    WebDriverWait(browser, 60).until(
+        lambda _: browser.find_elements("css selector", "body[data-ready]")
+    )
     assert "Eastfield 4200 Lost" in browser.find_element("id", "places").text
     assert "With the noise added" in browser.find_element("tag name", "h1").text
     told = browser.execute_script(

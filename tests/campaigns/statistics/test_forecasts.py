@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from campaigns.statistics.case import SOFT_BITS, Estimation
-from campaigns.statistics.counts import VERDICT_TAIL, Estimate
+from campaigns.statistics.counts import VERDICT_TAIL, Counts, Estimate
 from campaigns.statistics.curves import Curve, Point
 from campaigns.statistics.forecasts import aimed, checked, expected, lock_curve, with_forecasts
 from campaigns.statistics.ledger import Batch, Ledger
@@ -56,6 +56,17 @@ def test_a_counted_point_above_the_forecast_replaces_it(rng):
 
 def test_too_few_batches_give_no_upper_limit(rng):
     assert with_forecasts(NOTHING_COUNTED, *made_up(rng, ((0.0, 3),)), VERDICT_TAIL).at(0).high == 1
+
+
+def test_losses_of_lock_under_a_parked_interferer_keep_the_upper_limit_up(rng):
+    ledger, estimation = made_up(rng, ((30.0, 10), (32.0, 10), (36.0, 10)))
+    for sir_db, _ in estimation.batches:
+        for batch in ledger.point("own", sir_db).values():
+            batch.counts["lock"] = Counts(60, int(sir_db == 30), 0, 0, 0)
+    curve = with_forecasts(NOTHING_COUNTED, ledger, estimation, 0.025)
+    assert curve.at(32).value == pytest.approx(1 / 60 / 100, rel=1e-3)
+    assert curve.at(32).high == pytest.approx(3.689 / 600, rel=1e-3)
+    assert curve.at(36).high == pytest.approx(3.689 / 600 / 100, rel=1e-3)
 
 
 def test_unseen_losses_of_lock_are_bounded_by_the_trials_and_by_lower_sirs():
