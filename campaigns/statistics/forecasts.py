@@ -14,6 +14,7 @@ from campaigns.statistics.curves import Curve, Point
 from campaigns.statistics.ledger import Ledger
 
 FIRM_BATCHES, _FIRM_RATIO = 8, 12.0  # a point with fewer, or with wider limits, is a mere look
+_OUTWEIGHING = 3  # times as many batches
 _UNIT = 2**36  # an expected number is stored as a whole number of these parts
 # Before any decoding, a forecast is trusted as if this many foreseen failures had all come true.
 # The decoder can confirm it no further than the second number does, since it fails at lower SIRs.
@@ -178,22 +179,35 @@ def lock_curve(ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
 def _filled(points: Sequence[Point]) -> list[Point]:
     """With points between those that bound the curve well, in place of mere looks."""
     firm = [n for n, point in enumerate(points) if _is_firm(point)]
+    firm = [n for n in firm if not _is_outweighed(points[n], [points[other] for other in firm])]
     found = {point.sir_db: point for point in points}
     for first, last in itertools.pairwise(firm):
         left, right = points[first], points[last]
-        gap_db, fall = right.sir_db - left.sir_db, left.estimate.value / right.estimate.value
-        if gap_db > _SMOOTH_DB or not 1 < fall < _SMOOTH_RATIO:
+        if not _is_smooth(left, right):
             continue
         if any(look.estimate.low > left.estimate.high for look in points[first + 1 : last]):
             continue
         for look in points[first + 1 : last]:
             del found[look.sir_db]
-        logs = np.log([left.estimate, right.estimate])
+        logs, gap_db = np.log([left.estimate, right.estimate]), right.sir_db - left.sir_db
         for above_db in np.arange(_FILLED_STEP_DB, gap_db - 1e-6, _FILLED_STEP_DB).tolist():
             between = np.exp(logs[0] + (logs[1] - logs[0]) * above_db / gap_db).tolist()
             sir_db = round(left.sir_db + above_db, 3)
             found[sir_db] = Point(sir_db, Estimate(*between), min(left.batches, right.batches))
     return list(found.values())
+
+
+def _is_smooth(left: Point, right: Point) -> bool:
+    fall = left.estimate.value / right.estimate.value
+    return right.sir_db - left.sir_db <= _SMOOTH_DB and 1 < fall < _SMOOTH_RATIO
+
+
+def _is_outweighed(point: Point, firm: Sequence[Point]) -> bool:
+    """Whether the curve is known better from points on both sides that have far more batches."""
+    better = [each for each in firm if each.batches >= _OUTWEIGHING * point.batches]
+    below = [each for each in better if each.sir_db < point.sir_db]
+    above = [each for each in better if each.sir_db > point.sir_db]
+    return bool(below and above) and _is_smooth(below[-1], above[0])
 
 
 def _is_firm(point: Point) -> bool:
