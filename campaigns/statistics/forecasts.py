@@ -228,5 +228,11 @@ def with_forecasts(counted: Curve, ledger: Ledger, estimation: Estimation, tail:
         for db, each in zip(sirs_db.tolist(), sums, strict=True)
     }
     foreseen = Curve(list(points.values()))
-    belying = (p for p in counted.points if p.estimate.low > foreseen.at(p.sir_db).high)
-    return Curve(list((points | {point.sir_db: point for point in belying}).values()))
+    better = (p for p in counted.points if _is_better(p.estimate, foreseen.at(p.sir_db)))
+    return Curve(list((points | {point.sir_db: point for point in better}).values()))
+
+
+def _is_better(counted: Estimate, foreseen: Estimate) -> bool:
+    """Where events are common, a first look at thickened hops says less than a plain batch."""
+    is_look = foreseen.high == 1 and counted.value > max(foreseen.value, _MOST_TELLING_RATE)
+    return is_look or counted.low > foreseen.high

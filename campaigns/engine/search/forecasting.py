@@ -29,7 +29,7 @@ _FIRST_SHARE, _MOST_ROUNDS = 0.125, 60
 _LOCK_LOOK_DB = 12
 _CALIBRATING_LOOKS = 4
 _WORTH_CALIBRATING = 0.2  # of the criterion, that a curve makes up at the threshold
-_COUNTED_BELOW_DB = (3, 8, 16)  # from the threshold
+_COUNTED_BELOW_DB = (3, 8, 16, math.inf)  # from the threshold, as far as the search goes
 
 
 def search_by_forecasts(probe: ForecastProbe) -> Steps[None]:
