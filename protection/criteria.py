@@ -12,6 +12,8 @@ class Criterion:
     An `extrapolated` criterion stands in for one too strict to count: it is met at `bep`, with
     `extra_noise_db` more noise, in every state that the interferer can be in. `events_per_hour`
     limits what one service's audience notices, and `bep` becomes that limit for each time slot.
+    With `added_share` only the events that the interferer adds count. They may also be that share
+    of those that come anyway, if this is more.
     """
 
     bep: float = 0.0
@@ -20,6 +22,7 @@ class Criterion:
     extra_noise_db: float = 0.0
     extrapolated: bool = False
     description: str = ""
+    added_share: float | None = None
 
     def __post_init__(self) -> None:
         if self.events_per_hour is not None:
@@ -35,14 +38,21 @@ class Criterion:
             raise ValueError(
                 f"bep must be from 1e-8 to 0.2, got {self.bep:g}; for DVB-T2's 1e-11 use 'qef'"
             )
+        if self.added_share is not None:
+            require_within("added_share", self.added_share, 0.05, 1)
+            if self.events_per_hour is None:
+                raise ValueError("added_share needs events_per_hour")
         require_within("extra_noise_db", self.extra_noise_db, 0, 10)
 
-    def for_slots(self, slot_seconds: float) -> "Criterion":
+    def for_slots(self, slot_seconds: float, baseline: float = 0.0) -> "Criterion":
+        """`baseline` is the rate of events in a slot without the interferer."""
         if self.events_per_hour is None:
             return self
-        return replace(self, bep=self.events_per_hour * slot_seconds / 3600)
+        allowed = self.events_per_hour * slot_seconds / 3600
+        return replace(self, bep=max(allowed, (self.added_share or 0) * baseline))
 
 
+_EVENT_RATES = ((1, "one error event"), (10, "10 error events"), (100, "100 error events"))
 CRITERIA = {
     "5e-5": Criterion(bep=5e-5, description="DAB: good audio"),
     "1e-4": Criterion(bep=1e-4, description="DAB: the usual planning value"),
@@ -59,11 +69,15 @@ CRITERIA = {
         f"events-{count}": Criterion(
             events_per_hour=count, description=f"At most {words} an hour in one service"
         )
-        for count, words in (
-            (1, "one error event"),
-            (10, "10 error events"),
-            (100, "100 error events"),
+        for count, words in _EVENT_RATES
+    },
+    **{
+        f"added-{count}": Criterion(
+            events_per_hour=count,
+            added_share=0.1,
+            description=f"The interferer adds at most {words} an hour, or a tenth more",
         )
+        for count, words in _EVENT_RATES
     },
     "acquire": Criterion(
         bep=0.1,

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 # Raise one of these with any change that alters simulated counts: stored ones are then not reused.
 MODEL_REVISION = 2  # if it may move an answer. Older results then get a warning
 _DRAWS_REVISION = 2  # if it only gives other draws of the same
-_FADING_DRAWS_REVISION = 2  # the same, if only in channels that fade
+_FADING_DRAWS_REVISION = 3  # the same, if only in channels that fade
 # These are in every key. A receiver's other settings enter only where they are changed, so that
 # a new one does not orphan the stored curves.
 _BASIC_RECEIVER = (
@@ -61,6 +61,13 @@ class CurveSpec:
     def estimator(self) -> str:
         """The name of the one that simulates its batches."""
         return self.settings.estimator if self.settings else COUNTING
+
+    @property
+    def batch_seconds(self) -> float:
+        """Of signal, near enough to plan with."""
+        mode, frame_s = self.mode, self.mode.grid.frame_seconds
+        frames = max(mode.timed_frames * self.timed, mode.lock_frames * self.receiver.synchronises)
+        return max(frames * frame_s, frame_s, mode.interleaving_seconds)
 
     @functools.cached_property
     def description(self) -> dict[str, Any]:

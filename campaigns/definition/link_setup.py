@@ -39,9 +39,12 @@ class Setup:
 
     @property
     def can_forecast(self) -> bool:
-        """Whether its soft bits have laws that hold for a whole batch, and a limit."""
-        steady = not self.noise.channel.fades and self.noise.receiver.clip_level <= INT8_CLIP_LEVEL
-        return steady and self.victim.mode.standard in ("dab", "dabplus")
+        """Unlimited soft bits fail by a few huge ones, which no average of them foretells.
+
+        DAB+ is forecast from its wrong bytes instead.
+        """
+        limited = self.noise.receiver.clip_level <= INT8_CLIP_LEVEL
+        return limited or self.victim.mode.standard == "dabplus"
 
     def spec(
         self, placement: Placement | None, *, timed: bool = False, fade: Fade | None = None

@@ -20,12 +20,21 @@ from campaigns.definition.names import NO_INTERFERER, Definitions
 from campaigns.definition.schema import Study
 from campaigns.options.signal import MAX_HOPPING_NETS
 from campaigns.refusals import look_up, require_known
-from campaigns.statistics.case import COUNTING, MEASURES, NOISE_ALONE, SOFT_BITS, Case, HopOdds
+from campaigns.statistics.case import (
+    COUNTING,
+    MEASURES,
+    NOISE_ALONE,
+    PAIRED_COUNTS,
+    SOFT_BITS,
+    Case,
+    HopOdds,
+)
 from campaigns.statistics.measures import ANY_STRATUM, active_shares, most_hits
 from interferers.hopping import hops_in
 from interferers.placements import Placement
 from phy.channel.fades import Fade, strata_down_to
 from propagation.cautions import Caution
+from protection.criteria import Criterion
 
 MAX_CASES = 10_000
 # Where the number of nets in the channel varies, it is rounded up to one of these.
@@ -133,9 +142,9 @@ def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed:
         offset_choice="" if choice["offset_khz"] is None else "given",
     )
     if rule.events_per_hour:
-        case = replace(case, burst_bits=setup.event_bursts())
-        if study.method == COUNTING or setup.can_forecast:
-            case = replace(case, method=COUNTING if study.method == COUNTING else SOFT_BITS)
+        case = replace(case, burst_bits=setup.event_bursts(), method=_method(study, setup, rule))
+        if rule.added_share and study.sir_db and not alone:
+            raise ValueError(f"criterion {criterion} needs a search: leave out sir_db")
     if not (interferer := setup.interferer):
         return [Plan(case=_countable(case), setup=setup)]
     case = replace(
@@ -158,6 +167,15 @@ def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed:
     plan = Plan(case=case, setup=setup)
     measures = [choice["measure"]] if choice["measure"] else _usual_measures(case)
     return [replace(plan, case=_countable(_measured(plan, m, study.stratified))) for m in measures]
+
+
+def _method(study: Study, setup: Setup, rule: Criterion) -> str:
+    """Of a criterion of events. Without one, it is left to splitting."""
+    if study.method != COUNTING and setup.can_forecast:
+        return SOFT_BITS
+    if rule.added_share:
+        return PAIRED_COUNTS
+    return COUNTING if study.method == COUNTING else ""
 
 
 def _usual_measures(case: Case) -> list[str]:

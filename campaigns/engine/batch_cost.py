@@ -1,4 +1,4 @@
-"""About how long one plain batch is, and how long it takes, without running any."""
+"""About how long one plain batch takes, without running any."""
 
 from campaigns.definition.curve_spec import CurveSpec
 
@@ -7,13 +7,7 @@ _USUAL_COST = {"dvbt2": 0.35}
 _OTHER_COST, _LOCK_COST_PER_SAMPLE = 0.012, 2e-8
 
 
-def signal_seconds(spec: CurveSpec) -> float:
-    mode = spec.mode
-    frames = max(mode.timed_frames * spec.timed, mode.lock_frames * spec.receiver.synchronises)
-    return max(frames * mode.grid.frame_seconds, mode.grid.frame_seconds, mode.interleaving_seconds)
-
-
 def usual_cpu_seconds(spec: CurveSpec) -> float:
     cost = _USUAL_COST.get(spec.mode.standard, _OTHER_COST) * (1 + 2 * spec.channel.fades)
     cost += spec.receiver.synchronises * _LOCK_COST_PER_SAMPLE * spec.mode.grid.sample_rate_hz
-    return cost * signal_seconds(spec)
+    return cost * spec.batch_seconds

@@ -5,17 +5,21 @@ from dataclasses import replace
 from campaigns.definition.effort import Effort
 from campaigns.definition.planning import Plan
 from campaigns.engine.estimators import ESTIMATORS, estimator_for
-from campaigns.engine.forecasts import is_varied
+from campaigns.engine.forecast_settings import is_varied
+from campaigns.engine.search.baseline import find_baseline
 from campaigns.engine.search.finalists import FINALISTS, worst_by_forecasts
 from campaigns.engine.search.fixed_points import measure_points
 from campaigns.engine.search.offset_scan import OffsetScan
 from campaigns.engine.search.probe import Probe
 from campaigns.engine.search.sampler import Request, Steps
 from campaigns.statistics.case import NOISE_ALONE, SOFT_BITS, Case
+from campaigns.statistics.curves import Mixture, has_service
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Ledger
 from campaigns.statistics.measures import needed_roles, parked_role, placement_of
 from phy.channel.fades import strata_down_to
 from protection.criteria import CRITERIA
+
+_SCAN_ABOVE_NOISE = 5  # times its BEP
 
 
 class Search:
@@ -35,6 +39,9 @@ class Search:
         probe = self._probe
         self._record_curves()
         holds = yield from _holds_on_noise(probe)
+        if holds and self.case.rule.added_share and self.case.measure != NOISE_ALONE:
+            yield from find_baseline(probe)
+            self.case = probe.case
         if self.case.measure == NOISE_ALONE:
             yield from measure_points(probe, list(probe.specs), [NO_INTERFERENCE_DB])
         elif holds or self.case.fixed_sir_db:
@@ -87,9 +94,20 @@ def _by_bit_errors(probe: Probe) -> Steps[Probe]:
     if not probe.case.rule.events_per_hour:
         return probe
     setup, rule = probe.plan.setup, CRITERIA["5e-5"]
+    if probe.case.baseline:  # noise alone may give more than that
+        curves = {
+            role: probe.sampler.curve_of(spec, "output") for role, spec in probe.specs.items()
+        }
+        calm = Mixture(probe.noise_states, curves).at(NO_INTERFERENCE_DB).value
+        rule = replace(rule, bep=min(max(rule.bep, _SCAN_ABOVE_NOISE * calm), 0.2))
     strata = probe.case.fade_strata and strata_down_to(rule.bep / 2)
     case = replace(
-        probe.case, rule=rule, burst_bits=setup.burst_bits(timed=False), fade_strata=strata
+        probe.case,
+        rule=rule,
+        baseline=(),
+        method="",
+        burst_bits=setup.burst_bits(timed=False),
+        fade_strata=strata,
     )
     stand_in = Probe(Plan(case=case, setup=setup), probe.sampler.ledger, probe.effort)
     yield from stand_in.sampler.sample(
@@ -99,10 +117,16 @@ def _by_bit_errors(probe: Probe) -> Steps[Probe]:
 
 
 def _holds_on_noise(probe: Probe) -> Steps[bool]:
+    is_added = probe.case.rule.added_share is not None
     yield from probe.sampler.sample(
-        Request(spec, NO_INTERFERENCE_DB, max(2, probe.least_batches(role)))
+        Request(spec, NO_INTERFERENCE_DB, 2 if is_added else max(2, probe.least_batches(role)))
         for role, spec in probe.specs.items()
     )
+    if is_added:
+        curves = {
+            role: probe.sampler.curve_of(spec, "blocks") for role, spec in probe.specs.items()
+        }
+        return has_service(Mixture(probe.noise_states, curves))
     while True:
         noise = probe.mixture(probe.noise_states)
         value = noise.at(NO_INTERFERENCE_DB).value

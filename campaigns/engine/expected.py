@@ -6,7 +6,6 @@ from dataclasses import replace
 from campaigns.definition.curve_spec import CurveSpec
 from campaigns.definition.effort import Effort, has_small_batches
 from campaigns.definition.planning import Plan
-from campaigns.engine.batch_cost import signal_seconds
 from campaigns.engine.estimators import estimator_for
 from campaigns.statistics.measures import needed_roles, placement_of
 from phy.channel.channels import Channel
@@ -21,7 +20,7 @@ def expected_batches(plan: Plan, effort: Effort) -> Expected:
     for role in sorted(needed_roles(case)):
         spec = plan.spec(role, (case.offset_khz or 0.0,))
         mode, name = spec.mode, placement_of(role)
-        bits = mode.net_rate_bps * signal_seconds(spec)
+        bits = mode.net_rate_bps * spec.batch_seconds
         budget, least = effort.budget(bits), plan.setup.least_batches(spec)
         count: float = _FIRST_LOOK_POINTS * effort.first_look(least, bits)
         minor = name.startswith(("outside", "beside")) or name.endswith("none")

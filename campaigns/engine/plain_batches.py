@@ -1,12 +1,14 @@
 """What is random in a curve's batches."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from campaigns.definition.curve_spec import CurveSpec
 from phy.batch.link import BroadcastLink, Realisation
 from phy.batch.signal_cache import SignalCache
+from phy.batch.signals import Unwanted
 
 
 def plain_batch(
@@ -15,6 +17,14 @@ def plain_batch(
     """Draws are keyed by the seed and the batch's number alone, so that all curves share them."""
     key, draw = (int(spec.scan), number), _evenly_spread(spec, number)
     return link.draw_batch(seed=spec.seed, key=key, draw=draw, cache=cache)
+
+
+def without_interferer(
+    link: BroadcastLink, drawn: Realisation
+) -> tuple[BroadcastLink, Realisation]:
+    """The same payload, fades and noise."""
+    conditions = replace(link.conditions, interference=None, sir_db=math.inf)
+    return replace(link, conditions=conditions), drawn._replace(unwanted=Unwanted(None, 0.0, None))
 
 
 def _evenly_spread(spec: CurveSpec, number: int) -> float:

@@ -43,6 +43,9 @@ _CRITERIA = {
     "events-1": "one dropout an hour",
     "events-10": "10 dropouts an hour",
     "events-100": "100 dropouts an hour",
+    "added-1": "one added dropout an hour, or a tenth more",
+    "added-10": "10 added dropouts an hour, or a tenth more",
+    "added-100": "100 added dropouts an hour, or a tenth more",
 }
 _KINDS = {
     "victim": _VICTIMS,

@@ -18,8 +18,8 @@ from campaigns.results.cautions import (
 )
 from campaigns.statistics.case import Case
 from campaigns.statistics.counts import TAIL, VERDICT_TAIL
-from campaigns.statistics.curve_builder import build_curve, stored_evidence
-from campaigns.statistics.curves import Mixture, Threshold, threshold
+from campaigns.statistics.curve_builder import build_curve, judged_curve, stored_evidence
+from campaigns.statistics.curves import NEVER_MET, Mixture, Threshold, threshold
 from campaigns.statistics.ledger import Ledger
 from campaigns.statistics.measures import (
     State,
@@ -51,7 +51,14 @@ def stored_mixture(
         role: build_curve(case, ledger, stored_evidence(case, ledger, role), stage, tail)
         for role in roles
     }
-    return Mixture(of, curves)
+    return Mixture(of, curves, case.strata_apart)
+
+
+def _judged_mixture(case: Case, ledger: Ledger, of: Sequence[State], tail: float) -> Mixture:
+    roles = {state.role for state in (*of, *noise_states(case))}
+    evidence = (stored_evidence(case, ledger, role) for role in roles)
+    curves = {each.role: judged_curve(case, ledger, each, tail) for each in evidence}
+    return Mixture(of, curves, case.strata_apart)
 
 
 def answer(case: Case, ledger: Ledger) -> Answer:
@@ -60,9 +67,11 @@ def answer(case: Case, ledger: Ledger) -> Answer:
         stage: stored_mixture(case, ledger, in_time, stage)
         for stage in (*case.burst_bits, "blocks")
     }
-    mixture = stored_mixture(case, ledger, judged, case.rule.stage, tail=VERDICT_TAIL)
+    mixture = _judged_mixture(case, ledger, judged, VERDICT_TAIL)
     noise = replace(mixture, states=noise_states(case))
     found = threshold(mixture, noise, case.rule.bep, case.lowest_sir_db)
+    if case.rule.added_share and not case.baseline:  # noise alone left no service to add to
+        found = NEVER_MET
     if not case.finished:
         found, warnings = _UNKNOWN, [UNFINISHED]
     elif found.status != "never-met" and not mixture.curves.keys() <= case.curves.keys():
@@ -81,7 +90,7 @@ def answer(case: Case, ledger: Ledger) -> Answer:
             warnings = threshold_warnings(case, mixture, found)
         warnings = noise_warnings(case, noise) + warnings + placement_warnings(case)
         warnings += lock_warnings(case, rates, found)
-    shown = stored_mixture(case, ledger, judged, case.rule.stage)
+    shown = _judged_mixture(case, ledger, judged, TAIL)
     return Answer(case, shown, rates, found, (*model_warnings(case), *warnings, *case.notes))
 
 

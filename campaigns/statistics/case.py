@@ -13,6 +13,7 @@ BLOCK_STAGES = ("output", "inner", "blocks")
 NOISE_ALONE = "noise"  # the measure of a case without an interferer
 # Estimators, as stored results name them.
 COUNTING, SPLITTING, SOFT_BITS = "counting", "splitting", "soft-bits"
+PAIRED_COUNTS = "paired-counts"
 Points = tuple[tuple[float, int], ...]  # batches, as (SIR, how many)
 
 
@@ -24,6 +25,8 @@ class Estimation:
     curve: str = ""  # their key
     batches: Points = ()
     least_batches: int = 1  # that a point needs for an upper limit
+    # Whether events are common at the criterion, so that points with many still check the forecast.
+    all_telling: bool = False
     # The same of its trials of lock, if it has any.
     lock_curve: str = ""
     lock_batches: Points = ()
@@ -95,6 +98,9 @@ class Case:
     notes: tuple[Caution, ...] = ()
     revision: int = 1  # of the model that simulated it
     method: str = ""  # the estimator that it is planned for, if it is for one
+    # For a criterion of added events: those in a slot without the interferer, with their limits.
+    baseline: tuple[float, ...] = ()
+    baseline_by_stratum: tuple[float, ...] = ()  # of fades, or one value without any
 
     # Its curves by role, which `campaigns.statistics.measures` defines.
     curves: dict[str, str] = field(default_factory=dict)
@@ -108,3 +114,8 @@ class Case:
     offset_choice: str = ""  # "given" or "scanned"
     scan_curves: tuple[str, ...] = ()
     finished: bool = False
+
+    @property
+    def strata_apart(self) -> bool:
+        """Released results add up the limits of the strata of fades, and must go on doing so."""
+        return bool(self.fade_strata) and self.method in (SOFT_BITS, PAIRED_COUNTS)

@@ -1,14 +1,17 @@
 """From the ledger to a curve. A search and a stored answer see the same one, as both come here."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from campaigns.statistics.case import Case, Estimation
-from campaigns.statistics.counts import TAIL
-from campaigns.statistics.curves import Curve
+from campaigns.statistics.added import Allowance
+from campaigns.statistics.case import NOISE_ALONE, Case, Estimation
+from campaigns.statistics.counts import TAIL, Estimate
+from campaigns.statistics.curves import Curve, Point
 from campaigns.statistics.inference import inference_of
 from campaigns.statistics.ledger import Ledger
-from campaigns.statistics.measures import blocks_per_burst
+from campaigns.statistics.measures import blocks_per_burst, placement_of
+from campaigns.statistics.rates import doubted
 
 
 class Evidence(NamedTuple):
@@ -52,3 +55,18 @@ def build_curve(
     if stage != case.rule.stage:  # an estimator works only on what the criterion judges
         return counted
     return inference_of(estimation).curve(counted, ledger, estimation, tail)
+
+
+def judged_curve(case: Case, ledger: Ledger, evidence: Evidence, tail: float = TAIL) -> Curve:
+    """What the criterion is applied to."""
+    if not case.rule.added_share or case.measure == NOISE_ALONE:
+        return build_curve(case, ledger, evidence, case.rule.stage, tail)
+    if placement_of(evidence.role) == "noise":
+        return Curve([Point(math.inf, Estimate(0.0, 0.0, 0.0), 1)])
+    if not (added := inference_of(evidence.estimation).added):  # it has not been sampled yet
+        return Curve([])
+    counted = build_curve(case, ledger, evidence._replace(estimation=Estimation()), "events", tail)
+    allowed = Allowance.of(case, evidence.role)
+    points = added(counted, ledger, evidence.estimation, tail, allowed).points
+    doubt = allowed.while_silent(case)
+    return Curve([point._replace(estimate=doubted(point.estimate, doubt)) for point in points])

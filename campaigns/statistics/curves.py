@@ -14,9 +14,10 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from campaigns.statistics.counts import Counts, Estimate, bit_error_probability
-from campaigns.statistics.measures import State
+from campaigns.statistics.measures import State, placement_of
 
 _BLOCKS_TO_LEARN_FROM, EVENTS_TO_LEARN_FROM = 20, 8  # the size of a burst
+_MOST_FAILED_BLOCKS = 0.3
 
 
 class Point(NamedTuple):
@@ -109,6 +110,7 @@ class Mixture:
 
     states: Sequence[State]
     curves: Mapping[str, Curve]
+    apart: bool = False  # whether the errors of a state's strata of fades are taken as independent
 
     @staticmethod
     def own_sir_db(state: State, sir_db: float) -> float:
@@ -130,8 +132,26 @@ class Mixture:
     def along(self, sirs_db: Sequence[float]) -> np.ndarray:
         """[(value, low, high), SIR]."""
         parts, groups = self.parts(sirs_db), np.array([state.group for state in self.states])
+        if self.apart:
+            parts, groups = self._over_strata(parts)
         sums = [parts[groups == group].sum(axis=0) for group in set(groups.tolist())]
         return np.minimum(np.max(sums, axis=0), 1)
+
+    def _over_strata(self, parts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Their distances to each limit add as squares. Also the group of each sum."""
+        members: dict[tuple[int, str, float], list[int]] = {}
+        for n, state in enumerate(self.states):
+            members.setdefault((state.group, placement_of(state.role), state.shift_db), []).append(
+                n
+            )
+        sums = []
+        for each in members.values():
+            values, lows, highs = parts[each].swapaxes(0, 1)
+            shown = np.where(lows > 0, values, 0)  # a value without a lower limit vouches for none
+            low = shown.sum(axis=0) - np.linalg.norm(shown - lows, axis=0)
+            high = values.sum(axis=0) + np.linalg.norm(highs - values, axis=0)
+            sums.append([values.sum(axis=0), low, high])
+        return np.array(sums), np.array([group for group, *_ in members])
 
     def at(self, sir_db: float) -> Estimate:
         return Estimate(*self.along([sir_db])[:, 0].tolist())
@@ -160,6 +180,11 @@ class Mixture:
         return found
 
 
+def has_service(failed_blocks: Mixture) -> bool:
+    """Whether noise alone leaves anything that an interferer could add dropouts to."""
+    return failed_blocks.at(math.inf).value <= _MOST_FAILED_BLOCKS
+
+
 class Threshold(NamedTuple):
     """The criterion clearly fails at `low_db`, and clearly holds from `high_db` upwards."""
 
@@ -169,10 +194,13 @@ class Threshold(NamedTuple):
     high_db: float
 
 
+NEVER_MET = Threshold("never-met", math.nan, math.nan, math.nan)
+
+
 def threshold(mixture: Mixture, noise: Mixture, target: float, lowest_db: float) -> Threshold:
     """The outermost crossing of the target. "none-needed" carries the lowest SIR tried."""
     if noise.at(math.inf).value > target:
-        return Threshold("never-met", math.nan, math.nan, math.nan)
+        return NEVER_MET
     sirs_db = np.array(mixture.sirs_db(lowest_db), float)
     values, lows, highs = mixture.along(sirs_db.tolist())
     low_db = float(sirs_db[lows > target].max(initial=-math.inf))

@@ -2,20 +2,22 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import special
 
+from campaigns.statistics.added import Allowance, paired_rate
 from campaigns.statistics.case import Estimation
-from campaigns.statistics.counts import TAIL, Counts, Estimate, gamma_limits
+from campaigns.statistics.counts import TAIL, Counts, Estimate, error_variance, gamma_limits
 from campaigns.statistics.curves import Curve, Point
 from campaigns.statistics.ledger import Ledger
+from campaigns.statistics.margins import are_margins, margin_rate
+from campaigns.statistics.rates import UNIT, Stages, doubted, mean_rate
 
 FIRM_BATCHES, _FIRM_RATIO = 8, 12.0  # a point with fewer, or with wider limits, is a mere look
 _OUTWEIGHING = 3  # times as many batches
-_UNIT = 2**36  # an expected number is stored as a whole number of these parts
 # Before any decoding, a forecast is trusted as if this many foreseen failures had all come true.
 # The decoder can confirm it no further than the second number does, since it fails at lower SIRs.
 _TRUST, _MOST_EVIDENCE = 12, 90
@@ -27,23 +29,22 @@ _SMOOTH_DB, _SMOOTH_RATIO, _FILLED_STEP_DB = 8.0, 30.0, 0.125
 # Assumed: how fast losses of lock fall under an interferer that stays, once a point shows none.
 _LIKELY_DB_PER_DECADE, _MOST_DB_PER_DECADE = 1.0, 2.0
 _RARE_LOSSES = 0.02  # of the aimed hops: below this, they fall at least as fast as the power
-
-Stages = Mapping[str, Counts]
+_LIKELY_LOCK_DB_PER_DECADE = 5.0  # assumed: how fast they fall beyond the last that was seen
 
 
 def expected(number: float, slots: int) -> Counts:
     """So many events in so many slots, as a stage is stored."""
-    return Counts(slots * _UNIT, round(number * _UNIT), 0, 0, 0)
+    return Counts(slots * UNIT, round(number * UNIT), 0, 0, 0)
 
 
 def checked(foreseen: float, failures: int) -> Counts:
     """How many slots were to fail, beside how many the decoder failed in."""
-    return Counts(_UNIT, round(foreseen * _UNIT), 0, failures, 0)
+    return Counts(UNIT, round(foreseen * UNIT), 0, failures, 0)
 
 
 def aimed(trials: int, lost: int, events_per_loss: float) -> Counts:
     """`events_per_loss` is the rate in a slot if every trial were lost."""
-    return Counts(_UNIT, round(events_per_loss * _UNIT), trials, lost, 0)
+    return Counts(UNIT, round(events_per_loss * UNIT), trials, lost, 0)
 
 
 def _rates(batches: Iterable[Stages], stage: str) -> np.ndarray:
@@ -65,40 +66,49 @@ class Calibration(NamedTuple):
         wrong = failures > 1 and special.betainc(failures, _TRUST, 1 - likely) < _UNLIKELY
         trust = 0 if wrong else _TRUST
         evidence = min(trust + failures, _MOST_EVIDENCE)
-        return cls((trust + failures) / max(trust + foreseen, 1 / _UNIT), 1 / evidence, foreseen)
+        return cls((trust + failures) / max(trust + foreseen, 1 / UNIT), 1 / evidence, foreseen)
 
 
 def calibration(ledger: Ledger, estimation: Estimation) -> Calibration:
     points = (ledger.runs(estimation.curve, db, count) for db, count in estimation.batches)
     return Calibration.of(
-        [batch for batches in points if _are_telling(batches) for batch in batches]
+        [batch for batches in points if _are_telling(batches, estimation) for batch in batches]
     )
 
 
-def checks_per_batch(batches: Sequence[Stages]) -> float:
+def checks_per_batch(batches: Sequence[Stages], estimation: Estimation) -> float:
     """The failures that each batch of a point can be expected to add to the calibration."""
-    return float(_rates(batches, "checked").mean()) if _are_telling(batches) else 0.0
+    return float(_rates(batches, "checked").mean()) if _are_telling(batches, estimation) else 0.0
 
 
-def _are_telling(batches: Sequence[Stages]) -> bool:
-    return raw_rate(batches) < _MOST_TELLING_RATE
+def _are_telling(batches: Sequence[Stages], estimation: Estimation) -> bool:
+    if are_margins(batches):
+        return False
+    return estimation.all_telling or raw_rate(batches) < _MOST_TELLING_RATE
 
 
 def raw_rate(batches: Sequence[Stages]) -> float:
     """Of events in a slot, before any calibration."""
+    if are_margins(batches):
+        return margin_rate(batches, TAIL).value
     return float((_rates(batches, "foreseen") + _rates(batches, "decoded")).mean())
 
 
-def decoding_curve(ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
-    """Of the events that the decoder makes."""
+def decoding_curve(
+    ledger: Ledger, estimation: Estimation, tail: float, added: Allowance | None
+) -> Curve:
+    """Of the events that the decoder makes: all, or those that the interferer has `added`."""
     whole, points = calibration(ledger, estimation), []
     drifts = _unseen_drifts(ledger, estimation, tail)
     for sir_db, count in estimation.batches:
         batches = ledger.runs(estimation.curve, sir_db, count)
-        own = Calibration.of(batches)
-        # A point whose own failures belie the forecast goes by those.
-        used = own if own.factor > 2 * whole.factor else whole
-        value, low, high = _forecast(batches, used, tail)
+        if are_margins(batches):
+            value, low, high = margin_rate(batches, tail, added)
+        else:
+            own = Calibration.of(batches)
+            # A point whose own failures belie the forecast goes by those.
+            used = own if own.factor > 2 * whole.factor else whole
+            value, low, high = _forecast(batches, used, tail, added)
         likely, most = drifts.get(sir_db, (0.0, 0.0))
         value, high = value + likely, min(high + max(likely, most), 1.0)
         enough = count >= estimation.least_batches
@@ -131,36 +141,33 @@ def _unseen_drifts(
     return found
 
 
-def _forecast(batches: Sequence[Stages], by: Calibration, tail: float) -> Estimate:
-    rates = by.factor * _rates(batches, "foreseen") + _rates(batches, "decoded")
+def _forecast(
+    batches: Sequence[Stages], by: Calibration, tail: float, added: Allowance | None
+) -> Estimate:
+    foreseen, decoded = _rates(batches, "foreseen"), _rates(batches, "decoded")
     # Where only the decoder could tell, one more event might have come by chance.
     unseen = _rates(batches, "unseen")
     burst = float(unseen[unseen > 0].mean()) / len(batches) if unseen.any() else 0.0
-    found = _mean(rates, burst, tail)
-    if (steady := by.factor * _rates(batches, "steady")).size and steady.mean() > found.value:
-        found = _mean(steady, burst, tail)
-    value, low, high = found
-    if not value:
-        return Estimate(0.0, 0.0, min(max(high, 1 / _UNIT), 1.0))
-    doubt = -special.ndtri(TAIL) * math.sqrt(by.log_variance)
-    below, above = (math.hypot(math.log(end / value + 1e-300), doubt) for end in (low, high))
-    return Estimate(value, value * math.exp(-below), min(value * math.exp(above), 1.0))
-
-
-def _mean(rates: np.ndarray, burst: float, tail: float) -> Estimate:
-    count, mean = len(rates), float(rates.mean())
-    if not mean:
-        return Estimate(0.0, 0.0, -math.log(tail) * burst)
-    widening = special.stdtrit(max(count - 1, 2), TAIL) / special.ndtri(TAIL)
-    # A few batches can agree by chance, so their scatter is taken as at least a tenth.
-    scatter = max(float(rates.var(ddof=1)), (0.1 * mean) ** 2) if count > 1 else mean**2
-    variance = scatter * widening**2 / count
-    return Estimate(mean, *gamma_limits(mean, variance, max(variance / mean, burst), tail))
+    rates, steady = by.factor * foreseen + decoded, by.factor * _rates(batches, "steady")
+    found, calm = mean_rate(rates, burst, tail), np.zeros(1)
+    if added:
+        calm = by.factor * _rates(batches, "calm-foreseen") + _rates(batches, "calm-decoded")
+        found = paired_rate(rates, calm, added, burst, tail)
+    # Where the interferer makes most of the events, they are at least those of steady frames.
+    if steady.size and steady.mean() > max(found.value + calm.mean(), 2 * calm.mean()):
+        found = mean_rate(steady - calm.mean(), burst, tail)
+    if not found.value:
+        return Estimate(0.0, 0.0, max(found.high, 1 / UNIT))
+    # The calibration's doubt touches only what was foreseen.
+    share = foreseen.sum() / (foreseen + decoded).sum() if decoded.any() else 1.0
+    doubt = math.exp(-special.ndtri(TAIL) * math.sqrt(by.log_variance) * share)
+    return doubted(found, Estimate(1.0, 1 / doubt, doubt))
 
 
 def lock_curve(ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
     """Of the events that hops on the reference symbol make."""
     points, most, since_db = [], 1.0, math.inf
+    likely, before_db = 0.0, -math.inf
     for sir_db, count in estimation.lock_batches:
         batches = ledger.counts(estimation.lock_curve, sir_db, "aimed", count)
         _, _, trials, lost, _ = Counts.total(batches)
@@ -168,10 +175,17 @@ def lock_curve(ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
         scale = float(np.average(scales, weights=[b.block_errors + 1e-9 for b in batches]))
         low = special.gammaincinv(lost, tail) / trials if lost else 0.0
         high = special.gammaincinv(lost + 1, 1 - tail) / trials
+        if lost and count > 1:  # fades make the batches differ by more than chance
+            losses = [Counts(1, b.block_errors, 1, 0, b.block_errors) for b in batches]
+            variance = error_variance(losses)
+            ends = gamma_limits(lost, variance, variance / lost, tail)
+            low, high = min(low, ends[0] / trials), max(high, ends[1] / trials)
         if not lost and since_db < sir_db:
             high = min(high, most * 10 ** ((since_db - sir_db) / 10))
         most, since_db = high, sir_db if high < _RARE_LOSSES else math.inf
-        shares = np.minimum(scale * np.array([lost / trials, low, high]), 1)
+        fallen = likely * 10 ** ((before_db - sir_db) / _LIKELY_LOCK_DB_PER_DECADE)
+        likely, before_db = lost / trials or min(fallen, 0.5 / trials, high / 2), sir_db
+        shares = np.minimum(scale * np.array([likely, low, high]), 1)
         points.append(Point(sir_db, Estimate(*shares.tolist()), count))
     return Curve(_filled(points))
 
@@ -217,19 +231,45 @@ def _is_firm(point: Point) -> bool:
 
 def with_forecasts(counted: Curve, ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
     """Plain batches stay the judge: a counted point that lies above the forecast replaces it."""
-    parts = [decoding_curve(ledger, estimation, tail)]
+    foreseen = _with_lock(ledger, estimation, tail, None)
+    return _replaced(foreseen, _better_points(counted, foreseen))
+
+
+def added_by_forecasts(
+    counted: Curve, ledger: Ledger, estimation: Estimation, tail: float, allowed: Allowance
+) -> Curve:
+    """The same for the events that the interferer adds."""
+    added, better = _with_lock(ledger, estimation, tail, allowed), []
+    if counted.points:
+        foreseen = _with_lock(ledger, estimation, tail, None)
+        for sir_db, estimate, batches in _better_points(counted, foreseen):
+            calm = foreseen.at(sir_db).value - added.at(sir_db).value
+            better.append(Point(sir_db, Estimate(*(max(n - calm, 0) for n in estimate)), batches))
+    return _replaced(added, better)
+
+
+def _with_lock(
+    ledger: Ledger, estimation: Estimation, tail: float, added: Allowance | None
+) -> Curve:
+    parts = [decoding_curve(ledger, estimation, tail, added)]
     if estimation.lock_curve:
-        parts.append(lock_curve(ledger, estimation, tail))
+        lock = lock_curve(ledger, estimation, tail).points
+        if added and added.share:  # these are not paired
+            lock = [p._replace(estimate=doubted(p.estimate, added.doubt)) for p in lock]
+        parts.append(Curve(lock))
     batches = {point.sir_db: point.batches for part in parts[::-1] for point in part.points}
     sirs_db = np.array(sorted(batches))
     sums = np.minimum(np.sum([part.along(sirs_db) for part in parts], axis=0), 1).T.tolist()
-    points = {
-        db: Point(db, Estimate(*each), batches[db])
-        for db, each in zip(sirs_db.tolist(), sums, strict=True)
-    }
-    foreseen = Curve(list(points.values()))
-    better = (p for p in counted.points if _is_better(p.estimate, foreseen.at(p.sir_db)))
-    return Curve(list((points | {point.sir_db: point for point in better}).values()))
+    points = zip(sirs_db.tolist(), sums, strict=True)
+    return Curve([Point(db, Estimate(*each), batches[db]) for db, each in points])
+
+
+def _better_points(counted: Curve, foreseen: Curve) -> list[Point]:
+    return [p for p in counted.points if _is_better(p.estimate, foreseen.at(p.sir_db))]
+
+
+def _replaced(curve: Curve, points: Sequence[Point]) -> Curve:
+    return Curve(list({point.sir_db: point for point in (*curve.points, *points)}.values()))
 
 
 def _is_better(counted: Estimate, foreseen: Estimate) -> bool:

@@ -7,9 +7,17 @@ engine. It must go on giving the same curve for as long as files that name it ar
 from collections.abc import Callable
 from typing import NamedTuple
 
-from campaigns.statistics.case import COUNTING, SOFT_BITS, SPLITTING, Case, Estimation
+from campaigns.statistics.added import Allowance
+from campaigns.statistics.case import (
+    COUNTING,
+    PAIRED_COUNTS,
+    SOFT_BITS,
+    SPLITTING,
+    Case,
+    Estimation,
+)
 from campaigns.statistics.curves import Curve
-from campaigns.statistics.forecasts import with_forecasts
+from campaigns.statistics.forecasts import added_by_forecasts, with_forecasts
 from campaigns.statistics.ladders import with_ladder
 from campaigns.statistics.ledger import Ledger
 from campaigns.statistics.measures import placement_of
@@ -24,6 +32,8 @@ class Inference(NamedTuple):
     is_counted: bool
     # Whether the interval holds the losses of lock that are too rare for plain batches.
     sees_rare_lock_losses: bool
+    # As `curve`, of the events that the interferer adds, if its batches are paired.
+    added: Callable[[Curve, Ledger, Estimation, float, Allowance], Curve] | None = None
 
 
 def _as_counted(counted: Curve, ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
@@ -39,7 +49,12 @@ def _split(counted: Curve, ledger: Ledger, estimation: Estimation, tail: float) 
 INFERENCES = {
     COUNTING: Inference(_as_counted, is_counted=True, sees_rare_lock_losses=False),
     SPLITTING: Inference(_split, is_counted=False, sees_rare_lock_losses=True),
-    SOFT_BITS: Inference(with_forecasts, is_counted=False, sees_rare_lock_losses=True),
+    SOFT_BITS: Inference(
+        with_forecasts, is_counted=False, sees_rare_lock_losses=True, added=added_by_forecasts
+    ),
+    PAIRED_COUNTS: Inference(
+        with_forecasts, is_counted=False, sees_rare_lock_losses=False, added=added_by_forecasts
+    ),
 }
 
 

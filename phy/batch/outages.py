@@ -5,6 +5,9 @@ import numpy as np
 from phy.modem import BlockErrors
 
 STAGES = ("seconds", "events")
+# An interferer that spoils this share of the slots swallows the dropouts that were there. When
+# batches with and without it are compared, that must not count as a gain.
+OUTAGE_SHARE = 0.5
 
 
 def slots_per_second(slot_seconds: float) -> int:

@@ -195,10 +195,6 @@ class Tones(NamedTuple):
         return Echoes(grid, self.delays_s, self.fixed + self.deviations * normals, self.shifts_hz)
 
 
-def unit_normals(rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
-    return rng.normal(0, 0.5**0.5, (*shape[:-1], 2 * shape[-1])).view(complex)
-
-
 def fading_tones(channel: Channel, rng: np.random.Generator) -> Tones:
     """Their frequencies are drawn from each tap's Doppler spectrum."""
     delays_us, powers_db, spectra = zip(*_TAPS[channel.name], strict=True)

@@ -12,18 +12,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phy.channel.channels import Channel, Echoes, Tones, fading_tones, unit_normals
-from phy.numerics.randomness import Stream
+from phy.channel.channels import Channel, Echoes, Tones, fading_tones
+from phy.channel.fade_depths import Depth
+from phy.numerics.randomness import RandomSource, Stream
 from phy.ofdm.grid import OfdmGrid
 
 FADE_RATIO = 4
 _POPULATION = 256
 _MOVES = 6
-_USUAL_LEVELS = 8
-_FREQUENCIES = 24
-_LOOKS_PER_CYCLE = 3
+_FEW_LEVELS, _USUAL_LEVELS = 4, 8
 _FAST_CYCLES = 20  # within the interleaver: from here on, all batches fade about alike
-_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -67,36 +65,9 @@ def conditioned_echoes(
 ) -> Echoes:
     """For one batch. Any run of batch numbers covers the stratum's depths evenly."""
     # The common strata take many batches, and need few levels. One ladder serves all the rest.
-    levels = fade.stratum if fade.stratum <= 2 else max(fade.stratum, _USUAL_LEVELS)
+    levels = _FEW_LEVELS if fade.stratum <= _FEW_LEVELS else max(fade.stratum, _USUAL_LEVELS)
     tones, picks = _ladder(channel, grid, seconds, interleaving_s, seed, number, levels)
     return tones.echoes(grid, picks[fade])
-
-
-class Depth:
-    """Minus the mean log gain over the band, in the worst stretch that the interleaver spans."""
-
-    def __init__(self, tones: Tones, grid: OfdmGrid, seconds: float, interleaving_s: float) -> None:
-        cycles = np.abs(tones.shifts_hz).max() * interleaving_s
-        self._span = max(3, math.ceil(_LOOKS_PER_CYCLE * cycles))
-        looks = max(self._span, round(self._span * seconds / interleaving_s))
-        times_s = (np.arange(looks) + 0.5) * seconds / looks
-        turns = np.exp(2j * np.pi * tones.shifts_hz[:, None] * times_s[:, None])
-        self._fixed = (tones.fixed[:, None] * turns).sum(axis=2).T
-        self._turns = tones.deviations[:, None] * turns  # [tap, time, tone]
-        # Uneven, since the taps' delays lie on a grid.
-        offsets_hz = (np.arange(_FREQUENCIES) * _GOLDEN % 1 - 0.5) * grid.occupied_hz
-        self._phases = np.exp(-2j * np.pi * np.outer(tones.delays_s, offsets_hz))
-
-    def __call__(self, normals: np.ndarray) -> np.ndarray:
-        """Of each realisation in [realisation, tap, tone]."""
-        # Not a matrix product: BLAS would start threads of its own beside the workers.
-        gains = np.einsum("rak,atk->rta", normals, self._turns) + self._fixed
-        response = gains @ self._phases
-        power = response.real**2 + response.imag**2
-        # A code bridges a notch, however deep it is.
-        logs = np.log(power + 0.1 * power.mean(axis=2, keepdims=True)).mean(axis=2)
-        stretches = np.lib.stride_tricks.sliding_window_view(logs, self._span, axis=1)
-        return -stretches.mean(axis=2).min(axis=1)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -109,26 +80,34 @@ def _ladder(
     number: int,
     levels: int,
 ) -> tuple[Tones, dict[Fade, np.ndarray]]:
-    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(Stream.FADING, number)))
+    source = RandomSource(seed=seed, key=(Stream.FADING, number))
     # Not the golden ratio, by which a batch's offset is spread.
     draw = (np.random.default_rng(seed).random() + number * math.sqrt(2)) % 1
-    tones = fading_tones(channel, rng)
-    depth_of = Depth(tones, grid, seconds, interleaving_s)
-    normals = unit_normals(rng, (_POPULATION, *tones.deviations.shape))
-    depths, step, picks = depth_of(normals), 0.6, {}
-    kept = _POPULATION // FADE_RATIO
+    tones = fading_tones(channel, source.generator)
+    depth = Depth(tones, grid, seconds, interleaving_s)
+
+    def fresh() -> np.ndarray:
+        """[live tone, (real, imaginary), realisation]."""
+        normals = np.zeros((int(depth.live.sum()), _POPULATION), np.complex64)
+        source.add_normal(normals, 1.0)
+        return normals.view(np.float32).reshape(-1, 2, _POPULATION)
+
+    parts, step, picks = fresh(), 0.6, {}
+    depths, kept = depth.of_parts(parts), _POPULATION // FADE_RATIO
     for level in range(levels + 1):
         order = np.argsort(-depths, kind="stable")
         for last, ranks in ((True, order), (False, order[kept:])):
-            picks[Fade(level, last)] = normals[ranks[int(draw * len(ranks))]].astype(np.complex64)
+            real, imag = parts[..., ranks[int(draw * len(ranks))]].T
+            normals = picks[Fade(level, last)] = np.zeros(depth.live.shape, np.complex64)
+            normals[depth.live] = real + 1j * imag
         if level == levels:
             break
         least, parents = depths[order[kept]], np.repeat(order[:kept], FADE_RATIO)
-        normals, depths = normals[parents], depths[parents]
+        parts, depths = parts.take(parents, axis=2), depths[parents]
         for _ in range(_MOVES):
-            moved = math.sqrt(1 - step**2) * normals + step * unit_normals(rng, normals.shape)
-            moved_depths = depth_of(moved)
+            moved = math.sqrt(1 - step**2) * parts + step * fresh()
+            moved_depths = depth.of_parts(moved)
             taken = moved_depths >= least
-            normals[taken], depths[taken] = moved[taken], moved_depths[taken]
+            parts, depths = np.where(taken, moved, parts), np.where(taken, moved_depths, depths)
             step = min(1.0, step * math.exp(taken.mean() - 0.4))
     return tones, picks

@@ -43,6 +43,15 @@ class Constellation:
         slots = order // 2 + order % 2 * (_padded(cells) // 2)
         return slots[:, np.newaxis] + _padded(cells) * np.arange(self.bits)
 
+    def in_demapped_order(self, words: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Of `words` [block, cell]. Also 1 at each place that holds a cell, and 0 at padding."""
+        cells = _padded(words.shape[1])
+        ordered, used = np.zeros((len(words), cells), np.uint8), np.zeros(cells, np.float32)
+        for first, half in (0, words[:, 0::2]), (cells // 2, words[:, 1::2]):
+            places = slice(first, first + half.shape[1])
+            ordered[:, places], used[places] = half, 1
+        return ordered, used
+
     def row_length(self, cells: int) -> int:
         """Of what `demap` gives for a block. Places that `llr_index` does not name are padding."""
         return self.bits * _padded(cells)

@@ -25,7 +25,7 @@ class Dvbt2Modem:
 
     def __init__(self, mode: Dvbt2Parameters, *, passes: int) -> None:
         self.passes = passes
-        self._mode = mode
+        self.mode = mode
         self._builder = builder = FrameBuilder(mode)
         self.grid = builder.grid
         self.blocks = mode.blocks
@@ -43,7 +43,7 @@ class Dvbt2Modem:
 
     def transmit(self, source: RandomSource, carriers: np.ndarray) -> Blocks:
         framer = BasebandFramer(
-            frame_bits=self.block_bits, high_efficiency=self._mode.high_efficiency
+            frame_bits=self.block_bits, high_efficiency=self.mode.high_efficiency
         )
         packets = source.bytes(framer.packets_needed(self.blocks) * PACKET_BYTES)
         frames = framer.next_frames(packets.reshape(-1, PACKET_BYTES), self.blocks)
@@ -53,7 +53,7 @@ class Dvbt2Modem:
 
     @functools.cached_property
     def bit_places(self) -> BitPlaces:
-        shape = self.blocks, self._builder.constellation.row_length(self._mode.block_cells)
+        shape = self.blocks, self._builder.constellation.row_length(self.mode.block_cells)
         soft = (shape[1] * np.arange(self.blocks)[:, np.newaxis] + self._llr_index).astype(np.int32)
         cell_of_bit = np.argsort(self._bit_index.ravel()) // self._bit_index.shape[1]
         cells = self._builder.payload_places[:, cell_of_bit].astype(np.int32, order="C")
@@ -93,7 +93,7 @@ class Dvbt2Modem:
 
     def _decode(self, soft_parts: Iterable[np.ndarray], truth: Truth) -> Blocks:
         if _is_missed(truth):
-            sizes = {"output": self.block_bits, "inner": self._mode.code_table["K_ldpc"]}
+            sizes = {"output": self.block_bits, "inner": self.mode.code_table["K_ldpc"]}
             return {key: np.zeros((self.blocks, n // 8), np.uint8) for key, n in sizes.items()}
         words = np.concatenate([self._ldpc.decode(part) for part in soft_parts])
         if truth.sent is None:
@@ -103,14 +103,14 @@ class Dvbt2Modem:
         return {"output": output, "inner": words}
 
     def compile_receiver(self, receiver: Receiver) -> None:
-        self._bch.decode(np.ones((1, self._mode.code_table["K_ldpc"] // 8), np.uint8))
+        self._bch.decode(np.ones((1, self.mode.code_table["K_ldpc"] // 8), np.uint8))
         for dtype in (np.int16, np.int8):
             self._ldpc.decode(np.ones((1, self._ldpc.row_length), dtype))
         carriers = self._builder.background().reshape(1, self.grid.symbols, -1).copy()
         self.receive(carriers, receiver, Truth())
 
     def synchroniser(self, receiver: Receiver) -> Synchroniser:
-        return Dvbt2Synchroniser(receiver, self._mode.bandwidth_mhz)
+        return Dvbt2Synchroniser(receiver, self.mode.bandwidth_mhz)
 
     def whole_blocks(self, decoded: Blocks) -> np.ndarray:
         """Which blocks the BCH code vouches for."""
@@ -152,10 +152,31 @@ class Dvbt2Modem:
     def errors(self, sent: Blocks, decoded: Blocks) -> dict[str, BlockErrors]:
         return differing_bits(sent, decoded)
 
+    @property
+    def slot_starts(self) -> np.ndarray:
+        """The first codeword of each interleaving block."""
+        sizes = self.mode.ti_block_sizes if self.mode.ti_blocks else [self.blocks]
+        return np.cumsum([0, *sizes])[:-1]
+
     def timeline(self, failed: np.ndarray) -> np.ndarray:
-        sizes = self._mode.ti_block_sizes if self._mode.ti_blocks else [self.blocks]
-        starts = np.cumsum([0, *sizes * (len(failed) // self.blocks)])[:-1]
-        return np.logical_or.reduceat(failed, starts)[np.newaxis]
+        by_frame = failed.reshape(-1, self.blocks)
+        return np.logical_or.reduceat(by_frame, self.slot_starts, axis=1).reshape(1, -1)
+
+    @property
+    def payload_symbols(self) -> np.ndarray:
+        """[codeword, cell]: the symbol that carries it."""
+        return self._builder.payload_places // self.grid.carriers
+
+    def sent_cells(self, sent: Blocks) -> tuple[np.ndarray, np.ndarray]:
+        """The bits of each cell, in the order of the soft bits; and 0 where those are padding."""
+        mode = self.mode
+        words = coding.cell_words(sent["inner"], mode.fec_frame, mode.code_rate, mode.modulation)
+        return self._builder.constellation.in_demapped_order(words)
+
+    def fails(self, soft: np.ndarray, sent: np.ndarray) -> bool:
+        """Whether one codeword keeps more errors than the BCH code corrects."""
+        (decoded,) = self._ldpc.decode(soft[np.newaxis])
+        return bool(np.bitwise_count(decoded ^ sent).sum() > self._bch.correctable)
 
 
 def _is_missed(truth: Truth) -> bool:

@@ -87,6 +87,14 @@ class Dvbt2Synchroniser(Synchroniser):
         seen = l1 is not None and bool(l1.pre)
         return Frame(self.position, carriers, l1) if self._holds(seen, _PATIENCE_FRAMES) else None
 
+    def realign(self, samples: Samples) -> bool:
+        """Read only P1 and P2 of a frame, while in lock. Return whether it would go on."""
+        preamble = preamble_for(self.mode.bandwidth_mhz, self.mode.fft, self.mode.guard_interval)
+        if self._robust:
+            self._place_window(samples, preamble)
+            return True
+        return self._p1_is_there(samples) and bool(self._read_preamble(samples, preamble))
+
     def _p1_is_there(self, samples: Samples) -> bool:
         stretch = samples.read(round(self.position) - _MARGIN, 2 * _MARGIN + P1_SAMPLES)
         return bool(
@@ -95,16 +103,17 @@ class Dvbt2Synchroniser(Synchroniser):
 
     def _read_preamble(self, samples: Samples, preamble: Preamble) -> L1 | None:
         """Place the FFT's window by the P2 symbols, and decode them. None if they do not show."""
-        grid = preamble.grid
-
-        def carriers() -> np.ndarray:
-            return self._carriers(samples, grid)[0] * self._early_turns(grid)
-
-        responses = preamble.responses(carriers())
-        responses = suppressed(responses) if self._robust else responses
-        if not self._place(responses, grid.fft_size / preamble.pilot_spacing, grid.guard_samples):
+        if not self._place_window(samples, preamble):
             return None
-        return preamble.decode(carriers(), weighted=self._robust)
+        return preamble.decode(self._p2_carriers(samples, preamble), weighted=self._robust)
+
+    def _place_window(self, samples: Samples, preamble: Preamble) -> bool:
+        grid, responses = preamble.grid, preamble.responses(self._p2_carriers(samples, preamble))
+        responses = suppressed(responses) if self._robust else responses
+        return self._place(responses, grid.fft_size / preamble.pilot_spacing, grid.guard_samples)
+
+    def _p2_carriers(self, samples: Samples, preamble: Preamble) -> np.ndarray:
+        return self._carriers(samples, preamble.grid)[0] * self._early_turns(preamble.grid)
 
     def _adopt(self, l1: L1, preamble: Preamble) -> None:
         if l1.unsupported:

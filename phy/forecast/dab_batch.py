@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from phy.batch.link import BroadcastLink, Realisation
-from phy.batch.outages import slots_per_second
+from phy.batch.outages import OUTAGE_SHARE, slots_per_second
+from phy.dab.fic import FIC_SYMBOLS
 from phy.dab.modem import DabModem
 from phy.dab.tables import CIFS_PER_FRAME, GRID, INTERLEAVER_STEPS
 from phy.forecast import superframes
@@ -18,10 +19,6 @@ from phy.numerics.randomness import Stream
 _MOST_FATAL_WORDS = 0.3  # in a superframe; beyond this their number overstates its chance
 # Only small chances are checked, since a large one counts some failures more than once.
 _SMALL_CHANCE = 0.05
-
-# Gives the weight of each slot, from the spans of time [service, slot, span, (start, end)] in which
-# the interferer can affect it.
-Weigh = Callable[[np.ndarray], np.ndarray]
 
 
 class LongHits(NamedTuple):
@@ -35,71 +32,113 @@ class LongHits(NamedTuple):
     elsewhere_hz: Callable[[np.ndarray], np.ndarray] | None
 
 
+class Chances(NamedTuple):
+    """Of failure, for each slot [service, slot] of a batch."""
+
+    chances: np.ndarray
+    failed: np.ndarray  # in the decoder
+    unknown: np.ndarray  # where it is too near failure for a forecast, or out of lock
+    checked: np.ndarray  # the chance where it is small enough to be checked, or else NaN
+    # DAB+ only: the chances if all frames were alike and independent, which is the least to expect.
+    alike: np.ndarray | None
+    lock_losses: int
+
+    @property
+    def nbytes(self) -> int:
+        return 4 * self.chances.nbytes
+
+
 class Forecast(NamedTuple):
     # Weighted: those foreseen, and those that the decoder made in slots too near failure for that.
     foreseen_events: float
     decoded_events: float
+    calm_events: tuple[float, float]  # the same two without the interferer, if that is known
     unknown_weight: float  # the mean weight of the latter slots, or 0 if there are none
     slots: int
     # Among the slots with a small chance: how many were to fail, and how many did.
     foreseen_failures: float
     failures: int
-    # DAB+ only: the events if all frames were alike and independent, which is the least to expect.
     steady_events: float | None
-    lock_losses: int
 
 
-def forecast(
+def slot_chances(
     link: BroadcastLink,
     drawn: Realisation,
     *,
     steady: bool,
-    weigh: Weigh | None = None,
+    weights: np.ndarray | None = None,
     long_hits: LongHits | None = None,
-) -> Forecast:
-    """Of a timed link. It is `steady` if the interferer is the same all the time."""
+) -> Chances:
+    """Of a timed link. It is `steady` if the interferer and the channel stay the same."""
     modem, receiver, (sent,) = link.modem, link.receiver, drawn.wanted.sent
     assert isinstance(modem, DabModem)
     ((carriers, truth),), reception = link.received(drawn)
     soft = modem.soft_bits(carriers, receiver, truth)
     decoded = modem.decode(soft, truth)
     failed = modem.timeline((decoded["output"] != sent["output"]).any(axis=1))
-    weights = weigh(_spans_s(modem, failed.shape[1])) if weigh else np.ones(failed.shape)
-    missed = np.zeros(failed.shape, bool)
+    missed, least, fades = np.zeros(failed.shape, bool), None, link.conditions.channel.fades
     if truth.missed is not None:
         missed[:] = modem.spoilt_steps(truth.missed).reshape(failed.shape[1], -1).any(axis=1)
-    window, least = np.s_[:, : slots_per_second(link.mode.slot_seconds) + 1], None
     if "inner" in sent:
         wrong = decoded["inner"] != sent["inner"]
         counts = superframes.by_word(wrong.reshape(len(failed), -1, wrong.shape[1]))
         alike = superframes.regrouped(counts)[:, np.newaxis] + np.zeros(failed.shape)
         chances = small = alike if steady else superframes.turned(counts)
         loose = unknown = chances > _MOST_FATAL_WORDS
-        if not (steady or missed.any()):
-            least = float(_events(-np.expm1(-alike[window])).sum())
+        if not (steady or fades or missed.any()):
+            least = -np.expm1(-alike)
     else:
-        payload, rng = drawn.sources.anew(Stream.PAYLOAD), drawn.sources[Stream.FORECAST].generator
+        payload = drawn.sources.anew(Stream.PAYLOAD)
+        rng = drawn.sources.anew(Stream.FORECAST).generator
         stretches, first_hits = _stretches(modem, long_hits)
+        if fades:
+            stretches = stretches + (stretches.max() + 1) * _steps(modem)
         laws = Laws.of(soft, modem.line_bits(payload), stretches, 1 / receiver.clip_level)
         bound = UnionBound(_layout(modem), laws, failed.shape, rng)
+        weighed, weights = (
+            weights is not None,
+            np.ones(failed.shape) if weights is None else weights,
+        )
         chances, loose = bound.chances(weights)
         unknown = loose
-        small = bound.rescaled(1.0 * (chances < _SMALL_CHANCE)) if weigh else chances
+        small = bound.rescaled(1.0 * (chances < _SMALL_CHANCE)) if weighed else chances
         if long_hits and long_hits.movable.any():
             shifts = _shifts(long_hits, first_hits[laws.stretches], failed.shape, rng)
             moved = UnionBound(_layout(modem), laws, failed.shape, rng, shifts)
             chances, unknown = moved.chances(weights)[0], np.zeros_like(loose)
-    checks, unknown = ~loose & (small < _SMALL_CHANCE) & ~missed, unknown | missed
-    events = weights[window][:, 1:] * _events(np.where(unknown, failed, chances)[window])
+    checked = np.where(~loose & (small < _SMALL_CHANCE) & ~missed, small, np.nan)
+    losses = reception.lock_losses if reception else 0
+    return Chances(chances, failed, unknown | missed, checked, least, losses)
+
+
+def forecast(
+    found: Chances, slot_seconds: float, weights: np.ndarray | None, calm: Chances | None
+) -> Forecast:
+    """`calm` is the same batch without the interferer."""
+    window = np.s_[:, : slots_per_second(slot_seconds) + 1]
+    weights = np.ones(found.failed.shape) if weights is None else weights
+    unknown = found.unknown | calm.unknown if calm else found.unknown
+
+    def chances_of(each: Chances) -> np.ndarray:
+        return np.where(unknown, each.failed, each.chances)[window]
+
+    def sums(events: np.ndarray) -> tuple[float, float]:
+        events, decoded = weights[window][:, 1:] * events, unknown[window][:, 1:]
+        return float(events[~decoded].sum()), float(events[decoded].sum())
+
+    events, calm_events = _events(chances_of(found)), (0.0, 0.0)
+    if calm:
+        lost, calm_lost = (chances_of(each).mean(axis=1, keepdims=True) for each in (found, calm))
+        calm_events = sums(np.where(lost - calm_lost > OUTAGE_SHARE, 0, _events(chances_of(calm))))
+    checks = ~np.isnan(found.checked)
     return Forecast(
-        foreseen_events=float(events[~unknown[window][:, 1:]].sum()),
-        decoded_events=float(events[unknown[window][:, 1:]].sum()),
+        *sums(events),
+        calm_events=calm_events,
         unknown_weight=float(weights[unknown].mean()) if unknown.any() else 0.0,
         slots=events.size,
-        foreseen_failures=float(small[checks].sum()),
-        failures=int(failed[checks].sum()),
-        steady_events=least,
-        lock_losses=reception.lock_losses if reception else 0,
+        foreseen_failures=float(found.checked[checks].sum()),
+        failures=int(found.failed[checks].sum()),
+        steady_events=None if found.alike is None else float(_events(found.alike[window]).sum()),
     )
 
 
@@ -116,9 +155,13 @@ def _layout(modem: DabModem) -> Layout:
 
 
 @functools.lru_cache(maxsize=6)
-def _spans_s(modem: DabModem, slots: int) -> np.ndarray:
-    """An event rests on a slot and the one before, and a soft bit also on the symbol before."""
+def slot_spans_s(modem: DabModem, slot_seconds: float) -> np.ndarray:
+    """[service, slot, span, (start, end)]: when the interferer can affect it.
+
+    An event rests on a slot and the one before, and a soft bit also on the symbol before.
+    """
     layout, steps = _layout(modem), CIFS_PER_FRAME * modem.frames - INTERLEAVER_STEPS + 1
+    slots = steps // round(slot_seconds * CIFS_PER_FRAME / GRID.frame_seconds)
     used = np.ma.masked_less(layout.symbols, 0)
     opens_s = GRID.window_starts_s(modem.frames, 0.0)[:, -CIFS_PER_FRAME * CIF_SYMBOLS :]
     opens_s = opens_s.reshape(-1, CIF_SYMBOLS)
@@ -129,6 +172,12 @@ def _spans_s(modem: DabModem, slots: int) -> np.ndarray:
         -each, each + INTERLEAVER_STEPS - 1
     )
     return np.moveaxis(np.stack([starts_s, ends_s], axis=-1)[np.maximum(touched, 0)], 2, 0)
+
+
+def _steps(modem: DabModem) -> np.ndarray:
+    """The step of 24 ms that each symbol [frame, symbol] belongs to."""
+    within = np.maximum(np.arange(GRID.symbols - 1) - FIC_SYMBOLS, 0) // CIF_SYMBOLS
+    return CIFS_PER_FRAME * np.arange(modem.frames)[:, np.newaxis] + within
 
 
 def _stretches(modem: DabModem, hits: LongHits | None) -> tuple[np.ndarray, np.ndarray]:

@@ -58,6 +58,10 @@ class Synchroniser(abc.ABC):
     def _follow(self, samples: Samples) -> Frame | None:
         """The frame at about the position, which is corrected. None gives up."""
 
+    @abc.abstractmethod
+    def realign(self, samples: Samples) -> bool:
+        """Read only the head of a frame, while in lock. Return whether it would go on."""
+
     def frames(self, samples: Samples) -> Iterator[Frame]:
         """Each frame's carriers are valid until the next is asked for."""
         while samples.reach(self.position + 1):

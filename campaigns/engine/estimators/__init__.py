@@ -2,15 +2,17 @@
 
 from campaigns.engine.estimators.counting import Counting
 from campaigns.engine.estimators.estimator import Estimator
+from campaigns.engine.estimators.paired_counts import PairedCounting
 from campaigns.engine.estimators.soft_bits import SoftBits
 from campaigns.engine.estimators.splitting import Splitting
-from campaigns.statistics.case import COUNTING, SOFT_BITS, SPLITTING, Case
+from campaigns.statistics.case import COUNTING, PAIRED_COUNTS, SOFT_BITS, SPLITTING, Case
 
 # Each has its entry in `campaigns.statistics.inference.INFERENCES` under the same name.
 ESTIMATORS: dict[str, Estimator] = {
     COUNTING: Counting(),
     SPLITTING: Splitting(),
     SOFT_BITS: SoftBits(),
+    PAIRED_COUNTS: PairedCounting(),
 }
 
 

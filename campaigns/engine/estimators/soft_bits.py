@@ -4,7 +4,8 @@ from campaigns.definition.curve_spec import CurveSpec
 from campaigns.definition.effort import Effort
 from campaigns.engine.estimators.counting import Counting
 from campaigns.engine.estimators.estimator import Tally
-from campaigns.engine.forecasts import AimedHops, forecast_batch, lock_batch
+from campaigns.engine.forecast_settings import AimedHops
+from campaigns.engine.forecasts import forecast_batch, lock_batch
 from campaigns.engine.search.forecast_probe import ForecastProbe
 from campaigns.engine.search.forecasting import search_by_forecasts
 from campaigns.engine.search.probe import Probe

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from campaigns.definition.curve_spec import CurveSpec
-from campaigns.engine.forecasts import forecasts_for
+from campaigns.engine.forecast_settings import forecasts_for
 from campaigns.engine.search.offset_candidates import Offsets
 from campaigns.engine.search.probe import Probe
 from campaigns.engine.search.sampler import Request, Steps
@@ -54,7 +54,7 @@ def _where_it_just_fails(probe: Probe, spec: CurveSpec) -> Steps[float]:
     def fails(sir_db: float) -> Steps[bool]:
         yield from probe.sampler.sample([Request(spec, sir_db, 1)])
         rates[sir_db] = _rate(probe, spec, sir_db, 1)
-        return rates[sir_db] > probe.target
+        return rates[sir_db] > probe.target + sum(probe.case.baseline[:1])
 
     lowest_db = probe.case.lowest_sir_db
     for failing_db in (

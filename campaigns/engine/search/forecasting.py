@@ -4,15 +4,13 @@ import math
 
 from campaigns.definition.curve_spec import CurveSpec
 from campaigns.definition.effort import VARIED_BATCHES
-from campaigns.engine.forecasts import (
-    forecasts_for,
-    may_drift_off,
-)
+from campaigns.engine.forecast_settings import may_drift_off
 from campaigns.engine.search.bracket import bracket
 from campaigns.engine.search.forecast_probe import ForecastProbe
 from campaigns.engine.search.sampler import Request, Steps
 from campaigns.engine.search.survey import HARMLESS_DB, survey
 from campaigns.engine.search.tighten import tighten
+from campaigns.statistics.case import SOFT_BITS
 from campaigns.statistics.curves import Threshold
 from campaigns.statistics.forecasts import (
     FIRM_BATCHES,
@@ -40,7 +38,7 @@ def search_by_forecasts(probe: ForecastProbe) -> Steps[None]:
     yield from bracket(probe)
     yield from survey(probe)
     for role in probe.own:
-        if may_drift_off(probe.specs[role]):
+        if may_drift_off(probe.specs[role]) and probe.case.method == SOFT_BITS:
             yield from _outline_drifts(probe, role)
     for role in probe.own:
         yield from _calibrate(probe, role)
@@ -92,7 +90,7 @@ def _beside_the_estimate(probe: ForecastProbe, found: Threshold) -> list[Request
     return [
         probe.request(role, sir_db, least)
         for role, spec in probe.own.items()
-        for least in [forecasts_for(probe.specs[role]).least_batches]
+        for least in [probe.least_forecasts(role)]
         for sir_db in sirs_db[max(after - 1, 0) : after + 1]
         if 0 < probe.sampler.batches(spec, sir_db) < least
     ]
@@ -114,7 +112,10 @@ def _anchor_db(probe: ForecastProbe, found: Threshold, side: int, before_db: flo
         return away_db > 0 and (far or (rate < 1 / ratio if side > 0 else rate > ratio))
 
     if math.isfinite(before_db) and is_off(before_db, _KEPT_ANCHOR_RATIO):
-        return before_db
+        if not probe.is_far_off(before_db):
+            return before_db
+        if (nearer_db := probe.effort.between(before_db, found.sir_db)) is not None:
+            return nearer_db
     sir_db = probe.on_grid_db(found.sir_db + side * step_db / 2)
     while not is_off(sir_db, _ANCHOR_RATIO):
         sir_db += side * step_db
@@ -123,7 +124,7 @@ def _anchor_db(probe: ForecastProbe, found: Threshold, side: int, before_db: flo
 
 def _holds_on_noise(probe: ForecastProbe) -> Steps[bool]:
     yield from probe.sampler.sample(
-        probe.request(role, NO_INTERFERENCE_DB, forecasts_for(probe.specs[role]).least_batches)
+        probe.request(role, NO_INTERFERENCE_DB, probe.least_forecasts(role))
         for role in probe.own
         if role not in probe.interfered_roles
     )
@@ -178,10 +179,13 @@ def _calibrate(probe: ForecastProbe, role: str) -> Steps[None]:
         return
 
     wanted, budget = probe.effort.checked_failures, 3 * probe.effort.forecasts
-    ledger = probe.sampler.ledger
+    ledger, estimation = probe.sampler.ledger, probe.sampler.estimation(probe.specs[role])
     for look in range(_CALIBRATING_LOOKS + 1):
         below = [(db, count) for db, count in probe.sampler.asked(spec) if db < found.sir_db]
-        checks = {db: checks_per_batch(ledger.runs(spec.key, db, count)) for db, count in below}
+        checks = {
+            db: checks_per_batch(ledger.runs(spec.key, db, count), estimation)
+            for db, count in below
+        }
         if not any(checks.values()):
             return
         best_db = max(checks, key=checks.__getitem__)

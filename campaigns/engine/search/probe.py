@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from campaigns.definition.effort import Effort
 from campaigns.definition.planning import Plan
 from campaigns.engine.search.sampler import Request, Sampler, Steps
+from campaigns.statistics.case import Case
 from campaigns.statistics.counts import ERROR_FREE_BOUND
 from campaigns.statistics.curves import EVENTS_TO_LEARN_FROM, Curve, Mixture, Threshold, threshold
 from campaigns.statistics.inference import inference_of
@@ -27,12 +29,15 @@ class Probe:
     """What the steps of a search share. It starts with the curves on noise alone."""
 
     def __init__(self, plan: Plan, ledger: Ledger, effort: Effort) -> None:
-        self.plan, self.case, self.effort = plan, plan.case, effort
-        self.target = plan.case.rule.bep
-        self.sampler = Sampler(ledger, plan)
-        self.states = judged_states(plan.case)
-        self.noise_states = noise_states(plan.case)
-        self.specs = {state.role: plan.spec(state.role) for state in self.noise_states}
+        self.plan, self.effort, self.sampler = plan, effort, Sampler(ledger, plan)
+        self.revise(plan.case)
+
+    def revise(self, case: Case) -> None:
+        """Before it has any curve with an interferer."""
+        self.plan, self.case, self.target = replace(self.plan, case=case), case, case.rule.bep
+        self.sampler.revise(self.plan)
+        self.states, self.noise_states = judged_states(case), noise_states(case)
+        self.specs = {state.role: self.plan.spec(state.role) for state in self.noise_states}
 
     @property
     def interfered_roles(self) -> list[str]:
@@ -61,7 +66,8 @@ class Probe:
         return self.is_counted(role)
 
     def mixture(self, states: Sequence[State] | None = None) -> Mixture:
-        return Mixture(states or self.states, {role: self.curve(role) for role in self.specs})
+        curves = {role: self.curve(role) for role in self.specs}
+        return Mixture(states or self.states, curves, self.case.strata_apart)
 
     def threshold(self) -> Threshold:
         noise = self.mixture(self.noise_states)

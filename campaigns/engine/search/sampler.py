@@ -10,7 +10,7 @@ from campaigns.definition.planning import Plan
 from campaigns.engine.batch_cost import usual_cpu_seconds
 from campaigns.statistics.case import Estimation
 from campaigns.statistics.counts import VERDICT_TAIL, Counts
-from campaigns.statistics.curve_builder import Evidence, build_curve
+from campaigns.statistics.curve_builder import Evidence, build_curve, judged_curve
 from campaigns.statistics.curves import Curve, Point
 from campaigns.statistics.ledger import Ledger
 from campaigns.statistics.measures import blocks_per_burst
@@ -84,18 +84,28 @@ class Sampler:
         return blocks_per_burst(self._plan.case, _role(spec), self._stage)
 
     def curve(self, spec: CurveSpec) -> Curve:
+        """What the criterion is applied to."""
         if spec.key not in self._curves:
-            least = self._plan.setup.least_batches(spec)
-            evidence = Evidence(
-                _role(spec), spec.key, self.asked(spec), least, self.estimation(spec)
-            )
-            self._curves[spec.key] = build_curve(
-                self._plan.case, self.ledger, evidence, self._stage, VERDICT_TAIL
+            self._curves[spec.key] = judged_curve(
+                self._plan.case, self.ledger, self._evidence(spec), VERDICT_TAIL
             )
         return self._curves[spec.key]
 
+    def curve_of(self, spec: CurveSpec, stage: str) -> Curve:
+        return build_curve(self._plan.case, self.ledger, self._evidence(spec), stage, VERDICT_TAIL)
+
+    def revise(self, plan: Plan) -> None:
+        self._plan = plan
+        self._curves.clear()
+
+    def _evidence(self, spec: CurveSpec) -> Evidence:
+        least = self._plan.setup.least_batches(spec)
+        return Evidence(_role(spec), spec.key, self.asked(spec), least, self.estimation(spec))
+
 
 def _role(spec: CurveSpec) -> str:
-    """As far as the size of a burst depends on it. The curves of a scan have none of their own."""
-    placed = spec.placement
-    return f"hopping/{placed.stratum}" if isinstance(placed, Hopping) else "parked"
+    """As far as a curve's inference depends on it. The curves of a scan have none of their own."""
+    placed, name = spec.placement, "parked" if spec.placement else "noise"
+    if isinstance(placed, Hopping):
+        name = f"hopping/{placed.stratum}"
+    return f"{name}@{spec.fade.stratum}" if spec.fade else name

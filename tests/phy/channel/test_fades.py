@@ -1,12 +1,17 @@
 import numpy as np
 import pytest
 
-from phy.channel.channels import Channel, fading_tones, unit_normals
-from phy.channel.fades import Depth, Fade, conditioned_echoes, fade_weights
+from phy.channel.channels import Channel, fading_tones
+from phy.channel.fade_depths import Depth
+from phy.channel.fades import Fade, conditioned_echoes, fade_weights
 from phy.dab.tables import GRID
 
 pytestmark = pytest.mark.slow
 TIMES = {"grid": GRID, "seconds": 0.384, "interleaving_s": 0.384}
+
+
+def unit_normals(rng, shape):
+    return rng.normal(0, 0.5**0.5, (*shape[:-1], 2 * shape[-1])).view(complex)
 
 
 def mean_power_db(echoes):
@@ -46,3 +51,16 @@ def test_depth_is_that_of_the_worst_stretch_that_the_interleaver_spans(rng):
     normals = unit_normals(rng, (50, *tones.fixed.shape))
     whole, shorter = (Depth(tones, GRID, 1.0, span_s)(normals) for span_s in (1.0, 0.1))
     assert np.all(shorter > whole)
+
+
+@pytest.mark.parametrize("name", ["ra4", "tu12"])
+def test_the_kernel_gives_the_depth_of_its_plain_twin(rng, name):
+    tones = fading_tones(Channel(name, 2), rng)
+    normals = unit_normals(rng, (21, *tones.fixed.shape))
+    turns = np.exp(2j * np.pi * tones.shifts_hz[..., None] * (np.arange(6) + 0.5) / 10)
+    offsets_hz = (np.arange(24) * (5**0.5 - 1) / 2 % 1 - 0.5) * GRID.occupied_hz
+    gains = np.einsum("rak,akt->rta", tones.fixed + tones.deviations * normals, turns)
+    power = np.abs(gains @ np.exp(-2j * np.pi * np.outer(tones.delays_s, offsets_hz))) ** 2
+    logs = np.log(power + 0.1 * power.mean(axis=2, keepdims=True)).mean(axis=2)
+    worst = np.min([logs[:, first : first + 3].mean(axis=1) for first in range(4)], axis=0)
+    assert Depth(tones, GRID, 0.6, 0.3)(normals) == pytest.approx(-worst, abs=1e-4)
