@@ -10,6 +10,7 @@ import argparse
 import json
 import math
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,29 +20,41 @@ from campaigns.definition.effort import EFFORTS
 from campaigns.engine import pools, scheduler
 from campaigns.engine.batch_job import Job
 from campaigns.engine.case_search import Search
+from campaigns.engine.forecast_settings import PairedCounts
 from campaigns.results.answers import answer
-from campaigns.statistics.counts import bit_error_probability
+from campaigns.statistics.counts import TAIL, bit_error_probability
 from campaigns.statistics.inference import method_of
 from campaigns.statistics.ledger import Ledger
+from campaigns.statistics.rates import UNIT, signed_mean
 
-EVENTS = {1: 20, 10: 20, 100: 60}  # that the criterion would give in a count
-ABOVE_DB = {"awgn": 0, "f1": 1, "p1": 8}  # the C/N that each channel needs besides
+EVENTS = {"dab": 20, "fading": 100, "dvbt2": 20}  # that the criterion would give in a count
+ABOVE_DB = {"awgn": 0, "f1": 1, "p1": 8, "tu6": 2, "ra6": 6}  # the C/N that DAB needs besides
+T2_SNRS_DB = {"awgn": (20, 26), "f1": (21, 27), "p1": (24, 30), "tu6": (34, 40)}
 
 
 def drawn_case(seed):
+    """One in five is DVB-T2, whose counts take far longer, and one in five is DAB in fading."""
     rng = np.random.default_rng(seed)
 
     def one_of(*values):
         return values[rng.integers(len(values))]
 
-    channel = one_of("awgn", "awgn", "f1", "p1")
     case = {
-        "victim": one_of("dab", "dab", "dabplus"),
+        "victim": one_of("dab", "dabplus"),
         "receiver": one_of("clipped", "aware", "sdr", "planning", "robust"),
-        "channel": channel,
-        "snr_db": round(rng.uniform(11, 20) + ABOVE_DB[channel], 1),
-        "criterion": one_of("events-10", "events-10", "events-100"),
+        "channel": one_of("awgn", "awgn", "f1", "p1"),
+        "criterion": one_of("events-10", "events-100", "events-100"),
     }
+    if seed % 5 == 2:
+        case |= {"channel": one_of("tu6", "tu6", "ra6"), "doppler_hz": one_of(5, 10, 25, 60)}
+        case["criterion"] = "added-100"
+    case["snr_db"] = round(rng.uniform(11, 20) + ABOVE_DB[case["channel"]], 1)
+    if seed % 5 == 0:
+        channel = one_of(*T2_SNRS_DB)
+        case |= {"victim": "dvbt2-v21", "channel": channel, "criterion": "events-100"}
+        case["receiver"] = one_of("clipped", "clipped", "aware", "sdr", "planning")
+        case["snr_db"] = round(rng.uniform(*T2_SNRS_DB[channel]), 1)
+        case |= {"doppler_hz": 3} if channel == "tu6" else {}
     if rng.random() < 0.5:
         hopper = {"interferer": one_of("saturn", "saturn", "hq2"), "nets": one_of(1, 1, 2, 4)}
         return case | hopper | {"measure": "hopping"}
@@ -64,11 +77,27 @@ def counted(study, sir_db, pool):
     (plan,) = load_campaign({"seed": 2, "study": study}).plans
     role = "parked" if "offset_khz" in study else f"hopping/{plan.case.nets}/any"
     spec, rule = plan.spec(role, (study.get("offset_khz", 0),)), plan.case.rule
-    service_hours = EVENTS[rule.events_per_hour] / rule.events_per_hour
-    batches = math.ceil(service_hours * 3600 / spec.mode.services)
-    futures = [pool.submit([Job(spec, sir_db, n, once=True)]) for n in range(batches)]
-    counts = [future.result()[0].counts["events"] for future in futures]
-    return [round(rate / rule.bep, 3) for rate in bit_error_probability(counts, burst_bits=1)]
+    kind = "dvbt2" if "dvbt2" in study["victim"] else "fading" if spec.channel.fades else "dab"
+    if rule.added_share:
+        spec = replace(spec, settings=PairedCounts(least_batches=1, paired=True))
+
+    def batches(numbers):
+        futures = [pool.submit([Job(spec, sir_db, n, once=True)]) for n in numbers]
+        return [future.result()[0].counts for future in futures]
+
+    slots = batches([0])[0]["decoded"].bits / UNIT if rule.added_share else None
+    slots = slots or batches([0])[0]["events"].bits
+    found = batches(range(math.ceil(EVENTS[kind] / rule.bep / slots)))
+    if not rule.added_share:
+        rates = bit_error_probability([each["events"] for each in found], burst_bits=1)
+        return [round(rate / rule.bep, 3) for rate in rates]
+    events, calm = (
+        np.array([each[stage].bit_errors / each[stage].bits for each in found])
+        for stage in ("decoded", "calm-decoded")
+    )
+    allowed = max(rule.bep, rule.added_share * calm.mean())
+    rates = signed_mean(events - calm, 1 / slots / len(found), TAIL)
+    return [round(rate / allowed, 3) for rate in rates]
 
 
 def judged(study, pool):

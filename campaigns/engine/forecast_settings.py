@@ -32,7 +32,7 @@ class Forecasts(EstimatorSettings):
 
     def noted(self, so_far: Estimation, curve: str, batches: Points) -> Estimation:
         own = replace(so_far, estimator=self.estimator, least_batches=self.least_batches)
-        return replace(own, curve=curve, batches=batches, all_telling=self.fades or self.paired)
+        return replace(own, curve=curve, batches=batches, fades=self.fades, paired=self.paired)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -25,9 +25,9 @@ class Estimation:
     curve: str = ""  # their key
     batches: Points = ()
     least_batches: int = 1  # that a point needs for an upper limit
-    # Whether events are common at the criterion, so that points with many still check the forecast.
-    all_telling: bool = False
-    # The same of its trials of lock, if it has any.
+    fades: bool = False
+    paired: bool = False  # with batches without the interferer
+    # The key and the batches of its trials of lock, if it has any.
     lock_curve: str = ""
     lock_batches: Points = ()
 

@@ -1,6 +1,5 @@
 """From forecasts of error events, and trials of lock, to a curve of their rate with intervals."""
 
-import itertools
 import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
@@ -12,20 +11,17 @@ from campaigns.statistics.added import Allowance, paired_rate
 from campaigns.statistics.case import Estimation
 from campaigns.statistics.counts import TAIL, Counts, Estimate, error_variance, gamma_limits
 from campaigns.statistics.curves import Curve, Point
+from campaigns.statistics.filling import filled, without_chance_rises
 from campaigns.statistics.ledger import Ledger
 from campaigns.statistics.margins import are_margins, margin_rate
 from campaigns.statistics.rates import UNIT, Stages, doubted, mean_rate
 
-FIRM_BATCHES, _FIRM_RATIO = 8, 12.0  # a point with fewer, or with wider limits, is a mere look
-_OUTWEIGHING = 3  # times as many batches
 # Before any decoding, a forecast is trusted as if this many foreseen failures had all come true.
 # The decoder can confirm it no further than the second number does, since it fails at lower SIRs.
 _TRUST, _MOST_EVIDENCE = 12, 90
 _UNLIKELY = 0.002  # so many more failures than were foreseen show that the forecast is wrong
 # Of events in a slot. Above it error paths overlap more than at any threshold that is forecast.
 _MOST_TELLING_RATE = 0.006
-# Between two points that are this near, a curve is a straight line of its logarithm.
-_SMOOTH_DB, _SMOOTH_RATIO, _FILLED_STEP_DB = 8.0, 30.0, 0.125
 # Assumed: how fast losses of lock fall under an interferer that stays, once a point shows none.
 _LIKELY_DB_PER_DECADE, _MOST_DB_PER_DECADE = 1.0, 2.0
 _RARE_LOSSES = 0.02  # of the aimed hops: below this, they fall at least as fast as the power
@@ -82,9 +78,10 @@ def checks_per_batch(batches: Sequence[Stages], estimation: Estimation) -> float
 
 
 def _are_telling(batches: Sequence[Stages], estimation: Estimation) -> bool:
+    """In fading, or beside a baseline, events may be common even at the criterion."""
     if are_margins(batches):
         return False
-    return estimation.all_telling or raw_rate(batches) < _MOST_TELLING_RATE
+    return estimation.fades or estimation.paired or raw_rate(batches) < _MOST_TELLING_RATE
 
 
 def raw_rate(batches: Sequence[Stages]) -> float:
@@ -114,7 +111,7 @@ def decoding_curve(
         enough = count >= estimation.least_batches
         low *= min(count / estimation.least_batches, 1)
         points.append(Point(sir_db, Estimate(value, low, high if enough else 1.0), count))
-    return Curve(_filled(points))
+    return Curve(filled(without_chance_rises(points), rough=estimation.fades))
 
 
 def _unseen_drifts(
@@ -187,46 +184,7 @@ def lock_curve(ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
         likely, before_db = lost / trials or min(fallen, 0.5 / trials, high / 2), sir_db
         shares = np.minimum(scale * np.array([likely, low, high]), 1)
         points.append(Point(sir_db, Estimate(*shares.tolist()), count))
-    return Curve(_filled(points))
-
-
-def _filled(points: Sequence[Point]) -> list[Point]:
-    """With points between those that bound the curve well, in place of mere looks."""
-    firm = [n for n, point in enumerate(points) if _is_firm(point)]
-    firm = [n for n in firm if not _is_outweighed(points[n], [points[other] for other in firm])]
-    found = {point.sir_db: point for point in points}
-    for first, last in itertools.pairwise(firm):
-        left, right = points[first], points[last]
-        if not _is_smooth(left, right):
-            continue
-        if any(look.estimate.low > left.estimate.high for look in points[first + 1 : last]):
-            continue
-        for look in points[first + 1 : last]:
-            del found[look.sir_db]
-        logs, gap_db = np.log([left.estimate, right.estimate]), right.sir_db - left.sir_db
-        for above_db in np.arange(_FILLED_STEP_DB, gap_db - 1e-6, _FILLED_STEP_DB).tolist():
-            between = np.exp(logs[0] + (logs[1] - logs[0]) * above_db / gap_db).tolist()
-            sir_db = round(left.sir_db + above_db, 3)
-            found[sir_db] = Point(sir_db, Estimate(*between), min(left.batches, right.batches))
-    return list(found.values())
-
-
-def _is_smooth(left: Point, right: Point) -> bool:
-    fall = left.estimate.value / right.estimate.value
-    return right.sir_db - left.sir_db <= _SMOOTH_DB and 1 < fall < _SMOOTH_RATIO
-
-
-def _is_outweighed(point: Point, firm: Sequence[Point]) -> bool:
-    """Whether the curve is known better from points on both sides that have far more batches."""
-    better = [each for each in firm if each.batches >= _OUTWEIGHING * point.batches]
-    below = [each for each in better if each.sir_db < point.sir_db]
-    above = [each for each in better if each.sir_db > point.sir_db]
-    return bool(below and above) and _is_smooth(below[-1], above[0])
-
-
-def _is_firm(point: Point) -> bool:
-    _, low, high = point.estimate
-    return point.batches >= FIRM_BATCHES and high < min(_FIRM_RATIO * low, 1)
+    return Curve(filled(points, rough=False))
 
 
 def with_forecasts(counted: Curve, ledger: Ledger, estimation: Estimation, tail: float) -> Curve:

@@ -84,7 +84,7 @@ def slot_chances(
         counts = superframes.by_word(wrong.reshape(len(failed), -1, wrong.shape[1]))
         alike = superframes.regrouped(counts)[:, np.newaxis] + np.zeros(failed.shape)
         chances = small = alike if steady else superframes.turned(counts)
-        loose = unknown = chances > _MOST_FATAL_WORDS
+        loose = unknown = np.logical_and(steady, chances > _MOST_FATAL_WORDS)
         if not (steady or fades or missed.any()):
             least = -np.expm1(-alike)
     else:

@@ -1,7 +1,7 @@
 """The chance that a DAB+ superframe fails, from the bytes that the Viterbi decoder got wrong.
 
 Those are common long before a superframe fails, which takes six of them in one Reed-Solomon word.
-Each function gives the number of such words to expect in a superframe.
+While that is rare, the chance is the number of such words to expect in a superframe.
 """
 
 import math
@@ -13,6 +13,7 @@ from phy.fec.reed_solomon import PARITY_BYTES
 
 _FATAL_BYTES = PARITY_BYTES // 2 + 1
 _ROWS = 120 // STEPS  # of each word, in one logical frame
+_RARE_WORDS, _TRIED_TURNS = 0.1, 128
 
 
 def by_word(wrong: np.ndarray) -> np.ndarray:
@@ -43,7 +44,19 @@ def turned(counts: np.ndarray) -> np.ndarray:
     total = laws[:, :, 0]
     for frame in range(1, STEPS):
         total = _added(total, laws[:, :, frame])
-    return words * total[..., _FATAL_BYTES]
+    chances = words * total[..., _FATAL_BYTES]
+    common = chances > _RARE_WORDS
+    chances[common] = _failing_turns(counts.reshape(services, -1, STEPS, words)[common])
+    return chances
+
+
+def _failing_turns(counts: np.ndarray) -> np.ndarray:
+    """Of superframes [superframe, frame, word]. Every one is tried with the same turns."""
+    words = counts.shape[2]
+    turns = np.random.default_rng(0).integers(words, size=(STEPS, _TRIED_TURNS, 1))
+    places = (turns + np.arange(words)) % words
+    totals = np.sum([counts[:, frame, places[frame]] for frame in range(STEPS)], axis=0)
+    return (totals.max(axis=2) >= _FATAL_BYTES).mean(axis=1)
 
 
 def _one_hot(counts: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from campaigns.statistics.sir_limits import SIR_LIMIT_DB
 _SHIFT_STEP_DB = 10
 
 
-def bracket(probe: Probe) -> Steps[None]:
+def bracket(probe: Probe, within_db: float = 0) -> Steps[None]:
     failing, passing = probe.case.lowest_sir_db, SIR_LIMIT_DB
     shifts_db = {state.role: state.shift_db for state in probe.states}  # the largest of each
     yield from probe.sampler.sample(
@@ -19,11 +19,13 @@ def bracket(probe: Probe) -> Steps[None]:
         for role in probe.interfered_roles
     )
     if not (yield from _seems_met(probe, failing)):
-        yield from bisect(probe, failing, passing)
+        yield from bisect(probe, failing, passing, within_db)
 
 
-def bisect(probe: Probe, failing_db: float, passing_db: float) -> Steps[None]:
+def bisect(probe: Probe, failing_db: float, passing_db: float, within_db: float = 0) -> Steps[None]:
     while (middle := probe.effort.between(failing_db, passing_db)) is not None:
+        if passing_db - failing_db <= within_db:
+            break
         met = yield from _seems_met(probe, middle)
         failing_db, passing_db = (failing_db, middle) if met else (middle, passing_db)
 

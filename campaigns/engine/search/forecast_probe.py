@@ -21,8 +21,8 @@ from campaigns.statistics.added import Allowance
 from campaigns.statistics.case import PAIRED_COUNTS
 from campaigns.statistics.counts import VERDICT_TAIL
 from campaigns.statistics.curves import Curve, Mixture
+from campaigns.statistics.filling import FIRM_BATCHES
 from campaigns.statistics.forecasts import (
-    FIRM_BATCHES,
     decoding_curve,
     lock_curve,
 )
@@ -139,9 +139,12 @@ class ForecastProbe(Probe):
 
     def toward_precision(self, sir_db: float, share: float) -> list[Request]:
         """More of each state that leaves much of the doubt at this SIR, even if it is decided."""
+        mixture = self.mixture()
+        # It is enough only if every higher SIR is too, and a look up there may be in doubt.
+        if self.verdict(mixture, sir_db) and (request := self.toward_verdict(sir_db, share)):
+            return [request]
         if self.is_far_off(sir_db):
             return []
-        mixture = self.mixture()
         _, lows, highs = mixture.parts([sir_db])[:, :, 0].T
         doubts = np.minimum(highs - lows, _MOST_DOUBT * self.target)
         least = max(NEGLIGIBLE * self.target, doubts.max() / 3)

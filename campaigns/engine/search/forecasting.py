@@ -12,8 +12,8 @@ from campaigns.engine.search.survey import HARMLESS_DB, survey
 from campaigns.engine.search.tighten import tighten
 from campaigns.statistics.case import SOFT_BITS
 from campaigns.statistics.curves import Threshold
+from campaigns.statistics.filling import FIRM_BATCHES
 from campaigns.statistics.forecasts import (
-    FIRM_BATCHES,
     calibration,
     checks_per_batch,
 )
@@ -24,6 +24,10 @@ from campaigns.statistics.sir_limits import SIR_LIMIT_DB
 _ANCHOR_RATIO, _FARTHEST_ANCHOR_DB = 2.0, 3.5
 _KEPT_ANCHOR_RATIO = 1.4  # one that has batches already is given up only when nearer than this
 _FIRST_SHARE, _MOST_ROUNDS = 0.125, 60
+# Under slow fading a verdict is dear. So the anchors lie farther apart, and their verdicts end the
+# search once this share of the budget is spent.
+_FADING_ANCHOR_RATIO, _FADING_SHARE = 2.8, 0.25
+_FADING_BRACKET_DB = 2.0
 _LOCK_LOOK_DB = 12
 _CALIBRATING_LOOKS = 4
 _WORTH_CALIBRATING = 0.2  # of the criterion, that a curve makes up at the threshold
@@ -35,7 +39,7 @@ def search_by_forecasts(probe: ForecastProbe) -> Steps[None]:
         return
     for role, spec in probe.aimed.items():
         yield from _outline_lock(probe, role, spec)
-    yield from bracket(probe)
+    yield from bracket(probe, _FADING_BRACKET_DB if probe.case.strata_apart else 0)
     yield from survey(probe)
     for role in probe.own:
         if may_drift_off(probe.specs[role]) and probe.case.method == SOFT_BITS:
@@ -66,11 +70,14 @@ def _narrow(probe: ForecastProbe) -> Steps[None]:
         anchors_db = [
             _anchor_db(probe, found, *each) for each in zip((-1, 1), anchors_db, strict=True)
         ]
+        within = anchors_db[0] <= found.low_db and found.high_db <= anchors_db[1]
+        if within and probe.case.strata_apart and share > _FADING_SHARE:
+            return
         if requests := [each for db in anchors_db for each in probe.toward_precision(db, share)]:
             yield from probe.sampler.sample(requests)
         elif share < 1:
             share = min(2 * share, 1)
-        elif anchors_db[0] <= found.low_db and found.high_db <= anchors_db[1]:
+        elif within:
             return
         elif widenings:  # an anchor has used its budget without a verdict
             ends_db, widenings = (found.low_db, found.high_db), widenings - 1
@@ -117,7 +124,7 @@ def _anchor_db(probe: ForecastProbe, found: Threshold, side: int, before_db: flo
         if (nearer_db := probe.effort.between(before_db, found.sir_db)) is not None:
             return nearer_db
     sir_db = probe.on_grid_db(found.sir_db + side * step_db / 2)
-    while not is_off(sir_db, _ANCHOR_RATIO):
+    while not is_off(sir_db, _FADING_ANCHOR_RATIO if probe.case.strata_apart else _ANCHOR_RATIO):
         sir_db += side * step_db
     return _within_limits(probe, sir_db)
 
