@@ -84,9 +84,16 @@ def _count(levels: np.ndarray, kinds: np.ndarray, order: np.ndarray, counts: np.
 
 @kernel
 def _means(counts: np.ndarray, values: np.ndarray, found: np.ndarray) -> None:
+    third = len(LEVELS) // 3  # which is whole
     for law in range(len(counts)):
-        total, count = simd.splat(0, simd.load(values, 0, LANES)), 0
+        # Three sums side by side, since each addition must wait for the one before it.
+        low = middle = high = simd.splat(0, simd.load(values, 0, LANES))
+        count, own = 0, counts[law]
+        for level in range(third):
+            low = low + simd.load(values, level * LANES, LANES) * own[level]
+            middle = middle + simd.load(values, (third + level) * LANES, LANES) * own[third + level]
+            last = 2 * third + level
+            high = high + simd.load(values, last * LANES, LANES) * own[last]
         for level in range(len(values)):
-            total = total + simd.load(values, level * LANES, LANES) * counts[law, level]
-            count += counts[law, level]
-        simd.store(found, law * LANES, total / count)
+            count += own[level]
+        simd.store(found, law * LANES, (low + middle + high) / count)

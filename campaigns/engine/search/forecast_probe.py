@@ -87,6 +87,12 @@ class ForecastProbe(Probe):
             return Request(self.own[role], sir_db, 2)
         return Request(self.own[role], sir_db, CYCLE * math.ceil(batches / CYCLE))
 
+    def glance(self, role: str, sir_db: float) -> Request:
+        request = super().glance(role, sir_db)
+        return (
+            request._replace(batches=min(request.batches, CYCLE)) if role in self.own else request
+        )
+
     def decoding(self, role: str) -> Curve:
         estimation = self.sampler.estimation(self.specs[role])
         added = Allowance.of(self.case, role) if self._is_paired else None

@@ -103,6 +103,11 @@ class Probe:
         least = self.effort.first_look(self.least_batches(role), self.batch_bits())
         return Request(self.specs[role], sir_db, max(batches, least))
 
+    def glance(self, role: str, sir_db: float) -> Request:
+        """Where no errors are expected. In a stratum of fades one batch does, until it has some."""
+        request = self.request(role, sir_db)
+        return request._replace(batches=1) if "@" in role else request
+
     def verdict(self, mixture: Mixture, sir_db: float) -> bool | None:
         """Whether the criterion is met at this one SIR, or None if that is not yet clear."""
         _, low, high = mixture.at(sir_db)

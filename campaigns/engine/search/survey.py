@@ -66,9 +66,7 @@ def _unseen(probe: Probe) -> list[Request]:
         seen_db = probe.curve(role).sirs_db
         for sir_db in range(math.ceil(start_db / step_db) * step_db, HARMLESS_DB + 1, step_db):
             if abs(seen_db - sir_db).min() > 1:
-                # One batch does in a stratum of fades: where it has errors, more follow.
-                request = probe.request(role, float(sir_db))
-                requests.append(request._replace(batches=1) if "@" in role else request)
+                requests.append(probe.glance(role, float(sir_db)))
     return requests
 
 
