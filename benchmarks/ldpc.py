@@ -1,9 +1,12 @@
 """The LDPC decoder (64800, rate 2/3) against xdsopl/LDPC and against sum-product, on one core.
 
 python -m benchmarks.ldpc [--peer PATH_TO_TESTBENCH] [--floor-words 100000]
+
+For AVX2 on a machine that has more, set NUMBA_CPU_NAME=haswell and NUMBA_CPU_FEATURES=+avx2.
 """
 
 import argparse
+import functools
 import re
 import subprocess
 import time
@@ -14,6 +17,7 @@ import campaigns
 from phy.dvbt2 import coding
 from phy.dvbt2.constellation import Constellation
 from phy.fec.ldpc_decoder import QUICK, STEPS_PER_LLR, LdpcDecoder
+from phy.numerics.jit import vector_bits
 from tests.phy import plain_ldpc
 
 CODE = coding.ldpc_code("normal", "2/3")
@@ -39,53 +43,41 @@ def received(modulation, snr_db, words, dtype):
     return information, ordered
 
 
-def least_seconds(function):
-    function()
-    times = []
-    for _ in range(5):
-        start = time.process_time()
-        function()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
 def peer_us_per_word(peer, snr_db, words):
-    """By the peer's own clock, which covers decoding alone; the best of five runs."""
+    """By the peer's own clock, which covers decoding alone."""
     command = [peer, str(snr_db), "T2", "A3", "QPSK", str(words)]
-    logs = [
-        subprocess.run(command, capture_output=True, text=True, check=True).stderr for _ in range(5)
-    ]
-    kbit_per_s = max(int(re.search(r"(\d+) kilobit", log)[1]) for log in logs)
-    return 1e3 * CODE.information_bits / kbit_per_s
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    return 1e3 * CODE.information_bits / int(re.search(r"(\d+) kilobit", log)[1])
 
 
-def report(name, ours_us, theirs_us):
-    against = f", peer {theirs_us:.1f} us, ratio {theirs_us / ours_us:.1f}" if theirs_us else ""
-    print(f"{name}: {ours_us:.1f} us{against}")
+def compare(name, decode, peer, snr_db, words):
+    """The best of seven runs of each, taken in turn."""
+    ours_us, theirs_us = [], []
+    for _ in range(7):
+        start = time.process_time()
+        decode()
+        ours_us.append(1e6 * (time.process_time() - start) / words)
+        theirs_us.append(peer_us_per_word(peer, snr_db, words) if peer else 0)
+    ours, theirs = min(ours_us), min(theirs_us)
+    against = f", peer {theirs:.0f} us, ratio {theirs / ours:.1f}" if peer else ""
+    print(f"{name}: {ours:.0f} us{against}")
 
 
 def speed(peer):
     decoder, words = LdpcDecoder(CODE), 128
+    print(f"Our vectors have {vector_bits()} bits. The peer's have 256 if it was built for AVX2.")
     # Below the threshold neither decoder ever stops early.
     _, llrs = received("QPSK", 2.4, words, np.int8)
     packed = np.empty((words, CODE.information_bits // 8), np.uint8)
     rule = QUICK._replace(iterations=PEER_ITERATIONS, stalls=10**6)
-    iterations = decoder.run(llrs, np.int8, rule, packed)[1].sum()
-    ours_s = least_seconds(lambda: decoder.run(llrs, np.int8, rule, packed))
-    report(
-        "Per iteration and codeword",
-        1e6 * ours_s / iterations,
-        peer and peer_us_per_word(peer, 2.4, words) / PEER_ITERATIONS,
-    )
+    run = functools.partial(decoder.run, llrs, np.int8, rule, packed)
+    assert (run()[1] == PEER_ITERATIONS).all()
+    compare(f"A codeword for {PEER_ITERATIONS} iterations", run, peer, 2.4, words)
     for snr_db in (3.3, 4, 6):
         information, llrs = received("QPSK", snr_db, words, np.int8)
-        assert (decoder.decode(llrs) == information).all()
-        ours_s = least_seconds(lambda llrs=llrs: decoder.decode(llrs))
-        report(
-            f"Per decoded codeword, QPSK at {snr_db} dB",
-            1e6 * ours_s / words,
-            peer and peer_us_per_word(peer, snr_db, words),
-        )
+        decode = functools.partial(decoder.decode, llrs)
+        assert (decode() == information).all()
+        compare(f"A decoded codeword, QPSK at {snr_db} dB", decode, peer, snr_db, words)
 
 
 def threshold_db(failed_share, low_db, high_db):

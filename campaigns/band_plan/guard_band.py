@@ -46,9 +46,7 @@ def find_remedy(
     simulate: Callable[[Campaign], Results],
 ) -> Remedy:
     """Every answer is one that was simulated, with the very list that it gives."""
-    centres_mhz, widths_mhz = np.array([(c.centre_mhz, c.width_mhz) for c in protected]).T
-    gaps_mhz = (abs(all_mhz[:, np.newaxis] - centres_mhz) - widths_mhz / 2).min(axis=1)
-    gaps_khz = np.round(1e3 * gaps_mhz - question.emitter.bandwidth_khz / 2, 3)
+    gaps_khz, ladder = _ladder(question, protected, all_mhz)
     studies = question.limited(protected)
 
     def tried(guard_khz: float | None) -> tuple[Remedy, Row]:
@@ -59,11 +57,6 @@ def find_remedy(
             guard_khz, protected, allowed_mhz, all_mhz[~kept].tolist(), _bound_km(worst)
         ), worst
 
-    ladder: list[float | None] = [None]
-    for guard_khz in _guards_khz(question.campaign(studies, all_mhz.tolist())):
-        before = -math.inf if ladder[-1] is None else ladder[-1]
-        if 0 < (gaps_khz >= guard_khz).sum() < (gaps_khz >= before).sum():
-            ladder.append(guard_khz)
     best, worst = tried(ladder[-1])
     if best.distance_km > max_distance_km:
         raise ValueError(_impossible(question.name, best, worst, max_distance_km))
@@ -75,6 +68,32 @@ def find_remedy(
         else:
             failed = middle
     return best
+
+
+def likely_trials(
+    question: Question, protected: Sequence[RfChannel], all_mhz: np.ndarray
+) -> list[Campaign]:
+    """As many campaigns as `find_remedy` runs, with guard bands spread over those it may try."""
+    gaps_khz, ladder = _ladder(question, protected, all_mhz)
+    places = np.linspace(0, len(ladder) - 1, 1 + math.ceil(math.log2(len(ladder)))).round()
+    guards_khz = (-math.inf if ladder[int(n)] is None else ladder[int(n)] for n in places)
+    studies = question.limited(protected)
+    return [question.campaign(studies, all_mhz[gaps_khz >= khz].tolist()) for khz in guards_khz]
+
+
+def _ladder(
+    question: Question, protected: Sequence[RfChannel], all_mhz: np.ndarray
+) -> tuple[np.ndarray, list[float | None]]:
+    """Each frequency's gap to the nearest channel, and the guard bands that leave out more."""
+    centres_mhz, widths_mhz = np.array([(c.centre_mhz, c.width_mhz) for c in protected]).T
+    gaps_mhz = (abs(all_mhz[:, np.newaxis] - centres_mhz) - widths_mhz / 2).min(axis=1)
+    gaps_khz = np.round(1e3 * gaps_mhz - question.emitter.bandwidth_khz / 2, 3)
+    ladder: list[float | None] = [None]
+    for guard_khz in _guards_khz(question.campaign(question.limited(protected), all_mhz.tolist())):
+        before = -math.inf if ladder[-1] is None else ladder[-1]
+        if 0 < (gaps_khz >= guard_khz).sum() < (gaps_khz >= before).sum():
+            ladder.append(guard_khz)
+    return gaps_khz, ladder
 
 
 def _guards_khz(campaign: Campaign) -> list[float]:

@@ -1,19 +1,19 @@
 """Simulating an emitter against every channel, and searching for what it must leave out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from campaigns.band_plan.guard_band import RASTER_MHZ, find_remedy, frequencies_mhz
+from campaigns.band_plan.guard_band import RASTER_MHZ, find_remedy, frequencies_mhz, likely_trials
 from campaigns.band_plan.question import Question, channels_of
-from campaigns.definition.campaign_file import read_campaign_file
+from campaigns.definition.campaign_file import Campaign, read_campaign_file
 from campaigns.options.band_plan import BandPlanOptions, StudyOptions
 from campaigns.options.common import Computing
 from campaigns.options.shapes import File
 from campaigns.refusals import look_up, named, require_known
-from campaigns.results.band_plan import BandPlan, RfChannel
+from campaigns.results.band_plan import BandPlan, Remedy, RfChannel
 from campaigns.results.rows import Row
 from campaigns.running import simulating
 from campaigns.storage.output_folder import require_free
@@ -26,8 +26,16 @@ _USUAL_SNRS_DB = {"dab": 12.5, "dabplus": 12.5, "dvbt2-v21": 22.3, "dvbt2-v22": 
 _MOST_FREQUENCIES = 6
 
 
-def plan_band(options: BandPlanOptions, computing: Computing, folder: File) -> BandPlan:
-    """The simulated results are kept in the folder, for the next question to reuse."""
+class _Job(NamedTuple):
+    question: Question
+    every: list[RfChannel]
+    protected: list[RfChannel]
+    parked_mhz: list[float]
+    all_mhz: np.ndarray
+    studies: list[Row]  # of the emitter as it is
+
+
+def _job(options: BandPlanOptions) -> _Job:
     question = _question(options)
     emitter, parked_mhz = question.emitter, np.ravel(options.freq_mhz).tolist()
     every = _every_channel(question, options.victim, options.snr_db)
@@ -37,8 +45,27 @@ def plan_band(options: BandPlanOptions, computing: Computing, folder: File) -> B
             f"give {question.name} from 1 to {_MOST_FREQUENCIES} frequencies: {named('freq_mhz')}"
         )
     studies = question.as_it_is(every, parked_mhz) if parked_mhz or emitter.hops else []
-    all_mhz, remedy = frequencies_mhz(emitter, parked_mhz), None
+    all_mhz = frequencies_mhz(emitter, parked_mhz)
     question.campaign(studies or question.limited(protected), all_mhz.tolist())  # to refuse early
+    return _Job(question, every, protected, parked_mhz, all_mhz, studies)
+
+
+def likely_campaigns(options: BandPlanOptions) -> tuple[list[Campaign], list[Campaign]]:
+    """Like those that the guard band will need, and those of the table."""
+    question, _, protected, _, all_mhz, studies = _job(options)
+    trials = likely_trials(question, protected, all_mhz) if protected else []
+    return trials, [question.campaign(studies)] if studies else []
+
+
+def plan_band(
+    options: BandPlanOptions,
+    computing: Computing,
+    folder: File,
+    on_remedy: Callable[[dict[str, Any]], None] | None = None,
+) -> BandPlan:
+    """The guard band is found first. The results are kept in the folder, for the next question."""
+    question, every, protected, parked_mhz, all_mhz, studies = _job(options)
+    emitter, remedy = question.emitter, None
     optional = {"hop-list.csv": protected, "hops.png": emitter.hops, "hops.svg": emitter.hops}
     require_free(folder, "channels", also=[name for name, due in optional.items() if due])
     with simulating(
@@ -47,6 +74,8 @@ def plan_band(options: BandPlanOptions, computing: Computing, folder: File) -> B
         if options.max_distance_km is not None:
             remedy = find_remedy(question, protected, all_mhz, options.max_distance_km, simulate)
             studies += question.limited(protected)
+            if on_remedy:
+                on_remedy(remedy_figures(remedy, all_mhz))
         results = simulate(question.campaign(studies, remedy.allowed_mhz if remedy else ()))
     names = {(each.victim, each.centre_mhz): each.name for each in every}
     rows: list[Row] = [
@@ -67,17 +96,17 @@ def plan_band(options: BandPlanOptions, computing: Computing, folder: File) -> B
     )
 
 
-def remedy_figures(plan: BandPlan) -> dict[str, Any]:
+def remedy_figures(remedy: Remedy | None, all_mhz: np.ndarray) -> dict[str, Any]:
     """What was left out, as runs of neighbouring frequencies."""
-    if not plan.remedy:
+    if not remedy:
         return {}
-    out = np.isin(plan.all_mhz, plan.remedy.left_out_mhz)
+    out = np.isin(all_mhz, remedy.left_out_mhz)
     edges = np.flatnonzero(np.diff(np.r_[False, out, False])).reshape(-1, 2)
     return {
-        "guard_khz": plan.remedy.guard_khz,
-        "left_out_mhz": [(float(plan.all_mhz[a]), float(plan.all_mhz[b - 1])) for a, b in edges],
+        "guard_khz": remedy.guard_khz,
+        "left_out_mhz": [(float(all_mhz[a]), float(all_mhz[b - 1])) for a, b in edges],
         "left_out_pct": float(100 * out.mean()),
-        "distance_high_km": plan.remedy.distance_km,
+        "distance_high_km": remedy.distance_km,
     }
 
 

@@ -16,29 +16,55 @@ from campaigns.cli.progress import progress_bar
     defaults={"output": "channels"},
     without=["profile", "columns", "name"],
 )
-def channels(as_json: bool, **given: Any) -> None:
+@click.option("--dry-run", is_flag=True, help="Only estimate the time.")
+def channels(as_json: bool, dry_run: bool, **given: Any) -> None:
     """Find an emitter's distance for every channel of Band III, and what it must leave out.
 
     For example: coexsim channels --interferer saturn --victim dab --max-distance-km 1
     """
     given |= {key: given[key].split(",") for key in ("victim", "protect") if key in given}
+    if dry_run:
+        _print_estimate(as_json, {key: value for key, value in given.items() if key != "output"})
+        return
+
+    def tell(remedy: dict[str, Any]) -> None:
+        terminal.note(f"{_remedy_text(remedy)}\nThe table of every channel follows.")
+
     with progress_bar("cases") as progress:
-        result = campaigns.channels(progress=progress, **given)
+        result = campaigns.channels(progress=progress, on_remedy=tell, **given)
     terminal.warn(result.warnings)
     if as_json:
         terminal.print_json(result)
         return
     _print_rows(result.rows)
     if result.left_out_mhz is not None:
-        runs = ", ".join(f"{low:.7g} to {high:.7g}" for low, high in result.left_out_mhz)
-        click.echo(
-            f"\nLeave out {runs} MHz, which is {result.left_out_pct:.3g} % of the channels, for a "
-            f"guard band of {result.guard_khz:g} kHz."
-            if runs
-            else "\nNothing needs to be left out."
-        )
-        click.echo(f"The distance is then at most {result.distance_high_km:.3g} km.")
+        click.echo(f"\n{_remedy_text(vars(result))}")
     terminal.note(f"\nWrote {', '.join(result.files)}")
+
+
+def _remedy_text(remedy: dict[str, Any]) -> str:
+    advice = "Nothing needs to be left out."
+    if runs := ", ".join(f"{low:.7g} to {high:.7g}" for low, high in remedy["left_out_mhz"]):
+        advice = (
+            f"Leave out {runs} MHz, which is {remedy['left_out_pct']:.3g} % of the channels, for a "
+            f"guard band of {remedy['guard_khz']:g} kHz."
+        )
+    return f"{advice}\nThe distance is then at most {remedy['distance_high_km']:.3g} km."
+
+
+def _print_estimate(as_json: bool, given: dict[str, Any]) -> None:
+    from campaigns.commands.channels import estimate
+
+    with progress_bar("cases"):
+        found = estimate(**given)
+    if as_json:
+        terminal.print_json(found)
+        return
+    click.echo(terminal.estimate_line(found))
+    if found["guard_band_seconds"]:
+        click.echo(
+            f"The guard band comes first, in about {found['guard_band_seconds'] / 60:.1f} minutes."
+        )
 
 
 def _print_rows(rows: list[dict[str, Any]]) -> None:

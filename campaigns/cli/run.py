@@ -84,8 +84,4 @@ def _print_estimate(campaign: str, as_json: bool, settings: dict[str, Any]) -> N
         terminal.print_json(found)
         return
     terminal.print_text_table(case_table(found["cases"]))
-    click.echo(
-        f"{len(found['cases'])} cases at effort {found['effort']}: about "
-        f"{found['estimated_seconds'] / 60:.1f} minutes on {found['workers']} cores, within a "
-        "factor of two, if none is stored yet."
-    )
+    click.echo(terminal.estimate_line(found))

@@ -22,6 +22,12 @@ class FindingsRequest(ScenarioOptions):
     )
     nets: Annotated[Nets | None, Setting(usual="as stored")] = None
     duty_cycle: Annotated[DutyCycle | None, Setting(usual="as stored")] = None
+    events_per_hour: Annotated[
+        float | None,
+        Setting(
+            "The dropouts an hour that a criterion of them allows.", 1, 1000, usual="as stored"
+        ),
+    ] = None
     name: Annotated[str | None, Setting("Call the changed scenarios by this name.")] = None
 
 
@@ -77,7 +83,7 @@ def _answered(request: FindingsRequest) -> DistancesResult:
         tables = [table for table in tables if table["name"] == request.scenario]
     changes = request.scenario_keys() | ({"name": request.name} if request.name else {})
     changed = list({repr(table | changes): table | changes for table in tables}.values())
-    weighting: dict[str, Any] = {"nets": request.nets, "duty_cycle": request.duty_cycle}
+    weighting = {key: getattr(request, key) for key in ("nets", "duty_cycle", "events_per_hour")}
     rows = stored.distances(changed, **weighting)
     return DistancesResult(
         distances=rows,

@@ -80,7 +80,8 @@ def run_summary(results: "Results", folder: Path) -> RunSummary:
 @command("run", EstimateRequest)
 def estimate(request: EstimateRequest) -> Estimate:
     """What a campaign would do, and about how long it would take on this machine."""
-    from campaigns.engine.dry_run import dry_run
+    from campaigns.definition.campaign_file import load_campaign
+    from campaigns.engine.dry_run import DryRun
 
-    found = dry_run(request.campaign, effort=request.effort, workers=request.workers)
+    found = DryRun(request.workers).described([load_campaign(request.campaign, request.effort)])
     return Estimate(**found, basis=basis_of())

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from campaigns.statistics.case import COUNTING, Estimation, Points
 from campaigns.storage.strict_json import canonical_json, plain
+from interferers.hopping import Hopping
 from interferers.placements import Placement
 from phy.channel.channels import Channel
 from phy.channel.fades import Fade
@@ -99,7 +100,11 @@ class CurveSpec:
     def kind(self) -> str:
         """Batches of one kind take about as long."""
         settings = self.mode, self.timed, self.channel.fades, self.receiver.synchronisation
-        return repr((*settings, self.receiver.weighting, self.estimator))
+        # Making the hops can take longer than all the rest.
+        placed, hops = self.placement, ""
+        if isinstance(placed, Hopping):
+            hops = f"{placed.dwell_s} {placed.stratum} {placed.nets * placed.near.probability:.0e}"
+        return repr((*settings, self.receiver.weighting, self.estimator, type(placed), hops))
 
 
 def digest(value: Any) -> str:

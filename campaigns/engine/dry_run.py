@@ -1,12 +1,13 @@
-"""What a campaign would do, and about how long it would take."""
+"""What campaigns would do, and about how long that would take."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from campaigns.definition.campaign_file import CampaignSource, load_campaign
+from campaigns.definition.campaign_file import Campaign
 from campaigns.definition.curve_spec import CurveSpec
 from campaigns.definition.effort import EFFORTS
 from campaigns.engine.batch_job import Job, simulate
-from campaigns.engine.expected import expected_batches
+from campaigns.engine.expected import Expected, expected_batches
 from campaigns.engine.pools import local_pool
 from campaigns.results.rows import case_row
 
@@ -14,28 +15,41 @@ from campaigns.results.rows import case_row
 _IN_A_CAMPAIGN, _IN_A_CAMPAIGN_OTHERWISE = {"dvbt2": 1.8}, 0.7
 
 
-def dry_run(
-    campaign: CampaignSource, *, effort: str | None = None, workers: int | None = None
-) -> dict[str, Any]:
-    """Time one batch of each kind, and scale. Stored batches are not taken into account."""
-    loaded = load_campaign(campaign, effort)
-    batches: dict[tuple, tuple[CurveSpec, float]] = {}
-    for plan in loaded.plans:
-        batches |= expected_batches(plan, EFFORTS[loaded.effort])
-    with local_pool(workers) as pool:
-        seconds: dict[str, float] = {}
-        for spec, _ in batches.values():
-            if spec.kind not in seconds:
-                timings = [simulate(Job(spec, 60.0, n, once=True)).cpu_seconds for n in range(2)]
-                factor = _IN_A_CAMPAIGN.get(spec.mode.standard, _IN_A_CAMPAIGN_OTHERWISE)
-                seconds[spec.kind] = min(timings) * factor
-        cpu_seconds = sum(count * seconds[spec.kind] for spec, count in batches.values())
+class DryRun:
+    """It times one batch of each kind, and scales. Stored batches are not taken into account."""
+
+    def __init__(self, workers: int | None) -> None:
+        with local_pool(workers) as pool:
+            self._workers = pool.workers
+        self._timings: dict[str, float] = {}
+
+    def seconds(self, campaigns: Iterable[Campaign]) -> float:
+        """On the clock, for campaigns that share their batches."""
+        batches = Expected()
+        for campaign in campaigns:
+            for plan in campaign.plans:
+                batches |= expected_batches(plan, EFFORTS[campaign.effort])
+        return sum(count * self._timed(spec) for spec, count in batches.values()) / self._workers
+
+    def described(
+        self, campaigns: Sequence[Campaign], unlisted: Sequence[Campaign] = ()
+    ) -> dict[str, Any]:
+        """The `unlisted` ones take time too, but their cases are not among the answers."""
+        seconds, last = self.seconds([*campaigns, *unlisted]), campaigns[-1]
         return {
-            "name": loaded.name,
-            "effort": loaded.effort,
-            "cases": [case_row(plan.case) for plan in loaded.plans],
-            "scenarios": len(loaded.resolved["scenario"]),
-            "workers": pool.workers,
-            "estimated_cpu_seconds": cpu_seconds,
-            "estimated_seconds": cpu_seconds / pool.workers,
+            "name": last.name,
+            "effort": last.effort,
+            "cases": [case_row(plan.case) for campaign in campaigns for plan in campaign.plans],
+            "scenarios": len(last.resolved["scenario"]),
+            "workers": self._workers,
+            "estimated_cpu_seconds": seconds * self._workers,
+            "estimated_seconds": seconds,
         }
+
+    def _timed(self, spec: CurveSpec) -> float:
+        if spec.kind not in self._timings:
+            # The first may compile, and the repeat finds its fades drawn, as most batches do.
+            timings = [simulate(Job(spec, 60.0, n, once=True)).cpu_seconds for n in (0, 1, 1)]
+            factor = _IN_A_CAMPAIGN.get(spec.mode.standard, _IN_A_CAMPAIGN_OTHERWISE)
+            self._timings[spec.kind] = min(timings) * factor
+        return self._timings[spec.kind]

@@ -20,6 +20,7 @@ from campaigns.statistics.case import Case
 from campaigns.statistics.counts import TAIL, VERDICT_TAIL
 from campaigns.statistics.curve_builder import build_curve, judged_curve, stored_evidence
 from campaigns.statistics.curves import NEVER_MET, Mixture, Threshold, threshold
+from campaigns.statistics.forecasts import relock_seconds
 from campaigns.statistics.ledger import Ledger
 from campaigns.statistics.measures import (
     State,
@@ -41,6 +42,7 @@ class Answer:
     threshold: Threshold
     warnings: tuple[Caution, ...]
     measured: bool = False  # read from a table, and so without any curve
+    relock_s: float | None = None  # how long a loss of lock to a hop lasts, about the threshold
 
 
 def stored_mixture(
@@ -91,7 +93,10 @@ def answer(case: Case, ledger: Ledger) -> Answer:
         warnings = noise_warnings(case, noise) + warnings + placement_warnings(case)
         warnings += lock_warnings(case, rates, found)
     shown = _judged_mixture(case, ledger, judged, TAIL)
-    return Answer(case, shown, rates, found, (*model_warnings(case), *warnings, *case.notes))
+    times_s = (relock_seconds(ledger, each, found.sir_db) for each in case.estimations.values())
+    warnings = [*model_warnings(case), *warnings, *case.notes]
+    relock_s = max(filter(None, times_s), default=None)
+    return Answer(case, shown, rates, found, tuple(warnings), relock_s=relock_s)
 
 
 def _stacks_free_nets(case: Case, judged: Sequence[State]) -> bool:

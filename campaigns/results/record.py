@@ -13,7 +13,7 @@ from campaigns.definition.scenarios import (
     with_heights,
 )
 from campaigns.definition.schema import Weighting
-from campaigns.refusals import located
+from campaigns.refusals import located, named
 from campaigns.results import rows
 from campaigns.results.answers import Answer, answer
 from campaigns.results.finding_rows import FindingRow, finding_rows
@@ -53,11 +53,13 @@ class Record:
         *,
         nets: int | None = None,
         duty_cycle: float | None = None,
+        events_per_hour: float | None = None,
     ) -> list[dict[str, Any]]:
         """The rows of distances.csv, without a new simulation.
 
         `scenarios`, written as in a campaign file, replace the stored ones. `nets` and
-        `duty_cycle` replace those of every case. Ratios are in dB, and distances in km.
+        `duty_cycle` replace those of every case, and `events_per_hour` the rate of every criterion
+        of dropouts. Ratios are in dB, and distances in km.
 
         >>> import campaigns
         >>> mast = {"name": "m", "model": "plane-earth", "tx_height_m": [15, 60], "rx_height_m": 3}
@@ -66,7 +68,8 @@ class Record:
         2.0
         """
         chosen = self._chosen(scenarios)
-        return rows.distance_rows(self.answers(nets=nets, duty_cycle=duty_cycle), chosen)
+        answers = self.answers(nets=nets, duty_cycle=duty_cycle, events_per_hour=events_per_hour)
+        return rows.distance_rows(answers, chosen)
 
     def findings(
         self,
@@ -74,6 +77,7 @@ class Record:
         *,
         nets: int | None = None,
         duty_cycle: float | None = None,
+        events_per_hour: float | None = None,
     ) -> list[FindingRow]:
         """The figures to plan with, as in findings.csv and at the head of the report.
 
@@ -86,7 +90,8 @@ class Record:
         ('ground', True, False)
         """
         chosen = self._chosen(scenarios)
-        return finding_rows(findings(self.answers(nets=nets, duty_cycle=duty_cycle), chosen))
+        answers = self.answers(nets=nets, duty_cycle=duty_cycle, events_per_hour=events_per_hour)
+        return finding_rows(findings(answers, chosen))
 
     def _chosen(self, scenarios: Iterable[Mapping[str, Any]] | None) -> list[Scenario]:
         chosen = self.scenarios
@@ -114,9 +119,20 @@ class Record:
     def scenarios(self) -> list[Scenario]:
         return [Scenario(**scenario) for scenario in self.campaign["scenario"]]
 
-    def answers(self, *, nets: int | None = None, duty_cycle: float | None = None) -> list[Answer]:
+    def answers(
+        self,
+        *,
+        nets: int | None = None,
+        duty_cycle: float | None = None,
+        events_per_hour: float | None = None,
+    ) -> list[Answer]:
         with located("distances"):
             Weighting(nets=nets, duty_cycle=duty_cycle)
+        if events_per_hour is not None and not any(c.rule.events_per_hour for c in self.cases):
+            raise ValueError(
+                f"{named('events_per_hour')} needs results with a criterion of dropouts, "
+                "such as added-1 or events-1"
+            )
         if self.measured:
             if nets is not None or duty_cycle is not None:
                 raise ValueError("a measured ratio holds only for its own nets and duty cycle")
@@ -125,9 +141,17 @@ class Record:
             repr(changed): changed
             for case in self.cases
             if case.measure != NOISE_ALONE
-            for changed in _reweighted(case, nets, duty_cycle)
+            for changed in _reweighted(_rerated(case, events_per_hour), nets, duty_cycle)
         }
         return [answer(case, self.ledger) for case in cases.values()]
+
+
+def _rerated(case: Case, events_per_hour: float | None) -> Case:
+    if events_per_hour is None or not case.rule.events_per_hour:
+        return case
+    rule = replace(case.rule, events_per_hour=events_per_hour, description="")
+    name = f"{'added' if rule.added_share else 'events'}-{events_per_hour:g}"
+    return replace(case, criterion=name, rule=rule.for_slots(case.slot_seconds, *case.baseline[:1]))
 
 
 def _reweighted(case: Case, nets: int | None, duty_cycle: float | None) -> list[Case]:

@@ -29,6 +29,7 @@ _RATES = {
     "events": "events_per_hour",
     "lock": "lock_losses_per_hour",
     "acquisition": "acquisition_failure_rate",
+    "added": "added_events_per_hour",
 }
 
 
@@ -108,8 +109,9 @@ def _net_offsets(answer: Answer) -> str | None:
 def _rates(answer: Answer, sir_db: float) -> Row:
     """The measure's time averages at an SIR, each with its interval."""
     row: Row = {}
+    mixtures = answer.rates | ({"added": answer.mixture} if answer.case.baseline else {})
     for stage, name in _RATES.items():
-        mixture = answer.rates.get(stage)
+        mixture = mixtures.get(stage)
         estimate = mixture.at(sir_db) if mixture and math.isfinite(sir_db) else (None,) * 3
         for end, value in zip(("", "_low", "_high"), estimate, strict=True):
             hourly = name.endswith("per_hour") and value is not None
@@ -241,6 +243,10 @@ def distance_row(answer: Answer, scenario: Scenario) -> Row:
         "outcome": outcome,
         "extrapolated": case.rule.extrapolated,
         **_rates(answer, found.sir_db),
+        "baseline_events_per_hour": per_hour(case.baseline[0], case.slot_seconds)
+        if case.baseline
+        else None,
+        "relock_s": answer.relock_s,
         "offset_khz": case.offset_khz,
         "net_offsets_khz": _net_offsets(answer),
         "offset_choice": case.offset_choice or None,

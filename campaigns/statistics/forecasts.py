@@ -187,6 +187,15 @@ def lock_curve(ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
     return Curve(filled(points, rough=False))
 
 
+def relock_seconds(ledger: Ledger, estimation: Estimation, sir_db: float) -> float | None:
+    """From a cold start, at the highest SIR up to this one at which aimed hops cost the lock."""
+    for at_db, count in reversed(estimation.lock_batches):
+        times_s = _rates(ledger.runs(estimation.lock_curve, at_db, count), "relock_s")
+        if at_db <= sir_db and times_s.any():
+            return float(times_s[times_s > 0].mean())
+    return None
+
+
 def with_forecasts(counted: Curve, ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
     """Plain batches stay the judge: a counted point that lies above the forecast replaces it."""
     foreseen = _with_lock(ledger, estimation, tail, None)

@@ -59,13 +59,13 @@ class Slots(NamedTuple):
 
     @classmethod
     def of(cls, batches: Sequence[Stages]) -> Self:
-        return cls(*np.moveaxis([_values(batch, "slots") for batch in batches], 2, 0))
+        return cls(*np.moveaxis(np.array([_values(batch, "slots") for batch in batches]), 2, 0))
 
 
 class _Limit(NamedTuple):
     mean: float
     spread: float
-    count: int
+    broken: int
 
     @classmethod
     def of(cls, batches: Sequence[Stages], *, steady: bool) -> Self | None:
@@ -80,7 +80,7 @@ class _Limit(NamedTuple):
 
     @property
     def doubt(self) -> float:
-        return math.hypot(self.spread / math.sqrt(self.count), _ERASURE_DOUBT)
+        return math.hypot(self.spread / math.sqrt(self.broken), _ERASURE_DOUBT)
 
 
 def margin_rate(batches: Sequence[Stages], tail: float, added: Allowance | None = None) -> Estimate:
@@ -127,7 +127,7 @@ def _steady_rate(batches: Sequence[Stages], slots: Slots, limit: _Limit, tail: f
     noise = math.sqrt(words.var(axis=0, ddof=1).mean()) if frames > 1 else _USUAL_NOISE
     spread = math.sqrt(limit.spread**2 + noise**2 * (1 - 1 / frames))
     margins = words.mean(axis=0) - limit.mean
-    spread_doubt = limit.spread**2 / spread**2 / math.sqrt(2 * (_USUAL_WEIGHT + limit.count))
+    spread_doubt = limit.spread**2 / spread**2 / math.sqrt(2 * (_USUAL_WEIGHT + limit.broken))
     doubt = math.hypot(limit.doubt, noise / math.sqrt(frames), margins.min() * spread_doubt)
 
     def rate(lower: float) -> float:

@@ -34,7 +34,8 @@ class Depth:
             (tones.deviations * turns)[:, self.live],
             np.exp(-2j * np.pi * np.outer(offsets_hz, tones.delays_s)),
         )
-        self._tables = tuple(np.ascontiguousarray(each, np.complex64) for each in tables)
+        fixed, turns, phases = (np.ascontiguousarray(each, np.complex64) for each in tables)
+        self._tables = fixed, turns, phases
         self._ends = np.cumsum(self.live.sum(axis=1))
 
     def __call__(self, normals: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ import numpy as np
 from phy.fec.ldpc import GROUP, LdpcCode
 from phy.fec.ldpc_schedule import CHUNKS, LANES, STRIDE, Schedule, input_runs, schedule_for
 from phy.numerics import simd
-from phy.numerics.jit import inlined, kernel, part
+from phy.numerics.jit import inlined, kernel, part, vector_bits
 from phy.numerics.scratch import scratch
 
 STEPS_PER_LLR = 3  # of the input
@@ -27,7 +27,7 @@ _CORRECTION_REACH = 2 * STEPS_PER_LLR
 # four times if they have never been fewer than nearly as many as chance would give.
 _HOPELESS_SHARE, _CHANCE_SHARE, _PROGRESS = 0.25, 0.42, 0.99
 _EDGE = CHUNKS * LANES
-_RUNS = 2  # chunks at a time
+_RUNS = 2 if vector_bits() == 512 else 1  # chunks at a time: as many as the registers hold
 _WIDE = _RUNS * LANES
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
+from numba.core import codegen, event
 
 Function = TypeVar("Function", bound=Callable)
 _KERNEL: Any = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
@@ -65,6 +65,14 @@ def _remove_stale(folder: str, digest: str) -> None:
         if digest not in path.name:
             with contextlib.suppress(OSError):
                 path.unlink()
+
+
+def vector_bits() -> int:
+    """The width of the integer vectors that kernels are compiled for, which their cache knows."""
+    features = numba.config.CPU_FEATURES
+    if features is None:
+        features = codegen.get_host_cpu_features()
+    return 512 if "+avx512bw" in features else 256 if "+avx2" in features else 128
 
 
 def part(function: Function) -> Function:

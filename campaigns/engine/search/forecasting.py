@@ -2,16 +2,16 @@
 
 import math
 
-from campaigns.definition.curve_spec import CurveSpec
 from campaigns.definition.effort import VARIED_BATCHES
 from campaigns.engine.forecast_settings import may_drift_off
 from campaigns.engine.search.bracket import bracket
 from campaigns.engine.search.forecast_probe import ForecastProbe
+from campaigns.engine.search.lock_outline import outline_drifts, outline_lock
 from campaigns.engine.search.sampler import Request, Steps
-from campaigns.engine.search.survey import HARMLESS_DB, survey
+from campaigns.engine.search.survey import survey
 from campaigns.engine.search.tighten import tighten
 from campaigns.statistics.case import SOFT_BITS
-from campaigns.statistics.curves import Threshold
+from campaigns.statistics.curves import Mixture, Threshold, threshold
 from campaigns.statistics.filling import FIRM_BATCHES
 from campaigns.statistics.forecasts import (
     calibration,
@@ -28,9 +28,9 @@ _FIRST_SHARE, _MOST_ROUNDS = 0.125, 60
 # search once this share of the budget is spent.
 _FADING_ANCHOR_RATIO, _FADING_SHARE = 2.8, 0.25
 _FADING_BRACKET_DB = 2.0
-_LOCK_LOOK_DB = 12
+_OTHER_RATES_PER_HOUR, _DISTINCT_RATIO = (10, 100), 3
 _CALIBRATING_LOOKS = 4
-_WORTH_CALIBRATING = 0.2  # of the criterion, that a curve makes up at the threshold
+_WORTH_SAMPLING = 0.2  # of the criterion, that a curve makes up at the threshold
 _COUNTED_BELOW_DB = (3, 8, 16, math.inf)  # from the threshold, as far as the search goes
 
 
@@ -38,16 +38,17 @@ def search_by_forecasts(probe: ForecastProbe) -> Steps[None]:
     if not (yield from _holds_on_noise(probe)):
         return
     for role, spec in probe.aimed.items():
-        yield from _outline_lock(probe, role, spec)
+        yield from outline_lock(probe, role, spec)
     yield from bracket(probe, _FADING_BRACKET_DB if probe.case.strata_apart else 0)
     yield from survey(probe)
     for role in probe.own:
         if may_drift_off(probe.specs[role]) and probe.case.method == SOFT_BITS:
-            yield from _outline_drifts(probe, role)
+            yield from outline_drifts(probe, role)
     for role in probe.own:
         yield from _calibrate(probe, role)
     yield from _narrow(probe)
     found = probe.threshold()
+    yield from _outline_other_rates(probe)
     yield from _count(probe)
     if probe.threshold().high_db > found.high_db:  # the counts have belied a forecast
         yield from _narrow(probe)
@@ -88,6 +89,25 @@ def _narrow(probe: ForecastProbe) -> Steps[None]:
         else:
             break
     yield from tighten(probe)
+
+
+def _outline_other_rates(probe: ForecastProbe) -> Steps[None]:
+    """A firm point at each of the commoner rates, so that those need no run of their own."""
+    mixture, requests = probe.mixture(), []
+    for per_hour in _OTHER_RATES_PER_HOUR:
+        rate = per_hour * probe.case.slot_seconds / 3600
+        found = threshold(
+            mixture, probe.mixture(probe.noise_states), rate, probe.case.lowest_sir_db
+        )
+        if rate > _DISTINCT_RATIO * probe.target and found.status == "found":
+            for state, (value, *_) in zip(
+                mixture.states, mixture.parts([found.sir_db]), strict=True
+            ):
+                if state.role in probe.own and not state.quiet and value > _WORTH_SAMPLING * rate:
+                    own_db = probe.on_grid_db(Mixture.own_sir_db(state, found.sir_db))
+                    least = max(probe.least_forecasts(state.role), FIRM_BATCHES)
+                    requests.append(probe.request(state.role, own_db, least))
+    yield from probe.sampler.sample(requests)
 
 
 def _beside_the_estimate(probe: ForecastProbe, found: Threshold) -> list[Request]:
@@ -143,37 +163,6 @@ def _holds_on_noise(probe: ForecastProbe) -> Steps[bool]:
         yield from probe.sampler.sample([request])
 
 
-def _outline_lock(probe: ForecastProbe, role: str, spec: CurveSpec) -> Steps[None]:
-    """Down to where losses are common. A receiver may lose lock only to hops of some strength."""
-    lowest_db = probe.case.lowest_sir_db
-    for sir_db in (*map(float, range(HARMLESS_DB // 2, int(lowest_db), -_LOCK_LOOK_DB)), lowest_db):
-        yield from probe.sampler.sample([Request(spec, sir_db, 1)])
-        if probe.weight(role) * probe.lock(role).at(sir_db).low > probe.target:
-            break
-    yield from probe.sampler.sample([Request(spec, lowest_db, 1)])
-
-
-def _outline_drifts(probe: ForecastProbe, role: str) -> Steps[None]:
-    """Find the lowest SIR from which the lock holds, since its upper limit falls from there."""
-    spec = probe.own[role]
-
-    def loses(sir_db: float) -> bool:
-        count = probe.sampler.batches(spec, sir_db)
-        return any(
-            b.bit_errors for b in probe.sampler.ledger.counts(spec.key, sir_db, "lock", count)
-        )
-
-    while True:
-        seen_db = [sir_db for sir_db, _ in probe.sampler.asked(spec)]
-        lost_db = max(filter(loses, seen_db), default=seen_db[0])
-        held_db = min((sir_db for sir_db in seen_db if sir_db > lost_db), default=lost_db)
-        middle_db = probe.effort.between(lost_db, held_db) if held_db - lost_db > 1 else None
-        request = probe.request(role, held_db if middle_db is None else middle_db, FIRM_BATCHES)
-        if probe.sampler.batches(spec, request.sir_db) >= request.batches:
-            return
-        yield from probe.sampler.sample([request])
-
-
 def _calibrate(probe: ForecastProbe, role: str) -> Steps[None]:
     """Just below the threshold, where the decoder fails often enough to check the forecast."""
     found, spec = probe.threshold(), probe.own[role]
@@ -181,7 +170,7 @@ def _calibrate(probe: ForecastProbe, role: str) -> Steps[None]:
         return
     if (
         probe.weight(role) * probe.decoding(role).at(found.sir_db).value
-        < _WORTH_CALIBRATING * probe.target
+        < _WORTH_SAMPLING * probe.target
     ):
         return
 
