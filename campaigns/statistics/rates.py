@@ -21,10 +21,11 @@ def signed_mean(rates: np.ndarray, burst: float, tail: float) -> Estimate:
     """The same where some are negative, as differences between paired batches are."""
     rise, fall = _mean(np.maximum(rates, 0), burst, tail), _mean(np.maximum(-rates, 0), 0, tail)
     mean = rise.value - fall.value
-    below = math.hypot(rise.value - rise.low, fall.high - fall.value)
-    return Estimate(
-        mean, mean - below, mean + math.hypot(rise.high - rise.value, fall.value - fall.low)
-    )
+    # A batch that rises cannot fall, so the two means err in opposite directions.
+    shared = -special.ndtri(tail) * math.sqrt(2 * rise.value * fall.value / len(rates))
+    below = math.hypot(rise.value - rise.low, fall.high - fall.value, shared)
+    above = math.hypot(rise.high - rise.value, fall.value - fall.low, shared)
+    return Estimate(mean, mean - below, mean + above)
 
 
 def _mean(rates: np.ndarray, burst: float, tail: float) -> Estimate:

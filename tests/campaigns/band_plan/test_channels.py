@@ -86,3 +86,13 @@ def test_a_fixed_emitters_guard_band_clears_its_spur(tmp_path):
 def test_impossible_targets_and_bad_input_get_one_line(cli, tmp_path, options, words):
     line = f"channels --victim dab --criterion 1e-2 {options} -o"
     assert words in cli(line, tmp_path).error
+
+
+def test_a_dry_run_tells_the_time_and_writes_nothing(cli, tmp_path):
+    line = "channels --dry-run --json --interferer saturn --victim dab -o"
+    table = cli(line, tmp_path / "out").json
+    both = cli(line, tmp_path / "out", "--protect", "12B", "--max-distance-km", "1").json
+    assert (len(table["cases"]), table["guard_band_seconds"]) == (41, 0)
+    assert len(both["cases"]) == 42
+    assert 0 < both["guard_band_seconds"] < both["estimated_seconds"]
+    assert not (tmp_path / "out").exists()

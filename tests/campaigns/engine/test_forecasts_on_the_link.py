@@ -8,20 +8,21 @@ import pytest
 import campaigns
 from campaigns.definition.campaign_file import load_campaign
 from campaigns.engine.batch_job import Job, simulate
-from campaigns.engine.forecasts import AimedHops, forecasts_for
+from campaigns.engine.forecast_settings import AimedHops, forecasts_for
 from campaigns.results.hdf5_file import write_record
 from campaigns.statistics.counts import Counts
 from campaigns.statistics.forecasts import raw_rate
-from tests.campaigns.real_link import searched
+from tests.campaigns.real_link import SMALL, searched
 
 pytestmark = pytest.mark.slow
 USUAL = {"victim": "dab", "snr_db": 12.5, "criterion": "events-1", "measure": "hopping"}
 IN_A_NOTCH = {"channel": "p1", "snr_db": 26}
+IN_A_CAR = {"channel": "tu6", "interferer": "marlin-500", "offset_khz": 0}
 SLOTS_AN_HOUR = 150_000
 
 
 def batches(study, role, sir_db, count, settings=None):
-    (plan,) = load_campaign({"seed": 1 if settings else 2, "study": USUAL | study}).plans
+    (plan,) = load_campaign(SMALL | {"seed": 1 if settings else 2, "study": USUAL | study}).plans
     spec = plan.spec(role, (study.get("offset_khz", 0),))
     spec = replace(spec, settings=settings and settings(spec))
     return [simulate(Job(spec, sir_db, n, once=True)).counts for n in range(count)]
@@ -41,11 +42,32 @@ def counted(*where):
         ({"interferer": "saturn"}, "hopping/1/any", -35, 32, 50),
         ({"interferer": "marlin-25", "offset_khz": -107} | IN_A_NOTCH, "parked", 22.5, 4, 40),
         ({"interferer": "hq2"}, "hopping/1/one", -9, 24, 48),
+        (IN_A_CAR | {"snr_db": 8}, "parked@1", 20, 12, 12),
+        (IN_A_CAR | {"victim": "dabplus", "snr_db": 8}, "parked@1", 20, 12, 12),
     ],
 )
 def test_a_raw_forecast_is_near_the_count(study, role, sir_db, own, plain):
     foreseen = raw_rate(batches(study, role, sir_db, own, forecasts_for))
     assert 0.6 < counted(study, role, sir_db, plain) / foreseen < 1.5
+
+
+@pytest.mark.parametrize(
+    "study",
+    [{"interferer": "marlin-100", "offset_khz": 0}, {"interferer": "fast", "nets": 2}],
+)
+def test_television_fails_as_often_as_its_margins_foretell(study):
+    names = {"emitters": {"fast": {"base": "saturn", "bandwidth_khz": 200}}}
+    study = study | {"victim": "small", "snr_db": 12}
+    asked = study | {"criterion": "often", "measure": "hopping"}
+    results = searched(asked, names=names | {"criteria": {"often": {"events_per_hour": 1000}}})
+    row = results.distances()[0]
+    assert row["method"] == "soft-bits"
+    per_hour = []
+    for end in ("low", "high"):
+        point = {"sir_db": row[f"required_sir_{end}_db"], "bits": 1.5e8, "seed": 2}
+        plain = campaigns.ber(campaign=SMALL | names, **study, **point)
+        per_hour.append(3600 * plain.block_errors / plain.signal_seconds)
+    assert per_hour[1] < 1000 < per_hour[0]
 
 
 def test_aimed_hops_lose_the_lock_as_often_as_plain_batches_do():

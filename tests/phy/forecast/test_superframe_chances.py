@@ -18,12 +18,20 @@ def test_regrouping_tries_every_five_frames(rng):
 
 
 def test_turning_tries_every_word_for_each_frame(rng):
-    counts = rng.poisson(1.1, (1, 5, 3))
-    fatal = [
-        np.sum(sum(np.roll(frame, by) for frame, by in zip(counts[0], turns, strict=True)) > 5)
-        for turns in itertools.product(range(3), repeat=5)
-    ]
-    assert superframes.turned(counts)[0, 0] == pytest.approx(np.mean(fatal))
+    """A small chance is the number of fatal words, and a large one comes from a sample."""
+    counts = rng.poisson(0.7, (40, 5, 3))
+    every = itertools.product(range(3), repeat=5)
+    fatal = np.array(
+        [
+            sum(np.roll(counts[:, n], by, axis=1) for n, by in enumerate(turns)) > 5
+            for turns in every
+        ]
+    )
+    words, failing = fatal.sum(axis=2).mean(axis=0), fatal.any(axis=2).mean(axis=0)
+    found, small = superframes.turned(counts)[:, 0], words <= 0.1
+    assert words[small].any()
+    assert found[small] == pytest.approx(words[small])
+    assert found[~small] == pytest.approx(failing[~small], abs=0.12)
 
 
 def test_the_words_are_those_that_the_real_decoder_fails_on(rng):
