@@ -29,6 +29,8 @@ from campaigns.statistics.rates import UNIT, signed_mean
 
 EVENTS = {"dab": 20, "fading": 100, "dvbt2": 20}  # that the criterion would give in a count
 ABOVE_DB = {"awgn": 0, "f1": 1, "p1": 8, "tu6": 2, "ra6": 6}  # the C/N that DAB needs besides
+# V21's code and constellation in a quarter of its width, since a count of V21 takes ten minutes.
+NAMES = {"victims": {"dvbt2-narrow": {"base": "dvbt2-v21", "bandwidth_mhz": 1.7, "fft": "8K"}}}
 T2_SNRS_DB = {"awgn": (20, 26), "f1": (21, 27), "p1": (24, 30), "tu6": (34, 40)}
 
 
@@ -51,7 +53,7 @@ def drawn_case(seed):
     case["snr_db"] = round(rng.uniform(11, 20) + ABOVE_DB[case["channel"]], 1)
     if seed % 5 == 0:
         channel = one_of(*T2_SNRS_DB)
-        case |= {"victim": "dvbt2-v21", "channel": channel, "criterion": "events-100"}
+        case |= {"victim": "dvbt2-narrow", "channel": channel, "criterion": "events-100"}
         case["receiver"] = one_of("clipped", "clipped", "aware", "sdr", "planning")
         case["snr_db"] = round(rng.uniform(*T2_SNRS_DB[channel]), 1)
         case |= {"doppler_hz": 3} if channel == "tu6" else {}
@@ -66,7 +68,7 @@ def drawn_case(seed):
 
 
 def searched(study, pool, seed=1):
-    (plan,) = load_campaign({"seed": seed, "study": study}).plans
+    (plan,) = load_campaign(NAMES | {"seed": seed, "study": study}).plans
     search = Search(plan, ledger := Ledger(), EFFORTS["quick"])
     scheduler.drive([search.steps()], ledger, pool, lambda: None)
     return answer(search.case, ledger)
@@ -74,7 +76,7 @@ def searched(study, pool, seed=1):
 
 def counted(study, sir_db, pool):
     """Over the criterion, with its 95 % limits. Nothing is conditioned on or weighted."""
-    (plan,) = load_campaign({"seed": 2, "study": study}).plans
+    (plan,) = load_campaign(NAMES | {"seed": 2, "study": study}).plans
     role = "parked" if "offset_khz" in study else f"hopping/{plan.case.nets}/any"
     spec, rule = plan.spec(role, (study.get("offset_khz", 0),)), plan.case.rule
     kind = "dvbt2" if "dvbt2" in study["victim"] else "fading" if spec.channel.fades else "dab"
