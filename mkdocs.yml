@@ -30,6 +30,6 @@ nav:
   - Distances: [campaigns.md, receivers.md, propagation.md, inputs.md, results.md]
   - Maps and rules: [coverage.md, zones.md, operating.md]
   - Other tools: [iq.md, range.md, network.md, satlink.md]
-  - How far to trust it: [method.md, validation.md, study.md, performance.md, upgrading.md]
+  - How far to trust it: [method.md, dropouts.md, validation.md, study.md, performance.md, upgrading.md]
   - options.md
   - Python: [api.md, reference.md, architecture.md]

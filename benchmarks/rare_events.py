@@ -11,15 +11,11 @@ import tempfile
 import campaigns
 from phy.victims import VICTIMS
 
-DAB = {"victim": "dab", "snr_db": 12.5, "receiver": "clipped"}
+DAB = {"victim": "dab", "snr_db": 12.5}
 V21 = {"victim": "dvbt2-v21", "snr_db": 22.3}
 CASES = {
-    "dab-saturn": (DAB | {"interferer": "saturn"}, 10),
-    "dab-saturn-1": (DAB | {"interferer": "saturn"}, 1),
     "dab-hq2": (DAB | {"interferer": "hq2", "receiver": "blind"}, 1),
-    "v21-saturn": (V21 | {"interferer": "saturn", "receiver": "clipped"}, 100),
     "v21-saturn-blind": (V21 | {"interferer": "saturn", "receiver": "blind"}, 100),
-    "v21-saturn-aware": (V21 | {"interferer": "saturn", "receiver": "aware"}, 100),
 }
 
 
