@@ -154,10 +154,13 @@ class ForecastProbe(Probe):
         _, lows, highs = mixture.parts([sir_db])[:, :, 0].T
         doubts = np.minimum(highs - lows, _MOST_DOUBT * self.target)
         least = max(NEGLIGIBLE * self.target, doubts.max() / 3)
-        chosen = (
-            state for state, doubt in zip(mixture.states, doubts, strict=True) if doubt >= least
+        # A state that leaves less of the doubt gets as much less of the budget.
+        offers = (
+            self.more_of(state, sir_db, share * doubt / doubts.max())
+            for state, doubt in zip(mixture.states, doubts.tolist(), strict=True)
+            if doubt >= least
         )
-        return [request for state in chosen if (request := self.more_of(state, sir_db, share))]
+        return [request for request in offers if request]
 
     def _budget(self, role: str) -> int:
         spec = self.specs[role]
