@@ -28,7 +28,7 @@ class Forecasts(EstimatorSettings):
     least_batches: int
     paired: bool = False  # each batch is also received without the interferer
     fades: bool = False
-    revision: int = 2  # raise it with any change that alters the forecasts
+    revision: int = 3  # raise it with any change that alters the forecasts
 
     def noted(self, so_far: Estimation, curve: str, batches: Points) -> Estimation:
         own = replace(so_far, estimator=self.estimator, least_batches=self.least_batches)
@@ -106,6 +106,10 @@ def may_drift_off(spec: CurveSpec) -> bool:
 def is_thickened(spec: CurveSpec) -> bool:
     hops = spec.placement
     return isinstance(hops, Hopping) and hops.stratum is None and is_short(hops.dwell_s)
+
+
+def hops_slowly(spec: CurveSpec) -> bool:
+    return isinstance(spec.placement, Hopping) and not is_short(spec.placement.dwell_s)
 
 
 def can_move_hits(spec: CurveSpec) -> bool:

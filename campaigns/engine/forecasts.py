@@ -11,6 +11,7 @@ from campaigns.engine.forecast_settings import (
     AimedHops,
     Forecasts,
     can_move_hits,
+    hops_slowly,
     inner_hops,
     is_thickened,
     is_varied,
@@ -24,6 +25,7 @@ from campaigns.statistics.margins import Slots, as_stages
 from interferers.hopping import Hopping, HopStream, hops_in
 from interferers.thickening import CYCLE, Thickened, thicker_probability
 from phy.batch.link import BroadcastLink, Realisation
+from phy.batch.outages import OUTAGE_SHARE
 from phy.batch.signal_cache import Item, SignalCache
 from phy.dab.tables import INTERLEAVER_STEPS
 from phy.forecast import dab_batch, dvbt2_batch
@@ -92,7 +94,9 @@ def _dab_stages(
         long_hits = _long_hits(spec, hops, stream)
     own = dab_batch.slot_chances(link, drawn, steady=steady, weights=weights, long_hits=long_hits)
     calm = _calm(link, drawn, spec, number, lambda *b: dab_batch.slot_chances(*b, steady=steady))
-    found = dab_batch.forecast(own, link.mode.slot_seconds, weights, calm)
+    found = dab_batch.forecast(
+        own, link.mode.slot_seconds, weights, calm, stays=not hops_slowly(spec)
+    )
     counts = {
         "foreseen": expected(found.foreseen_events, found.slots),
         "decoded": expected(found.decoded_events, found.slots),
@@ -123,6 +127,8 @@ def _dvbt2_stages(
     )
     if weights is None:
         weights, events = np.ones(len(own.failed)), own.failed & ~np.r_[False, own.failed[:-1]]
+        if calm and own.failed.mean() > OUTAGE_SHARE and not hops_slowly(spec):
+            events = own.failed
     else:  # at the true odds, the slot before would seldom have failed too
         events = own.failed
         if link.receiver.synchronisation == "simple":  # the trials of lock stand for these

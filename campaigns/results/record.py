@@ -139,19 +139,34 @@ class Record:
             return self.measured
         cases = {
             repr(changed): changed
-            for case in self.cases
+            for case in _rerated(self.cases, events_per_hour)
             if case.measure != NOISE_ALONE
-            for changed in _reweighted(_rerated(case, events_per_hour), nets, duty_cycle)
+            for changed in _reweighted(case, nets, duty_cycle)
         }
         return [answer(case, self.ledger) for case in cases.values()]
 
 
-def _rerated(case: Case, events_per_hour: float | None) -> Case:
-    if events_per_hour is None or not case.rule.events_per_hour:
-        return case
-    rule = replace(case.rule, events_per_hour=events_per_hour, description="")
-    name = f"{'added' if rule.added_share else 'events'}-{events_per_hour:g}"
-    return replace(case, criterion=name, rule=rule.for_slots(case.slot_seconds, *case.baseline[:1]))
+def _rerated(cases: list[Case], events_per_hour: float | None) -> list[Case]:
+    """Of cases that differ only in their rate, the one whose curve suits this rate best is kept."""
+    if events_per_hour is None:
+        return cases
+    best: dict[object, tuple[tuple[bool, float], Case]] = {}
+    for number, case in enumerate(cases):
+        if not (stored := case.rule.events_per_hour):
+            best[number] = (False, 0.0), case
+            continue
+        rule = replace(case.rule, events_per_hour=events_per_hour, description="")
+        rule = rule.for_slots(case.slot_seconds, *case.baseline[:1])
+        name = f"{'added' if rule.added_share else 'events'}-{events_per_hour:g}"
+        changed = replace(case, criterion=name, rule=rule)
+        labels = rows.case_row(changed)
+        if case.offset_choice == "scanned":  # each rate may have found another offset
+            labels["offset_khz"] = None
+        key = *labels.values(), rule.added_share, rule.extra_noise_db, case.method
+        misfit = stored > events_per_hour, abs(stored - events_per_hour)
+        if key not in best or misfit < best[key][0]:
+            best[key] = misfit, changed
+    return [case for _, case in best.values()]
 
 
 def _reweighted(case: Case, nets: int | None, duty_cycle: float | None) -> list[Case]:

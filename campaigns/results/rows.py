@@ -116,6 +116,11 @@ def _rates(answer: Answer, sir_db: float) -> Row:
         for end, value in zip(("", "_low", "_high"), estimate, strict=True):
             hourly = name.endswith("per_hour") and value is not None
             row[name + end] = per_hour(value or 0.0, answer.case.slot_seconds) if hourly else value
+    if answer.case.baseline and row["added_events_per_hour"] is not None:
+        # The baseline is rough, so the total is given as the sum that the verdict rests on.
+        for end, calm in zip(("", "_low", "_high"), answer.case.baseline, strict=True):
+            hourly = per_hour(calm, answer.case.slot_seconds)
+            row[f"events_per_hour{end}"] = hourly + row[f"added_events_per_hour{end}"]
     return row
 
 

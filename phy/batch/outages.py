@@ -5,8 +5,8 @@ import numpy as np
 from phy.modem import BlockErrors
 
 STAGES = ("seconds", "events")
-# An interferer that spoils this share of the slots swallows the dropouts that were there. When
-# batches with and without it are compared, that must not count as a gain.
+# An outage swallows the dropouts that were there, and counts only once a second. So where batches
+# with and without an interferer are compared, and it spoils this share of the slots, each counts.
 OUTAGE_SHARE = 0.5
 
 

@@ -112,9 +112,14 @@ def slot_chances(
 
 
 def forecast(
-    found: Chances, slot_seconds: float, weights: np.ndarray | None, calm: Chances | None
+    found: Chances,
+    slot_seconds: float,
+    weights: np.ndarray | None,
+    calm: Chances | None,
+    *,
+    stays: bool,
 ) -> Forecast:
-    """`calm` is the same batch without the interferer."""
+    """`calm` is the same batch without the interferer. It `stays` unless it hops slowly."""
     window = np.s_[:, : slots_per_second(slot_seconds) + 1]
     weights = np.ones(found.failed.shape) if weights is None else weights
     unknown = found.unknown | calm.unknown if calm else found.unknown
@@ -128,8 +133,11 @@ def forecast(
 
     events, calm_events = _events(chances_of(found)), (0.0, 0.0)
     if calm:
-        lost, calm_lost = (chances_of(each).mean(axis=1, keepdims=True) for each in (found, calm))
-        calm_events = sums(np.where(lost - calm_lost > OUTAGE_SHARE, 0, _events(chances_of(calm))))
+        lost, calm_lost = (chances_of(each)[:, 1:] for each in (found, calm))
+        outage = (lost - calm_lost).mean(axis=1, keepdims=True) > OUTAGE_SHARE
+        # A slow hop's outage is one dropout, however many slots it takes.
+        events = np.where(outage & stays, lost, events)
+        calm_events = sums(np.where(outage, calm_lost if stays else 0, _events(chances_of(calm))))
     checks = ~np.isnan(found.checked)
     return Forecast(
         *sums(events),

@@ -3,6 +3,7 @@
 from campaigns.definition.curve_spec import CurveSpec
 from campaigns.engine.estimators.estimator import Tally
 from campaigns.engine.estimators.soft_bits import SoftBits
+from campaigns.engine.forecast_settings import hops_slowly
 from campaigns.engine.plain_batches import plain_batch, without_interferer
 from campaigns.statistics.case import PAIRED_COUNTS, Case
 from campaigns.statistics.forecasts import checked, expected
@@ -29,7 +30,11 @@ class PairedCounting(SoftBits):
             calm = calm_link.errors(calm_drawn, cold_start=False)
         lost, calm_lost = ((each["output"].errors > 0).mean() for each in (own, calm))
         (events,), slots = own["events"]
-        (calm_events,) = calm["events"].errors if lost - calm_lost <= OUTAGE_SHARE else (0,)
+        (calm_events,) = calm["events"].errors
+        if lost - calm_lost > OUTAGE_SHARE:
+            events, calm_events = (
+                (events, 0) if hops_slowly(spec) else (lost * slots, calm_lost * slots)
+            )
         numbers = {"foreseen": 0, "decoded": events, "unseen": 1}
         numbers |= {"calm-foreseen": 0, "calm-decoded": calm_events}
         counts = {stage: expected(float(number), slots) for stage, number in numbers.items()}

@@ -200,7 +200,7 @@ def _calibrate(probe: ForecastProbe, role: str) -> Steps[None]:
 def _count(probe: ForecastProbe) -> Steps[None]:
     """A few plain batches give the other rates, and judge the forecasts."""
     found, lowest_db = probe.threshold(), probe.case.lowest_sir_db
-    top_db = probe.on_grid_db(found.sir_db) if math.isfinite(found.sir_db) else lowest_db
+    top_db = found.sir_db if math.isfinite(found.sir_db) else lowest_db
     requests = []
     for role in (role for role in probe.interfered_roles if role in probe.own):
         spec, least = probe.specs[role], min(probe.least_batches(role), VARIED_BATCHES)

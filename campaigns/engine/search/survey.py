@@ -78,7 +78,8 @@ def at_edges_of_outages(probe: Probe) -> list[Request]:
     for role in probe.interfered_roles:
         if probe.weight(role) * _MOST_EVENTS_PER_SLOT < NEGLIGIBLE * probe.target:
             continue
-        if probe.request(role, 0.0).spec.settings:  # its events are rare, and so is any outage
+        # Then even an outage exceeds the criterion, or else each of its slots counts.
+        if probe.request(role, 0.0).spec.settings:
             continue
         spec = probe.specs[role]
         shift_db = max(state.shift_db for state in probe.states if state.role == role)

@@ -44,7 +44,8 @@ def test_it_is_stored_and_drawn(noisy, tmp_path):
 
 def test_another_rate_needs_no_new_run(cli, tmp_path):
     quiet = RADIO | {"snr_db": 12.5}
-    results = searched(quiet | {"criterion": "added-1"})
+    results = searched(quiet | {"criterion": ["added-1", "added-10"]})
+    assert len(results.answers(events_per_hour=100)) == 1
     write_record(tmp_path / "results.h5", results)
     row = cli("distances --json --events-per-hour 100", tmp_path).json["distances"][0]
     own = searched(quiet | {"criterion": "events-100"}, seed=2).distances()[0]
@@ -61,6 +62,23 @@ def test_a_total_outage_is_not_taken_for_fewer_dropouts():
     assert answer.case.baseline[0] * 150_000 > 3600
     assert answer.mixture.at(-60).value > answer.case.rule.bep
     assert answer.threshold.sir_db > 15
+
+
+@pytest.mark.parametrize(
+    ("case", "duty_cycle", "criterion", "least_db"),
+    [
+        ({"victim": "dabplus", "snr_db": 12.5}, 0.02, "added-100", 5.5),
+        ({"victim": "dab", "snr_db": 5.8}, 0.1, "added-1", 12),
+        ({"victim": "small", "snr_db": 14}, 0.005, "added-10", 0),
+    ],
+)
+def test_a_radio_that_is_seldom_on_may_not_black_out(case, duty_cycle, criterion, least_db):
+    study = RADIO | case | {"criterion": criterion, "measure": "mean", "duty_cycle": duty_cycle}
+    row = searched(study).distances()[0]
+    assert row["outcome"] == "distance"
+    assert row["required_sir_db"] > least_db
+    parts = row["baseline_events_per_hour"], row["added_events_per_hour"]
+    assert row["events_per_hour"] == pytest.approx(sum(parts))
 
 
 def test_without_any_service_it_is_never_met():
