@@ -11,8 +11,10 @@ from campaigns.engine.expected import Expected, expected_batches
 from campaigns.engine.pools import local_pool
 from campaigns.results.rows import case_row
 
-# A campaign shares signals among its points, but an iterative decoder works harder near failure.
-_IN_A_CAMPAIGN, _IN_A_CAMPAIGN_OTHERWISE = {"dvbt2": 1.8}, 0.7
+# By standard, and by whether the batch is timed. A campaign shares the signals of short batches
+# among its points, but an iterative decoder works harder near failure.
+_IN_A_CAMPAIGN = {("dvbt2", False): 1.8, ("dvbt2", True): 1.3}
+_SHARED, _UNSHARED = 0.7, 1.1
 
 
 class DryRun:
@@ -50,6 +52,7 @@ class DryRun:
         if spec.kind not in self._timings:
             # The first may compile, and the repeat finds its fades drawn, as most batches do.
             timings = [simulate(Job(spec, 60.0, n, once=True)).cpu_seconds for n in (0, 1, 1)]
-            factor = _IN_A_CAMPAIGN.get(spec.mode.standard, _IN_A_CAMPAIGN_OTHERWISE)
+            usual = _UNSHARED if spec.timed else _SHARED
+            factor = _IN_A_CAMPAIGN.get((spec.mode.standard, spec.timed), usual)
             self._timings[spec.kind] = min(timings) * factor
         return self._timings[spec.kind]

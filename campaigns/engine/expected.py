@@ -7,11 +7,12 @@ from campaigns.definition.curve_spec import CurveSpec
 from campaigns.definition.effort import Effort, has_small_batches
 from campaigns.definition.planning import Plan
 from campaigns.engine.estimators import estimator_for
-from campaigns.statistics.measures import needed_roles, placement_of
+from campaigns.statistics.measures import ANY_STRATUM, needed_roles, placement_of
 from phy.channel.channels import Channel
 
 Expected = dict[tuple, tuple[CurveSpec, float]]  # by what cases can share
 _FIRST_LOOK_POINTS = 20
+_REVISITED_POINTS = 12  # a fast hopper's curve is flat, so these need an upper limit too
 _SCAN_BATCHES_PER_OFFSET, _SCAN_BATCHES = 2, 20
 
 
@@ -29,7 +30,11 @@ def expected_batches(plan: Plan, effort: Effort) -> Expected:
         elif name == "noise":
             count = 2 * least
         else:
-            count += estimator_for(case).expected_batches(case, effort, budget=budget, minor=minor)
+            if name.endswith(ANY_STRATUM) and not case.rule.events_per_hour:
+                count += _REVISITED_POINTS * least
+            count += estimator_for(case).expected_batches(
+                case, spec, effort, budget=budget, minor=minor
+            )
         expected[spec.key, role, case.rule.bep, case.fixed_sir_db] = spec, float(count)
         if name.startswith("parked") and case.offset_khz is None:
             flat = replace(spec, channel=Channel(), fade=None, timed=False)

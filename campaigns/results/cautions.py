@@ -116,7 +116,7 @@ def nearer_not_tested(sir_db: float) -> Caution:
 
 
 def events_not_shown(case: Case) -> Caution:
-    why = "noise alone may give more, or this rate, these nets or this duty cycle need a run of their own"
+    why = "noise alone may give more, or another rate, nets or duty cycle need a run of their own"
     if case.fixed_sir_db:
         why = "listed SIRs get only plain batches, so leave out sir_db"
     text = f"no SIR is shown to give so few events: {why}"

@@ -119,8 +119,8 @@ def _rates(answer: Answer, sir_db: float) -> Row:
     if answer.case.baseline and row["added_events_per_hour"] is not None:
         # The baseline is rough, so the total is given as the sum that the verdict rests on.
         for end, calm in zip(("", "_low", "_high"), answer.case.baseline, strict=True):
-            hourly = per_hour(calm, answer.case.slot_seconds)
-            row[f"events_per_hour{end}"] = hourly + row[f"added_events_per_hour{end}"]
+            calm = per_hour(calm, answer.case.slot_seconds)
+            row[f"events_per_hour{end}"] = calm + row[f"added_events_per_hour{end}"]
     return row
 
 

@@ -38,5 +38,7 @@ class Counting:
         errors = link.errors(plain_batch(link, spec, number, cache))
         return Tally({stage: Counts.of_blocks(*blocks) for stage, blocks in errors.items()})
 
-    def expected_batches(self, case: Case, effort: Effort, *, budget: int, minor: bool) -> float:
+    def expected_batches(
+        self, case: Case, spec: CurveSpec, effort: Effort, *, budget: int, minor: bool
+    ) -> float:
         return 0 if minor else int(_BUDGETS_SPENT * budget / (3 if case.fade_strata else 1))

@@ -40,7 +40,9 @@ class Estimator(Protocol):
     ) -> Tally:
         """One of its own batches, on a worker. Only the link, spec and number may decide it."""
 
-    def expected_batches(self, case: Case, effort: Effort, *, budget: int, minor: bool) -> float:
+    def expected_batches(
+        self, case: Case, spec: CurveSpec, effort: Effort, *, budget: int, minor: bool
+    ) -> float:
         """The work on one curve after a first look at its points, in plain batches.
 
         `budget` is the most for one point. A `minor` curve seldom decides the threshold.

@@ -34,5 +34,7 @@ class Splitting:
             cache.clear()  # a ladder needs the memory
         return Tally(*run_ladder(link, spec.settings, spec.seed, number))
 
-    def expected_batches(self, case: Case, effort: Effort, *, budget: int, minor: bool) -> float:
+    def expected_batches(
+        self, case: Case, spec: CurveSpec, effort: Effort, *, budget: int, minor: bool
+    ) -> float:
         return self.batch_cost * (1 if minor else (LEAST_RUNS + effort.runs) / 2)

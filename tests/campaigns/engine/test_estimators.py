@@ -60,7 +60,7 @@ class WrongSigns:
         wrong = np.count_nonzero(soft.agreement < 0, axis=1)
         return Tally({"signs": Counts.of_blocks(wrong, soft.llrs.shape[1])})
 
-    def expected_batches(self, case, effort, *, budget, minor):
+    def expected_batches(self, case, spec, effort, *, budget, minor):
         return 1e6
 
 
