@@ -112,6 +112,6 @@ def print_distances(rows: Sequence[Mapping[str, Any]]) -> None:
 def estimate_line(found: Mapping[str, Any]) -> str:
     return (
         f"{len(found['cases'])} cases at effort {found['effort']}: about "
-        f"{found['estimated_seconds'] / 60:.1f} minutes on {found['workers']} cores, within a "
-        "factor of two, if none is stored yet."
+        f"{found['estimated_seconds'] / 60:.1f} minutes on {found['workers']} cores, usually "
+        "within a factor of two, if none is stored yet."
     )
