@@ -65,10 +65,14 @@ def _events(row: Row) -> str:
 
     >>> [_events({"events_per_hour": n, "events_per_hour_high": 1399}) for n in (0.4, 900)]
     ['up to 1399', '900']
+    >>> _events({"events_per_hour": 2081, "added_events_per_hour": 189})
+    '2081 (189 added)'
     """
     value, high = row["events_per_hour"], row.get("events_per_hour_high")
     if value is None:
         return ""
+    if (added := row.get("added_events_per_hour")) is not None:
+        return f"{value:.0f} ({added:.0f} added)"
     return f"up to {math.ceil(high)}" if high and high > 10 * value else f"{value:.0f}"
 
 

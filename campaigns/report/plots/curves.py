@@ -45,6 +45,7 @@ _SPLIT_BY = (
     "nets",
     "reception",
 )
+_ADDED = "Error events that the interferer adds, in a time slot"
 _QUANTITIES = {
     "inner": "Bit error probability before the outer code",
     "output": "Bit error probability",
@@ -197,7 +198,9 @@ def _draw(
         near = ~(np.abs(sirs_db - centre_db) > 25) & (np.cumsum(sirs_db > last_db) < 2)
         near |= bool(case.fixed_sir_db) or last_db == -math.inf
         spans += x[near & np.isfinite(x)].tolist()
-    for name, bep in {t.answer.case.criterion: t.answer.case.rule.bep for t in traces}.items():
+    for bep, name in {
+        t.answer.case.rule.bep: _criterion_label(t.answer.case) for t in traces
+    }.items():
         axes.axhline(bep, color="#555555", linewidth=0.8, linestyle=":")
         axes.annotate(
             f"criterion {name}", (0.01, bep), xycoords=("axes fraction", "data"),
@@ -211,6 +214,12 @@ def _draw(
         axes.set_xlim(*scale.inverted().transform(ends + margins))
 
 
+def _criterion_label(case: Case) -> str:
+    """What a share of the baseline allows differs from case to case."""
+    by_share = case.rule.bep > case.rule.for_slots(case.slot_seconds).bep
+    return f"{case.criterion} at C/N {case.snr_db:g} dB" if by_share else case.criterion
+
+
 def _rate(case: Case, value: float, low: float, high: float) -> str:
     scale, unit = (
         (per_hour(1, case.slot_seconds), " an hour") if case.rule.stage == "events" else (1, "")
@@ -222,10 +231,9 @@ def _rate(case: Case, value: float, low: float, high: float) -> str:
 
 
 def _finish(axes: Sequence[Axes], traces: Sequence[_Trace], title: str) -> None:
-    stages = {trace.answer.case.rule.stage for trace in traces}
-    axes[0].set_ylabel(
-        _QUANTITIES[stages.pop()] if len(stages) == 1 else "Error rate at each criterion's stage"
-    )
+    rules = {trace.answer.case.rule for trace in traces}
+    names = {_ADDED if rule.added_share else _QUANTITIES[rule.stage] for rule in rules}
+    axes[0].set_ylabel(names.pop() if len(names) == 1 else "Error rate at each criterion's stage")
     handles = [Line2D([], [], **trace.style) for trace in traces]
     drawn = axes[0].figure
     mark_legend(legend_below(drawn, handles, [trace.label for trace in traces]), len(traces))
