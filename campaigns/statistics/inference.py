@@ -74,6 +74,8 @@ def is_counted(case: Case) -> bool:
 
 def method_of(case: Case) -> str:
     """The estimator that its threshold rests on. Noise alone decides only where it fails."""
+    if case.rule.added_share:  # even where noise alone left no service, and so nothing to pair
+        return case.method
     roles = [role for role in case.curves if placement_of(role) != "noise"] or case.curves
     return next((case.estimations[r].estimator for r in roles if r in case.estimations), COUNTING)
 

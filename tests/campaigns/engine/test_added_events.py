@@ -83,7 +83,7 @@ def test_a_radio_that_is_seldom_on_may_not_black_out(case, duty_cycle, criterion
 
 def test_without_any_service_it_is_never_met():
     row = searched(RADIO | {"snr_db": 2, "criterion": "added-1"}).distances()[0]
-    assert row["outcome"] == "never-met"
+    assert (row["outcome"], row["method"]) == ("never-met", "soft-bits")
 
 
 def test_television_in_lock_is_judged_alike_by_forecasts_and_by_counts():
