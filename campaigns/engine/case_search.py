@@ -13,7 +13,7 @@ from campaigns.engine.search.offset_scan import OffsetScan
 from campaigns.engine.search.probe import Probe
 from campaigns.engine.search.sampler import Request, Steps
 from campaigns.statistics.case import NOISE_ALONE, SOFT_BITS, Case
-from campaigns.statistics.curves import Mixture, has_service
+from campaigns.statistics.curves import has_service
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB, Ledger
 from campaigns.statistics.measures import needed_roles, parked_role, placement_of
 from phy.channel.fades import strata_down_to
@@ -95,10 +95,7 @@ def _by_bit_errors(probe: Probe) -> Steps[Probe]:
         return probe
     setup, rule = probe.plan.setup, CRITERIA["5e-5"]
     if probe.case.baseline:  # noise alone may give more than that
-        curves = {
-            role: probe.sampler.curve_of(spec, "output") for role, spec in probe.specs.items()
-        }
-        calm = Mixture(probe.noise_states, curves).at(NO_INTERFERENCE_DB).value
+        calm = probe.noise_mixture("output").at(NO_INTERFERENCE_DB).value
         rule = replace(rule, bep=min(max(rule.bep, _SCAN_ABOVE_NOISE * calm), 0.2))
     strata = probe.case.fade_strata and strata_down_to(rule.bep / 2)
     case = replace(
@@ -123,10 +120,7 @@ def _holds_on_noise(probe: Probe) -> Steps[bool]:
         for role, spec in probe.specs.items()
     )
     if is_added:
-        curves = {
-            role: probe.sampler.curve_of(spec, "blocks") for role, spec in probe.specs.items()
-        }
-        return has_service(Mixture(probe.noise_states, curves))
+        return has_service(probe.noise_mixture("blocks"))
     while True:
         noise = probe.mixture(probe.noise_states)
         value = noise.at(NO_INTERFERENCE_DB).value

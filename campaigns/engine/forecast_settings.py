@@ -11,11 +11,8 @@ from interferers.placements import Parked
 from interferers.thickening import CYCLE, is_short
 
 _LEAST_VARIED = 4 * CYCLE
-_WEAK_SPOTS = {
-    "dab": 192,
-    "dabplus": 64,
-    "dvbt2": 48,
-}  # hits, evenly over the channel, to meet them
+# So many hits, evenly over the channel, meet them.
+_WEAK_SPOTS = {"dab": 192, "dabplus": 64, "dvbt2": 48}
 _FADES_SHARING = 4  # about so many strata of fades matter at once, and share the least batches
 _LOCK_TRIALS = {"dab": 400, "dabplus": 400, "dvbt2": 60}  # in a batch
 

@@ -19,7 +19,7 @@ from campaigns.results.cautions import (
 from campaigns.statistics.case import Case
 from campaigns.statistics.counts import TAIL, VERDICT_TAIL
 from campaigns.statistics.curve_builder import build_curve, judged_curve, stored_evidence
-from campaigns.statistics.curves import NEVER_MET, Mixture, Threshold, threshold
+from campaigns.statistics.curves import NEVER_MET, Curve, Mixture, Threshold, threshold
 from campaigns.statistics.forecasts import relock_seconds
 from campaigns.statistics.ledger import Ledger
 from campaigns.statistics.measures import (
@@ -46,21 +46,18 @@ class Answer:
 
 
 def stored_mixture(
-    case: Case, ledger: Ledger, of: Sequence[State], stage: str, tail: float = TAIL
+    case: Case, ledger: Ledger, of: Sequence[State], stage: str | None, tail: float = TAIL
 ) -> Mixture:
-    roles = {state.role for state in (*of, *noise_states(case))}
-    curves = {
-        role: build_curve(case, ledger, stored_evidence(case, ledger, role), stage, tail)
-        for role in roles
-    }
-    return Mixture(of, curves, case.strata_apart)
+    """Without a stage, of what the criterion is applied to."""
 
+    def curve(role: str) -> Curve:
+        evidence = stored_evidence(case, ledger, role)
+        if stage is None:
+            return judged_curve(case, ledger, evidence, tail)
+        return build_curve(case, ledger, evidence, stage, tail)
 
-def _judged_mixture(case: Case, ledger: Ledger, of: Sequence[State], tail: float) -> Mixture:
     roles = {state.role for state in (*of, *noise_states(case))}
-    evidence = (stored_evidence(case, ledger, role) for role in roles)
-    curves = {each.role: judged_curve(case, ledger, each, tail) for each in evidence}
-    return Mixture(of, curves, case.strata_apart)
+    return Mixture(of, {role: curve(role) for role in roles}, case.strata_apart)
 
 
 def answer(case: Case, ledger: Ledger) -> Answer:
@@ -69,7 +66,7 @@ def answer(case: Case, ledger: Ledger) -> Answer:
         stage: stored_mixture(case, ledger, in_time, stage)
         for stage in (*case.burst_bits, "blocks")
     }
-    mixture = _judged_mixture(case, ledger, judged, VERDICT_TAIL)
+    mixture = stored_mixture(case, ledger, judged, None, VERDICT_TAIL)
     noise = replace(mixture, states=noise_states(case))
     found = threshold(mixture, noise, case.rule.bep, case.lowest_sir_db)
     if case.rule.added_share and not case.baseline:  # noise alone left no service to add to
@@ -92,7 +89,7 @@ def answer(case: Case, ledger: Ledger) -> Answer:
             warnings = threshold_warnings(case, mixture, found)
         warnings = noise_warnings(case, noise) + warnings + placement_warnings(case)
         warnings += lock_warnings(case, rates, found)
-    shown = _judged_mixture(case, ledger, judged, TAIL)
+    shown = stored_mixture(case, ledger, judged, None)
     times_s = (relock_seconds(ledger, each, found.sir_db) for each in case.estimations.values())
     warnings = [*model_warnings(case), *warnings, *case.notes]
     relock_s = max(filter(None, times_s), default=None)

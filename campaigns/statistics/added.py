@@ -24,10 +24,9 @@ class Allowance(NamedTuple):
     def of(cls, case: Case, role: str) -> Self:
         rule = case.rule
         least, most = (rule.for_slots(case.slot_seconds, end).bep for end in case.baseline[1:])
-        by_share = rule.bep > rule.for_slots(case.slot_seconds).bep
         baseline = case.baseline_by_stratum[int(role.partition("@")[2] or 0)]
         doubt = Estimate(1.0, rule.bep / most, rule.bep / least)
-        return cls((rule.added_share or 0.0) if by_share else 0.0, baseline, doubt)
+        return cls((rule.added_share or 0.0) if case.allows_share else 0.0, baseline, doubt)
 
     def while_silent(self, case: Case) -> Estimate:
         """The doubt that pairing leaves, since it cannot see the time when no net is on."""

@@ -116,6 +116,11 @@ class Case:
     finished: bool = False
 
     @property
+    def allows_share(self) -> bool:
+        """Whether a share of the baseline allows more than the criterion's fixed rate."""
+        return self.rule.bep > self.rule.for_slots(self.slot_seconds).bep
+
+    @property
     def strata_apart(self) -> bool:
         """Released results add up the limits of the strata of fades, and must go on doing so."""
         return bool(self.fade_strata) and self.method in (SOFT_BITS, PAIRED_COUNTS)

@@ -146,10 +146,11 @@ def _forecast(
     unseen = _rates(batches, "unseen")
     burst = float(unseen[unseen > 0].mean()) / len(batches) if unseen.any() else 0.0
     rates, steady = by.factor * foreseen + decoded, by.factor * _rates(batches, "steady")
-    found, calm = mean_rate(rates, burst, tail), np.zeros(1)
     if added:
         calm = by.factor * _rates(batches, "calm-foreseen") + _rates(batches, "calm-decoded")
         found = paired_rate(rates, calm, added, burst, tail)
+    else:
+        found, calm = mean_rate(rates, burst, tail), np.zeros(1)
     # Where the interferer makes most of the events, they are at least those of steady frames.
     if steady.size and steady.mean() > max(found.value + calm.mean(), 2 * calm.mean()):
         found = mean_rate(steady - calm.mean(), burst, tail)
@@ -162,7 +163,7 @@ def _forecast(
 
 
 def lock_curve(ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
-    """Of the events that hops on the reference symbol make."""
+    """Of the events that hops on the head of a frame make."""
     points, most, since_db = [], 1.0, math.inf
     likely, before_db = 0.0, -math.inf
     for sir_db, count in estimation.lock_batches:

@@ -82,11 +82,11 @@ def slot_chances(
     if "inner" in sent:
         wrong = decoded["inner"] != sent["inner"]
         counts = superframes.by_word(wrong.reshape(len(failed), -1, wrong.shape[1]))
-        alike = superframes.regrouped(counts)[:, np.newaxis] + np.zeros(failed.shape)
-        chances = small = alike if steady else superframes.turned(counts)
+        if not fades:  # or else the frames are not alike
+            alike = superframes.regrouped(counts)[:, np.newaxis] + np.zeros(failed.shape)
+            least = None if steady or missed.any() else -np.expm1(-alike)
+        chances = small = alike if steady else superframes.failing(counts)
         loose = unknown = np.logical_and(steady, chances > _MOST_FATAL_WORDS)
-        if not (steady or fades or missed.any()):
-            least = -np.expm1(-alike)
     else:
         payload = drawn.sources.anew(Stream.PAYLOAD)
         rng = drawn.sources.anew(Stream.FORECAST).generator
@@ -95,10 +95,8 @@ def slot_chances(
             stretches = stretches + (stretches.max() + 1) * _steps(modem)
         laws = Laws.of(soft, modem.line_bits(payload), stretches, 1 / receiver.clip_level)
         bound = UnionBound(_layout(modem), laws, failed.shape, rng)
-        weighed, weights = (
-            weights is not None,
-            np.ones(failed.shape) if weights is None else weights,
-        )
+        weighed = weights is not None
+        weights = np.ones(failed.shape) if weights is None else weights
         chances, loose = bound.chances(weights)
         unknown = loose
         small = bound.rescaled(1.0 * (chances < _SMALL_CHANCE)) if weighed else chances

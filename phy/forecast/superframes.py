@@ -44,7 +44,12 @@ def turned(counts: np.ndarray) -> np.ndarray:
     total = laws[:, :, 0]
     for frame in range(1, STEPS):
         total = _added(total, laws[:, :, frame])
-    chances = words * total[..., _FATAL_BYTES]
+    return words * total[..., _FATAL_BYTES]
+
+
+def failing(counts: np.ndarray) -> np.ndarray:
+    """The chance of any fatal word. Where they are common, `turned` would overstate it."""
+    (services, _, words), chances = counts.shape, turned(counts)
     common = chances > _RARE_WORDS
     chances[common] = _failing_turns(counts.reshape(services, -1, STEPS, words)[common])
     return chances

@@ -8,9 +8,7 @@ from campaigns.engine.search.probe import Probe
 from campaigns.engine.search.sampler import Request, Steps
 from campaigns.statistics.case import Case
 from campaigns.statistics.counts import Estimate
-from campaigns.statistics.curves import Mixture
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB
-from campaigns.statistics.measures import placement_of
 from phy.channel.fades import strata_down_to
 
 _PRECISE_RATIO = 1.8  # of the limits of what is allowed
@@ -31,9 +29,8 @@ def find_baseline(probe: Probe) -> Steps[None]:
         )
     # Pairing takes the baseline's error out, except for the time when no net is on.
     rate = yield from _measure(probe, share=1 if probe.case.duty_cycle < 1 else _ROUGH_SHARE)
-    by_stratum = tuple(
-        probe.sampler.curve_of(spec, "events").at(math.inf).value for spec in probe.specs.values()
-    )
+    strata_curves = probe.noise_mixture("events").curves.values()
+    by_stratum = tuple(curve.at(math.inf).value for curve in strata_curves)
     rule = rule.for_slots(probe.case.slot_seconds, baseline=rate.value)
     probe.revise(
         replace(probe.case, rule=rule, baseline=tuple(rate), baseline_by_stratum=by_stratum)
@@ -42,15 +39,11 @@ def find_baseline(probe: Probe) -> Steps[None]:
 
 def _measure(plain: Probe, share: float) -> Steps[Estimate]:
     probe = ForecastProbe(plain)
-    roles = [role for role in probe.specs if placement_of(role) == "noise"]
     yield from probe.sampler.sample(
-        probe.request(role, NO_INTERFERENCE_DB, probe.least_forecasts(role)) for role in roles
+        probe.request(role, NO_INTERFERENCE_DB, probe.least_forecasts(role)) for role in probe.specs
     )
     while True:
-        curves = {
-            role: probe.sampler.curve_of(spec, "events") for role, spec in probe.specs.items()
-        }
-        mixture = Mixture(probe.noise_states, curves, apart=True)
+        mixture = probe.noise_mixture("events")
         rate, (_, lows, highs) = mixture.at(math.inf), mixture.parts([math.inf])[:, :, 0].T
         doubts = highs - lows
         offers = [

@@ -69,6 +69,12 @@ class Probe:
         curves = {role: self.curve(role) for role in self.specs}
         return Mixture(states or self.states, curves, self.case.strata_apart)
 
+    def noise_mixture(self, stage: str) -> Mixture:
+        """All errors of a stage without the interferer, whatever the criterion judges."""
+        roles = (state.role for state in self.noise_states)
+        curves = {role: self.sampler.curve_of(self.specs[role], stage) for role in roles}
+        return Mixture(self.noise_states, curves, self.case.strata_apart)
+
     def threshold(self) -> Threshold:
         noise = self.mixture(self.noise_states)
         return threshold(self.mixture(), noise, self.target, self.case.lowest_sir_db)

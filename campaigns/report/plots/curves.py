@@ -216,8 +216,7 @@ def _draw(
 
 def _criterion_label(case: Case) -> str:
     """What a share of the baseline allows differs from case to case."""
-    by_share = case.rule.bep > case.rule.for_slots(case.slot_seconds).bep
-    return f"{case.criterion} at C/N {case.snr_db:g} dB" if by_share else case.criterion
+    return f"{case.criterion} at C/N {case.snr_db:g} dB" if case.allows_share else case.criterion
 
 
 def _rate(case: Case, value: float, low: float, high: float) -> str:

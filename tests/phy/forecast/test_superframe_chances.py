@@ -18,6 +18,15 @@ def test_regrouping_tries_every_five_frames(rng):
 
 
 def test_turning_tries_every_word_for_each_frame(rng):
+    counts = rng.poisson(1.1, (1, 5, 3))
+    fatal = [
+        np.sum(sum(np.roll(frame, by) for frame, by in zip(counts[0], turns, strict=True)) > 5)
+        for turns in itertools.product(range(3), repeat=5)
+    ]
+    assert superframes.turned(counts)[0, 0] == pytest.approx(np.mean(fatal))
+
+
+def test_a_superframe_with_several_fatal_words_fails_once(rng):
     """A small chance is the number of fatal words, and a large one comes from a sample."""
     counts = rng.poisson(0.7, (40, 5, 3))
     every = itertools.product(range(3), repeat=5)
@@ -28,7 +37,7 @@ def test_turning_tries_every_word_for_each_frame(rng):
         ]
     )
     words, failing = fatal.sum(axis=2).mean(axis=0), fatal.any(axis=2).mean(axis=0)
-    found, small = superframes.turned(counts)[:, 0], words <= 0.1
+    found, small = superframes.failing(counts)[:, 0], words <= 0.1
     assert words[small].any()
     assert found[small] == pytest.approx(words[small])
     assert found[~small] == pytest.approx(failing[~small], abs=0.12)
