@@ -68,6 +68,17 @@ def load_campaign(
     source: CampaignSource, effort: str | None = None, folder: Path = Path()
 ) -> Campaign:
     file, definitions, label = read_campaign_file(source, folder)
+    return resolve_campaign(source, file, definitions, label, effort)
+
+
+def resolve_campaign(
+    source: CampaignSource,
+    file: CampaignFile,
+    definitions: Definitions,
+    label: str,
+    effort: str | None = None,
+) -> Campaign:
+    """For a caller that has read the definitions already."""
     effort = effort or file.effort
     plans: dict[str, Plan] = {}
     resolved_studies = []

@@ -15,10 +15,17 @@ LEVEL_KEYS = ("snr_db", "wanted_dbm", "wanted_dbuv_m")
 
 def centre_mhz(rf_channel: str | int) -> float:
     """
-    >>> centre_mhz("12b"), centre_mhz(12)
-    (225.648, 226.5)
+    >>> centre_mhz("12b"), centre_mhz(12), centre_mhz("E12")
+    (225.648, 226.5, 226.5)
     """
-    return look_up("rf_channel", str(rf_channel).strip().upper(), CENTRES_MHZ)
+    return look_up("rf_channel", channel_name(rf_channel), CENTRES_MHZ)
+
+
+def channel_name(rf_channel: str | int) -> str:
+    """As the table has it: a television channel goes without the E that planners write."""
+    name = str(rf_channel).strip().upper()
+    number = name.removeprefix("E").strip()
+    return number if number.isdigit() and number in CENTRES_MHZ else name
 
 
 def dbm_from_field(*, dbuv_m: float, freq_mhz: float, gain_dbi: float) -> float:

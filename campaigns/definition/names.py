@@ -58,6 +58,13 @@ class Definitions:
         )
         self.criteria = _extend("criteria", CRITERIA, file.criteria, _deriver(Criterion, CRITERIA))
 
+    def add(self, section: str, name: str, table: dict[str, Any]) -> None:
+        """One more mask or emitter, as if the file had defined it."""
+        if section == "masks":
+            self._add_mask(name, self._own_mask(dict(table)))
+        else:
+            self.emitters[name] = self._own_emitter(dict(table))
+
     def _path(self, text: str) -> Path:
         self.files.append(resolve_path(self.folder, text))
         return self.files[-1]

@@ -25,7 +25,7 @@ class Forecasts(EstimatorSettings):
     least_batches: int
     paired: bool = False  # each batch is also received without the interferer
     fades: bool = False
-    revision: int = 3  # raise it with any change that alters the forecasts
+    revision: int = 4  # raise it with any change that alters the forecasts
 
     def noted(self, so_far: Estimation, curve: str, batches: Points) -> Estimation:
         own = replace(so_far, estimator=self.estimator, least_batches=self.least_batches)

@@ -36,6 +36,9 @@ _LOCK_KEY = 3  # after those of plain batches, of the offset scan and of splitti
 _LONGEST_AIMED_SYMBOLS = 4  # a longer dwell looks the same to one symbol, and is dear to make
 _ALWAYS_STRAINED = 8  # batches of a point; from there on, one in each cycle
 _STEADY_STRAINED = 3  # codewords in a batch
+# Every codeword's information is stored. Noise moves it by three such steps, so finer digits would
+# say nothing, and would fill most of the file.
+_WORD_STEP_BITS = 2**-10
 _CALM = SignalCache(30e6)  # what batches give without the interferer, which serves every SIR
 
 
@@ -135,7 +138,8 @@ def _dvbt2_stages(
             weights = np.where(own.missed, 0, weights)
     sizes, counts = np.zeros(len(events)), {}
     if not is_varied(spec):
-        sizes[: len(own.sizes)], counts = own.sizes, as_stages("words", own.words)
+        words = np.round(own.words / _WORD_STEP_BITS) * _WORD_STEP_BITS
+        sizes[: len(own.sizes)], counts = own.sizes, as_stages("words", words)
     slots = Slots(weights, events, own.least, (calm or own).least, sizes)
     counts |= as_stages("slots", np.column_stack(slots))
     counts |= as_stages("broken", np.array([[*each, 0, 0, 0] for each in own.broken]))

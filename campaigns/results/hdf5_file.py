@@ -129,7 +129,7 @@ def read_file(path: Path) -> Record:
         entry.add_to(record.ledger)
         if entry.run == items.attributes.get("run"):
             for number, case in entry.cases.items():
-                record.cases[int(number)] = _case(case)
+                record.cases[int(number)] = stored_case(case)
     restore_codes(record, details)
     return record
 
@@ -153,7 +153,7 @@ def _record(items: Items) -> Record:
         campaign=campaign,
         owner=items.attributes.get("owner") or _unstated_owner(campaign),
         software=json.loads(items.attributes["software"]),
-        cases=[_case(case) for case in json.loads(items.texts["cases"])],
+        cases=[stored_case(case) for case in json.loads(items.texts["cases"])],
         ledger=ledger,
     )
 
@@ -172,7 +172,7 @@ def _unstated_owner(campaign: dict[str, Any]) -> str:
     return "channels" if made_up and all("rf_channel" in s for s in campaign["study"]) else "run"
 
 
-def _case(stored: dict[str, Any]) -> Case:
+def stored_case(stored: dict[str, Any]) -> Case:
     """Version 1 lacks some fields. Their defaults give the answers that it gave."""
     stored.update({key: tuple(value) for key, value in stored.items() if isinstance(value, list)})
     stored["rule"] = Criterion(**stored["rule"])

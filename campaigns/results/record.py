@@ -146,6 +146,14 @@ class Record:
         return [answer(case, self.ledger) for case in cases.values()]
 
 
+def at_rate(case: Case, events_per_hour: float) -> Case:
+    """A case of dropouts, with another number of them allowed."""
+    rule = replace(case.rule, events_per_hour=events_per_hour, description="")
+    rule = rule.for_slots(case.slot_seconds, *case.baseline[:1])
+    name = f"{'added' if rule.added_share else 'events'}-{events_per_hour:g}"
+    return replace(case, criterion=name, rule=rule)
+
+
 def _rerated(cases: list[Case], events_per_hour: float | None) -> list[Case]:
     """Of cases that differ only in their rate, the one whose curve suits this rate best is kept."""
     if events_per_hour is None:
@@ -155,10 +163,8 @@ def _rerated(cases: list[Case], events_per_hour: float | None) -> list[Case]:
         if not (stored := case.rule.events_per_hour):
             best[number] = (False, 0.0), case
             continue
-        rule = replace(case.rule, events_per_hour=events_per_hour, description="")
-        rule = rule.for_slots(case.slot_seconds, *case.baseline[:1])
-        name = f"{'added' if rule.added_share else 'events'}-{events_per_hour:g}"
-        changed = replace(case, criterion=name, rule=rule)
+        changed = at_rate(case, events_per_hour)
+        rule = changed.rule
         labels = rows.case_row(changed)
         if case.offset_choice == "scanned":  # each rate may have found another offset
             labels["offset_khz"] = None

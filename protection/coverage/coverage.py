@@ -81,6 +81,7 @@ def broadcast_coverage(
     radius_km: float | None = None,
     around: Sequence[Site] = (),
     cells: int | None = None,
+    grid: Grid | None = None,
     paths: str = "shared",
     spread: Spread = in_turn,
     progress: Progress = lambda done, total: None,
@@ -89,26 +90,26 @@ def broadcast_coverage(
     """The broadcasts are one single-frequency network at their median in time.
 
     `ratios` has one for each interferer, and `time_pct` is theirs. Levels are at the receiver's
-    input. `radius_km` holds `around` these sites, or else the broadcasts.
+    input. `radius_km` holds `around` these sites, or else the broadcasts. A `grid` replaces both.
     Ratios that lack the noise may have it added as a power: `power_sum` makes that the verdict.
     A `roamer` is only noted in the scene. `settings` are those of a `Path`.
     """
     limits.MIN_WANTED_DBM.check("min_wanted_dbm", min_wanted_dbm)
     settings |= {"freq_mhz": freq_mhz, "rx_height_m": reception.rx_height_m}
-    sent = [_broadcast(site, model, elevation, settings) for site in broadcasts]
+    sent = [_broadcast_source(site, model, elevation, settings) for site in broadcasts]
     extent.check(sent, elevation, sea_level_m, radius_km, cells)
     settings.pop("effective_height_m", None)  # that is the broadcasts'
     choice = ModelChoice(interferer_model or model, over_terrain=bool(elevation))
-    heard = [_interferer(site, choice, settings, time_pct) for site in interferers]
+    heard = [interferer_source(site, choice, settings, time_pct) for site in interferers]
     if heard:
         extent.check(heard, elevation, sea_level_m, radius_km, cells)
     roaming: list[Source] = []  # at its lowest and at its highest
     if roamer:
-        lowest = _interferer(roamer.site, choice, settings, time_pct, roamer.span_m[0])
+        lowest = interferer_source(roamer.site, choice, settings, time_pct, roamer.span_m[0])
         roaming = [lowest, lowest.moved(roamer.site.lat_deg, roamer.site.lon_deg, roamer.span_m[1])]
-    if elevation:
+    if elevation and not grid:
         grid = extent.terrain_grid(around or broadcasts, elevation, radius_km, cells)
-    else:
+    elif not grid:
         radii_km = radius_km or extent.radii_km(sent, _bounds_km(sent, reception, min_wanted_dbm))
         grid = extent.smooth_grid(around or broadcasts, radii_km, cells or extent.DEFAULT_CELLS)
     kinds = {
@@ -172,7 +173,7 @@ def broadcast_coverage(
     )
 
 
-def _broadcast(
+def _broadcast_source(
     site: Site, model: str, elevation: ElevationModel | None, settings: Mapping[str, Any]
 ) -> Source:
     """However tall its mast, it is no aircraft."""
@@ -183,7 +184,7 @@ def _broadcast(
     return replace(Source.of(site, chosen, settings), harmless_beyond=True)
 
 
-def _interferer(
+def interferer_source(
     site: Site,
     choice: ModelChoice,
     settings: Mapping[str, Any],

@@ -70,6 +70,26 @@ class Heard(NamedTuple):
     server: np.ndarray  # [place]
     aimed_deg: np.ndarray  # the bearing of the server
 
+    @classmethod
+    def level(cls, wanted_dbm: np.ndarray) -> "Heard":
+        """Places that have these wanted levels, and no echoes or interferers."""
+        useful_mw, none = 10 ** (wanted_dbm[:, np.newaxis] / 10), np.zeros((0, len(wanted_dbm)))
+        nowhere = np.zeros(len(wanted_dbm))
+        return cls(
+            useful_mw, 0 * useful_mw, none.T, none.astype(bool), none, nowhere.astype(int), nowhere
+        )
+
+    def of_places(self, chosen: np.ndarray) -> "Heard":
+        return Heard(
+            self.useful_mw[chosen],
+            self.echo_mw[chosen],
+            self.levels_dbm[chosen],
+            self.missing[:, chosen],
+            self.distance_km[:, chosen],
+            self.server[chosen],
+            self.aimed_deg[chosen],
+        )
+
 
 class Verdicts(NamedTuple):
     """For each place. Levels and margins are those of its median location, by the known paths."""
@@ -166,24 +186,32 @@ class Shares(NamedTuple):
     served_apart: np.ndarray
 
 
-def served_shares(scene: Scene, heard: Heard, roamers_dbm: np.ndarray | None = None) -> Shares:
-    """Roamers are [place, one]."""
+def served_shares(
+    scene: Scene,
+    heard: Heard,
+    roamers_dbm: np.ndarray | None = None,
+    roamer_kinds: np.ndarray | None = None,
+) -> Shares:
+    """Roamers are [place, roamer]. Without kinds of their own they have the scene's."""
     levels_dbm, kinds, groups = heard.levels_dbm, scene.kinds, _groups(scene.interferers)
     if roamers_dbm is not None:
         more = np.arange(roamers_dbm.shape[1])
         levels_dbm = np.ascontiguousarray(np.c_[levels_dbm, roamers_dbm])
-        kinds = np.r_[kinds, np.full_like(more, scene.roamer_kind)]
+        if roamer_kinds is None:
+            roamer_kinds = np.full_like(more, scene.roamer_kind)
+        kinds = np.r_[kinds, roamer_kinds]
         groups = np.r_[groups, len(groups) + more]
     needs = _needs(scene)
     if not (needs.sigma_db or needs.building_sigma_db):
-        wanted_dbm, snr_db, signal_db = _medians(scene, heard)
+        wanted_dbm, snr_db, signal_db = medians(scene, heard)
         taken = loads(scene.tables, snr_db, wanted_dbm, levels_dbm, kinds)
         by_noise = 10 ** (-signal_db / 10) if needs.adds_noise else 0
         served = signal_db >= 0
         found = 1.0 * np.array([served, served & (taken <= 1), served & (taken + by_noise <= 1)])
     else:
+        wanted_groups = _groups(scene.broadcasts) if scene.broadcasts else np.zeros(1, np.int64)
         found = locations.probabilities(
-            heard.useful_mw, heard.echo_mw, _groups(scene.broadcasts), levels_dbm, kinds, groups,
+            heard.useful_mw, heard.echo_mw, wanted_groups, levels_dbm, kinds, groups,
             scene.tables, needs, draws(needs.sigma_db, needs.building_sigma_db),
         )  # fmt: skip
     return Shares(found[0], found[2 if scene.power_sum else 1], found[2], found[1])
@@ -192,7 +220,7 @@ def served_shares(scene: Scene, heard: Heard, roamers_dbm: np.ndarray | None = N
 def judge(scene: Scene, degrees: Sequence[np.ndarray]) -> Verdicts:
     heard = hear(scene, Places(degrees[0], degrees[1], scene.terrain))
     sent, each = len(scene.broadcasts), np.arange(len(degrees[0]))
-    wanted_dbm, snr_db, signal_db = _medians(scene, heard)
+    wanted_dbm, snr_db, signal_db = medians(scene, heard)
     sir_db = margins_db(scene.tables, snr_db, wanted_dbm, heard.levels_dbm, scene.kinds)
     if scene.power_sum and scene.ratios_lack_noise:  # the noise has taken its part of the room
         sir_db += 10 * np.log10(np.maximum(1 - 10 ** (-np.maximum(signal_db, 0) / 10), 1e-20))
@@ -226,7 +254,7 @@ def _needs(scene: Scene) -> Needs:
     )
 
 
-def _medians(scene: Scene, heard: Heard) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def medians(scene: Scene, heard: Heard) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The wanted level, the C/N, and the margin of signal."""
     needs, echoes_mw = _needs(scene), heard.echo_mw.sum(axis=1)
     with np.errstate(divide="ignore"):

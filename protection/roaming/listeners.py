@@ -1,6 +1,6 @@
 """Those who have the broadcast before a roamer comes, and what each of them can bear."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -58,9 +58,26 @@ def _tolerance(scene: Scene, degrees: Sequence[np.ndarray]) -> Tolerance:
     """Infinite for a place that turns out not to be covered, so that it cannot be lost."""
     heard = hear(scene, Places(degrees[0], degrees[1], scene.terrain))
     least = scene.reception.location_pct / 100
-    low, high = (np.full(len(degrees[0]), dbm) for dbm in _LEVELS_DBM)
+
+    def is_kept(levels_dbm: np.ndarray) -> np.ndarray:
+        return served_shares(scene, heard, levels_dbm[:, np.newaxis]).still_served >= least
+
+    low, high = bracket_borne(is_kept, len(degrees[0]))
+    return Tolerance(np.where(low > _LEVELS_DBM[0], (low + high) / 2, np.inf), heard.aimed_deg)
+
+
+def bracket_borne(
+    is_kept: Callable[[np.ndarray], np.ndarray],
+    places: int,
+    span_db: tuple[float, float] = _LEVELS_DBM,
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each place, a level that it bears and one just above that it does not.
+
+    A place that bears nothing has the start of the span as its first.
+    """
+    low, high = (np.full(places, db) for db in span_db)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        kept = served_shares(scene, heard, middle[:, np.newaxis]).still_served >= least
+        kept = is_kept(middle)
         low, high = np.where(kept, middle, low), np.where(kept, high, middle)
-    return Tolerance(np.where(low > _LEVELS_DBM[0], (low + high) / 2, np.inf), heard.aimed_deg)
+    return low, high

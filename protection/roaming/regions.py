@@ -1,5 +1,6 @@
 """An area on the ground, and points drawn evenly over it."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -11,6 +12,7 @@ from protection.coverage.grid import WGS84, unwrapped_deg
 
 _THINNEST = 1e-3  # of its bounding box
 _WIDEST_DEG = 90
+_KM_PER_DEG = 111.7  # at most
 
 
 @dataclass(frozen=True)
@@ -56,11 +58,25 @@ class Region:
 
     @property
     def area_km2(self) -> float:
-        in_degrees = shapely.transform(
+        parts = map(shapely.geometry.polygon.orient, shapely.get_parts(self._in_degrees()))
+        return sum(WGS84.geometry_area_perimeter(part)[0] for part in parts) / 1e6
+
+    def holds(self, lat_deg: np.ndarray, lon_deg: np.ndarray) -> np.ndarray:
+        own_deg = unwrapped_deg(lon_deg, self.shape.centroid.x)
+        return shapely.contains_xy(self.shape, own_deg, np.sin(np.radians(lat_deg)))
+
+    def border_deg(self, step_km: float = math.inf) -> tuple[np.ndarray, np.ndarray]:
+        """Latitudes and longitudes along all its outlines, at most so far apart."""
+        outlines = self._in_degrees()
+        if math.isfinite(step_km):
+            outlines = outlines.segmentize(step_km / _KM_PER_DEG)
+        lon_deg, lat_deg = shapely.get_coordinates(outlines).T
+        return lat_deg, lon_deg
+
+    def _in_degrees(self) -> shapely.Geometry:
+        return shapely.transform(
             self.shape, lambda xy: np.c_[xy[:, 0], np.degrees(np.arcsin(xy[:, 1]))]
         )
-        parts = map(shapely.geometry.polygon.orient, shapely.get_parts(in_degrees))
-        return sum(WGS84.geometry_area_perimeter(part)[0] for part in parts) / 1e6
 
     def draw(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Latitudes and longitudes."""
