@@ -6,6 +6,7 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from campaigns.commands.assess import assess
     from campaigns.commands.ber import ber
     from campaigns.commands.catalogue import Catalogue, catalogue
     from campaigns.commands.channels import ChannelsResult, channels
@@ -32,11 +33,13 @@ if TYPE_CHECKING:
     from campaigns.inputs.readings import Reading, reading_log
     from campaigns.maps.results import CoverageResult, MonteCarloResult, TrackResult
     from campaigns.report.results import Results, read_results
+    from campaigns.results.assessment import Assessment
     from campaigns.results.basis import Basis
     from campaigns.results.regression import Comparison
     from propagation.cautions import Caution
 
 __all__ = [
+    "Assessment",
     "Basis",
     "BerResult",
     "Catalogue",
@@ -61,6 +64,7 @@ __all__ = [
     "SatlinkResult",
     "TrackResult",
     "ZoneResult",
+    "assess",
     "ber",
     "catalogue",
     "channels",
@@ -89,6 +93,8 @@ __all__ = [
 ]
 
 _EXPORTS = {
+    "campaigns.commands.assess": ("assess",),
+    "campaigns.results.assessment": ("Assessment",),
     "campaigns.commands.channels": ("ChannelsResult", "channels"),
     "campaigns.commands.measure": ("MeasureResult", "measure"),
     "campaigns.commands.receive": ("ReceiveResult", "receive"),

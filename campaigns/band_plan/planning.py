@@ -13,7 +13,7 @@ from campaigns.options.band_plan import BandPlanOptions, StudyOptions
 from campaigns.options.common import Computing
 from campaigns.options.shapes import File
 from campaigns.refusals import look_up, named, require_known
-from campaigns.results.band_plan import BandPlan, Remedy, RfChannel
+from campaigns.results.band_plan import BandPlan, Remedy, RfChannel, runs_mhz
 from campaigns.results.rows import Row
 from campaigns.running import simulating
 from campaigns.storage.output_folder import require_free
@@ -100,12 +100,10 @@ def remedy_figures(remedy: Remedy | None, all_mhz: np.ndarray) -> dict[str, Any]
     """What was left out, as runs of neighbouring frequencies."""
     if not remedy:
         return {}
-    out = np.isin(all_mhz, remedy.left_out_mhz)
-    edges = np.flatnonzero(np.diff(np.r_[False, out, False])).reshape(-1, 2)
     return {
         "guard_khz": remedy.guard_khz,
-        "left_out_mhz": [(float(all_mhz[a]), float(all_mhz[b - 1])) for a, b in edges],
-        "left_out_pct": float(100 * out.mean()),
+        "left_out_mhz": runs_mhz(all_mhz, remedy.left_out_mhz),
+        "left_out_pct": float(100 * np.isin(all_mhz, remedy.left_out_mhz).mean()),
         "distance_high_km": remedy.distance_km,
     }
 

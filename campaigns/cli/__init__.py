@@ -13,7 +13,8 @@ from campaigns.cli import terminal
 from campaigns.version import VERSION
 
 _TASKS = {
-    "Find a protection distance": ("init", "list", "mask", "run", "report", "distances", "compare"),
+    "Assess a case": ("assess", "init"),
+    "Simulate protection ratios": ("list", "mask", "run", "report", "distances", "compare"),
     "Map who loses reception": ("coverage", "zone"),
     "Set rules for a radio": ("channels", "montecarlo", "track"),
     "Work out one figure": ("ber", "distance", "loss"),
@@ -42,7 +43,7 @@ class _ByTask(click.Group):
 def coexsim() -> None:
     """How far must a radio transmitter stay from a DAB or DVB-T2 receiver?
 
-    Start with: coexsim run quickstart
+    Start with: coexsim assess example
     """
 
 

@@ -11,9 +11,10 @@ from campaigns.cli.generated import command
 
 @command()
 def init(as_json: bool, **given: Any) -> None:
-    """Write a commented campaign FILE to start from."""
+    """Write a commented campaign or case FILE to start from."""
     written = campaigns.init(**given)
     if as_json:
         terminal.print_json(written)
     else:
-        click.echo(f"Wrote {written.file}. Edit it, then: coexsim run {written.file}")
+        step = "assess" if given.get("case") else "run"
+        click.echo(f"Wrote {written.file}. Edit it, then: coexsim {step} {written.file}")

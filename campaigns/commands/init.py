@@ -13,9 +13,10 @@ from propagation.settings import Setting
 
 
 class InitRequest(Options):
-    file: Annotated[OutputFile, Setting("The campaign file to write.")] = field(
-        default="campaign.toml", kw_only=False
-    )
+    file: Annotated[
+        OutputFile | None, Setting("The file to write.", usual="campaign.toml, or case.toml")
+    ] = field(default=None, kw_only=False)
+    case: Annotated[bool, Setting("Write a case for `assess`, not a campaign.")] = False
 
 
 class InitResult(NamedDict):
@@ -24,15 +25,17 @@ class InitResult(NamedDict):
 
 @command("init", InitRequest)
 def init(request: InitRequest) -> InitResult:
-    """Write a commented campaign to start from. An existing file is never replaced.
+    """Write a commented campaign or case to start from. An existing file is never replaced.
 
     >>> init("mine.toml")
     {'file': 'mine.toml'}
     """
-    text = resources.files("campaigns.definition").joinpath("starter.toml").read_bytes()
+    file = request.file or ("case.toml" if request.case else "campaign.toml")
+    package = "campaigns.assessment" if request.case else "campaigns.definition"
+    text = resources.files(package).joinpath("starter.toml").read_bytes()
     try:
-        with Path(request.file).open("xb") as target:
+        with Path(file).open("xb") as target:
             target.write(text)
     except FileExistsError:
-        raise ValueError(f"{request.file} exists already: choose another name") from None
-    return InitResult(file=str(Path(request.file)))
+        raise ValueError(f"{file} exists already: choose another name") from None
+    return InitResult(file=str(Path(file)))

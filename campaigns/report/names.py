@@ -68,3 +68,7 @@ def criterion_words(name: str, victim: str) -> str:
     if name in ("5e-5", "1e-2") and victim != "dab":
         return f"a bit error rate of {name}"
     return f"{_CRITERIA[name]} (criterion {name})" if name in _CRITERIA else f"criterion {name}"
+
+
+def plain_criterion(name: str) -> str:
+    return _CRITERIA.get(name, f"what the criterion {name} allows")

@@ -1,7 +1,8 @@
 """A case's required SIR from its stored batches, with what a reader must know about it."""
 
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from campaigns.results.cautions import (
@@ -45,6 +46,27 @@ class Answer:
     relock_s: float | None = None  # how long a loss of lock to a hop lasts, about the threshold
 
 
+class _BuiltWhenAsked(Mapping[str, Curve]):
+    """Most readers want few of a case's curves, and one from forecasts is slow to build."""
+
+    def __init__(self, roles: Collection[str], build: Callable[[str], Curve]) -> None:
+        self._roles, self._build = roles, functools.cache(build)
+
+    def __getitem__(self, role: str) -> Curve:
+        if role not in self._roles:
+            raise KeyError(role)
+        return self._build(role)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._roles)
+
+    def __len__(self) -> int:
+        return len(self._roles)
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, Curve]]]:
+        return dict, (dict(self),)
+
+
 def stored_mixture(
     case: Case, ledger: Ledger, of: Sequence[State], stage: str | None, tail: float = TAIL
 ) -> Mixture:
@@ -57,7 +79,7 @@ def stored_mixture(
         return build_curve(case, ledger, evidence, stage, tail)
 
     roles = {state.role for state in (*of, *noise_states(case))}
-    return Mixture(of, {role: curve(role) for role in roles}, case.strata_apart)
+    return Mixture(of, _BuiltWhenAsked(roles, curve), case.strata_apart)
 
 
 def answer(case: Case, ledger: Ledger) -> Answer:

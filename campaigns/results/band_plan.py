@@ -38,3 +38,13 @@ class BandPlan:
     all_mhz: np.ndarray  # that the emitter may use
     remedy: Remedy | None
     rows: list[Row]
+
+
+def runs_mhz(all_mhz: np.ndarray, chosen_mhz: Sequence[float]) -> list[tuple[float, float]]:
+    """The first and the last of each run of neighbours among the chosen ones.
+
+    >>> runs_mhz(np.array([1.0, 2, 3, 4, 5]), [1, 2, 5])
+    [(1.0, 2.0), (5.0, 5.0)]
+    """
+    edges = np.flatnonzero(np.diff(np.r_[False, np.isin(all_mhz, chosen_mhz), False]))
+    return [(float(all_mhz[a]), float(all_mhz[b - 1])) for a, b in edges.reshape(-1, 2)]

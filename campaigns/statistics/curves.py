@@ -5,6 +5,7 @@ with a weak one. So a point bounds the curve from above at higher SIRs, and from
 ones, only as far as the points there show no rise. Intervals include the gaps between points.
 """
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -123,11 +124,18 @@ class Mixture:
             own_db = np.round(np.array(sirs_db, float) - state.shift_db, 3)
             part = self.curves[state.role].along(own_db + (math.inf if state.quiet else 0))
             if state.quiet:  # no worse than with any interferer, in the same fades
-                fade = state.role.partition("@")[2]
-                alike = (c for role, c in self.curves.items() if role.partition("@")[2] == fade)
-                part[2] = np.maximum(min(curve.at(math.inf).high for curve in alike), part[1])
+                part[2] = np.maximum(self._quiet_highs[state.role.partition("@")[2]], part[1])
             found.append(state.weight * part)
         return np.array(found)
+
+    @functools.cached_property
+    def _quiet_highs(self) -> dict[str, float]:
+        """By stratum of fades, the lowest upper limit that any curve ends in."""
+        found: dict[str, float] = {}
+        for role, curve in self.curves.items():
+            fade = role.partition("@")[2]
+            found[fade] = min(curve.at(math.inf).high, found.get(fade, math.inf))
+        return found
 
     def along(self, sirs_db: Sequence[float]) -> np.ndarray:
         """[(value, low, high), SIR]."""

@@ -55,6 +55,8 @@ _KML = Sign(
     r"(?:(?:Reception at risk in|Covered:|Keep|Affected:) |[^<]*: shadow of the satellite at )"
     r"[^<]*</name>(?:</Document>|<Placemark><name>[^<]*</name><Style><LineStyle>)"
 )
+# It matches nothing, for a command that has kept a record since its first release.
+_RECORDED = Sign("(?!)")
 _LABELS = "mask,waveform,receiver,injection,channel"
 _DISTANCES = "victim,interferer,snr_db,scenario,measure,required_sir_db,distance_km,outcome"
 _POINT = "victim,interferer,snr_db,sir_db"
@@ -114,6 +116,7 @@ _FOLDERS: dict[str, Sequence[Output]] = {
         *_figures("channels", "band-plan"),
         *_figures("hops", optional=True),
     ],
+    "assess": [Output(name, _RECORDED) for name in ("memo.html", "memo.docx", "results.h5")],
     "compare": [
         Output("compare-sir.csv", _table("victim,...,status_a,status_b,...", when_empty="")),
         Output("compare-distance.csv", _table("victim,...,outcome_a,outcome_b,...", when_empty="")),

@@ -79,6 +79,14 @@ class Heard(NamedTuple):
             useful_mw, 0 * useful_mw, none.T, none.astype(bool), none, nowhere.astype(int), nowhere
         )
 
+    @classmethod
+    def joined(cls, parts: Sequence["Heard"]) -> "Heard":
+        by_site = ("missing", "distance_km")
+        return cls._make(
+            np.concatenate(arrays, axis=int(name in by_site))
+            for name, *arrays in zip(cls._fields, *parts, strict=True)
+        )
+
     def of_places(self, chosen: np.ndarray) -> "Heard":
         return Heard(
             self.useful_mw[chosen],

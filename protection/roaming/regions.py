@@ -58,7 +58,7 @@ class Region:
 
     @property
     def area_km2(self) -> float:
-        parts = map(shapely.geometry.polygon.orient, shapely.get_parts(self._in_degrees()))
+        parts = map(shapely.geometry.polygon.orient, shapely.get_parts(self.polygons()))
         return sum(WGS84.geometry_area_perimeter(part)[0] for part in parts) / 1e6
 
     def holds(self, lat_deg: np.ndarray, lon_deg: np.ndarray) -> np.ndarray:
@@ -67,13 +67,14 @@ class Region:
 
     def border_deg(self, step_km: float = math.inf) -> tuple[np.ndarray, np.ndarray]:
         """Latitudes and longitudes along all its outlines, at most so far apart."""
-        outlines = self._in_degrees()
+        outlines = self.polygons()
         if math.isfinite(step_km):
             outlines = outlines.segmentize(step_km / _KM_PER_DEG)
         lon_deg, lat_deg = shapely.get_coordinates(outlines).T
         return lat_deg, lon_deg
 
-    def _in_degrees(self) -> shapely.Geometry:
+    def polygons(self) -> shapely.Geometry:
+        """In longitude and latitude."""
         return shapely.transform(
             self.shape, lambda xy: np.c_[xy[:, 0], np.degrees(np.arcsin(xy[:, 1]))]
         )

@@ -7,9 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
-from matplotlib.patches import Patch
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path as Drawing
 from matplotlib.patheffects import withStroke
 
 from campaigns.inputs.geography import coasts
@@ -38,6 +42,13 @@ class Marker(NamedTuple):
     facts: Sequence[tuple[str, str]] = ()  # that a page shows of it
 
 
+class Outline(NamedTuple):
+    label: str
+    shapes: Sequence[shapely.Geometry]  # lines or polygons, in longitude and latitude
+    line: str
+    hatch: str | None = None
+
+
 def plot_map(
     path: Path,
     grid: Grid,
@@ -47,8 +58,14 @@ def plot_map(
     markers: Mapping[str, Sequence[Marker]],
     elevation: ElevationModel | None = None,
     route: np.ndarray | None = None,
+    outlines: Sequence[Outline] = (),
+    background: str | None = None,
+    width_in: float = 7,
 ) -> None:
-    """Save the map at `path` as PNG and SVG. The elevation model may have another grid."""
+    """Save the map at `path` as PNG and SVG. The elevation model may have another grid.
+
+    `background` is the legend's name for the cells that are in no layer.
+    """
     centre_lat_deg, centre_lon_deg = grid.centre_deg()
     edge = np.linspace(0, 1, 41)
     lat_deg, lon_deg = grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge)
@@ -59,7 +76,8 @@ def plot_map(
     shape = max(round(_PIXELS * min(tall, 1)), 2), max(round(_PIXELS * min(1 / tall, 1)), 2)
     step = (east - west) / shape[1], (south - north) / shape[0]
     pixels = Grid(crs="EPSG:4326", corner=(west, north), step=step, shape=shape)
-    with figure(path, size=(7, 2.0 + 6 * min(max(tall, 0.3), 1))) as drawn:
+    height_in = (2.0 if title else 1.2) + (width_in - 1) * min(max(tall, 0.3), 1)
+    with figure(path, size=(width_in, height_in)) as drawn:
         axes = drawn.subplots()
         axes.grid(False)
         image = _painted(pixels, grid, layers, elevation)
@@ -70,11 +88,14 @@ def plot_map(
             Patch(color=layer.colour, alpha=_OPACITY, linewidth=0, label=layer.label)
             for layer in layers
         ]
+        if background:
+            handles.append(Patch(facecolor="#d8d8d8", linewidth=0, label=background))
+        handles += [_outlined(axes, each, centre_lon_deg) for each in outlines]
         lines = {} if elevation else coasts.lines_on(grid)
         for style, each in zip(("-", "--"), lines.values(), strict=False):
-            outlines = [line[:, ::-1] for line in each]
+            turned = [line[:, ::-1] for line in each]
             axes.add_collection(
-                LineCollection(outlines, colors="#333", lw=0.6, ls=style), autolim=False
+                LineCollection(turned, colors="#333", lw=0.6, ls=style), autolim=False
             )
         if any(lines.values()):
             axes.text(
@@ -108,6 +129,23 @@ def plot_map(
             "\n".join(textwrap.fill(line, _TITLE_LETTERS) for line in title.splitlines()), size=10
         )
         drawn.legend(handles=handles, loc="outside lower center", ncols=3)
+
+
+def _outlined(axes: Axes, outline: Outline, centre_lon_deg: float) -> Any:
+    """It returns what stands for the shapes in the legend."""
+
+    def points(line: shapely.Geometry) -> np.ndarray:
+        lon_deg, lat_deg = shapely.get_coordinates(line).T
+        return np.c_[unwrapped_deg(lon_deg, centre_lon_deg), lat_deg]
+
+    style: dict[str, Any] = {"color": "k", "linewidth": 1.2, "linestyle": outline.line}
+    for part in shapely.get_parts(outline.shapes):
+        lines = shapely.get_rings(part) if isinstance(part, shapely.Polygon) else [part]
+        drawn = Drawing.make_compound_path(*(Drawing(points(line)) for line in lines))
+        axes.add_patch(PathPatch(drawn, fill=False, hatch=outline.hatch, **style))
+    if outline.hatch:
+        return Patch(fill=False, hatch=outline.hatch, label=outline.label, **style)
+    return Line2D([], [], label=outline.label, **style)
 
 
 def _painted(

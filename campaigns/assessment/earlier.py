@@ -1,0 +1,63 @@
+"""The conditions of an earlier assessment, to be judged again instead of searched for."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from campaigns.assessment.restrictions import Conditions, Ladders
+from campaigns.assessment.terms import stated
+from campaigns.inputs.files.text import decode, read_bytes
+from campaigns.options.case import FREQUENCIES, HEIGHT, KEEP_OUT, POWER
+from campaigns.refusals import located
+from campaigns.results.assessment import FIGURES_FILE
+from campaigns.storage.strict_json import plain
+
+_MAX_BYTES = 200_000_000
+_SET_BY = ("measure", "radio", "left_out_mhz", "freq_mhz", "power_w", "height_m")
+
+
+def read_conditions(path: Path, ladders: Ladders) -> Conditions:
+    """`path` is an assessment's folder, or its JSON file."""
+    path = path / FIGURES_FILE if path.is_dir() else path
+    with located(str(path)):
+        if not path.is_file():
+            raise ValueError("there is no such file; name the folder of an earlier assessment")
+        try:
+            listed = json.loads(decode(read_bytes(path, _MAX_BYTES)))["conditions"]
+        except (json.JSONDecodeError, LookupError, TypeError, RecursionError):
+            listed = None
+        if not (isinstance(listed, list) and all(isinstance(each, dict) for each in listed)):
+            raise ValueError("it holds no conditions; name the folder of an earlier assessment")
+        found = Conditions()
+        for number, given in enumerate(listed, start=1):
+            with located(f"condition {number}"):
+                found = _with(found, given, ladders)
+    return found
+
+
+def _with(conditions: Conditions, given: dict[str, Any], ladders: Ladders) -> Conditions:
+    if given.get("measure") == KEEP_OUT:
+        return _with_tiles(conditions, given, ladders)
+    for measure in FREQUENCIES, POWER, HEIGHT:
+        for knob, last in ladders.strictest(measure).items():
+            for rung in range(1, last + 1):
+                (own,) = plain(stated(ladders, Conditions({knob: rung})))
+                if all(own.get(key) == given.get(key) for key in _SET_BY):
+                    return conditions.at({knob: rung})
+    raise ValueError(
+        "it is none that a search could set on this case's radios; write it into the case instead"
+    )
+
+
+def _with_tiles(conditions: Conditions, given: dict[str, Any], ladders: Ladders) -> Conditions:
+    for number, radio in enumerate(ladders.case.radios):
+        tiles, all_tiles = given.get("tiles"), range(len(radio.stations))
+        if (
+            (radio.name, radio.placing) == (given.get("radio"), "area")
+            and given.get("tiling") == radio.stations.tiling
+            and isinstance(tiles, list)
+            and all(type(tile) is int and tile in all_tiles for tile in tiles)
+            and 0 < len(set(tiles)) < len(all_tiles)
+        ):
+            return Conditions(conditions.rungs, {**conditions.barred, number: frozenset(tiles)})
+    raise ValueError("no radio of this case has that name, area and number of positions")

@@ -1,0 +1,67 @@
+"""The `assess` command."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import click
+
+import campaigns
+from campaigns.cli import terminal
+from campaigns.cli.generated import command
+from campaigns.cli.progress import progress_bar, time_words
+
+
+@command(short_help="Get a distance, or conditions and a memo for a whole case.")
+@click.option("--dry-run", is_flag=True, help="Only say what must be simulated, and for how long.")
+def assess(as_json: bool, dry_run: bool, **given: Any) -> None:
+    """Find how far a radio must stay from listeners, or the conditions for a whole CASE.
+
+    One question needs no file:
+
+    coexsim assess --interferer saturn --victim dabplus --reception mobile --tx-height-m 15
+
+    `coexsim assess example` writes the memo of a made-up exercise, and `coexsim init --case`
+    writes a case file to start from.
+    """
+    from campaigns.report.memo import summary
+
+    if dry_run:
+        _print_estimate(as_json, {key: value for key, value in given.items() if key != "output"})
+        return
+    with progress_bar("steps") as progress:
+        result = campaigns.assess(
+            progress=progress, on_estimate=lambda found: terminal.note(_lacking(found)), **given
+        )
+    terminal.warn(result.warnings)
+    if as_json:
+        terminal.print_json(result)
+        return
+    for block in summary.for_terminal(result):
+        if isinstance(block, str):
+            click.echo(f"{block}\n")
+        else:
+            terminal.print_table(block.headings, block.rows)
+            click.echo()
+    if result.files:
+        terminal.note(f"Wrote {result.files[0]}, and {len(result.files) - 1} more files beside it.")
+
+
+def _lacking(found: Mapping[str, Any]) -> str:
+    if not found["cases"]:
+        return "Every ratio is in the library or in your store, so nothing needs to be simulated."
+    return (
+        f"About {len(found['cases'])} ratios must be simulated, which takes about "
+        f"{time_words(found['estimated_seconds'])} on {found['workers']} cores, usually within a "
+        "factor of two. They are kept for later cases, and a run that is stopped goes on."
+    )
+
+
+def _print_estimate(as_json: bool, given: dict[str, Any]) -> None:
+    from campaigns.commands.assess import estimate
+
+    with progress_bar("steps"):
+        found = estimate(**given)
+    if as_json:
+        terminal.print_json(found)
+    else:
+        click.echo(_lacking(found))

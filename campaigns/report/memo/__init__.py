@@ -1,0 +1,1 @@
+"""The memo of an assessment, and the files that go with it."""

@@ -1,0 +1,132 @@
+"""What an assessment finds. Amounts are in people, or in km2 where no population is given."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from campaigns.results.basis import ExplainedDict
+from campaigns.results.named_dict import NamedDict
+from protection.coverage.elevation import ElevationModel
+from protection.coverage.grid import Grid
+from protection.coverage.sites import Site
+
+FIGURES_FILE = "assessment.json"
+
+
+class BudgetLine(NamedDict):
+    item: str
+    value: float
+    unit: str
+    total: bool  # whether it is the sum of the total before it and of the lines since
+
+
+class Separation(NamedDict):
+    """A distance is None where the path model ends before the loss is enough."""
+
+    distance_km: float | None  # from the upper end of the ratio's interval
+    outcome: str
+    distance_estimate_km: float | None
+    distance_low_km: float | None
+    by_receiver: dict[str, float | None]
+    inside: list[dict[str, Any]]  # `distance_km` where the broadcast is `stronger_db`
+    by_rate: list[dict[str, Any]]  # `distance_km` at other `events_per_hour`
+    flat_distance_km: float | None  # over flat land or water
+    i_over_n_distance_km: float | None  # by the planners' plain rule
+    budget: list[BudgetLine]
+
+
+class Condition(NamedDict):
+    """It has the fields of its own measure."""
+
+    measure: str
+    radio: str
+    cost: float  # the share of its channels, its area or its range that the radio loses
+    left_out_mhz: list[tuple[float, float]] | None = None  # the first and last of each run
+    freq_mhz: float | None = None
+    asked_mhz: float | None = None
+    power_w: float | None = None
+    asked_w: float | None = None
+    height_m: float | None = None  # above the ground
+    asked_m: float | None = None
+    keep_out_km2: float | None = None
+    asked_km2: float | None = None
+    tiling: str | None = None  # of the area that was asked for
+    tiles: list[int] | None = None  # those of them that are barred
+    file: str | None = None  # that holds the hop list or the area
+
+
+class Alternative(NamedDict):
+    measure: str  # that leads
+    conditions: list[Condition]
+    cost: float  # the sum of theirs
+    lost: float
+    recommended: bool
+
+
+class Assessment(ExplainedDict):
+    """A question has the fields of a `Separation`, and a case those from `title` on."""
+
+    distance_km: float | None  # in a case, from a radio to the farthest place that it affects
+    ratios: list[dict[str, Any]]
+    audiences: list[dict[str, Any]]
+    radios: list[dict[str, Any]]
+    simulated_cases: int  # that no store had
+    files: list[str]
+    outcome: str | None = None
+    distance_estimate_km: float | None = None
+    distance_low_km: float | None = None
+    by_receiver: dict[str, float | None] | None = None
+    inside: list[dict[str, Any]] | None = None
+    by_rate: list[dict[str, Any]] | None = None
+    flat_distance_km: float | None = None
+    i_over_n_distance_km: float | None = None
+    budget: list[BudgetLine] | None = None
+    title: str | None = None
+    period_hours: float | None = None
+    unit: str | None = None  # of the limit, the alternatives and the doubts
+    limit: float | None = None
+    meets_limit: bool | None = None  # false only for conditions that were given, not searched for
+    conditions: list[Condition] | None = None
+    alternatives: list[Alternative] | None = None
+    covered_people: float | None = None
+    lost_people: float | None = None
+    lost_people_with_conditions: float | None = None
+    covered_km2: float | None = None
+    lost_km2: float | None = None
+    lost_km2_with_conditions: float | None = None
+    most_minutes: float | None = None  # for which any place is affected
+    most_minutes_with_conditions: float | None = None
+    mean_minutes: float | None = None  # over those who are affected
+    mean_minutes_with_conditions: float | None = None
+    most_dropouts: float | None = None
+    most_dropouts_with_conditions: float | None = None
+    places: list[dict[str, Any]] | None = None
+    doubts: list[dict[str, Any]] | None = None  # the losses under other assumptions
+    place_budgets: list[dict[str, Any]] | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RadioSketch:
+    name: str
+    sites: Sequence[Site] = ()
+    routes: Sequence[np.ndarray] = ()  # each is [point, (lat_deg, lon_deg)]
+    area: Any = None  # the shapely polygons that were asked for, in longitude and latitude
+    keep_out: Any = None  # those among them that are barred
+    keep_out_file: str | None = None  # its name, without the suffix
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sketch:
+    """What the map and the files of a case show beyond its figures. Masks are [row, column]."""
+
+    grid: Grid
+    elevation: ElevationModel | None
+    covered: np.ndarray
+    lost: np.ndarray
+    lost_with_conditions: np.ndarray
+    broadcasts: Sequence[Site]
+    radios: Sequence[RadioSketch]
+    hop_lists_mhz: dict[str, np.ndarray]  # by the name of their file
+    case_text: str
