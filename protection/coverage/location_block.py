@@ -32,7 +32,8 @@ SERVED, KEPT, KEPT_BY_SUM, DENSITY, _ASKED_MW, _WIDE_GROUP = range(9, 15)
 # The search for the common part that is just enough.
 _TRIAL, _OPEN, _EXCESS, _WANTED_DBM, _SNR_DB, _LOW, _HIGH, _BEFORE, _WAS, _FALLS = range(15, 25)
 ROWS = 25
-_SCAN_STEPS, _MOST_TURNS = 40, 20
+_SCAN_STEPS, _MOST_TURNS = 40, 24
+_NEAR_ONE = 0.02  # of a load's logarithm
 
 
 class Needs(NamedTuple):
@@ -235,8 +236,12 @@ def _secant_step(turn: int, scale: float, size: int, work: np.ndarray) -> bool:
         slope = min((excess - work[_WAS, k]) / (x - work[_BEFORE, k]), -1e-6) if turn else -scale
         after = min(max(x - excess / slope, floor), float(SIGMAS))
         middle = (max(low, floor) + min(high, float(SIGMAS))) / 2
-        after = after if (low < after) & (after < high) else middle
-        close = (high - low < 0.01) | ((turn > 0) & (abs(after - x) < 0.08) & (abs(excess) < 0.5))
+        # A real ratio has a cliff below a load of one, and a gentle slope above it. A secant across
+        # that bend only creeps, so a small step proves nothing, and every other turn halves.
+        halves = (turn > 2) & (turn % 2 == 1) & (abs(excess) >= _NEAR_ONE)
+        after = after if (low < after) & (after < high) & (not halves) else middle
+        is_near = (turn > 0) & (abs(after - x) < 0.08) & (abs(excess) < _NEAR_ONE)
+        close = (high - low < 0.01) | is_near
         work[_LOW, k], work[_HIGH, k], work[_BEFORE, k], work[_WAS, k] = low, high, x, excess
         work[_TRIAL, k], work[_OPEN, k] = after if moves else x, moves & (not close)
         still_open += moves & (not close)

@@ -1,7 +1,6 @@
 """Error probability against SIR and against distance."""
 
 import functools
-import itertools
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -94,9 +93,8 @@ def described(group: Sequence[Answer], path: Path) -> Plot:
 def plot_curves(
     answers: Sequence[Answer], scenarios: Sequence[Scenario], folder: Path
 ) -> list[Plot]:
-    """Against SIR, and against distance in the first two scenarios if there are any."""
+    """Against SIR, and against distance in the first two scenarios."""
     plots: list[Plot] = []
-    numbers = itertools.count(1)
     for group in grouped(answers):
         case = group[0].case
         for some in by_colours(_distinct(_traces(group))):
@@ -105,12 +103,11 @@ def plot_curves(
                 t._replace(style=line_style(n, len(some), lines.get(t.answer.case.measure, "-")))
                 for n, t in enumerate(some)
             ]
-            stem = f"{next(numbers):02d}-{slug(f'{case.victim} {case.interferer}')}"
+            stem = f"{len(plots) // 2 + 1:02d}-{slug(f'{case.victim} {case.interferer}')}"
             sir, far = (described(group, folder / f"{stem}-{x}.png") for x in ("sir", "distance"))
             draw_far = functools.partial(_against_distance, traces, scenarios[:_MAX_PANELS], far)
             plots.append(sir._replace(draw=functools.partial(_against_sir, traces, sir), live=True))
-            if scenarios:
-                plots.append(far._replace(draw=draw_far, live=True))
+            plots.append(far._replace(draw=draw_far, live=True))
     return plots
 
 
