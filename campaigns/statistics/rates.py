@@ -49,4 +49,6 @@ def doubted(rate: Estimate, factor: Estimate) -> Estimate:
         for own, other in zip(rate[1:], factor[1:], strict=True)
     )
     log = math.log(value)
-    return Estimate(min(value, 1.0), math.exp(min(log - below, 0)), math.exp(min(log + above, 0)))
+    # No lower limit must stay none: even a tiny one would make the value vouch for a sum of strata.
+    low = math.exp(min(log - below, 0)) if rate.low and factor.low else 0.0
+    return Estimate(min(value, 1.0), low, math.exp(min(log + above, 0)))

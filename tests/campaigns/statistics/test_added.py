@@ -5,6 +5,9 @@ import pytest
 
 from campaigns.statistics.added import Allowance, paired_rate
 from campaigns.statistics.counts import TAIL, Estimate
+from campaigns.statistics.curves import Curve, Mixture, Point
+from campaigns.statistics.measures import State
+from campaigns.statistics.rates import doubted
 
 BASELINE = 0.01
 
@@ -23,3 +26,11 @@ def test_the_verdict_on_a_tenth_more_does_not_rest_on_the_baseline(rng, misjudge
     assert np.mean(lows > 1) <= 0.04
     assert np.mean([point(0.0)[2] < 1 for _ in range(100)]) > 0.5
     assert np.mean([point(0.3)[1] > 1 for _ in range(100)]) > 0.9
+
+
+def test_strata_without_a_lower_limit_do_not_make_one_together():
+    """A search takes a lower limit above the criterion as proof, and never looks below it."""
+    guess = doubted(Estimate(0.1, 0.0, 0.5), Estimate(1.0, 0.8, 1.2))
+    curves = {f"parked@{n}": Curve([Point(0.0, guess, 8)]) for n in range(4)}
+    mixture = Mixture([State(role, 0.25) for role in curves], curves, apart=True)
+    assert mixture.at(0)[:2] == pytest.approx((0.1, 0))
