@@ -3,9 +3,16 @@ BIN := .venv/bin
 # The tests fill every core, so numpy's own threads would only get in the way.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
-.PHONY: quickstart test quick lint docs install
+.PHONY: quickstart example-memo example-campaign test quick lint docs install
 
 quickstart: install
+	@$(MAKE) --no-print-directory --jobs=2 --output-sync=target example-memo example-campaign
+
+# Each spends its first minute compiling other kernels, so they run side by side.
+example-memo:
+	$(BIN)/coexsim assess example -o results/example
+
+example-campaign:
 	$(BIN)/coexsim run quickstart -o results/quickstart
 
 test: install

@@ -1,9 +1,16 @@
-"""Lets the docstrings' examples read and write files."""
+"""Lets the tests and the docstrings' examples read and write files."""
 
 import shutil
 from pathlib import Path
 
 import pytest
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _the_users_own_ratios_are_left_alone(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("COEXSIM_RATIOS", str(tmp_path_factory.mktemp("ratios")))
+        yield
 
 
 @pytest.fixture(autouse=True)

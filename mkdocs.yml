@@ -26,6 +26,7 @@ validation:
   anchors: warn
 nav:
   - index.md
+  - assess.md
   - tutorial.md
   - Distances: [campaigns.md, receivers.md, propagation.md, inputs.md, results.md]
   - Maps and rules: [coverage.md, zones.md, operating.md]

@@ -9,10 +9,18 @@ import griffe
 from mkdocs.structure.files import File
 
 from campaigns.cli import coexsim
+from campaigns.options import case
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = ["campaigns", "protection", "propagation", "interferers"]
 PACKAGES += [f"protection.{name}" for name in ("noise_range", "network", "satellite")]
+CASE_TABLES = {
+    "At its top": case.CaseHeading,
+    "In `[[service]]`": case.ServiceTable,
+    "In `[[radio]]`": case.RadioTable,
+    "In `[region]`": case.RegionTable,
+    "In `[limit]`": case.LimitTable,
+}
 
 
 def on_files(files, config):
@@ -50,15 +58,23 @@ def options_page():
         options = getattr(command, "declared", [])
         for group, members in itertools.groupby(options, lambda option: option.group):
             lines += ["", f"| {group or 'Option'} | Key | Meaning | Unit | Default | Allowed |"]
-            lines += ["|---|---|---|---|---|---|", *map(_row, members)]
+            lines += ["|---|---|---|---|---|---|", *(_row(each, _typed(each)) for each in members)]
+    lines += ["", "## A case file", "", "Its `title` is that of the memo."]
+    for place, table in CASE_TABLES.items():
+        lines += ["", f"| {place} | Meaning | Unit | Default | Allowed |", "|---|---|---|---|---|"]
+        lines += map(_row, table.declared().values())
     return "\n".join(lines)
 
 
-def _row(option):
-    typed = option.name.upper() if option.positional else option.flag
+def _typed(option):
+    return option.name.upper() if option.positional else option.flag
+
+
+def _row(option, *typed):
     default = "required" if option.required else option.default_text
     texts = option.setting.help, option.setting.unit_of(option.name), default, option.allowed_text
-    cells = [f"`{typed}`", f"`{option.name}`", *(text.replace("|", "&#124;") for text in texts)]
+    names = (f"`{name}`" for name in (*typed, option.name))
+    cells = [*names, *(text.replace("|", "&#124;") for text in texts)]
     return f"| {' | '.join(cells)} |"
 
 

@@ -30,6 +30,8 @@ METHODS = {
 }
 PATH = "--model plane-earth --tx-height-m 15 --rx-height-m 3"
 COMMANDS = [
+    "assess --interferer marlin-25 --freq-mhz 300 --victim dabplus --reception portable "
+    "--tx-height-m 3",
     "ber --victim dab --snr-db 9 --interferer saturn --sir-db 0 --bits 1",
     "compare {stored} {stored} -o {out}",
     "channels --interferer marlin-500 --freq-mhz 300 --victim dab --criterion 1e-2 -o {out}/plan",

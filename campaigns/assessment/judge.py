@@ -14,7 +14,7 @@ from campaigns.assessment.panel import Panel
 from campaigns.assessment.ratios import Asked, End, Ratios, worst
 from campaigns.assessment.restrictions import Conditions, Ladders
 from campaigns.assessment.shelf import Need
-from campaigns.options.case import HEIGHT
+from campaigns.options.case import FREQUENCIES, HEIGHT
 from protection.coverage.ratios import Ratio, Tables
 from protection.coverage.scene import Heard, Scene, in_turn, served_shares
 
@@ -43,9 +43,11 @@ class Demands:
         return Asked(self._case.audiences[audience], exposure, nets, duty_cycle)
 
     def needs(self) -> list[Need]:
-        """The ratios against noise, which all other tunings need, come with any of these."""
+        """As asked, and with every fleet clear of the channels, which needs those against noise."""
+        clear = Conditions(self.ladders.strictest(FREQUENCIES))
         found = (
-            self.asked(Conditions(), fleet, audience).need
+            self.asked(conditions, fleet, audience).need
+            for conditions in (Conditions(), clear)
             for audience in range(len(self._case.audiences))
             for fleet in range(len(self._case.fleets))
         )

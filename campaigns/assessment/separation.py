@@ -121,7 +121,7 @@ def separation(ratios: Ratios, asked: Asked, link: Link) -> tuple[Separation, li
         ],
         flat_distance_km=km(level_dbm, _FLAT_MODEL) if is_by_rule else None,
         i_over_n_distance_km=km(noise_dbm + PLANNERS_I_OVER_N_DB),
-        budget=_budget(audience, link, ratio, level_dbm, found),
+        budget=_budget(audience, link, deciding, ratio, level_dbm, found),
     )
     warnings = [*found.warnings]
     warnings += auto.misfit_warnings(link.model_name, link.tx_height_m, over_terrain=False)
@@ -129,7 +129,7 @@ def separation(ratios: Ratios, asked: Asked, link: Link) -> tuple[Separation, li
 
 
 def _budget(
-    audience: Audience, link: Link, ratio: Ratio, level_dbm: float, found: Distance
+    audience: Audience, link: Link, receiver: str, ratio: Ratio, level_dbm: float, found: Distance
 ) -> list[BudgetLine]:
     """A line with a total is the sum of the terms since the total before it, and of that total."""
     listening, reception = audience.listening, audience.listening.reception
@@ -142,7 +142,7 @@ def _budget(
         ("C/N that the plan asks", listening.min_snr_db, "dB", False),
         ("For the share of locations that it serves", median_allowance_db(reception), "dB", False),
         ("Median wanted level at the edge", wanted_dbm, "dBm", True),
-        ("Less the protection ratio at the plan's C/N", -ratio_db, "dB", False),
+        (f"Less the ratio that {receiver} is planned with at that C/N", -ratio_db, "dB", False),
         ("For both signals' scatter over locations, and further nets", scatter_db, "dB", False),
         ("Median level that the listener bears from each net", level_dbm, "dBm", True),
         ("Less the receiving antenna's gain", -reception.rx_gain_dbi, "dB", False),

@@ -138,10 +138,10 @@ class Shelf:
         if now and announce:
             announce(self.vocabulary.campaign("ratios", now + later))
         while now:
-            self._simulate(now, computing)
+            self.simulate(now, computing)
             now, _ = self.lacking(needs)
 
-    def _simulate(self, studies: Sequence[Study], computing: Computing) -> None:
+    def simulate(self, studies: Sequence[Study], computing: Computing) -> None:
         """A run that is killed leaves its folder, which the same question finds again."""
         from campaigns.running import simulating  # the engine is slow to import
 

@@ -14,8 +14,8 @@ from propagation.settings import Setting
 
 class InitRequest(Options):
     file: Annotated[
-        OutputFile | None, Setting("The file to write.", usual="campaign.toml, or case.toml")
-    ] = field(default=None, kw_only=False)
+        OutputFile, Setting("The file to write.", usual="campaign.toml, or case.toml for a case")
+    ] = field(default="campaign.toml", kw_only=False)
     case: Annotated[bool, Setting("Write a case for `assess`, not a campaign.")] = False
 
 
@@ -30,7 +30,7 @@ def init(request: InitRequest) -> InitResult:
     >>> init("mine.toml")
     {'file': 'mine.toml'}
     """
-    file = request.file or ("case.toml" if request.case else "campaign.toml")
+    file = "case.toml" if request.case and "file" not in request.given() else request.file
     package = "campaigns.assessment" if request.case else "campaigns.definition"
     text = resources.files(package).joinpath("starter.toml").read_bytes()
     try:

@@ -50,8 +50,10 @@ _METHOD = (
     "Each net is taken at the position where it harms a place most, and all nets on the air "
     "together. Each signal scatters over a place's locations by itself. A location is served if it "
     "has the plan's C/N, and the nets' shares of the allowed dropouts add up to at most one.",
-    "A ratio is the upper end of its 95 % interval, for the receiver that needs more, at the "
-    "location's own C/N. Where cold starts fail there, the ratio for finding the station holds.",
+    "Each receiver is judged by itself, and the one that fares worst decides. Its ratio is the "
+    "upper end of the 95 % interval, interpolated to the location's own C/N. Where cold starts "
+    "fail there, the ratio for finding the station holds. A ratio is raised wherever a weaker "
+    "broadcast would otherwise bear more interference than a stronger one.",
     "A radio that stays beside a channel arrives as noise, by its mask and through the receiver's "
     "selectivity. It takes the ratio against white noise, less the share that leaks in.",
     "The allowed fall of one point in the share of locations is an assumption, recalled from "

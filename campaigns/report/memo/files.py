@@ -11,10 +11,10 @@ from campaigns.report.maps.gis_files import Feature, write_geojson, write_kml
 from campaigns.report.maps.picture import Layer, Marker, Outline, plot_map
 from campaigns.report.maps.places import features as place_features
 from campaigns.report.memo import annex, decision, question
-from campaigns.report.memo.blocks import Block, Heading, Picture
+from campaigns.report.memo.blocks import Block, Heading
+from campaigns.report.memo.curves import plot_ratios
 from campaigns.report.memo.page import write_page
 from campaigns.report.memo.word_file import write_word_file
-from campaigns.report.plots.curves import plot_curves
 from campaigns.report.plots.style import COLOURS
 from campaigns.results.assessment import FIGURES_FILE, Assessment, Sketch
 from campaigns.results.hdf5_file import FILE_NAME, write_record
@@ -40,7 +40,9 @@ def write_memo(
     else:
         blocks += question.answer(result)
     blocks += annex.annex(
-        result, _curves(folder / "curves", record), sketch.case_text if sketch else None
+        result,
+        plot_ratios(record.answers(), folder / "curves"),
+        sketch.case_text if sketch else None,
     )
     page, word_file = folder / "memo.html", folder / "memo.docx"
     write_page(page, title, blocks)
@@ -50,16 +52,6 @@ def write_memo(
     (folder / FIGURES_FILE).write_text(json.dumps(figures, indent=1), "utf-8")
     others = sorted(path for path in folder.rglob("*") if path.is_file())
     return list(dict.fromkeys([page, word_file, *others]))
-
-
-def _curves(folder: Path, record: Record) -> list[Picture]:
-    answers = [each for each in record.answers() if each.case.rule.added_share]
-    pictures = []
-    for plot in plot_curves(answers, [], folder):
-        assert plot.draw
-        plot.draw()
-        pictures.append(Picture(plot.path, plot.title.replace("\n", " "), 14))
-    return pictures
 
 
 def _layers(result: Assessment, sketch: Sketch) -> list[Layer]:

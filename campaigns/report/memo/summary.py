@@ -31,5 +31,6 @@ def _plain(block: Block) -> str | Table:
 
 
 def _wrapped(text: str, mark: str = "") -> str:
-    indents = {"initial_indent": mark, "subsequent_indent": " " * len(mark)}
-    return textwrap.fill(text, _WIDTH, break_on_hyphens=False, **indents)
+    return textwrap.fill(
+        text, _WIDTH, initial_indent=mark, subsequent_indent=" " * len(mark), break_on_hyphens=False
+    )

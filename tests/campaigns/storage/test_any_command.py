@@ -40,6 +40,8 @@ LINES = {
     "compare": "{stored} {stored} -o .",
     "distances": "{stored} -o rows.csv",
     "init": "new.toml",
+    "assess": "--interferer marlin-25 --mask {mask} --freq-mhz 300 --victim dabplus "
+    "--reception portable --receiver planning --tx-height-m 3 -o .",
     "mask": "{mask} -o converted.csv --plot mask.png",
     "loss": "--model p1812 --profile {ground} --tx-height-m 15 --rx-height-m 3 --distance-km 2 "
     "--plot loss.png --profile-plot ray.png",

@@ -1,0 +1,215 @@
+"""A whole case: who is counted, for how long, and under which conditions."""
+
+import json
+
+import numpy as np
+import pytest
+
+import campaigns
+from campaigns.assessment.case_file import read_case
+from campaigns.assessment.decision import decide
+from campaigns.assessment.judge import Demands, Judge
+from campaigns.assessment.ratios import Ratios
+from campaigns.assessment.region import map_region
+from campaigns.assessment.restrictions import Ladders
+from campaigns.assessment.search import Search
+from campaigns.assessment.shelf import shelf_for
+from campaigns.options.case import MEASURES
+from campaigns.storage.strict_json import plain
+from protection.coverage.scene import in_turn
+from tests.campaigns.assessment.cases import SERVICE, TOWNS, at, link, radio, write_case
+
+ANY_LOSS = {"lost_pct": 100}
+ROAMING = radio(at=None, area=[*at(12), 5], positions=25, height_m=30)
+
+
+def test_people_are_counted_once_across_services_and_receptions(assessed):
+    receptions = SERVICE | {"reception": ["portable", "indoor"]}
+    found = assessed(radio(), service=[receptions, receptions | {"name": "Twin"}], limit=ANY_LOSS)
+    affected = [place for place in found.places if place["affected"]]
+    assert found.lost_people == sum(TOWNS[place["name"]][2] for place in affected) > 0
+    assert sum(each["lost"] for each in found.audiences) >= 2 * found.lost_people
+    assert found.covered_people == sum(people for *_, people in TOWNS.values())
+
+
+def test_radios_that_take_turns_are_one_net(assessed):
+    def served_pct(*radios):
+        found = assessed(*radios, limit=ANY_LOSS, towns={"Town": (16, 0, 1)}, region={"cells": 100})
+        (budget,) = (each for each in found.place_budgets if each["name"] == "Town")
+        return budget["still_served_pct"]
+
+    near, far = link(at=at(16.3)), link(name="Far link", at=at(16.31))
+    alone = served_pct(near)
+    assert served_pct(near | {"count": 6, "nets": 1}) == alone
+    assert served_pct(near | {"net": "A"}, far | {"net": "A"}) == alone
+    assert served_pct(near | {"count": 2}) <= served_pct(near, far) < alone
+
+
+def test_minutes_are_the_time_that_a_radio_is_near(assessed, tmp_path):
+    """It flies 100 km at an even speed, over a town on which it has a known reach."""
+    towns, small = {"Town": (16, 0, 1)}, {"towns": {"Town": (16, 0, 1)}, "limit": ANY_LOSS}
+    assert assessed(link(at=at(16, 0.2), hours=3), **small).most_minutes == pytest.approx(180)
+    low_km, high_km = 0.2, 50.0
+    for _ in range(8):
+        middle_km = (low_km * high_km) ** 0.5
+        is_lost = assessed(link(at=at(16, middle_km), height_m=200), **small).lost_people
+        low_km, high_km = (middle_km, high_km) if is_lost else (low_km, middle_km)
+    ends = [at(towns["Town"][0], km) for km in (-50, 50)]
+    rows = [f"{time},{lat},{lon}" for time, (lat, lon) in zip(("9:00", "10:40"), ends, strict=True)]
+    (tmp_path / "way.csv").write_text("\n".join(["time,lat,lon", *rows]))
+    found = assessed(link(at=None, track="way.csv", height_m=200, positions=500), **small)
+    assert 2 * low_km <= found.most_minutes <= 2 * high_km + 0.6
+    assert found.most_dropouts > found.most_minutes / 60
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_more_power_radios_or_hours_never_give_fewer_people_or_looser_conditions(assessed, seed):
+    rng = np.random.default_rng(seed)
+    towns = {
+        f"T{n}": (*rng.uniform(-18, 18, 2).tolist(), int(rng.integers(1, 900))) for n in range(25)
+    }
+    usual = radio(at=at(*rng.uniform(-9, 9, 2).tolist()), power_w=5, hours=2, least_power_w=1e-6)
+
+    def figures(**more):
+        found = assessed(usual | more, towns=towns, limit={"lost_people": 300, "measures": "power"})
+        allowed_w = min([each.power_w for each in found.conditions], default=np.inf)
+        return np.array([found.lost_people, found.lost_km2, found.most_minutes, -allowed_w])
+
+    before = figures()
+    assert before[0] > 300
+    for more in {"power_w": 40}, {"count": 3}, {"hours": 9}:
+        after = figures(**more)
+        assert (after >= before).all(), more
+        assert (after > before).any(), more
+
+
+@pytest.mark.parametrize("towns", [TOWNS, None], ids=["people", "area"])
+def test_one_step_less_of_any_condition_breaks_the_limit(tmp_path, towns):
+    limit = {"lost_people": 800} if towns else {"lost_pct": 1.5}
+    in_band = link(freq_mhz=225.7, at=at(-9), height_m=20)
+    case = read_case(write_case(tmp_path, ROAMING, in_band, towns=towns, limit=limit), {})
+    demands = Demands(Ladders(case), Ratios(shelf_for(case.vocabulary, no_library=False)))
+    mapped = map_region(case, in_turn)
+    judge = Judge(mapped.counted, demands)
+    decision = decide(judge, mapped.weights, None, lambda: None)
+
+    def lost(conditions):
+        """Without the search's memory."""
+        return mapped.weights[judge.panel.joined(judge.affected(judge.shares(conditions)))].sum()
+
+    search = Search(judge, mapped.weights, decision.limit, MEASURES)
+    found = [each for measure in MEASURES for each in search.led_by(measure)]
+    assert decision.conditions in found
+    assert {knob.measure for each in found for knob in each.rungs} >= {"frequencies", "power"}
+    assert any(each.barred for each in found)
+    for conditions in found:
+        assert lost(conditions) <= decision.limit
+        looser = [conditions.at({knob: rung - 1}) for knob, rung in conditions.rungs.items()]
+        looser += [
+            conditions.admitting([(n, t)]) for n, own in conditions.barred.items() for t in own
+        ]
+        assert min(map(lost, looser)) > decision.limit
+    costs = [each.cost for each in decision.alternatives]
+    assert costs == sorted(costs)
+    assert [each.recommended for each in decision.alternatives] == [True] + [False] * len(costs[1:])
+
+
+def test_a_radio_anywhere_that_is_allowed_meets_the_limit(assessed, tmp_path, rng):
+    """Points are drawn by themselves, and are not the positions that the search judged."""
+    import shapely
+
+    from protection.roaming.regions import Region
+
+    roaming = link(at=None, area=[*at(13), 5], positions=40, power_w=200)
+    case = write_case(tmp_path, roaming, limit={"measures": "keep-out"})
+    study = campaigns.commands.assess._study(campaigns.commands.assess.AssessRequest(case))
+    found, sketch = study.answer()
+    assert found.lost_people > 0 == found.lost_people_with_conditions
+    lat_deg, lon_deg = Region.disc(*roaming["area"]).draw(600, rng)
+    allowed = ~shapely.contains_xy(sketch.radios[0].keep_out, lon_deg, lat_deg)
+    assert 1 - allowed.mean() == pytest.approx(found.conditions[0].cost, abs=0.06)
+    rows = [f"{lat},{lon}" for lat, lon in zip(lat_deg[allowed], lon_deg[allowed], strict=True)]
+    (tmp_path / "points.csv").write_text("\n".join(["lat,lon", *rows]))
+    drawn = link(at=None, sites="points.csv", nets=1, power_w=200)
+    assert assessed(drawn, limit=ANY_LOSS).lost_people == 0
+
+
+def test_conditions_written_into_the_case_need_no_more(assessed):
+    asked = link(freq_mhz=225.7, at=at(16, -3))
+    (moved,) = assessed(asked, limit={"lost_people": 700, "measures": "frequencies"}).conditions
+    assert abs(moved.freq_mhz - 225.648) > 0.768 + 0.25
+    assert (
+        assessed(asked | {"freq_mhz": moved.freq_mhz}, limit={"lost_people": 700}).conditions == []
+    )
+    limit = {"lost_people": 700, "measures": "frequencies"}
+    (gap,) = assessed(radio(at=at(16, -3)), limit=limit).conditions
+    own = {"mine": {"base": "saturn", "exclude_mhz": [[224, gap.left_out_mhz[0][1] + 0.0249]]}}
+    again = assessed(radio(at=at(16, -3), emitter="mine"), emitters=own, limit=limit)
+    assert again.conditions == []
+
+
+def test_earlier_conditions_are_judged_again_and_may_fail(assessed, tmp_path, cli):
+    first = assessed(ROAMING, limit={"lost_people": 800, "measures": ["keep-out", "frequencies"]})
+    earlier = tmp_path / "earlier.json"
+    earlier.write_text(json.dumps(plain(first)))
+
+    def judged(*radios):
+        path = write_case(tmp_path, *radios, limit={"lost_people": 800})
+        return cli("assess", path, "--conditions", earlier, "-o", tmp_path / "again")
+
+    assert "may transmit under" in judged(ROAMING).stdout
+    assert judged(ROAMING | {"gain_dbi": 40}).stdout.startswith("Do not sign")
+    assert "condition" in judged(ROAMING | {"name": "Other"}).error
+    earlier.write_text("[]")
+    assert "holds no conditions" in judged(ROAMING).error
+
+
+@pytest.mark.parametrize(
+    ("radios", "tables", "words"),
+    [
+        (
+            [radio(), link(powr_w=3)],
+            {},
+            "[[radio]] 2: unknown key 'powr_w'; did you mean 'power_w'?",
+        ),
+        ([radio()], {"limits": {}}, "unknown key 'limits'; did you mean 'limit'?"),
+        ([radio(at=None, track="gone.gpx")], {}, "[[radio]] 1: track: there is no file"),
+        ([radio()], {"service": [SERVICE | {"sites": "gone.csv"}]}, "[[service]] 1: sites: there"),
+        ([radio()], {"service": [SERVICE | {"channel": 12}]}, "channel must be a DAB block"),
+        ([radio()], {"service": [SERVICE, SERVICE]}, "[[service]] 2: another is called"),
+        ([radio()], {"region": {"terrain": "sample"}}, "[[radio]] 1: Patrol may be at 58.99"),
+        ([radio(area=[59, 15, 2])], {}, "give one of at, sites, area and track, got at and area"),
+        ([radio(height_m=None)], {}, "height_m is required"),
+        ([radio(count=2, nets=3)], {}, "nets is 3, but there are only 2 radios"),
+        ([radio(count=17)], {}, "at most 16 nets"),
+        ([radio(hours=30)], {"period_hours": 24}, "period_hours is 24"),
+        ([radio(net="A"), link(net="A")], {}, "need the same emitter"),
+        ([link(freq_mhz=None)], {}, "freq_mhz is required"),
+        ([radio()], {"limit": {"lost_people": -1}}, "[limit]: lost_people must be"),
+        ([radio()], {"towns": None, "limit": {"lost_people": 5}}, "needs population"),
+        ([radio()], {"erp_w": 1e-6}, "nobody has any of the services"),
+        ([], {}, "at least one [[radio]]"),
+        (
+            [radio(at=at(16, -4.01))],
+            {"limit": {"measures": "height"}},
+            "[limit]: no conditions keep the loss to 0 people; under the strictest, 700 are "
+            "affected, most by 'Patrol': allow more measures",
+        ),
+    ],
+)
+def test_a_faulty_case_gets_one_line_with_the_place_and_the_fix(
+    cli, tmp_path, radios, tables, words
+):
+    error = cli("assess", write_case(tmp_path, *radios, **tables), "-o", tmp_path / "out").error
+    assert "case.toml: " in error
+    assert words in error
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_starter_runs_once_it_has_its_sites(cli, tmp_path, monkeypatch, no_memo):
+    monkeypatch.chdir(tmp_path)
+    assert "coexsim assess case.toml" in cli("init --case").stdout
+    assert "dab-sites.csv" in cli("assess case.toml").error
+    header = "name,lat_deg,lon_deg,height_m,erp_w"
+    (tmp_path / "dab-sites.csv").write_text(f"{header}\nMast,59.1,15,200,5000\n")
+    assert cli("assess case.toml --dry-run --json").json["cases"] == []
