@@ -4,6 +4,7 @@
 
 It simulates only what the library lacks, the commonest cases first, and goes on where a run was
 stopped. When all is there, it removes the cases that no longer belong.
+To bundle more, add to PARTS.
 """
 
 import argparse
@@ -33,17 +34,12 @@ class Part(NamedTuple):
         return f"{self.victim}/{self.reception}/{self.emitter}/{self.nets}"
 
 
-_AUDIENCES = [
-    *(("dabplus", reception) for reception in ("mobile", "portable", "fixed")),
-    ("dvbt2-v21", "fixed"),
-]
 PARTS = [
-    *(
-        Part(*audience, emitter)
-        for emitter in (NOISE, "saturn", "marlin-500", "marlin-25", "hq2")
-        for audience in _AUDIENCES
-    ),
-    *(Part(*audience, "saturn", 4) for audience in _AUDIENCES),
+    *(Part("dabplus", reception, NOISE) for reception in ("mobile", "portable", "fixed")),
+    Part("dvbt2-v21", "fixed", NOISE),
+    Part("dabplus", "mobile", "saturn"),
+    Part("dabplus", "portable", "saturn"),
+    Part("dabplus", "portable", "marlin-500"),
 ]
 
 

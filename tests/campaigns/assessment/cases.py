@@ -33,7 +33,7 @@ def _value(value):
     return json.dumps(value, ensure_ascii=False)
 
 
-def write_case(folder, *radios, towns=TOWNS, erp_w=5000, region=(), **tables):
+def write_case(folder, *radios, towns=TOWNS, erp_w=500, region=(), **tables):
     (folder / "masts.csv").write_text(f"name,lat,lon,height_m,erp_w\nMast,59,15,200,{erp_w!r}\n")
     whole = {"service": [SERVICE], "radio": list(radios), "region": {"cells": 400, "radius_km": 25}}
     if towns:

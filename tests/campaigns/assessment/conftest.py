@@ -34,8 +34,7 @@ def no_memo(monkeypatch):
 @pytest.fixture
 def assessed(tmp_path, no_memo):
     def assess(*radios, **tables):
-        found = campaigns.assess(write_case(tmp_path, *radios, **tables), output=tmp_path / "out")
-        return found
+        return campaigns.assess(write_case(tmp_path, *radios, **tables), output=tmp_path / "out")
 
     return assess
 

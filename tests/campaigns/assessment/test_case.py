@@ -68,7 +68,13 @@ def test_more_power_radios_or_hours_never_give_fewer_people_or_looser_conditions
     towns = {
         f"T{n}": (*rng.uniform(-18, 18, 2).tolist(), int(rng.integers(1, 900))) for n in range(25)
     }
-    usual = radio(at=at(*rng.uniform(-9, 9, 2).tolist()), power_w=5, hours=2, least_power_w=1e-6)
+    usual = link(
+        at=at(*rng.uniform(-9, 9, 2).tolist()),
+        height_m=200,
+        power_w=20_000,
+        hours=2,
+        least_power_w=1e-6,
+    )
 
     def figures(**more):
         found = assessed(usual | more, towns=towns, limit={"lost_people": 300, "measures": "power"})
@@ -77,7 +83,7 @@ def test_more_power_radios_or_hours_never_give_fewer_people_or_looser_conditions
 
     before = figures()
     assert before[0] > 300
-    for more in {"power_w": 40}, {"count": 3}, {"hours": 9}:
+    for more in {"power_w": 160_000}, {"count": 3}, {"hours": 9}:
         after = figures(**more)
         assert (after >= before).all(), more
         assert (after > before).any(), more

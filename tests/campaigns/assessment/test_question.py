@@ -16,8 +16,7 @@ BESIDE = {"interferer": "marlin-500", "freq_mhz": 300, "victim": "dabplus", "tx_
 
 
 def ask(**changes):
-    found = campaigns.assess(**BESIDE | {"reception": "portable"} | changes)
-    return found
+    return campaigns.assess(**BESIDE | {"reception": "portable"} | changes)
 
 
 def test_the_headline_question_is_bounded_and_states_its_basis(cli):
