@@ -2,6 +2,7 @@
 
 Each net gets a level that it must stay under, such that all of them together are just borne. The
 time in which any net is above its level is then an upper bound on the time that is affected.
+A radio in an area is taken to spend its time evenly over it.
 """
 
 from typing import NamedTuple
@@ -35,10 +36,10 @@ def burden(judge: Judge, conditions: Conditions, affected: list[np.ndarray]) -> 
 
 def _of_audience(judge: Judge, conditions: Conditions, audience: int, chosen: np.ndarray) -> Burden:
     case, own, demands = judge.panel.case, judge.panel.covered[audience], judge.demands
-    borne_dbm, (hours, dropouts) = _borne_dbm(judge, conditions, audience, chosen), (0.0, 0.0)
+    borne_dbm, totals = _borne_dbm(judge, conditions, audience, chosen), np.zeros((2, len(chosen)))
     allowance_db = median_allowance_db(own.scene.reception)
     for number, fleet in enumerate(case.fleets):
-        asked, shares, rates = demands.asked(conditions, number, audience), [], []
+        asked, members = demands.asked(conditions, number, audience), []
         for radio in fleet.radios:
             levels_dbm = judge.position_levels_dbm(conditions, radio, audience)[:, chosen]
             over_db = levels_dbm - borne_dbm[:, number]
@@ -47,14 +48,18 @@ def _of_audience(judge: Judge, conditions: Conditions, audience: int, chosen: np
             )
             weights = case.radios[radio].stations.weights.copy()
             weights[list(conditions.barred.get(radio, ()))] = 0
-            for positions, count in case.radios[radio].members:
-                stay, copies = weights[positions] / weights[positions].sum(), min(count, fleet.nets)
-                shares += [stay @ (over_db[positions] > 0)] * copies
-                rates += [stay @ per_hour[positions]] * copies
-        # Who speaks when is not known, so the worst of a net's radios has all of its time.
-        hours += fleet.hours * np.sort(shares, axis=0)[-fleet.nets :].sum(axis=0)
-        dropouts += fleet.hours * np.sort(rates, axis=0)[-fleet.nets :].sum(axis=0)
-    return Burden(60 * np.minimum(hours, case.period_hours), np.asarray(dropouts))
+            for member in case.radios[radio].members:
+                stay = weights[member.positions] / weights[member.positions].sum()
+                hourly = [stay @ each[member.positions] for each in (over_db > 0, per_hour)]
+                members.append((member, np.array(hourly)))
+        # Who speaks when is not known. The worst radios may have all of the nets' time, but one
+        # on a track has no more than its track takes.
+        copies = [rates for member, rates in members for _ in range(min(member.radios, fleet.nets))]
+        by_nets = fleet.hours * np.sort(copies, axis=0)[-fleet.nets :].sum(axis=0)
+        by_radios = sum(m.radios * (m.hours or fleet.hours) * rates for m, rates in members)
+        totals += np.minimum(by_nets, by_radios)
+    hours, dropouts = totals
+    return Burden(60 * np.minimum(hours, case.period_hours), dropouts)
 
 
 def _borne_dbm(

@@ -31,6 +31,7 @@ class Member(NamedTuple):
 
     positions: np.ndarray  # among the stations of their table
     radios: int
+    hours: float | None = None  # that its track takes, unless its table states the hours
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -44,7 +45,6 @@ class Radio:
     members: Sequence[Member]
     above_sea: bool  # whether its heights were given so
     least_power_w: float
-    track_hours: float | None = None
     region: Region | None = None
     routes: Sequence[np.ndarray] = ()  # each is [point, (lat_deg, lon_deg)]
 

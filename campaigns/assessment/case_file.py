@@ -28,11 +28,14 @@ from propagation.auto import AUTO
 from propagation.cautions import Caution
 from propagation.registry import MODELS
 from protection.coverage import extent
+from protection.coverage.grid import WGS84
+from protection.coverage.sites import Site
 
 EXAMPLE = "example"
 EXAMPLE_FILE = Path(__file__).with_name("example") / "exercise.toml"
 _TABLES = ("service", "radio", "region", "limit")
 _USUAL_PERIOD_HOURS = 24.0
+_FAR_KM = 700
 Find = Callable[[str, str], Path]  # from a key and its text to a file that exists
 
 
@@ -43,7 +46,7 @@ def read_case(file: str | os.PathLike, overrides: Mapping[str, Any]) -> WholeCas
         path = EXAMPLE_FILE
     if not path.is_file():
         raise ValueError(f"there is no case file {label!r}; `coexsim init --case` writes one")
-    with located(label), spelled({}):
+    with located(label), spelled({"dem": "terrain"}):
         return _case(path, read_toml(path), overrides)
 
 
@@ -87,12 +90,9 @@ def _case(path: Path, file: dict[str, Any], overrides: Mapping[str, Any]) -> Who
             warnings += placing.warnings
     _require_distinct("service", [service.name for service in services])
     _require_distinct("radio", [radio.name for radio in radios])
-    stated_hours = [
-        t.hours or r.track_hours or 0 for t, r in zip(radio_tables, radios, strict=True)
-    ]
-    period_hours = heading.period_hours or max(stated_hours) or _USUAL_PERIOD_HOURS
-    if not (heading.period_hours or all(stated_hours)):
-        period_hours = max(period_hours, _USUAL_PERIOD_HOURS)
+    warnings += [each for radio in radios for each in _distance_warnings(radio, sites)]
+    stated_hours = [_hours(*pair) for pair in zip(radio_tables, radios, strict=True)]
+    period_hours = heading.period_hours or max(_USUAL_PERIOD_HOURS, *stated_hours)
     return WholeCase(
         title=title,
         text=decode(path.read_bytes()),
@@ -226,6 +226,25 @@ def _service(
     return Service(name=name, channel=channel, sites=sites, audiences=audiences)
 
 
+def _distance_warnings(radio: Radio, broadcasts: Sequence[Site]) -> list[Caution]:
+    own = radio.sites[0]
+    apart_m = min(WGS84.inv(own.lon_deg, own.lat_deg, s.lon_deg, s.lat_deg)[2] for s in broadcasts)
+    if apart_m < 1e3 * _FAR_KM:
+        return []
+    text = (
+        f"{radio.name} is {apart_m / 1e3:.0f} km from the nearest broadcast site: check that its "
+        "latitude comes before its longitude"
+    )
+    return [Caution(text, code="radio-far-away", understates=True)]
+
+
+def _hours(table: RadioTable, radio: Radio) -> float:
+    """Of each net, or 0 for the whole period. Tracks that take turns may follow one another."""
+    take_turns = table.net is not None or (table.nets or radio.count) < radio.count
+    tracks_hours = [member.hours or 0 for member in radio.members]
+    return table.hours or (sum(tracks_hours) if take_turns else max(tracks_hours))
+
+
 def _fleets(
     own_tables: Sequence[RadioTable],
     radios: Sequence[Radio],
@@ -235,9 +254,10 @@ def _fleets(
     together: dict[str | int, list[int]] = {}
     for number, (table, radio) in enumerate(zip(own_tables, radios, strict=True)):
         with located(f"[[radio]] {number + 1}"):
-            if stated_hours[number] > period_hours:
+            longest_hours = table.hours or max(member.hours or 0 for member in radio.members)
+            if longest_hours > period_hours:
                 raise ValueError(
-                    f"it is on the air for {stated_hours[number]:.4g} hours, but period_hours is "
+                    f"it is on the air for {longest_hours:.4g} hours, but period_hours is "
                     f"{period_hours:g}: lengthen the period, or give fewer hours"
                 )
             if table.net is not None and table.nets is not None:
@@ -253,13 +273,19 @@ def _fleets(
                     "emitter, frequency and duty_cycle"
                 )
             others.append(number)
+
+    def net_hours(numbers: Sequence[int]) -> float:
+        by_tracks = [n for n in numbers if radios[n].members[0].hours]
+        others = (stated_hours[n] or period_hours for n in numbers if n not in by_tracks)
+        return min(max([sum(stated_hours[n] for n in by_tracks), *others]), period_hours)
+
     fleets = [
         Fleet(
             name=" and ".join(radios[number].name for number in numbers),
             radios=numbers,
             transmitter=radios[numbers[0]].transmitter,
             nets=1 if isinstance(net, str) else own_tables[net].nets or radios[net].count,
-            hours=max(stated_hours[number] or period_hours for number in numbers),
+            hours=net_hours(numbers),
         )
         for net, numbers in together.items()
     ]

@@ -9,7 +9,7 @@ from campaigns.assessment.judge import Judge
 from campaigns.assessment.restrictions import Conditions
 from campaigns.assessment.search import Search
 from campaigns.assessment.terms import stated
-from campaigns.options.case import MEASURES, listed
+from campaigns.options.case import MEASURES, POWER, listed
 from campaigns.results.assessment import Alternative, Condition
 
 
@@ -76,7 +76,9 @@ def _impossible(judge: Judge, search: Search, limit: float) -> str:
         for radio in range(len(case.radios))
     ]
     worst = int(np.argmax(harms_db))
-    fixes = ["raise the limit", f"move [[radio]] {worst + 1} or lower its least_power_w"]
+    fixes = ["raise the limit", f"move [[radio]] {worst + 1}"]
+    if POWER in search.measures:
+        fixes.append("lower its least_power_w")
     if len(set(listed(case.limit.measures))) < len(MEASURES):
         fixes.insert(0, "allow more measures")
     amounts = [f"{each:.0f}" if case.unit == "people" else f"{each:.4g}" for each in (limit, lost)]

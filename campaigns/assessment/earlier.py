@@ -31,8 +31,14 @@ def read_conditions(path: Path, ladders: Ladders) -> Conditions:
         found = Conditions()
         for number, given in enumerate(listed, start=1):
             with located(f"condition {number}"):
+                if any(_subject(given) == _subject(other) for other in listed[: number - 1]):
+                    raise ValueError("an earlier one sets the same measure on the same radio")
                 found = _with(found, given, ladders)
     return found
+
+
+def _subject(given: dict[str, Any]) -> tuple[Any, Any]:
+    return given.get("measure"), given.get("radio")
 
 
 def _with(conditions: Conditions, given: dict[str, Any], ladders: Ladders) -> Conditions:

@@ -108,7 +108,7 @@ class Judge:
             worst_dbm = []
             for radio in fleet.radios:
                 levels_dbm = self.position_levels_dbm(conditions, radio, audience)
-                for positions, count in self._case.radios[radio].members:
+                for positions, count, _ in self._case.radios[radio].members:
                     worst_dbm += [levels_dbm[positions].max(axis=0)] * min(count, fleet.nets)
             found.append(np.sort(worst_dbm, axis=0)[::-1][: fleet.nets])
         return np.ascontiguousarray(np.concatenate(found).T, float)

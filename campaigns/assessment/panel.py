@@ -142,7 +142,7 @@ class Panel:
                 if guessed:
                     text = (
                         f"{radio.name}: some paths leave the terrain or the model's reach, and are "
-                        "taken as free space, which may overstate the loss"
+                        "taken as free space, which may overstate the harm"
                     )
                     self.warnings[Caution(text, code="free-space-stands-in")] = None
         return found

@@ -11,11 +11,13 @@ from campaigns.assessment.case import Member, Radio
 from campaigns.assessment.transmitter import Transmitter
 from campaigns.inputs.geography.regions import read_region
 from campaigns.inputs.geography.tracks import read_track
+from campaigns.inputs.readings import unlogged
 from campaigns.maps.map_inputs import Ground
 from campaigns.options.case import RadioTable, listed
 from campaigns.refusals import spelled
+from propagation.auto import AIRCRAFT_M
 from propagation.cautions import Caution
-from protection.coverage.levels import Terrain
+from protection.coverage.levels import Terrain, ground_at_m
 from protection.coverage.sites import Site
 from protection.roaming.regions import Region
 from protection.roaming.stations import Stations
@@ -40,6 +42,7 @@ class Placing:
         self._sites: list[Site] = []
         self._region: Region | None = None
         self._tracks: list[Track] = []
+        self._as_logged: list[Track] = []  # those whose own heights are replaced
         self.warnings: list[Caution] = []
         height_m = table.height_m if table.altitude_m is None else table.altitude_m
         self._like = Site(
@@ -50,7 +53,7 @@ class Placing:
             power_w=table.power_w or transmitter.emitter.power_w,
             gain_dbi=table.gain_dbi or 0,
         )
-        with spelled({"tx_height_m": "height_m", "track_columns": "columns"}):
+        with spelled({"tx_height_m": "height_m", "track_columns": "columns", "dem": "terrain"}):
             if table.at is not None:
                 self._sites = [replace(self._like, lat_deg=table.at[0], lon_deg=table.at[1])]
             elif table.sites is not None:
@@ -64,6 +67,8 @@ class Placing:
                     find("track", file), height_m=height_m, columns=table.columns, crs=table.crs
                 )
                 self._tracks.append(track)
+                if table.height_m is not None:
+                    self._as_logged += _with_own_heights(find("track", file), table)
                 self.warnings += said
 
     def _read_sites(self, path: Path, ground: Ground) -> None:
@@ -103,9 +108,9 @@ class Placing:
             parts = [Stations.in_area(self._like, self._region, terrain, table.positions)]
         elif self._tracks:
             placing, steps = "track", max(table.positions // len(self._tracks), 10)
-            parts = [Stations.along(self._like, track, steps) for track in self._tracks]
+            parts = [Stations.along(self._like, track, terrain, steps) for track in self._tracks]
             self.warnings += _track_warnings(self._tracks, steps)
-            more["track_hours"] = max(track.times_s[-1] for track in self._tracks) / 3600
+            self.warnings += self._replaced_heights(terrain)
             more["routes"] = [np.c_[track.lat_deg, track.lon_deg] for track in self._tracks]
         else:
             placing, parts = "sites", [Stations.at_sites([site]) for site in self._sites]
@@ -116,17 +121,65 @@ class Placing:
             part.from_altitudes(terrain) if is_by_sea else part
             for part, is_by_sea in zip(parts, by_sea, strict=True)
         ]
+        stations, members = Stations.joined(parts), _members(parts, table.count, placing)
+        if any(by_sea):
+            self.warnings += self._grounded(stations.grounded_share)
+        if self._tracks and table.hours is None:
+            members = [
+                member._replace(hours=track.times_s[-1] / 3600)
+                for member, track in zip(members, self._tracks, strict=True)
+            ]
         return Radio(
             name=self._name,
             transmitter=self._transmitter,
             placing=placing,
-            stations=Stations.joined(parts),
-            members=_members(parts, table.count, placing),
+            stations=stations,
+            members=members,
             above_sea=any(by_sea),
             region=self._region,
             least_power_w=table.least_power_w,
             **more,
         )
+
+    def _grounded(self, share: float) -> list[Caution]:
+        if not share:
+            return []
+        if self._table.altitude_m is not None:
+            raise ValueError(
+                f"altitude_m is above the sea, and {self._table.altitude_m:g} m is under the "
+                "ground there: raise it, or give height_m"
+            )
+        text = (
+            f"{self._name}: {100 * share:.3g} % of the track lies under 1 m above the ground, "
+            "and is raised to that; for a vehicle give height_m"
+        )
+        return [Caution(text, code="track-raised", understates=True)]
+
+    def _replaced_heights(self, terrain: Terrain | None) -> list[Caution]:
+        """A logger's heights are rough, so height_m may replace them, but not an aircraft's."""
+        found = []
+        for track in self._as_logged:
+            grounds_m = ground_at_m(
+                terrain if track.above_sea else None, track.lat_deg, track.lon_deg
+            )
+            top_m = float((track.heights_m - np.nan_to_num(grounds_m)).max())
+            if top_m < self._like.height_m + AIRCRAFT_M:
+                continue
+            text = f"its track is up to {top_m:.0f} m high, but height_m is {self._like.height_m:g}"
+            if terrain or not track.above_sea:
+                raise ValueError(f"{text}: leave out height_m")
+            text = f"{self._name}: {text}; leave that out if it flies"
+            found.append(Caution(text, code="track-heights-replaced", understates=True))
+        return found
+
+
+def _with_own_heights(path: Path, table: RadioTable) -> list[Track]:
+    """Nothing for a track that has none. Any other fault was met when it was first read."""
+    try:
+        with unlogged():
+            return [read_track(path, columns=table.columns, crs=table.crs)[0]]
+    except ValueError:
+        return []
 
 
 def _check(table: RadioTable) -> None:

@@ -88,7 +88,8 @@ def _require_ground(site: Site, elevation: ElevationModel) -> None:
     if np.isnan(elevation.heights_at_m(site.lat_deg, site.lon_deg)):
         raise ValueError(
             f"{site.name} may be at {site.lat_deg:.4f}, {site.lon_deg:.4f}, where "
-            f"{elevation.name} has no height: check the position, or give more terrain"
+            f"{elevation.name} has no height: check the position, or give more terrain. Off the "
+            "terrain, an aircraft must be 300 m above the highest ground"
         )
 
 
@@ -141,6 +142,6 @@ def _unknown_warnings(people: Settlements, panel: Panel) -> list[Caution]:
         return []
     text = (
         f"{count:.0f} people live where a broadcast's path leaves the terrain, and are not "
-        "counted for that service: give more terrain, or a larger radius_km"
+        "judged for that service: give more terrain, or a larger radius_km"
     )
     return [Caution(text, code="people-outside", understates=True)]

@@ -5,7 +5,7 @@ can, and then the leading one, so another measure stays only where the leading o
 It ends where no single step less would still meet the limit.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -59,9 +59,7 @@ class Search:
         order = [*(measure for measure in self.measures if measure != lead), lead]
         found: list[Conditions] = []
         for guard in range(1 if lead == FREQUENCIES else widest, widest + 1):
-            # A costly measure joins only if the others fail, since new heights need new paths.
-            starts = (self.strictest(order[first:], guard) for first in reversed(range(len(order))))
-            if (conditions := next(filter(self.meets, starts), None)) is None:
+            if (conditions := next(filter(self.meets, self._starts(order, guard)), None)) is None:
                 continue
             for measure in order:
                 conditions = self._lifted(conditions, measure)
@@ -69,6 +67,15 @@ class Search:
             if all(knob.measure == lead for knob in found[-1].rungs) and not found[-1].barred:
                 break
         return found
+
+    def _starts(self, order: Sequence[str], guard: int) -> Iterator[Conditions]:
+        """A costly measure joins only if the others fail, since new heights need new paths."""
+        for first in reversed(range(len(order))):
+            yield (conditions := self.strictest(order[first:], guard))
+            # An aircraft that flies lower reaches less far, but harms those below it more.
+            heights = self._ladders.strictest(HEIGHT) if order[first] == HEIGHT else {}
+            for rung in range(1, max(heights.values(), default=0)):
+                yield conditions.at({knob: min(rung, last) for knob, last in heights.items()})
 
     def _lifted(self, conditions: Conditions, measure: str) -> Conditions:
         if measure == KEEP_OUT:

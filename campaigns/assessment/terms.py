@@ -79,7 +79,12 @@ def _of_radio(ladders: Ladders, conditions: Conditions, number: int) -> list[Con
         cost = range_lost(radio, POWER, power_w)
         found.append(
             Condition(
-                measure=POWER, radio=radio.name, cost=cost, power_w=power_w, asked_w=radio.power_w
+                measure=POWER,
+                radio=radio.name,
+                cost=cost,
+                power_w=power_w,
+                gain_dbi=max(site.gain_dbi for site in radio.sites),
+                asked_w=radio.power_w,
             )
         )
     if height_m := ladders.limit(conditions, HEIGHT, number):

@@ -178,6 +178,7 @@ def _places(
         lat_deg, lon_deg = panel.degrees[:, number].tolist()
         row: dict[str, Any] = {"name": name, "lat_deg": lat_deg, "lon_deg": lon_deg}
         row |= {"people": float(mapped.weights[number]), "covered": bool(panel.any_covered[number])}
+        row["unknown"] = bool(panel.unknown[number])
         for side, (minutes, dropouts) in burdens.items():
             row[f"affected{side}"] = bool(counted[side].lost[number])
             row[f"services{side}"] = []
@@ -189,7 +190,9 @@ def _places(
             for number in own.places[mask]:
                 heard = f"{own.audience.service}, {own.audience.reception_name}"
                 rows[number][f"services{side}"].append(heard)
-    return sorted(rows, key=lambda r: (-r[f"affected{_WITH}"], -r["affected"], -r["people"]))
+    return sorted(
+        rows, key=lambda r: (-r[f"affected{_WITH}"], -r["unknown"], -r["affected"], -r["people"])
+    )
 
 
 def _audiences(mapped: Mapped, counted: Mapping[str, _Outcome]) -> list[dict[str, Any]]:

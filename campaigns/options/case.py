@@ -110,7 +110,7 @@ class QuestionOptions(EmissionOptions, ListenerOverrides, PathOptions, title="On
 class CaseHeading(Simulation):
     period_hours: Annotated[
         Hours | None,
-        Setting("How long it all lasts.", usual="24, or the radios' hours if all have them"),
+        Setting("How long it all lasts.", usual="24, or the radios' hours if more"),
     ] = None
 
 

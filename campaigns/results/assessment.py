@@ -47,6 +47,7 @@ class Condition(NamedDict):
     freq_mhz: float | None = None
     asked_mhz: float | None = None
     power_w: float | None = None
+    gain_dbi: float | None = None  # of the antenna that this power goes into
     asked_w: float | None = None
     height_m: float | None = None  # above the ground
     asked_m: float | None = None

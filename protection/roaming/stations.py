@@ -79,8 +79,8 @@ class Stations:
         )
 
     @classmethod
-    def along(cls, like: Site, track: Track, steps: int) -> Self:
-        """Its heights are still the track's, which may be above the sea."""
+    def along(cls, like: Site, track: Track, terrain: Terrain | None, steps: int) -> Self:
+        """A vehicle is also judged on each step's highest ground. Heights above the sea stay so."""
         times_s, lat_deg, lon_deg, heights_m = track.stepped(steps)
         # Each of the track's corners lies within the radius of the step that is nearest in time.
         so_far_km = np.interp(times_s, track.times_s, np.r_[0, np.cumsum(track.legs_km)])
@@ -91,6 +91,14 @@ class Stations:
             [replace(_moved(like, lat, lon), height_m=max(float(m), _LOWEST_M))]
             for lat, lon, m in zip(lat_deg, lon_deg, heights_m, strict=True)
         ]
+        if terrain and not track.above_sea:
+            _, *finer = track.stepped(steps * _POINTS_ACROSS)
+            grounds_m = ground_at_m(terrain, finer[0], finer[1])
+            step_of = np.rint(np.arange(len(grounds_m)) / _POINTS_ACROSS)
+            for step, own in enumerate(sites):
+                top = np.where(step_of == step, grounds_m, -np.inf).argmax()
+                height_m = max(float(finer[2][top]), _LOWEST_M)
+                own.append(replace(_moved(like, finer[0][top], finer[1][top]), height_m=height_m))
         return cls(
             sites=sites,
             radii_km=np.maximum(halves_km[:-1], halves_km[1:]),
@@ -118,6 +126,11 @@ class Stations:
             return replace(site, height_m=max(site.height_m - float(ground_m), _LOWEST_M))
 
         return replace(self, sites=[[lowered(site) for site in own] for own in self.sites])
+
+    @property
+    def grounded_share(self) -> float:
+        """Of the positions, those that had to be raised to the least height."""
+        return float(np.mean([any(s.height_m <= _LOWEST_M for s in own) for own in self.sites]))
 
     @property
     def tiling(self) -> str:

@@ -8,6 +8,8 @@ from campaigns.report.names import plain_criterion
 from campaigns.results.assessment import Assessment, Condition
 
 MOST_TOWNS = 8  # on the second page; places.csv has them all
+_MOST_RESERVATIONS = 3
+_ROUTINE = ("terrain-ignored",)  # Every aircraft over terrain has it, and nothing settles it.
 _WITH = "_with_conditions"
 _ASSUMPTIONS = {
     "ratios-low": "Receivers at the better end of their intervals",
@@ -18,6 +20,7 @@ _ASSUMPTIONS = {
 
 def first_page(result: Assessment) -> list[Block]:
     blocks: list[Block] = [_request(result), Heading("Decision"), Verdict(verdict(result))]
+    blocks += _reservations(result)
     if result.conditions:
         blocks += [Heading("Conditions"), orders(result)]
     blocks += [Heading("Who is affected"), effects(result), _meaning(result)]
@@ -32,6 +35,17 @@ def second_page(result: Assessment, picture: Path) -> list[Block]:
     if result.places:
         blocks += [Heading("Towns"), *_towns(result)]
     return [*blocks, Heading("How sure it is"), *doubts(result)]
+
+
+def _reservations(result: Assessment) -> list[Block]:
+    """Whatever could make the decision wrong stands beside it."""
+    serious = [each for each in result.warnings if each.understates and each.code not in _ROUTINE]
+    if not serious:
+        return []
+    texts = [f"{each}." for each in serious[:_MOST_RESERVATIONS]]
+    if more := len(serious) - len(texts):
+        texts.append(f"The annex has {more} more.")
+    return ["Settle these before signing, since the harm may be greater:", Items(texts)]
 
 
 def _lost(result: Assessment, side: str = "") -> float:
@@ -79,19 +93,29 @@ def orders(result: Assessment) -> Items:
 
 
 def effects(result: Assessment) -> Table:
+    roams = any(radio["placing"] == "area" for radio in result.radios)
+    spread = ", with radios spread over their area" if roams else ""
     sides = ("", _WITH) if result.conditions else ("",)
     rows = [
         [f"Area, of {words.area(result.covered_km2 or 0)} km² with a service"]
-        + [words.amount(result[f"lost_km2{side}"], "km2") for side in sides],
-        ["Longest time that a place is affected, at most"]
+        + [_lost_area(result, side) for side in sides],
+        [f"Longest time that a place is affected{spread}"]
         + [words.duration(result[f"most_minutes{side}"]) for side in sides],
         ["Most dropouts added, for a badly placed listener"]
-        + [words.dropouts(result[f"most_dropouts{side}"]) for side in sides],
+        + [
+            words.dropouts(result[f"most_dropouts{side}"], result[f"most_minutes{side}"])
+            for side in sides
+        ],
     ]
     if result.covered_people is not None:
         label = f"People, of {words.whole(result.covered_people)} with a service"
         rows.insert(0, [label, *(words.whole(_lost(result, side)) for side in sides)])
     return Table(("", "As asked", "With the conditions")[: len(sides) + 1], rows, [0])
+
+
+def _lost_area(result: Assessment, side: str) -> str:
+    km2 = result[f"lost_km2{side}"]
+    return "too small for the map" if _lost(result, side) and not km2 else words.amount(km2, "km2")
 
 
 def _meaning(result: Assessment) -> str:
@@ -122,9 +146,11 @@ def _towns(result: Assessment) -> list[Block]:
 
     def fate(place: dict, side: str) -> str:
         if not place[f"affected{side}"]:
+            if place["unknown"]:
+                return "not judged"
             return "not affected" if place["covered"] else "has no service"
-        dropouts = words.dropouts(place[f"dropouts{side}"])
-        return f"for up to {words.duration(place[f'minutes{side}'])}; dropouts: {dropouts}"
+        dropouts = words.dropouts(place[f"dropouts{side}"], place[f"minutes{side}"])
+        return f"for {words.duration(place[f'minutes{side}'])}; dropouts: {dropouts}"
 
     rows = [
         [place["name"], words.whole(place["people"]), *(fate(place, side) for side in sides)]

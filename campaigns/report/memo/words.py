@@ -33,6 +33,7 @@ _MODELS = {
     "p528": "ITU-R P.528",
 }
 _MOST_RUNS = 4
+_UNBROKEN_PER_MINUTE = 300
 
 
 def joined(texts: Sequence[str]) -> str:
@@ -76,11 +77,14 @@ def affected(number: float, unit: str) -> str:
     return amount(number, unit) if number else "nobody" if unit == "people" else "no area"
 
 
-def dropouts(number: float) -> str:
+def dropouts(number: float, minutes: float) -> str:
+    """Several a second, for all the minutes that are affected, are one long outage.
+
+    >>> dropouts(0, 0), dropouts(0.09, 1), dropouts(68_100, 900), dropouts(68_100, 140)
+    ('none', 'under 1', 'about 69,000', 'without a break')
     """
-    >>> dropouts(0), dropouts(0.09), dropouts(3.2), dropouts(68_100)
-    ('none', 'under 1', 'about 4', 'about 69,000')
-    """
+    if number > _UNBROKEN_PER_MINUTE * minutes > 0:
+        return "without a break"
     if number < 1:
         return "under 1" if number else "none"
     return f"about {rough(math.ceil(number))}"
@@ -156,8 +160,12 @@ def order(condition: Condition) -> str:
         barred, asked = area(condition.keep_out_km2), area(condition.asked_km2 or 0)
         return f"do not transmit in the keep-out area, {barred} of the {asked} km² asked for"
     if condition.power_w is not None:
-        return f"transmit with at most {condition.power_w:g} W instead of {condition.asked_w:.4g} W"
-    return f"do not transmit from more than {whole(condition.height_m or 0)} m above the ground"
+        gain = f" into an antenna of {condition.gain_dbi:.3g} dBi" if condition.gain_dbi else ""
+        asked = f"instead of {condition.asked_w:.4g} W"
+        return f"transmit with at most {condition.power_w:g} W{gain}, {asked}"
+    # Only this height is judged. A lower one may do more harm close by.
+    height = whole(condition.height_m or 0)
+    return f"transmit from {height} m above the ground, wherever more was asked"
 
 
 def cost(condition: Condition) -> str:
@@ -177,7 +185,6 @@ def short_order(condition: Condition) -> str:
         return f"leave out {cost(condition)}"
     if condition.keep_out_km2 is not None:
         return f"keep out of {cost(condition)}"
-    limit = (
-        f"{condition.power_w:g} W" if condition.power_w else f"{whole(condition.height_m or 0)} m"
-    )
-    return f"at most {limit}, which costs {cost(condition)}"
+    height = f"from {whole(condition.height_m or 0)} m"
+    limit = f"at most {condition.power_w:g} W" if condition.power_w else height
+    return f"{limit}, which costs {cost(condition)}"

@@ -4,8 +4,8 @@ import json
 
 import numpy as np
 import pytest
+import shapely
 
-import campaigns
 from campaigns.assessment.case_file import read_case
 from campaigns.assessment.decision import decide
 from campaigns.assessment.judge import Demands, Judge
@@ -14,9 +14,17 @@ from campaigns.assessment.region import map_region
 from campaigns.assessment.restrictions import Ladders
 from campaigns.assessment.search import Search
 from campaigns.assessment.shelf import shelf_for
+from campaigns.assessment.whole_case import CaseStudy
+from campaigns.inputs.elevation import read_elevation
 from campaigns.options.case import MEASURES
+from campaigns.options.common import Computing
 from campaigns.storage.strict_json import plain
+from protection.coverage.levels import Terrain
 from protection.coverage.scene import in_turn
+from protection.coverage.sites import Site
+from protection.roaming.regions import Region
+from protection.roaming.stations import Stations
+from protection.roaming.tracks import Track
 from tests.campaigns.assessment.cases import SERVICE, TOWNS, at, link, radio, write_case
 
 ANY_LOSS = {"lost_pct": 100}
@@ -66,10 +74,10 @@ def test_minutes_are_the_time_that_a_radio_is_near(assessed, tmp_path):
 def test_more_power_radios_or_hours_never_give_fewer_people_or_looser_conditions(assessed, seed):
     rng = np.random.default_rng(seed)
     towns = {
-        f"T{n}": (*rng.uniform(-18, 18, 2).tolist(), int(rng.integers(1, 900))) for n in range(25)
+        f"T{n}": (*rng.uniform(6, 14, 2).tolist(), int(rng.integers(1, 900))) for n in range(25)
     }
     usual = link(
-        at=at(*rng.uniform(-9, 9, 2).tolist()),
+        at=at(*rng.uniform(9, 11, 2).tolist()),
         height_m=200,
         power_w=20_000,
         hours=2,
@@ -122,13 +130,9 @@ def test_one_step_less_of_any_condition_breaks_the_limit(tmp_path, towns):
 
 def test_a_radio_anywhere_that_is_allowed_meets_the_limit(assessed, tmp_path, rng):
     """Points are drawn by themselves, and are not the positions that the search judged."""
-    import shapely
-
-    from protection.roaming.regions import Region
-
     roaming = link(at=None, area=[*at(13), 5], positions=40, power_w=200)
     case = write_case(tmp_path, roaming, limit={"measures": "keep-out"})
-    study = campaigns.commands.assess._study(campaigns.commands.assess.AssessRequest(case))
+    study = CaseStudy(read_case(case, {}), "case", Computing())
     found, sketch = study.answer()
     assert found.lost_people > 0 == found.lost_people_with_conditions
     lat_deg, lon_deg = Region.disc(*roaming["area"]).draw(600, rng)
@@ -210,6 +214,58 @@ def test_a_faulty_case_gets_one_line_with_the_place_and_the_fix(
     assert "case.toml: " in error
     assert words in error
     assert not (tmp_path / "out").exists()
+
+
+def write_track(path, *points, heading="time,lat,lon,altitude_m"):
+    path.write_text("\n".join([heading, *(",".join(map(str, point)) for point in points)]))
+    return path.name
+
+
+def test_tracks_that_take_turns_add_their_minutes(assessed, tmp_path):
+    ends = at(16, -3.99), at(16, -3.98)
+    files = [
+        write_track(
+            tmp_path / f"{hour}.csv",
+            *((f"{hour + n}:00", *end) for n, end in enumerate(ends)),
+            heading="time,lat,lon",
+        )
+        for hour in (10, 14)
+    ]
+    for nets in 1, 2:
+        found = assessed(link(at=None, track=files, nets=nets, positions=20), limit=ANY_LOSS)
+        assert found.most_minutes == pytest.approx(120)
+
+
+def test_heights_that_cannot_be_meant_are_not_taken_in_silence(assessed, tmp_path):
+    def codes(*radios):
+        found = assessed(*radios, limit=ANY_LOSS)
+        return {warning.code for warning in found.warnings if warning.understates}
+
+    flight = write_track(tmp_path / "up.csv", ("9:00", *at(5), 3000), ("9:10", *at(15), 3000))
+    sunk = write_track(tmp_path / "down.csv", ("9:00", *at(5), -3), ("9:10", *at(15), 0))
+    assert "track-heights-replaced" in codes(link(at=None, track=flight, positions=10))
+    assert "track-raised" in codes(link(at=None, track=sunk, height_m=None, positions=10))
+    assert "radio-far-away" in codes(link(at=at(13)[::-1]))
+    with pytest.raises(ValueError, match="under the ground there"):
+        assessed(
+            link(at=[36.485, -84.24], height_m=None, altitude_m=500), region={"terrain": "sample"}
+        )
+
+
+def test_a_vehicle_is_judged_on_the_highest_ground_of_its_way():
+    elevation = read_elevation("sample")
+    way = Track(
+        times_s=np.array([0, 3600]),
+        lat_deg=np.array([36.47, 36.70]),
+        lon_deg=np.array([-84.35, -84.15]),
+        heights_m=np.full(2, 3.0),
+        above_sea=False,
+    )
+    like = Site(lat_deg=0, lon_deg=0, height_m=3, power_w=1)
+    stations = Stations.along(like, way, Terrain(elevation, None, shared=True), 20)
+    judged_deg = np.array([(s.lat_deg, s.lon_deg) for own in stations.sites for s in own]).T
+    top_m = elevation.heights_at_m(*way.stepped(5000)[1:3]).max()
+    assert elevation.heights_at_m(*judged_deg).max() > top_m - 15
 
 
 def test_the_starter_runs_once_it_has_its_sites(cli, tmp_path, monkeypatch, no_memo):

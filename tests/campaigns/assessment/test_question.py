@@ -1,5 +1,7 @@
 """One question: its distance against the maps, its budget and plain sampling."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.special import ndtr, ndtri
@@ -9,6 +11,7 @@ from campaigns.assessment import library
 from campaigns.assessment.exposure import Exposure
 from campaigns.assessment.ratios import Asked, Ratios
 from campaigns.assessment.separation import borne_dbm, edge_dbm
+from campaigns.report.memo import words
 from tests.campaigns.assessment.cases import SERVICE, at, radio
 from tests.support import ROOT
 
@@ -40,6 +43,19 @@ def test_the_headline_question_is_bounded_and_states_its_basis(cli):
     assert [row["events_per_hour"] for row in found["by_rate"]] == [10, 100]
     verdict = " ".join(cli(line).stdout.split("\n\n")[0].split())
     assert verdict in " ".join((ROOT / "README.md").read_text("utf-8").split())
+
+
+@pytest.mark.slow
+def test_the_readmes_headline_figures_are_todays():
+    text = (ROOT / "README.md").read_text("utf-8")
+    rows = re.findall(r"^\| (\w+) \| (\d+) \| (\S+ km) \| (\S+ km) \|$", text, re.M)
+    assert len(rows) == 4
+    for reception, height_m, *printed in rows:
+        found = campaigns.assess(
+            interferer="saturn", victim="dabplus", reception=reception, tx_height_m=float(height_m)
+        )
+        distances_km = found.distance_km, found.inside[1]["distance_km"]
+        assert [words.distance(km) for km in distances_km] == printed
 
 
 @pytest.mark.parametrize(
@@ -146,7 +162,7 @@ def test_more_of_anything_never_shortens_the_distance():
 
 
 @pytest.mark.parametrize(
-    ("line", "words"),
+    ("line", "cause"),
     [
         ("--victim dabplus --reception mobile --tx-height-m 2", "give --interferer, or a --mask"),
         ("--interferer saturn --reception mobile --tx-height-m 2", "--victim is required"),
@@ -159,6 +175,6 @@ def test_more_of_anything_never_shortens_the_distance():
         ("nothing.toml", "there is no case file"),
     ],
 )
-def test_a_question_that_cannot_be_answered_is_refused_by_its_cause(cli, line, words):
+def test_a_question_that_cannot_be_answered_is_refused_by_its_cause(cli, line, cause):
     asked = "--victim dabplus --reception mobile --tx-height-m 2"
-    assert words in cli(f"assess {line.format(asked=asked)}").error
+    assert cause in cli(f"assess {line.format(asked=asked)}").error
