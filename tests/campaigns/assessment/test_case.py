@@ -101,7 +101,9 @@ def test_more_power_radios_or_hours_never_give_fewer_people_or_looser_conditions
 def test_one_step_less_of_any_condition_breaks_the_limit(tmp_path, towns):
     limit = {"lost_people": 800} if towns else {"lost_pct": 1.5}
     in_band = link(freq_mhz=225.7, at=at(-9), height_m=20)
-    case = read_case(write_case(tmp_path, ROAMING, in_band, towns=towns, limit=limit), {})
+    case = read_case(
+        write_case(tmp_path, ROAMING | {"power_w": 500}, in_band, towns=towns, limit=limit), {}
+    )
     demands = Demands(Ladders(case), Ratios(shelf_for(case.vocabulary, no_library=False)))
     mapped = map_region(case, in_turn)
     judge = Judge(mapped.counted, demands)
@@ -151,7 +153,7 @@ def test_conditions_written_into_the_case_need_no_more(assessed):
     assert (
         assessed(asked | {"freq_mhz": moved.freq_mhz}, limit={"lost_people": 700}).conditions == []
     )
-    limit = {"lost_people": 700, "measures": "frequencies"}
+    limit = {"measures": "frequencies"}
     (gap,) = assessed(radio(at=at(16, -3)), limit=limit).conditions
     own = {"mine": {"base": "saturn", "exclude_mhz": [[224, gap.left_out_mhz[0][1] + 0.0249]]}}
     again = assessed(radio(at=at(16, -3), emitter="mine"), emitters=own, limit=limit)
