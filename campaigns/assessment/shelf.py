@@ -149,7 +149,7 @@ class Shelf:
         key_of = functools.partial(case_key, effort=campaign.effort)
         folder = store / f"running-{digest(sorted(map(key_of, campaign.plans)))}"
         with simulating(
-            folder, computing.workers, computing.scheduler, computing.progress, owner="assess"
+            folder, computing.workers, computing.scheduler, computing.progress, owner="ratios"
         ) as simulate:
             results = simulate(campaign)
             for plan, case in zip(campaign.plans, results.cases, strict=True):

@@ -101,10 +101,10 @@ def test_conditions_hold_with_another_seed_and_no_library(tmp_path, store):
 def test_noise_stands_in_safely_for_a_radio_just_clear_of_the_channel(tmp_path, no_report):
     asked = {"interferer": "marlin-500", "victim": "dabplus", "rf_channel": "12B"}
     found = campaigns.assess(
-        **asked, freq_mhz=226.95, reception="portable", receivers="planning", tx_height_m=15
+        **asked, freq_mhz=227.225, reception="portable", receivers="planning", tx_height_m=15
     )
     noise = found.ratios[-1]
     study = asked | {key: noise[key] for key in ("snr_db", "channel", "receiver", "criterion")}
-    results = campaigns.run({"study": study | {"offset_khz": 1302}}, tmp_path, effort="quick")
+    results = campaigns.run({"study": study | {"offset_khz": 1577}}, tmp_path, effort="quick")
     real_db = results.distances()[0]["required_sir_db"]
     assert real_db <= noise["required_sir_high_db"] + found.radios[0]["leak_db"] <= real_db + 20

@@ -9,6 +9,10 @@ import protection
 from protection import noise_range, satellite
 
 
+def assess_a_case() -> None:
+    assert_type(campaigns.assess("example", output="memo").lost_people, float | None)
+
+
 def simulate_and_read() -> None:
     assert_type(campaigns.init("case.toml"), campaigns.InitResult)
     assert_type(campaigns.run("case.toml", "out", effort="quick").complete, bool)
