@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -101,7 +100,7 @@ class Placing:
         ]
 
     def radio(self, terrain: Terrain | None) -> Radio:
-        table, more = self._table, dict[str, Any]()
+        table = self._table
         above_sea = table.altitude_m is not None
         if self._region:
             placing = "area"
@@ -111,12 +110,10 @@ class Placing:
             parts = [Stations.along(self._like, track, terrain, steps) for track in self._tracks]
             self.warnings += _track_warnings(self._tracks, steps)
             self.warnings += self._replaced_heights(terrain)
-            more["routes"] = [np.c_[track.lat_deg, track.lon_deg] for track in self._tracks]
         else:
             placing, parts = "sites", [Stations.at_sites([site]) for site in self._sites]
-        by_sea = [above_sea or track.above_sea for track in self._tracks] or [above_sea] * len(
-            parts
-        )
+        by_sea = [above_sea or track.above_sea for track in self._tracks]
+        by_sea = by_sea or [above_sea] * len(parts)
         parts = [
             part.from_altitudes(terrain) if is_by_sea else part
             for part, is_by_sea in zip(parts, by_sea, strict=True)
@@ -135,10 +132,9 @@ class Placing:
             placing=placing,
             stations=stations,
             members=members,
-            above_sea=any(by_sea),
             region=self._region,
             least_power_w=table.least_power_w,
-            **more,
+            routes=[np.c_[track.lat_deg, track.lon_deg] for track in self._tracks],
         )
 
     def _grounded(self, share: float) -> list[Caution]:

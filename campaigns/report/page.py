@@ -6,13 +6,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import jinja2
-
 from campaigns.report import summary
 from campaigns.report.basis_text import basis_rows
 from campaigns.report.names import plain_name
 from campaigns.report.plots.live import inline_svg
 from campaigns.report.plots.style import Plot
+from campaigns.report.templating import templates_of
 from campaigns.report.text_tables import TextTable, distance_table, published_table
 from campaigns.report.what_if import what_if_tables
 from campaigns.results.basis import stored_basis
@@ -27,13 +26,7 @@ from campaigns.storage.safe_writing import replacing
 _FILTERS = ("scenario", "victim", "interferer", "receiver", "measure")
 _ROWS_AT_A_GLANCE = 40
 _MAX_CARDS = 40
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("campaigns.report"),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+_TEMPLATES = templates_of("campaigns.report")
 _TEMPLATES.filters["png"] = lambda plot: base64.b64encode(plot.path.read_bytes()).decode()
 _TEMPLATES.filters["svg"] = lambda plot: inline_svg(plot.path.with_suffix(".svg"), plot.path.stem)
 _TEMPLATES.filters["plain"] = lambda name, kind: plain_name(kind, name)

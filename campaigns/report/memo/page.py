@@ -4,17 +4,10 @@ import base64
 from collections.abc import Sequence
 from pathlib import Path
 
-import jinja2
-
 from campaigns.report.memo.blocks import Block
+from campaigns.report.templating import templates_of
 
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("campaigns.report.memo"),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+_TEMPLATES = templates_of("campaigns.report.memo")
 _TEMPLATES.filters["base64"] = lambda path: base64.b64encode(path.read_bytes()).decode()
 
 
