@@ -1,6 +1,7 @@
 """The conditions of an earlier assessment, to be judged again instead of searched for."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from campaigns.results.assessment import FIGURES_FILE
 from campaigns.storage.strict_json import plain
 
 _MAX_BYTES = 200_000_000
-_SET_BY = ("measure", "radio", "left_out_mhz", "freq_mhz", "power_w", "height_m")
+_SET_BY = ("measure", "radio", "left_out_mhz", "unguarded_mhz", "freq_mhz", "power_w", "height_m")
 
 
 def read_conditions(path: Path, ladders: Ladders) -> Conditions:
@@ -44,12 +45,17 @@ def _subject(given: dict[str, Any]) -> tuple[Any, Any]:
 def _with(conditions: Conditions, given: dict[str, Any], ladders: Ladders) -> Conditions:
     if given.get("measure") == KEEP_OUT:
         return _with_tiles(conditions, given, ladders)
+    listed, audiences = given.get("unguarded_mhz"), ladders.case.audiences
+    centres_mhz = (audience.victim.centre_mhz for audience in audiences)
+    open_mhz = [mhz for mhz in centres_mhz if isinstance(listed, list) and mhz in listed]
     for measure in FREQUENCIES, POWER, HEIGHT:
         for knob, last in ladders.strictest(measure).items():
             for rung in range(1, last + 1):
-                (own,) = plain(stated(ladders, Conditions({knob: rung})))
+                unguarded = frozenset((knob.number, mhz) for mhz in open_mhz)
+                (own,) = plain(stated(ladders, Conditions({knob: rung}, unguarded=unguarded)))
                 if all(own.get(key) == given.get(key) for key in _SET_BY):
-                    return conditions.at({knob: rung})
+                    opened = replace(conditions, unguarded=conditions.unguarded | unguarded)
+                    return opened.at({knob: rung})
     raise ValueError(
         "it is none that a search could set on this case's radios; write it into the case instead"
     )
@@ -65,5 +71,5 @@ def _with_tiles(conditions: Conditions, given: dict[str, Any], ladders: Ladders)
             and all(type(tile) is int and tile in all_tiles for tile in tiles)
             and 0 < len(set(tiles)) < len(all_tiles)
         ):
-            return Conditions(conditions.rungs, {**conditions.barred, number: frozenset(tiles)})
+            return replace(conditions, barred={**conditions.barred, number: frozenset(tiles)})
     raise ValueError("no radio of this case has that name, area and number of positions")

@@ -43,6 +43,7 @@ class Exposure:
     leaks_db: tuple[float, ...] = ()
     # Whether several nets do more together than the sum of their dropouts.
     nets_interact: bool = False
+    times: int = 1  # each net counts as so many, where it hits more often than the simulated one
 
     @property
     def as_noise(self) -> bool:

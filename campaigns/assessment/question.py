@@ -77,7 +77,8 @@ class Question:
         return [self._asked.need]
 
     def answer(self) -> tuple[Assessment, None]:
-        ratios, link, asked = Ratios(self.shelf), self._link, self._asked
+        link, asked = self._link, self._asked
+        ratios = Ratios(self.shelf, alone=asked.nets == 1)
         found, warnings = separation(ratios, asked, link)
         radio = evidence.transmitter_row(self._sender) | {
             "name": self._sender.name,

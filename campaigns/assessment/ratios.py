@@ -61,10 +61,10 @@ class Asked(NamedTuple):
 
 
 class Ratios:
-    """The shelf must have been filled for whatever is asked."""
+    """The shelf must have been filled for whatever is asked. `alone` is for a single net."""
 
-    def __init__(self, shelf: Shelf) -> None:
-        self.shelf = shelf
+    def __init__(self, shelf: Shelf, *, alone: bool = False) -> None:
+        self.shelf, self._alone = shelf, alone
         self._simulated: dict[tuple, Ratio | None] = {}
         self.warnings: dict[Caution, None] = {}
 
@@ -75,7 +75,7 @@ class Ratios:
         audience, found = asked.audience, {}
         leaks_db = asked.exposure.leaks_db or [0.0] * len(audience.receivers)
         for receiver, leak_db in zip(audience.receivers, leaks_db, strict=True):
-            key = asked.need, receiver, asked.duty_cycle, end, rate_per_hour
+            key = asked.need, receiver, asked.exposure.times, asked.duty_cycle, end, rate_per_hour
             if key not in self._simulated:
                 self._simulated[key] = self._of_receiver(*key)
             if ratio := self._simulated[key]:
@@ -109,7 +109,13 @@ class Ratios:
         return found
 
     def _of_receiver(
-        self, need: Need, receiver: str, duty_cycle: float, end: End, rate_per_hour: float | None
+        self,
+        need: Need,
+        receiver: str,
+        times: int,
+        duty_cycle: float,
+        end: End,
+        rate_per_hour: float | None,
     ) -> Ratio | None:
         held, audience = self.shelf.cases(need, receiver), need.audience
         self._tell_of_service(audience, receiver, held)
@@ -125,7 +131,7 @@ class Ratios:
         parts = [
             site_ratio(
                 [entry for entry in entries if entry.case.nets <= most],
-                nets=1, duty_cycle=duty_cycle, sites=most, warnings=said,
+                nets=times, duty_cycle=duty_cycle, sites=most, warnings=said, alone=self._alone,
             )[0]
             for most in need.nets
         ]  # fmt: skip
@@ -168,7 +174,7 @@ def _at_end(
     entry, sir_db = held.entry, _sir_db(held.entry, end)
     rerated = at_rate(entry.case, rate_per_hour) if rate_per_hour else entry.case
     if rerated.rule.bep > entry.case.rule.bep:  # A tenth more may be more than either rate.
-        other = replace(entry, answer=answer(rerated, entry.ledger))
+        other = replace(entry, answer=answer(rerated, entry.ledger, like=entry.answer))
         # An SIR that gives fewer dropouts serves for more of them as well.
         if other.high_db is not None and _sir_db(other, end) < sir_db:
             entry, sir_db = other, _sir_db(other, end)

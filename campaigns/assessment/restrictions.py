@@ -1,7 +1,8 @@
 """The conditions that can be set on radios, each as a ladder from none to the strictest."""
 
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
@@ -18,6 +19,9 @@ _LEVELS_M = (15_000, 10_000, 6000, 3000, 1500, 1000, 600, AIRCRAFT_M)
 _MASTS_M = (200, 100, 50, 30, 20, 15, 10, 5, 3, 2)
 _WIDER_KHZ = (0, 250, 500, 1000, 2000, 5000, 10_000, 20_000)  # than the least guard band
 _WORTH_DB = 1.0  # that a wider guard band must gain somewhere
+# Leaving out channels makes the others come up more often. A hopper keeps those near a broadcast
+# only if it still has this share of them all, and is then judged as if it hit twice as often.
+_LEAST_KEPT_SHARE, _CROWDED_TIMES = 0.9, 2
 
 
 class Knob(NamedTuple):
@@ -30,6 +34,7 @@ class Tuning(NamedTuple):
 
     freqs_mhz: np.ndarray
     exposures: Sequence[Exposure]
+    wider_khz: float = 0  # than the least guard band
 
 
 @dataclass(frozen=True)
@@ -38,10 +43,16 @@ class Conditions:
 
     rungs: Mapping[Knob, int] = field(default_factory=dict)  # only those above 0
     barred: Mapping[int, frozenset[int]] = field(default_factory=dict)  # positions, by radio
+    # Each is a hopping fleet, and the centre in MHz of a broadcast that gets no guard band from it.
+    unguarded: frozenset[tuple[int, float]] = frozenset()
 
     def at(self, rungs: Mapping[Knob, int]) -> Self:
-        changed = {**self.rungs, **rungs}
-        return replace(self, rungs={knob: rung for knob, rung in changed.items() if rung})
+        changed = {knob: rung for knob, rung in {**self.rungs, **rungs}.items() if rung}
+        unguarded = (each for each in self.unguarded if Knob(FREQUENCIES, each[0]) in changed)
+        return replace(self, rungs=changed, unguarded=frozenset(unguarded))
+
+    def unguarded_mhz(self, fleet: int) -> tuple[float, ...]:
+        return tuple(sorted(mhz for number, mhz in self.unguarded if number == fleet))
 
     def admitting(self, tiles: Sequence[tuple[int, int]]) -> Self:
         """Each tile is a radio's number and one of its positions."""
@@ -57,7 +68,8 @@ class Ladders:
 
     def __init__(self, case: WholeCase) -> None:
         self.case = case
-        self.tunings = [_tunings(case, fleet) for fleet in case.fleets]
+        self._dials = [_Dial(case, fleet) for fleet in case.fleets]
+        self.tunings = [dial.ladder for dial in self._dials]
         self._limits: dict[Knob, list[float | None]] = {}
         for number, radio in enumerate(case.radios):
             powers_w = (
@@ -78,7 +90,19 @@ class Ladders:
         return self._limits[knob][conditions.rungs.get(knob, 0)]
 
     def tuning(self, conditions: Conditions, fleet: int) -> Tuning:
-        return self.tunings[fleet][conditions.rungs.get(Knob(FREQUENCIES, fleet), 0)]
+        guarded = self.tunings[fleet][conditions.rungs.get(Knob(FREQUENCIES, fleet), 0)]
+        return self._dials[fleet].opened(guarded, conditions.unguarded_mhz(fleet))
+
+    def with_one_guard_less(self, conditions: Conditions) -> Iterator[Conditions]:
+        """Each gives a hopper the channels near one broadcast back, and keeps some left out."""
+        centres_mhz = sorted({audience.victim.centre_mhz for audience in self.case.audiences})
+        for fleet, centre_mhz in itertools.product(range(len(self.tunings)), centres_mhz):
+            if Knob(FREQUENCIES, fleet) in conditions.rungs:
+                opened = replace(conditions, unguarded=conditions.unguarded | {(fleet, centre_mhz)})
+                steps = conditions, opened, Conditions()
+                before, after, asked = (len(self.tuning(each, fleet).freqs_mhz) for each in steps)
+                if before < after < asked:
+                    yield opened
 
     def cut_db(self, conditions: Conditions, radio: int) -> np.ndarray:
         """What a limit on the power takes from each position. Where it is barred, all is taken."""
@@ -97,30 +121,58 @@ def range_lost(radio: Radio, measure: str, limit: float) -> float:
     return 1 - (limit / radio.power_w) ** (0.5 if radio.top_m >= AIRCRAFT_M else 0.25)
 
 
-def _tunings(case: WholeCase, fleet: Fleet) -> list[Tuning]:
-    """From the first step on, the fleet reaches every service only as noise."""
-    sender = fleet.transmitter
-    encounters = [Encounter(case.vocabulary, each, sender.name) for each in case.audiences]
+class _Dial:
+    """The frequencies that one fleet can be given."""
 
-    def tuned(freqs_mhz: np.ndarray) -> Tuning:
-        return Tuning(freqs_mhz, [encounter.exposure(freqs_mhz) for encounter in encounters])
+    def __init__(self, case: WholeCase, fleet: Fleet) -> None:
+        sender = fleet.transmitter
+        self._asked_mhz, self._hops = sender.freqs_mhz, sender.emitter.hops
+        self._encounters = [Encounter(case.vocabulary, a, sender.name) for a in case.audiences]
+        self._centres_mhz = np.array([audience.victim.centre_mhz for audience in case.audiences])
+        self._usable_mhz = self._asked_mhz
+        if not self._hops:  # Its band may have been widened to hold a frequency off the raster.
+            steps = frequencies_mhz(sender.emitter, [*self._asked_mhz]) / RASTER_MHZ
+            self._usable_mhz = np.round(np.round(steps) * RASTER_MHZ, 6)
+        self._opened: dict[tuple[float, tuple[float, ...]], Tuning] = {}
+        self.ladder = self._ladder()
 
-    found = [tuned(sender.freqs_mhz)]
-    hops = sender.emitter.hops
-    usable_mhz = sender.freqs_mhz if hops else frequencies_mhz(sender.emitter, [*sender.freqs_mhz])
-    if not hops:  # Its band may have been widened to hold a frequency that is off the raster.
-        usable_mhz = np.round(np.round(usable_mhz / RASTER_MHZ) * RASTER_MHZ, 6)
-    centres_mhz = np.array([audience.victim.centre_mhz for audience in case.audiences])
-    offsets_hz = np.abs(np.round(1e6 * (usable_mhz[:, np.newaxis] - centres_mhz), 3))
-    beyond_hz = (offsets_hz - [encounter.clear_hz for encounter in encounters]).min(axis=1)
-    for wider_khz in _WIDER_KHZ:
-        if not (kept_mhz := usable_mhz[beyond_hz >= 1e3 * wider_khz]).size:
-            break
-        if not hops:
-            kept_mhz = kept_mhz[[np.abs(kept_mhz - sender.freqs_mhz[0]).argmin()]]
-        if _gains(found[-1], tuning := tuned(kept_mhz)):
-            found.append(tuning)
-    return found
+    def _ladder(self) -> list[Tuning]:
+        """From the first step on, the fleet reaches every service only as noise."""
+        found = [self._tuned(self._asked_mhz, 0)]
+        for wider_khz in _WIDER_KHZ:
+            if not (kept_mhz := self._clear_mhz(wider_khz, ())).size:
+                break
+            if not self._hops:
+                kept_mhz = kept_mhz[[np.abs(kept_mhz - self._asked_mhz[0]).argmin()]]
+            if _gains(found[-1], tuning := self._tuned(kept_mhz, wider_khz)):
+                found.append(tuning)
+        return found
+
+    def opened(self, guarded: Tuning, unguarded_mhz: tuple[float, ...]) -> Tuning:
+        """The same without the guard bands of some broadcasts, where that can be judged."""
+        if not (unguarded_mhz and self._hops):
+            return guarded
+        key = guarded.wider_khz, unguarded_mhz
+        if key not in self._opened:
+            kept_mhz, self._opened[key] = self._clear_mhz(*key), guarded
+            if len(kept_mhz) >= _LEAST_KEPT_SHARE * len(self._asked_mhz):
+                tuning = self._tuned(kept_mhz, guarded.wider_khz)
+                crowded = [
+                    each if each.as_noise else replace(each, times=_CROWDED_TIMES)
+                    for each in tuning.exposures
+                ]
+                self._opened[key] = tuning._replace(exposures=crowded)
+        return self._opened[key]
+
+    def _clear_mhz(self, wider_khz: float, unguarded_mhz: Sequence[float]) -> np.ndarray:
+        offsets_hz = np.abs(
+            np.round(1e6 * np.subtract.outer(self._usable_mhz, self._centres_mhz), 3)
+        )
+        is_clear = offsets_hz - [each.clear_hz for each in self._encounters] >= 1e3 * wider_khz
+        return self._usable_mhz[(is_clear | np.isin(self._centres_mhz, unguarded_mhz)).all(axis=1)]
+
+    def _tuned(self, freqs_mhz: np.ndarray, wider_khz: float) -> Tuning:
+        return Tuning(freqs_mhz, [each.exposure(freqs_mhz) for each in self._encounters], wider_khz)
 
 
 def _gains(before: Tuning, after: Tuning) -> bool:

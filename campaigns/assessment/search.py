@@ -89,6 +89,14 @@ class Search:
                 del knobs[knob]
         for some in [knobs, *({knob: 0} for knob in knobs)] if knobs else []:
             conditions = self._bisected(conditions, {k: conditions.rungs.get(k, 0) for k in some})
+        return self._unguarded(conditions) if measure == FREQUENCIES else conditions
+
+    def _unguarded(self, conditions: Conditions) -> Conditions:
+        """A broadcast that a hopper does no harm to needs no guard band from it."""
+        while looser := next(
+            filter(self.meets, self._ladders.with_one_guard_less(conditions)), None
+        ):
+            conditions = looser
         return conditions
 
     def _bisected(self, conditions: Conditions, rungs: Mapping[Knob, int]) -> Conditions:
@@ -122,10 +130,10 @@ class Search:
 
     def _polished(self, conditions: Conditions) -> Conditions:
         """Over hills a higher antenna may do less harm, so a step may have become possible."""
-        for knob, rung in conditions.rungs.items():
-            if self.meets(looser := conditions.at({knob: rung - 1})):
-                return self._polished(self._admitted(looser))
-        return conditions
+        steps = [conditions.at({knob: rung - 1}) for knob, rung in conditions.rungs.items()]
+        steps += self._ladders.with_one_guard_less(conditions)
+        looser = next(filter(self.meets, steps), None)
+        return conditions if looser is None else self._polished(self._admitted(looser))
 
 
 def is_within(lost: float, limit: float) -> bool:

@@ -46,6 +46,7 @@ def _of_frequencies(ladders: Ladders, conditions: Conditions, number: int) -> Co
             radio=fleet.name,
             cost=1 - len(kept_mhz) / len(asked_mhz),
             left_out_mhz=runs_mhz(asked_mhz, np.setdiff1d(asked_mhz, kept_mhz).tolist()),
+            unguarded_mhz=list(conditions.unguarded_mhz(number)) or None,
             file=hop_list_file(number),
         )
     moved_mhz = abs(kept_mhz.item() - asked_mhz.item())

@@ -74,8 +74,9 @@ def assess(request: AssessRequest) -> Assessment:
         from campaigns.storage.output_folder import writing
 
         record = record_of(study.shelf, result.basis)
+        answers = [held.entry.answer for held in study.shelf.held]
         with writing(output, "assess") as draft:
-            files = write_memo(draft.folder, result, sketch, record)
+            files = write_memo(draft.folder, result, sketch, record, answers)
         result["files"] = [str(draft.final(file)) for file in files]
     return result
 

@@ -22,15 +22,22 @@ def site_ratio(
     duty_cycle: float | None,
     sites: int,
     warnings: list[Caution],
+    alone: bool = False,
 ) -> tuple[Ratio, RatioBasis]:
-    """`entries` differ in C/N and nets. `nets` and `duty_cycle` are those of each of the sites."""
+    """`entries` differ in C/N and nets. `nets` and `duty_cycle` are those of each of the sites.
+
+    A site that is `alone` is added to no other, so the curves, which are slow to build, can rest.
+    """
     by_snr = _usable(entries, warnings)
     snrs_db, sirs_db, bounded, shares = sorted(by_snr), [], [], set()
     counts = np.union1d(COUNTS, np.arange(1, 17) / nets)
     for by_nets in (by_snr[snr_db] for snr_db in snrs_db):
         base = by_nets[min(by_nets)]
         share = _time_share(base, duty_cycle, warnings)
-        own_db = sirs_for_nets_db(by_nets, counts * nets * share)
+        if alone and nets * share == base.case.nets:
+            own_db = base.answer.threshold.sir_db + 10 * np.log10(counts)
+        else:
+            own_db = sirs_for_nets_db(by_nets, counts * nets * share)
         if share < 1 and base.case.hit_probability is None:  # they are sometimes on together
             own_db = np.maximum(own_db, np.interp(1, counts, own_db) + 10 * np.log10(counts))
         sirs_db.append(own_db + 1e-6 * np.log(counts))  # rising, even where a curve is level

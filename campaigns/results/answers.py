@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from campaigns.results.cautions import (
     NETS_NOT_SIMULATED,
@@ -17,6 +17,7 @@ from campaigns.results.cautions import (
     placement_warnings,
     threshold_warnings,
 )
+from campaigns.statistics.added import Allowance
 from campaigns.statistics.case import Case
 from campaigns.statistics.counts import TAIL, VERDICT_TAIL
 from campaigns.statistics.curve_builder import build_curve, judged_curve, stored_evidence
@@ -44,6 +45,8 @@ class Answer:
     warnings: tuple[Caution, ...]
     measured: bool = False  # read from a table, and so without any curve
     relock_s: float | None = None  # how long a loss of lock to a hop lasts, about the threshold
+    # The mixture with the wider limits of a verdict, from which the threshold comes.
+    judged: Mixture | None = field(default=None, repr=False, compare=False)
 
 
 class _BuiltWhenAsked(Mapping[str, Curve]):
@@ -82,13 +85,16 @@ def stored_mixture(
     return Mixture(of, _BuiltWhenAsked(roles, curve), case.strata_apart)
 
 
-def answer(case: Case, ledger: Ledger) -> Answer:
+def answer(case: Case, ledger: Ledger, like: Answer | None = None) -> Answer:
+    """`like` is that of the same case at another rate, whose curves may serve again."""
     in_time, judged = states(case), judged_states(case)
     rates = {
         stage: stored_mixture(case, ledger, in_time, stage)
         for stage in (*case.burst_bits, "blocks")
     }
     mixture = stored_mixture(case, ledger, judged, None, VERDICT_TAIL)
+    if like and like.judged and _allowances(like.case) == _allowances(case):
+        mixture = like.judged
     noise = replace(mixture, states=noise_states(case))
     found = threshold(mixture, noise, case.rule.bep, case.lowest_sir_db)
     if case.rule.added_share and not case.baseline:  # noise alone left no service to add to
@@ -115,7 +121,12 @@ def answer(case: Case, ledger: Ledger) -> Answer:
     times_s = (relock_seconds(ledger, each, found.sir_db) for each in case.estimations.values())
     warnings = [*model_warnings(case), *warnings, *case.notes]
     relock_s = max(filter(None, times_s), default=None)
-    return Answer(case, shown, rates, found, tuple(warnings), relock_s=relock_s)
+    return Answer(case, shown, rates, found, tuple(warnings), relock_s=relock_s, judged=mixture)
+
+
+def _allowances(case: Case) -> list[Allowance]:
+    """All by which a criterion's rate changes its curves."""
+    return [Allowance.of(case, role) for role in case.curves] if case.baseline else []
 
 
 def _stacks_free_nets(case: Case, judged: Sequence[State]) -> bool:

@@ -44,6 +44,7 @@ class Condition(NamedDict):
     radio: str
     cost: float  # the share of its channels, its area or its range that the radio loses
     left_out_mhz: list[tuple[float, float]] | None = None  # the first and last of each run
+    unguarded_mhz: list[float] | None = None  # the broadcasts for which none need be left out
     freq_mhz: float | None = None
     asked_mhz: float | None = None
     power_w: float | None = None

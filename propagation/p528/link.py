@@ -45,13 +45,8 @@ class AirPath:
         ]
         self.horizon_km = sum(terminal.horizon.ground_km for terminal in self.terminals)
         self.table = mechanisms.optics(self.terminals, _GRAZING_RAD)
-        self.traced_km = self.table.distance_km[::_TRACED_EVERY]
-        self.traced = np.array(
-            [
-                ray_between(self.freq_mhz, self.heights_km[0], self.heights_km[1], elevation_rad)
-                for elevation_rad in self.table.elevation_rad[::_TRACED_EVERY]
-            ]
-        ).T
+        self._traced_km = self.table.distance_km[::_TRACED_EVERY]
+        self._traced = np.full((len(self._traced_km), 2), np.nan)
 
         # Diffraction is taken as the straight line through two points beyond the horizon.
         beyond_km = np.array([0.5, 1.5]) * (EFFECTIVE_RADIUS_KM**2 / self.freq_mhz) ** (1 / 3)
@@ -100,6 +95,16 @@ class AirPath:
         field = np.minimum(np.abs(1 + ground * np.exp(2j * np.pi * lag)), 1)
         return np.where(lag > 0.5, 0, -20 * np.log10(field)), np.abs(ground), rays
 
+    def _along_rays(self, distance_km: np.ndarray) -> list[np.ndarray]:
+        """Their lengths, and what the gases take. Tracing is slow, so it waits for a distance."""
+        after = np.unique(np.searchsorted(self._traced_km, distance_km, "right"))
+        around = np.unique(np.clip([after - 1, after], 0, len(self._traced_km) - 1))
+        for n in around[np.isnan(self._traced[around]).any(axis=1)]:
+            elevation_rad = self.table.elevation_rad[n * _TRACED_EVERY]
+            self._traced[n] = ray_between(self.freq_mhz, *self.heights_km, elevation_rad)[:2]
+        known = self._traced[around].T
+        return [np.interp(distance_km, self._traced_km[around], row) for row in known]
+
     def _in_sight(self, distance_km: np.ndarray, time_pct: float) -> tuple[np.ndarray, np.ndarray]:
         """The loss, and the ratio of random to steady power in dB."""
         terrain_db, reflected, rays = self._two_rays(distance_km)
@@ -107,7 +112,7 @@ class AirPath:
             distance_km, [self.blend_km, self.horizon_km], [self.blend_db, self.horizon_db]
         )
         terrain_db = np.where(distance_km > self.blend_km, blended_db, terrain_db)
-        length_km, gas_db = (np.interp(distance_km, self.traced_km, row) for row in self.traced[:2])
+        length_km, gas_db = self._along_rays(distance_km)
         steepness = 20 * np.log10(32 * np.maximum(rays.elevation_rad, 1e-300))
         weight = np.where(rays.elevation_rad < 1, 0.5 - np.arctan(steepness) / np.pi, 0)
         weight[rays.elevation_rad <= 0] = 1

@@ -1,6 +1,7 @@
 """Writing a memo, and the lists, shapes and results that go with it."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 
 import shapely
@@ -16,6 +17,7 @@ from campaigns.report.memo.curves import plot_ratios
 from campaigns.report.memo.page import write_page
 from campaigns.report.memo.word_file import write_word_file
 from campaigns.report.plots.style import COLOURS
+from campaigns.results.answers import Answer
 from campaigns.results.assessment import FIGURES_FILE, Assessment, Sketch
 from campaigns.results.hdf5_file import FILE_NAME, write_record
 from campaigns.results.record import Record
@@ -27,9 +29,13 @@ _DRAWN_TOWNS = 12
 
 
 def write_memo(
-    folder: Path, result: Assessment, sketch: Sketch | None, record: Record
+    folder: Path,
+    result: Assessment,
+    sketch: Sketch | None,
+    record: Record,
+    answers: Sequence[Answer],
 ) -> list[Path]:
-    """The page comes first."""
+    """The page comes first. The `answers` are those of the record's cases."""
     title = result.title or question.title(result)
     blocks: list[Block] = [Heading(title, 1)]
     if sketch:
@@ -41,7 +47,7 @@ def write_memo(
         blocks += question.answer(result)
     blocks += annex.annex(
         result,
-        plot_ratios(record.answers(), folder / "curves"),
+        plot_ratios(answers, folder / "curves"),
         sketch.case_text if sketch else None,
     )
     page, word_file = folder / "memo.html", folder / "memo.docx"

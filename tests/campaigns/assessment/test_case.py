@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
+import campaigns
 from campaigns.assessment.case_file import read_case
 from campaigns.assessment.decision import decide
 from campaigns.assessment.judge import Demands, Judge
@@ -158,6 +159,26 @@ def test_conditions_written_into_the_case_need_no_more(assessed):
     own = {"mine": {"base": "saturn", "exclude_mhz": [[224, gap.left_out_mhz[0][1] + 0.0249]]}}
     again = assessed(radio(at=at(16, -3), emitter="mine"), emitters=own, limit=limit)
     assert again.conditions == []
+
+
+def test_no_channels_are_left_out_for_a_broadcast_that_is_not_harmed(assessed, tmp_path):
+    """The second broadcast is 40 dB stronger, from the same mast."""
+    (tmp_path / "strong.csv").write_text("lat,lon,height_m,erp_w\n59,15,200,5e6\n")
+    limit, patrol = {"measures": "frequencies"}, radio(at=at(16, -3))
+    (alone,) = assessed(patrol, limit=limit).conditions
+    weak = SERVICE | {"channel": "13C"}
+    (both,) = assessed(patrol, service=[SERVICE, weak], limit=limit).conditions
+    assert both.cost > alone.cost
+    services = [SERVICE, weak | {"sites": "strong.csv"}]
+    found = assessed(patrol, service=services, limit=limit)
+    (gap,) = found.conditions
+    assert (gap.left_out_mhz, gap.unguarded_mhz) == (alone.left_out_mhz, [234.208])
+    assert found.lost_people_with_conditions == 0
+    (tmp_path / "earlier.json").write_text(json.dumps(plain(found)))
+    again = campaigns.assess(
+        tmp_path / "case.toml", conditions=tmp_path / "earlier.json", output=tmp_path / "again"
+    )
+    assert (again.conditions, again.meets_limit) == (found.conditions, True)
 
 
 def test_earlier_conditions_are_judged_again_and_may_fail(assessed, tmp_path, cli):
