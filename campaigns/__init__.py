@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from campaigns.commands.distance import DistanceResult, distance
     from campaigns.commands.distances import DistancesResult, distances, findings
     from campaigns.commands.init import InitResult, init
+    from campaigns.commands.inspect import InspectResult, inspect
     from campaigns.commands.iq import IqResult, write_iq
     from campaigns.commands.loss import LossResult, loss
     from campaigns.commands.mask import MaskResult, mask
@@ -50,6 +51,7 @@ __all__ = [
     "DistanceResult",
     "DistancesResult",
     "InitResult",
+    "InspectResult",
     "IqResult",
     "LossResult",
     "MaskResult",
@@ -74,6 +76,7 @@ __all__ = [
     "distances",
     "findings",
     "init",
+    "inspect",
     "json_schema",
     "loss",
     "mask",
@@ -104,6 +107,7 @@ _EXPORTS = {
     "campaigns.commands.distance": ("DistanceResult", "distance"),
     "campaigns.commands.distances": ("DistancesResult", "distances", "findings"),
     "campaigns.commands.init": ("InitResult", "init"),
+    "campaigns.commands.inspect": ("InspectResult", "inspect"),
     "campaigns.commands.iq": ("IqResult", "write_iq"),
     "campaigns.commands.loss": ("LossResult", "loss"),
     "campaigns.commands.mask": ("MaskResult", "mask"),

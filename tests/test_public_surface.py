@@ -41,6 +41,7 @@ COMMANDS = [
     f"distance --sir-db 9 --wanted-dbm -97 --power-w 20 {PATH}",
     "distances {stored}",
     "init {out}/new.toml",
+    "inspect {out}/track.csv --tx-height-m 3",
     "iq --victim dab --frames 1 -o {out}/iq",
     "receive {out}/iq.sigmf-meta",
     f"loss --distance-km 1 {PATH}",

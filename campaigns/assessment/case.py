@@ -9,7 +9,7 @@ import numpy as np
 from campaigns.assessment.audience import Audience
 from campaigns.assessment.transmitter import Transmitter
 from campaigns.assessment.vocabulary import Vocabulary
-from campaigns.inputs.geography.population import Raster, Settlements
+from campaigns.inputs.people.reader import Population
 from campaigns.options.case import LimitTable, RegionTable
 from propagation.cautions import Caution
 from protection.coverage.levels import Terrain
@@ -87,7 +87,7 @@ class WholeCase:
     fleets: Sequence[Fleet]
     region: RegionTable
     terrain: Terrain | None
-    population: Settlements | Raster | None
+    population: Population | None
     limit: LimitTable
     warnings: Sequence[Caution]
 

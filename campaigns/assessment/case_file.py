@@ -15,9 +15,10 @@ from campaigns.budgets.keys_file import options_in
 from campaigns.definition.levels import channel_name
 from campaigns.definition.schema import check_name
 from campaigns.inputs.elevation import SAMPLE
+from campaigns.inputs.files.choice import Choice
 from campaigns.inputs.files.text import decode
 from campaigns.inputs.files.toml_files import read_toml, resolve_path
-from campaigns.inputs.geography.population import Raster, Settlements, read_population
+from campaigns.inputs.people.reader import Population, read_population
 from campaigns.maps.listening import one_network
 from campaigns.maps.map_inputs import Ground
 from campaigns.options import case as tables
@@ -112,7 +113,7 @@ def _case(path: Path, file: dict[str, Any], overrides: Mapping[str, Any]) -> Who
 
 def _finder(folder: Path) -> Find:
     def find(key: str, text: str) -> Path:
-        if not (path := resolve_path(folder, text)).exists():
+        if not Choice.of(path := resolve_path(folder, text)).path.exists():
             raise ValueError(
                 f"{key}: there is no file {str(path)!r}; a path starts in the case file's folder"
             )
@@ -163,21 +164,18 @@ def _ground(region: RegionTable, find: Find) -> Ground:
     )
 
 
-def _population(
-    region: RegionTable, find: Find, warnings: list[Caution]
-) -> Settlements | Raster | None:
+def _population(region: RegionTable, find: Find, warnings: list[Caution]) -> Population | None:
     if region.population is None:
         if stray := [key for key in region.given() if key.startswith("population_")]:
             raise ValueError(f"{stray[0]} needs population")
         return None
-    with spelled({"crs": "population_crs"}):
-        found = read_population(
-            find("population", region.population),
-            unit=region.population_unit,
-            columns=region.population_columns,
-            crs=region.population_crs,
-        )
-    warnings += found.warnings if isinstance(found, Settlements) else ()
+    found = read_population(
+        find("population", region.population),
+        unit=region.population_unit,
+        columns=region.population_columns,
+        crs=region.population_crs,
+    )
+    warnings += found.warnings
     return found
 
 

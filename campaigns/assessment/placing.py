@@ -9,8 +9,7 @@ import numpy as np
 from campaigns.assessment.case import Member, Radio
 from campaigns.assessment.transmitter import Transmitter
 from campaigns.inputs.geography.regions import read_region
-from campaigns.inputs.geography.tracks import read_track
-from campaigns.inputs.readings import unlogged
+from campaigns.inputs.tracks.reader import read_track
 from campaigns.maps.map_inputs import Ground
 from campaigns.options.case import RadioTable, listed
 from campaigns.refusals import spelled
@@ -23,6 +22,13 @@ from protection.roaming.stations import Stations
 from protection.roaming.tracks import Track
 
 _PLACINGS = ("at", "sites", "area", "track")
+# What a case calls the readers' options.
+_KEYS = {
+    "tx_height_m": "height_m",
+    "track_columns": "columns",
+    "track_crs": "crs",
+    "dem": "terrain",
+}
 
 
 class Placing:
@@ -41,7 +47,6 @@ class Placing:
         self._sites: list[Site] = []
         self._region: Region | None = None
         self._tracks: list[Track] = []
-        self._as_logged: list[Track] = []  # those whose own heights are replaced
         self.warnings: list[Caution] = []
         height_m = table.height_m if table.altitude_m is None else table.altitude_m
         self._like = Site(
@@ -52,7 +57,7 @@ class Placing:
             power_w=table.power_w or transmitter.emitter.power_w,
             gain_dbi=table.gain_dbi or 0,
         )
-        with spelled({"tx_height_m": "height_m", "track_columns": "columns", "dem": "terrain"}):
+        with spelled(_KEYS):
             if table.at is not None:
                 self._sites = [replace(self._like, lat_deg=table.at[0], lon_deg=table.at[1])]
             elif table.sites is not None:
@@ -66,8 +71,6 @@ class Placing:
                     find("track", file), height_m=height_m, columns=table.columns, crs=table.crs
                 )
                 self._tracks.append(track)
-                if table.height_m is not None:
-                    self._as_logged += _with_own_heights(find("track", file), table)
                 self.warnings += said
 
     def _read_sites(self, path: Path, ground: Ground) -> None:
@@ -154,11 +157,12 @@ class Placing:
     def _replaced_heights(self, terrain: Terrain | None) -> list[Caution]:
         """A logger's heights are rough, so height_m may replace them, but not an aircraft's."""
         found = []
-        for track in self._as_logged:
+        logged = (each.as_logged for each in self._tracks if self._table.height_m is not None)
+        for track in filter(None, logged):
             grounds_m = ground_at_m(
                 terrain if track.above_sea else None, track.lat_deg, track.lon_deg
             )
-            top_m = float((track.heights_m - np.nan_to_num(grounds_m)).max())
+            top_m = float(np.nanmax(track.heights_m - np.nan_to_num(grounds_m)))
             if top_m < self._like.height_m + AIRCRAFT_M:
                 continue
             text = f"its track is up to {top_m:.0f} m high, but height_m is {self._like.height_m:g}"
@@ -167,15 +171,6 @@ class Placing:
             text = f"{self._name}: {text}; leave that out if it flies"
             found.append(Caution(text, code="track-heights-replaced", understates=True))
         return found
-
-
-def _with_own_heights(path: Path, table: RadioTable) -> list[Track]:
-    """Nothing for a track that has none. Any other fault was met when it was first read."""
-    try:
-        with unlogged():
-            return [read_track(path, columns=table.columns, crs=table.crs)[0]]
-    except ValueError:
-        return []
 
 
 def _check(table: RadioTable) -> None:

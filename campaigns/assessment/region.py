@@ -9,7 +9,9 @@ import numpy as np
 from campaigns.assessment.audience import Audience
 from campaigns.assessment.case import Radio, Service, WholeCase
 from campaigns.assessment.panel import Panel, sources_of
-from campaigns.inputs.geography.population import Raster, Settlements
+from campaigns.inputs.people.districts import Districts
+from campaigns.inputs.people.rasters import Raster
+from campaigns.inputs.people.reader import Settlements
 from campaigns.refusals import located
 from propagation.cautions import Caution
 from protection.coverage import extent
@@ -45,13 +47,13 @@ def map_region(case: WholeCase, spread: Spread) -> Mapped:
     centres_deg = np.reshape(grid.centres_deg(), (2, -1))
     cells = counted = Panel(case, scenes, centres_deg, grid.cell_areas_km2.ravel(), spread)
     people, weights, names = case.population, cells.weights, None
-    if isinstance(people, Raster):
-        weights = _people_in_cells(people, grid, cells, warnings)
-    elif people is not None:
+    if isinstance(people, Settlements):
         weights, names = people.people, people.names
         listed = [scene.for_listed(len(weights)) for scene in scenes]
         counted = Panel(case, listed, np.array(people[:2]), weights, spread)
         warnings += _unknown_warnings(people, counted)
+    elif people is not None:
+        weights = _people_in_cells(people, grid, cells, warnings)
     if not weights[counted.any_covered].sum():
         raise ValueError(
             "nobody has any of the services, even without the radios: check the positions and "
@@ -124,13 +126,13 @@ def _grid(case: WholeCase, pairs: Sequence[tuple[Service, Audience]], spread: Sp
 
 
 def _people_in_cells(
-    people: Raster, grid: Grid, cells: Panel, warnings: list[Caution]
+    people: Raster | Districts, grid: Grid, cells: Panel, warnings: list[Caution]
 ) -> np.ndarray:
     per_cell, said = people.on(grid)
     warnings += said
     if (void := people.voids(grid) & cells.any_covered.reshape(grid.shape)).any():
         text = (
-            f"{people.tile.name} has no data in {grid.area_km2(void):.3g} km2 of the covered "
+            f"{people.name} has no data in {grid.area_km2(void):.3g} km2 of the covered "
             "area; nobody is counted there"
         )
         warnings.append(Caution(text, code="population-void", understates=True))

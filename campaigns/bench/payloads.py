@@ -1,9 +1,10 @@
 """What a broadcast carries: the user's files, or random data."""
 
+import unicodedata
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from campaigns.definition.schema import Each, Table
 from campaigns.inputs.files.toml_files import read_toml, resolve_path
@@ -13,6 +14,7 @@ from campaigns.refusals import located, named
 from phy import broadcast
 from phy.broadcast import Broadcast, Payload
 from phy.dab.ensemble import Ensemble, Service
+from phy.dab.labels import label_bytes
 from phy.dab.mode import DabMode
 from phy.dvbt2.mode import Dvbt2Mode
 from phy.modem import Mode
@@ -20,7 +22,14 @@ from phy.numerics.randomness import RandomSource, Stream
 from propagation.cautions import Caution
 
 _Identifier = Annotated[int, Field(ge=0, le=0xFFFF)]
-_Label = Annotated[str, Field(pattern=r"^[A-Za-z0-9 .,+-]{1,16}$")]
+
+
+def _sendable(label: str) -> str:
+    label_bytes(label := unicodedata.normalize("NFC", label))
+    return label
+
+
+_Label = Annotated[str, AfterValidator(_sendable)]
 
 
 class _ServiceTable(Table):

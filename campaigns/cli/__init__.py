@@ -13,7 +13,7 @@ from campaigns.cli import terminal
 from campaigns.version import VERSION
 
 _TASKS = {
-    "Assess a case": ("assess", "init"),
+    "Assess a case": ("assess", "init", "inspect"),
     "Simulate protection ratios": ("list", "mask", "run", "report", "distances", "compare"),
     "Map who loses reception": ("coverage", "zone"),
     "Set rules for a radio": ("channels", "montecarlo", "track"),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from campaigns.commands.run import Estimate
 from campaigns.commands.typed import command
+from campaigns.inputs.readings import reading_log
 from campaigns.options.case import QuestionOptions, Simulation
 from campaigns.options.common import Computing, Folder
 from campaigns.options.shapes import File
@@ -58,7 +59,8 @@ def assess(request: AssessRequest) -> Assessment:
     from campaigns.storage.output_folder import require_free
 
     output = request.output or (None if request.case is None else _USUAL_FOLDER)
-    study = _study(request)
+    with reading_log() as readings:
+        study = _study(request)
     if output is not None:
         require_free(output, "assess", also=[FIGURES_FILE])
 
@@ -68,6 +70,7 @@ def assess(request: AssessRequest) -> Assessment:
 
     study.shelf.fill(study.needs, request, announce)
     result, sketch = study.answer()
+    result["inputs"] = readings
     if output is not None:
         from campaigns.assessment.evidence import record_of
         from campaigns.report.memo.files import write_memo  # matplotlib is slow to import

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 from campaigns.commands.typed import command
 from campaigns.maps.results import MonteCarloResult
 from campaigns.options.common import Seed
+from campaigns.options.maps import OwnCrs
 from campaigns.options.service import AboveSea, ServiceOptions
 from campaigns.options.shapes import File
-from campaigns.refusals import located, named
+from campaigns.refusals import located, named, supplied_by
 from propagation.cautions import Caution
 from propagation.settings import Setting
 from protection import limits
@@ -34,6 +35,7 @@ class MonteCarloRequest(ServiceOptions):
     above_sea: AboveSea = False
     trials: Annotated[int, limits.TRIALS] = 10_000
     seed: Seed = 1
+    area_crs: Annotated[OwnCrs, Setting("The coordinates of the area's file.")] = None
 
 
 @command("montecarlo", MonteCarloRequest)
@@ -51,7 +53,7 @@ def montecarlo(request: MonteCarloRequest) -> MonteCarloResult:
     from campaigns.maps.monte_carlo import find_chance
     from protection.roaming.trials import Fleet
 
-    region, warnings = _region(request.area, request.crs)
+    region, warnings = _region(request)
     fleet = Fleet(
         region=region,
         radios=request.radios,
@@ -70,17 +72,22 @@ def _span(name: str, figure: float | Sequence[float]) -> tuple[float, float]:
     return ends[0], ends[-1]
 
 
-def _region(area: File | Sequence[float], crs: str | None) -> "tuple[Region, list[Caution]]":
+def _region(request: MonteCarloRequest) -> "tuple[Region, list[Caution]]":
     from campaigns.inputs.geography.regions import read_region
+    from campaigns.inputs.places.grids import SharedCrs
     from protection.roaming.regions import Region
 
+    area, crs = request.area, request.area_crs or (request.crs and SharedCrs(request.crs))
     if isinstance(area, File):
         text = os.fspath(area)
         if Path(area).is_file() or not re.fullmatch(r"[-+.,\d\s]+", text):
-            return read_region(Path(area), crs)
+            with supplied_by(crs="area_crs"):
+                return read_region(Path(area), crs)
         figures: Sequence[str | float] = re.split(r"\s*,\s*|\s+", text.strip())
     else:
         figures = area
+    if request.area_crs:
+        raise ValueError(f"{named('area_crs')} is for a file; give a disc in degrees")
     try:
         lat_deg, lon_deg, radius_km = map(float, figures)
     except ValueError:

@@ -7,6 +7,7 @@ from typing import Annotated
 from campaigns.commands.typed import command
 from campaigns.maps.results import TrackResult
 from campaigns.options.common import Columns, Folder
+from campaigns.options.maps import OwnCrs
 from campaigns.options.service import ServiceOptions
 from campaigns.options.shapes import File
 from campaigns.options.transmitter import PowerW
@@ -31,6 +32,7 @@ class TrackRequest(ServiceOptions):
     track_columns: Annotated[
         Columns, Setting("Say what a column of the track holds.", flag="--track-column")
     ] = None
+    track_crs: Annotated[OwnCrs, Setting("The coordinates of the track.")] = None
     output: Folder | None = None
 
 
@@ -43,7 +45,8 @@ def track(request: TrackRequest) -> TrackResult:
     >>> found.duration_minutes, 0 < found.most_lost_minutes <= 30
     (30.0, True)
     """
-    from campaigns.inputs.geography.tracks import read_track
+    from campaigns.inputs.places.grids import SharedCrs
+    from campaigns.inputs.tracks.reader import read_track
     from campaigns.maps.track import follow_track
     from campaigns.storage.output_folder import require_free, writing
 
@@ -53,7 +56,7 @@ def track(request: TrackRequest) -> TrackResult:
         Path(request.track_file),
         height_m=request.tx_height_m,
         columns=request.track_columns,
-        crs=request.crs,
+        crs=request.track_crs or (request.crs and SharedCrs(request.crs)),
     )
     service, minutes, unsure, result = follow_track(
         request.with_defaults(cells=_USUAL_CELLS),

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from campaigns.inputs.geography.population import Raster, Settlements
+from campaigns.inputs.people.reader import Population, Settlements
 from propagation.cautions import Caution
 from protection.coverage.coverage import Coverage, Fates
 from protection.coverage.extent import unsettled
@@ -14,17 +14,17 @@ from protection.roaming.listeners import Listeners
 from protection.roaming.people import KEPT, LOST, NOT_COVERED, OUTSIDE, UNKNOWN, VERDICTS, People
 
 
-def count_people(population: Settlements | Raster, found: Coverage, spread: Spread) -> People:
+def count_people(population: Population, found: Coverage, spread: Spread) -> People:
     """A place is judged at its own position, and a raster's people by their cells."""
     grid, verdicts, fates, scene = found.grid, found.verdicts, found.fates, found.scene
     rows: list[dict[str, Any]] = []
     chosen = np.empty(0, int)
-    if isinstance(population, Raster):
+    if not isinstance(population, Settlements):
         per_cell, warnings = population.on(grid)
         if (void := population.voids(grid) & fates.covered).any():
             warnings.append(
                 Caution(
-                    f"{population.tile.name} has no data in {grid.area_km2(void):.3g} km2 of the "
+                    f"{population.name} has no data in {grid.area_km2(void):.3g} km2 of the "
                     f"covered area, {grid.area_km2(void & fates.lost):.3g} of them lost; nobody is "
                     "counted there",
                     code="population-void",

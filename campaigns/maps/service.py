@@ -9,7 +9,8 @@ from typing import Any
 from campaigns.definition.campaign_file import read_campaign_file
 from campaigns.definition.names import Definitions
 from campaigns.inputs.geography import coasts
-from campaigns.inputs.geography.population import Raster, Settlements, read_population
+from campaigns.inputs.people.reader import Population, read_population
+from campaigns.inputs.places.grids import SharedCrs
 from campaigns.maps import listening as listener
 from campaigns.maps.map_inputs import Ground, SiteDefaults
 from campaigns.maps.people import count_people, worst_first
@@ -66,13 +67,14 @@ def _check(options: ServiceOptions, defaults: SiteDefaults, *, visited: bool) ->
         raise ValueError(f"{named('around')} interferers needs {named('radius_km')}")
     if (options.interferers or visited) and (options.sir_db is None) == (options.results is None):
         raise ValueError(f"the interferers need either {named('sir_db')} or {named('results')}")
-    for name in "population_unit", "population_columns":
+    for name in "population_unit", "population_columns", "population_crs":
         if options.population is None and getattr(options, name):
             raise ValueError(f"{named(name)} needs {named('population')}")
     if options.power_sum and not (options.interferers or visited):
         raise ValueError(f"{named('power_sum')} needs {theirs}")
-    if options.interferers is None and options.interferer_columns:
-        raise ValueError(f"{named('interferer_columns')} needs {theirs}")
+    for name in "interferer_columns", "interferer_crs":
+        if options.interferers is None and getattr(options, name):
+            raise ValueError(f"{named(name)} needs {theirs}")
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,7 @@ def map_service(
     options = _with_example(options, visited=bool(roamers))
     _check(options, defaults, visited=bool(roamers))
     settings, ground = options.map_settings(), Ground.of(options)
-    sent, heard, population, warnings = _read(options, ground, defaults)
+    sent, heard, population, warnings = _read(options, ground, defaults, visited=bool(roamers))
     sent, freq_mhz, more = listener.one_network(sent, options.freq_mhz)
     origin: dict[str, Any] = {"lat_deg": sent[0].lat_deg, "lon_deg": sent[0].lon_deg}
     guests = []
@@ -217,10 +219,12 @@ def map_service(
 
 
 def _read(
-    options: ServiceOptions, ground: Ground, defaults: SiteDefaults
-) -> tuple[list[Site], list[Site], Settlements | Raster | None, list[Caution]]:
+    options: ServiceOptions, ground: Ground, defaults: SiteDefaults, *, visited: bool
+) -> tuple[list[Site], list[Site], Population | None, list[Caution]]:
     """The broadcasts, the interferers, the people, and warnings."""
-    crs, kinds = options.crs, ["pol", "model"]
+    shared, kinds = options.crs and SharedCrs(options.crs), ["pol", "model"]
+    # A CRS that can be meant for no other file must fit the broadcasts'.
+    crs = shared if options.interferers or options.population or visited else options.crs
     if options.model in ("p1546", AUTO) and not options.dem:
         kinds.append("effective_height_m")
     sent, read = ground.read_sites(
@@ -230,7 +234,8 @@ def _read(
     if options.interferers is not None:
         if options.results:
             kinds += ["emitter", "freq_mhz", "duty_cycle", "nets"]
-        with supplied_by(columns="interferer_columns"):
+        with supplied_by(columns="interferer_columns", crs="interferer_crs"):
+            crs = options.interferer_crs or shared
             heard, said = ground.read_sites(
                 Path(options.interferers), kinds, options.interferer_columns, crs, *defaults
             )
@@ -238,8 +243,9 @@ def _read(
     population = None
     if options.population is not None:
         unit, columns = options.population_unit, options.population_columns
+        crs = options.population_crs or shared
         population = read_population(Path(options.population), unit=unit, columns=columns, crs=crs)
-        read += population.warnings if isinstance(population, Settlements) else ()
+        read += population.warnings
     return sent, heard, population, list(read)
 
 

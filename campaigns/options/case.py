@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar
 
 from campaigns.options.base import Options
 from campaigns.options.common import Columns, Effort, Seed
-from campaigns.options.maps import DemCrs, DemUnit
+from campaigns.options.maps import DemCrs, DemUnit, PopulationUnit
 from campaigns.options.path import PathOptions
 from campaigns.options.shapes import File
 from campaigns.options.transmitter import PowerW
@@ -183,12 +183,10 @@ class RegionTable(Options):
     terrain_crs: DemCrs = None
     sea_level_m: Annotated[float | None, limits.SEA_LEVEL_M] = None
     population: Annotated[
-        str | None, Setting("A raster, or places with counts.", usual="none: area is counted")
-    ] = None
-    population_unit: Annotated[
         str | None,
-        Setting("What a raster holds.", choices=("per-cell", "per-km2"), usual="per-cell"),
+        Setting("A raster, or places or districts with counts.", usual="none: area is counted"),
     ] = None
+    population_unit: PopulationUnit = None
     population_columns: Columns = None
     population_crs: Crs = None
     radius_km: Annotated[float | None, limits.RADIUS_KM] = None

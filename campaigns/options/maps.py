@@ -15,6 +15,11 @@ DemUnit = Annotated[
 DemCrs = Annotated[
     str | None, Setting("The coordinates of a grid whose file does not say.", metavar="EPSG:CODE")
 ]
+OwnCrs = Annotated[str | None, Setting(usual="its own, or else --crs", metavar="EPSG:CODE")]
+PopulationUnit = Annotated[
+    str | None,
+    Setting("What a raster holds.", choices=("per-cell", "per-km2", "per-ha"), usual="per-cell"),
+]
 Cells = Annotated[int | None, limits.CELLS]
 _OF_THE_GRID = ("sea_level_m", "radius_km", "cells", "paths")
 
@@ -32,7 +37,7 @@ class MapOptions(Options, title="Map"):
     paths: Annotated[str | None, limits.PATHS] = None
     crs: Annotated[
         str | None,
-        Setting("The coordinates in the files of places.", usual="WGS 84", metavar="EPSG:CODE"),
+        Setting("The coordinates in files that do not say.", usual="WGS 84", metavar="EPSG:CODE"),
     ] = None
 
     @property

@@ -4,7 +4,7 @@ from dataclasses import field
 from typing import Annotated, Any
 
 from campaigns.options.common import Campaign, Columns, Computing
-from campaigns.options.maps import MapOptions
+from campaigns.options.maps import MapOptions, OwnCrs, PopulationUnit
 from campaigns.options.path import PathOptions
 from campaigns.options.ratios import RatioSource
 from campaigns.options.reception import ReceptionOptions
@@ -28,11 +28,10 @@ class ServiceOptions(RatioSource, ReceptionOptions, MapOptions, PathOptions, Com
     interferers: Annotated[
         File | None, Setting("A list of transmitters at fixed places.", metavar="SITES")
     ] = None
-    population: Annotated[File | None, Setting("A raster, or places with counts.")] = None
-    population_unit: Annotated[
-        str | None,
-        Setting("What a raster holds.", choices=("per-cell", "per-km2"), usual="per-cell"),
-    ] = None
+    population: Annotated[File | None, Setting("A raster, or places or districts with counts.")] = (
+        None
+    )
+    population_unit: PopulationUnit = None
     model: Annotated[
         str, Setting("The broadcasts' path-loss model. See `coexsim list models`.")
     ] = "p1546"
@@ -57,6 +56,8 @@ class ServiceOptions(RatioSource, ReceptionOptions, MapOptions, PathOptions, Com
     population_columns: Annotated[
         Columns, Setting("The same for the population.", flag="--population-column")
     ] = None
+    interferer_crs: Annotated[OwnCrs, Setting("The coordinates of the interferers.")] = None
+    population_crs: Annotated[OwnCrs, Setting("The coordinates of the population.")] = None
     campaign: Annotated[
         Campaign | None, Setting("Use the victims and receptions that this campaign defines.")
     ] = None

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from campaigns.inputs.readings import Reading
 from campaigns.results.basis import ExplainedDict
 from campaigns.results.named_dict import NamedDict
 from protection.coverage.elevation import ElevationModel
@@ -76,6 +77,7 @@ class Assessment(ExplainedDict):
     radios: list[dict[str, Any]]
     simulated_cases: int  # that no store had
     files: list[str]
+    inputs: list[Reading] | None = None  # how each file was understood, and what was left
     outcome: str | None = None
     distance_estimate_km: float | None = None
     distance_low_km: float | None = None

@@ -172,6 +172,7 @@ _SHARING = {"report": "run"}
 # By suffix, for commands whose files the user names. A plot counts only with its twin.
 _NAMED: dict[str, Mapping[str, Sign]] = {
     "distances": {".csv": _table(f"{_DISTANCES},{_LABELS},...", when_empty=_DISTANCES)},
+    "inspect": {".png": _PNG, ".svg": _SVG},
     "iq": {".sigmf-meta": Sign('"core:recorder": "coexsim '), ".sigmf-data": Sign("", False)},
     "loss": {".png": _PNG, ".svg": _SVG},
     "mask": {".png": _PNG, ".svg": _SVG},

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phy.dab.labels import label_bytes
 from phy.dab.protection import Puncturing, profile
 from phy.dab.tables import CIF_CUS, CIFS_PER_FRAME
 from phy.fec.sequences import field_bits
@@ -61,7 +62,7 @@ class Ensemble:
         labels = [(0, self.ensemble_id, self.label)]
         labels += [(1, service.service_id, service.label) for service in self.services]
         extension, identifier, text = labels[step % len(labels)]
-        characters = ((code, 8) for code in text.ljust(16).encode("ascii"))
+        characters = ((code, 8) for code in label_bytes(text))
         label = _fig(1, extension, (identifier, 16), *characters, (0xFF00, 16))
         return np.frombuffer(b"".join(map(_fib, (layout, services, label))), np.uint8)
 

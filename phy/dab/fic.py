@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phy.dab.ensemble import crc16
+from phy.dab.labels import label_text
 from phy.dab.protection import FIC_PROFILE, Puncturing, profile
 from phy.dab.soft_bits import decode_codewords, soft_bits_as_sent
 from phy.dab.tables import CIF_CUS, CIFS_PER_FRAME, TABLES
@@ -127,9 +128,9 @@ def _primary_components(body: bytes, id_bytes: int) -> Iterator[tuple[int, tuple
 
 
 def _text(label: bytes, charset: int) -> str:
-    """Of the usual character set, what differs from ASCII shows as a question mark."""
+    """What cannot be printed shows as a question mark."""
     if charset in (_UCS2, _UTF8):
         text = label.decode("utf-16-be" if charset == _UCS2 else "utf-8", "replace")
     else:
-        text = "".join(chr(c) if c < 0x7B and c not in b"$\\^`" else "?" for c in label)
+        text = label_text(label)
     return "".join(c if c.isprintable() else "?" for c in text.rstrip(" \0"))

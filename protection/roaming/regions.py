@@ -12,7 +12,23 @@ from protection.coverage.grid import WGS84, unwrapped_deg
 
 _THINNEST = 1e-3  # of its bounding box
 _WIDEST_DEG = 90
+_MOST_WINDING = 300
 _KM_PER_DEG = 111.7  # at most
+
+
+def area_km2(shape: shapely.Geometry) -> float:
+    """Of polygons in longitude and latitude."""
+    parts = map(shapely.geometry.polygon.orient, shapely.get_parts(shape))
+    return sum(WGS84.geometry_area_perimeter(part)[0] for part in parts) / 1e6
+
+
+def require_plain(shape: shapely.Geometry, name: str, most: float = _MOST_WINDING) -> None:
+    """Thousands of long spikes would take minutes to check, and no true border has them."""
+    if shape.length > most * math.dist(shape.bounds[:2], shape.bounds[2:]):
+        raise ValueError(
+            f"the border of {name} is over {most:g} times as long as the area is wide; check the "
+            "order of its corners, or simplify it"
+        )
 
 
 @dataclass(frozen=True)
@@ -35,10 +51,12 @@ class Region:
                     f"polygon {number} must be in degrees, under 89 of latitude and at most "
                     f"{_WIDEST_DEG} wide"
                 )
-            if not (shape := shapely.Polygon(outline, holes)).is_valid:
+            require_plain(shape := shapely.Polygon(outline, holes), f"polygon {number}")
+            if not shape.is_valid:
                 reason = shapely.is_valid_reason(shape).replace("[", " at longitude and latitude [")
                 raise ValueError(f"polygon {number} crosses itself or has no area: {reason}")
             shapes.append(shape)
+        require_plain(shapely.MultiPolygon(shapes), "the area", 10 * _MOST_WINDING)
         whole = shapely.transform(
             shapely.union_all(shapes).segmentize(0.02),
             lambda xy: np.c_[xy[:, 0], np.sin(np.radians(xy[:, 1]))],
@@ -58,8 +76,7 @@ class Region:
 
     @property
     def area_km2(self) -> float:
-        parts = map(shapely.geometry.polygon.orient, shapely.get_parts(self.polygons()))
-        return sum(WGS84.geometry_area_perimeter(part)[0] for part in parts) / 1e6
+        return area_km2(self.polygons())
 
     def holds(self, lat_deg: np.ndarray, lon_deg: np.ndarray) -> np.ndarray:
         own_deg = unwrapped_deg(lon_deg, self.shape.centroid.x)

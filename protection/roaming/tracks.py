@@ -31,6 +31,7 @@ class Track:
     lon_deg: np.ndarray
     heights_m: np.ndarray
     above_sea: bool
+    as_logged: "Track | None" = None  # with its own heights, where others have replaced them
 
     @property
     def legs_km(self) -> np.ndarray:

@@ -41,9 +41,9 @@ def read_elevation(
     name = Path(sources[0]).resolve().name + (
         f" and {len(sources) - 1} more" if len(sources) > 1 else ""
     )
+    warnings: list[Caution] = []
     with located(name):
-        grid, heights_m, used = join(tiles, around)
-    warnings = []
+        grid, heights_m, used = join(tiles, around, warnings)
     if resampled := [tile for tile, aligned in used.items() if not aligned]:
         warnings.append(
             Caution(

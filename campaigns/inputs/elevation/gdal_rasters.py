@@ -18,7 +18,7 @@ import numpy as np
 
 from campaigns.inputs.elevation.tile import MAX_CELLS, Stated, Tile
 from campaigns.inputs.files.opening import open_input
-from campaigns.inputs.places.grids import load_crs
+from campaigns.inputs.places.grids import SharedCrs, load_crs
 from campaigns.inputs.tables.units import squashed, words
 from campaigns.refusals import named
 from campaigns.storage.input_files import note_input
@@ -68,8 +68,7 @@ def read_band(
     path: Path, head: bytes, stated: Stated, unit_of: Callable[[Any, Grid], tuple[float, str]]
 ) -> Tile | None:
     """Of any quantity. `unit_of` gives the factor to the wanted unit, and the file's own unit."""
-    driver = next((key for key, (_, mark) in _LAYOUTS.items() if re.match(mark, head)), None)
-    if driver is None:
+    if (driver := driver_for(head)) is None:
         return None
     _note_sidecars(path)
     with _opened(path, driver) as raster:
@@ -83,7 +82,25 @@ def read_band(
         factor, unit = unit_of(raster, grid)
         scale, offset = (factor * each[0] for each in (raster.scales, raster.offsets))
         read_m = functools.partial(_read_m, path, driver, raster.nodata, scale, offset)
-    return Tile(path.name, _LAYOUTS[driver][0], grid, unit, read_m)
+        is_bare = (raster.scales[0], raster.offsets[0]) == (1, 0) and not raster.units[0]
+        may_be_picture = raster.dtypes[0].endswith("int8") and is_bare and not stated.unit
+    return Tile(path.name, _LAYOUTS[driver][0], grid, unit, read_m, may_be_picture)
+
+
+def driver_for(head: bytes) -> str | None:
+    return next((key for key, (_, mark) in _LAYOUTS.items() if re.match(mark, head)), None)
+
+
+def labels_of(raster: Any) -> list[str]:
+    """What it says that its values are."""
+    tags = (raster.tags() | raster.tags(1)).items()
+    of_units = (value for key, value in tags if "unit" in key.lower())
+    return list(filter(None, [raster.units[0], raster.descriptions[0], *of_units]))
+
+
+def band_labels(path: Path, driver: str) -> list[str]:
+    with _opened(path, driver) as raster:
+        return labels_of(raster)
 
 
 def _note_sidecars(path: Path) -> None:
@@ -134,10 +151,11 @@ def _grid(raster: Any, stated: Stated) -> Grid:
         raise ValueError("it has a local CRS; export it in a geographic or projected one")
     if to_map.b or to_map.d:
         raise ValueError("it is rotated; warp it to a north-up grid")
-    if raster.count != 1:
-        raise ValueError(f"it has {raster.count} bands, but must have one")
+    if raster.count != 1 and not _has_alpha(raster):
+        raise ValueError(f"it has {raster.count} bands, as a picture does, but must have one")
     system = load_crs(raster.crs.to_wkt() if raster.crs else str(stated.crs))
-    if stated.crs and raster.crs and system.to_2d().to_epsg() != load_crs(stated.crs).to_epsg():
+    is_firm = stated.crs and raster.crs and not isinstance(stated.crs, SharedCrs)
+    if is_firm and system.to_2d().to_epsg() != load_crs(str(stated.crs)).to_epsg():
         raise ValueError(f"it is in {system.name}; drop {named('dem_crs')}")
     return Grid(
         crs=system.to_wkt(),
@@ -145,6 +163,11 @@ def _grid(raster: Any, stated: Stated) -> Grid:
         step=(to_map.a, to_map.e),
         shape=raster.shape,
     )
+
+
+def _has_alpha(raster: Any) -> bool:
+    """Clipping adds a band that is 0 outside what was kept."""
+    return raster.count == 2 and raster.colorinterp[1].name == "alpha"
 
 
 def _unit(path: Path, raster: Any, grid: Grid, stated: Stated) -> tuple[str, str]:
@@ -231,6 +254,8 @@ def _read_m(
             band = raster.read(1, window=window, masked=True, out_dtype="float32").filled(np.nan)
             if void is not None and abs(void) < 1e38:
                 band[band == np.float32(void)] = np.nan
+            if _has_alpha(raster):
+                band[raster.read(2, window=window) == 0] = np.nan
             if mask:
                 band[mask.read(1, window=window) == 0] = np.nan
             with np.errstate(over="ignore"):

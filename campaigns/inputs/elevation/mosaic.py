@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pyproj
 
+from campaigns.inputs.elevation import sense
 from campaigns.inputs.elevation.tile import MAX_CELLS, Tile
 from campaigns.refusals import located, named
+from propagation.cautions import Caution
 from protection.coverage.elevation import ElevationModel
 from protection.coverage.grid import Grid, unwrapped_deg
 
@@ -38,7 +40,9 @@ class _Placed(NamedTuple):
     aligned: bool  # whether its cells are the grid's own
 
 
-def join(tiles: Sequence[Tile], around: Around | None) -> tuple[Grid, np.ndarray, dict[str, bool]]:
+def join(
+    tiles: Sequence[Tile], around: Around | None, warnings: list[Caution]
+) -> tuple[Grid, np.ndarray, dict[str, bool]]:
     """On the cells of the finest tile in the area. Also says if each tile used kept its cells."""
     if around and around.radius_km:
         near = [tile for tile in tiles if _is_near(tile, around)]
@@ -59,7 +63,7 @@ def join(tiles: Sequence[Tile], around: Around | None) -> tuple[Grid, np.ndarray
     if not (rows and columns):
         raise ValueError("it does not cover the area; check the latitudes and longitudes")
     if len(rows) * len(columns) > MAX_CELLS:
-        raise ValueError(f"it has over {MAX_CELLS} cells in the area; give a smaller radius_km")
+        raise _too_large()
     heights_m = np.full((len(rows), len(columns)), np.nan, np.float32)
     used: list[_Placed] = []
     for each in placed:
@@ -76,8 +80,11 @@ def join(tiles: Sequence[Tile], around: Around | None) -> tuple[Grid, np.ndarray
                 if (gaps_m > _SAME_GROUND_M).sum() > _MOST_DIFFERING * band.size:
                     raise ValueError(
                         f"it covers the same ground as {rivals[0]}, with heights that differ by up "
-                        f"to {np.nanmax(gaps_m):.0f} m; name only one of them"
+                        f"to {np.nanmax(gaps_m):.0f} m; name only one of them, and no picture"
                     )
+                if part.start == down.start:  # Its first band tells what kind of values it has.
+                    warnings += sense.value_warnings(each.tile, band, on_own_cells=each.aligned)
+                    warnings += sense.overlap_warnings(each.tile.name, target, band) if used else []
                 np.copyto(target, band, where=np.isnan(target))
         used.append(each)
     if np.isnan(heights_m).all():
@@ -85,10 +92,17 @@ def join(tiles: Sequence[Tile], around: Around | None) -> tuple[Grid, np.ndarray
     return lattice.window(rows, columns), heights_m, {p.tile.name: p.aligned for p in used}
 
 
+def _too_large() -> ValueError:
+    return ValueError(
+        f"it has over {MAX_CELLS} cells in the area; give a smaller {named('radius_km')}"
+    )
+
+
 def _are_rivals(a: _Placed, b: _Placed) -> bool:
-    """A coarser tile fills the gaps of a finer one. Of two like ones, neither is the better."""
+    """A coarser tile fills the gaps of a finer one, unless they are alike or one is a picture."""
     overlap = _common(a.rows, b.rows) and _common(a.columns, b.columns)
-    return bool(overlap) and _cell_size(b.tile.grid) < 1.5 * _cell_size(a.tile.grid)
+    are_alike = _cell_size(b.tile.grid) < 1.5 * _cell_size(a.tile.grid)
+    return bool(overlap) and (are_alike or a.tile.may_be_picture != b.tile.may_be_picture)
 
 
 @functools.cache
@@ -176,7 +190,7 @@ def _place(tile: Tile, lattice: Grid) -> Iterator[_Placed]:
 
 def _read_m(tile: Tile, rows: range, columns: range) -> np.ndarray:
     if len(rows) * len(columns) > MAX_CELLS:
-        raise ValueError(f"it has over {MAX_CELLS} cells in the area; give a smaller radius_km")
+        raise _too_large()
     heights_m = tile.read_m(rows, columns)
     low, high = _FEET_NOT_METRES
     if np.unique(heights_m[(low < heights_m) & (heights_m < high)]).size > 3:

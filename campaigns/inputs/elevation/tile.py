@@ -15,9 +15,8 @@ class Tile(NamedTuple):
     layout: str
     grid: Grid
     unit: str  # of the heights in the file, and how that is known
-    read_m: Callable[
-        [range, range], np.ndarray
-    ]  # float32 for these rows and columns; NaN for voids
+    read_m: Callable[[range, range], np.ndarray]  # of these rows and columns, with NaN for voids
+    may_be_picture: bool = False  # It has 8 bits, and neither it nor the user gives them a unit.
 
 
 class Stated(NamedTuple):

@@ -1,12 +1,14 @@
 """An area: the polygons of a map file, a closed line, or a table of corners in order."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from campaigns.inputs.places import coordinates, grids, read_places
-from campaigns.inputs.places.features import Features, as_sheet, require_one_object
-from campaigns.inputs.readings import Reading
+from campaigns.inputs.files.choice import Choice
+from campaigns.inputs.places import coordinates, grids, objects, read_places, sense
+from campaigns.inputs.places.features import LINE, POINT, POLYGON, Features, Polygon, ring_of
+from campaigns.inputs.readings import Reading, listed
 from campaigns.inputs.tables.reader import Column, Sheet, parse_table
 from campaigns.refusals import located
 from propagation.cautions import Caution
@@ -20,54 +22,57 @@ _OBJECT = Column(
 
 def read_region(path: Path, crs: str | None = None) -> tuple[Region, list[Caution]]:
     """With warnings."""
+    choice = Choice.of(path)
     with located(str(path)):
-        found, warnings = read_places(path), list[Caution]()
+        found = read_places(choice, [POLYGON, LINE])
         if isinstance(found, Sheet):
-            layout, polygons = "a table", [[_corners(found, crs, warnings)]]
+            polygons, reading = _of_table(found.as_shown(), choice, crs)
         else:
-            layout, polygons = (
-                found.layout,
-                _polygons(found, grids.crs_of(found.crs, crs), warnings),
-            )
+            polygons, reading = _of_features(found, choice, crs)
         region = Region.of(polygons)
     note = f"{len(polygons)} polygon{'s' if len(polygons) > 1 else ''}, {region.area_km2:.4g} km2"
-    layout = f"an area in {layout}"
-    said = tuple(dict.fromkeys(warnings))
-    return region, list(
-        Reading(file=str(path), layout=layout, notes=(note,), warnings=said).logged()
-    )
+    reading = replace(reading, file=str(path), notes=(*reading.notes, note))
+    return region, list(reading.logged())
 
 
-def _polygons(found: Features, crs: str, warnings: list[Caution]) -> list[list[np.ndarray]]:
-    closed = [[line] for line in found.lines if line and line[0][:2] == line[-1][:2]]
-    if not (polygons := found.polygons + closed):
-        raise ValueError(f"this {found.layout} file has no polygon and no closed line")
-    if left := len(found.points) + len(found.lines) - len(closed):
-        warnings.append(
-            Caution(
-                f"{left} points and lines were ignored", code="features-ignored", understates=True
-            )
-        )
-    if not all(rings and all(rings) for rings in polygons):
-        raise ValueError("a polygon has no corners")
-    return [
-        [_corners(as_sheet([p._replace(attributes={}) for p in r]), crs, warnings) for r in rings]
-        for rings in polygons
+def _of_features(found: Features, choice: Choice, crs: str | None) -> tuple[list[Polygon], Reading]:
+    choice.require_used([each.name for each in found.all if each.name])
+    closed = [
+        [ring_of(line)]
+        for each in found.all
+        for line in each.lines
+        if line and line[0][:2] == line[-1][:2]
     ]
+    if not (polygons := [rings for each in found.all for rings in each.polygons] + closed):
+        raise ValueError(f"there is no polygon and no closed line in this file of {found.layout}")
+    warnings, counts = list(found.warnings), found.counts()
+    if left := counts[POINT] + counts[LINE] - len(closed):
+        text = f"{left} points and lines were ignored"
+        warnings.append(Caution(text, code="features-ignored", understates=True))
+    names = list(dict.fromkeys(each.name for each in found.all if each.name and each.polygons))
+    reading = Reading(
+        file="",
+        layout=f"an area in {found.layout}",
+        ignored=tuple(dict.fromkeys(key for each in found.all for key in each.attributes)),
+        notes=(f"all of {listed(names)}",) if len(names) > 1 else (),
+        warnings=tuple(warnings),
+    )
+    return grids.polygons_deg(polygons, grids.crs_of(found, crs)), reading
 
 
-def _corners(sheet: Sheet, crs: str | None, warnings: list[Caution]) -> np.ndarray:
+def _of_table(sheet: Sheet, choice: Choice, crs: str | None) -> tuple[list[Polygon], Reading]:
     table = parse_table(
         sheet,
         [*coordinates.COLUMNS, _OBJECT],
         example="lat_deg,lon_deg",
         rename=coordinates.name_parts,
-        unused=lambda found: coordinates.unused(found, prefer_grid=sheet.keyed or bool(crs)),
+        unused=lambda found: coordinates.unused(found, prefer_grid=bool(crs)),
     )
-    require_one_object(table, "areas")
+    table = objects.chosen_rows(table, choice, "object")
+    objects.require_one_object(table, choice, "areas")
     placed = coordinates.positions(sheet, table, crs)
-    warnings += [
-        *placed.warnings,
-        *(Caution(f"ignored {heading!r}", code="columns-ignored") for heading in table.ignored),
-    ]
-    return np.c_[placed.lat_deg, placed.lon_deg]
+    corners_deg, rows = np.c_[placed.lat_deg, placed.lon_deg], list(map(sheet.place, table.lines))
+    warnings = [*placed.warnings, *table.warnings, *sense.position_warnings(corners_deg.T, rows)]
+    warnings += [Caution(f"ignored {each!r}", code="columns-ignored") for each in table.ignored]
+    reading = table.reading(choice.path, "an area in a table", notes=placed.notes)
+    return [[corners_deg]], replace(reading, warnings=tuple(warnings))

@@ -18,7 +18,7 @@ from campaigns.inputs.tables.reader import (
 )
 from campaigns.inputs.tables.units import HERTZ, squashed, words
 from campaigns.inputs.traces import read_trace, settings
-from campaigns.inputs.traces.trace import Trace
+from campaigns.inputs.traces.trace import Trace, require_end
 from campaigns.refusals import named
 
 RELATIVE_UNITS = ("dBsd", "dBr", "dB")
@@ -27,6 +27,7 @@ MEASURED_UNITS = ("dBm", "dBm/Hz", "dBW", "dBuV", "dBuV/m", "dBmV", "dBuA", "dBp
 MAX_LEVEL_DB = 1000
 
 _LEVEL_IN_BANDWIDTH = re.compile(r"(dB[cm])[ _]*(?:/|in|per)[ _]*([0-9.,]+)[ _]*([kM]?Hz)", re.I)
+_MARKER = re.compile(r"(?i)[\[<!# ]*(?:begin|end)(?:[ _]\w{1,20}){0,3}[\]> ]*")
 _OFFSET_WORDS = re.compile(r"offset|delta|rel|from|\bdf\b|\u03b4")
 _FREQUENCY_WORDS = re.compile(r"fre[qk]|\bf\b")
 OFFSET = Column(
@@ -92,6 +93,7 @@ def parse_listing(
         unit = level.settle_unit(points.unit or ("" if level.unit else points.usual_unit))
         taken = (*points.taken, Taken("level", points.name, unit))
         return "analyser", layout, replace(points, unit=unit, taken=taken)
+    sheet = _without_markers(sheet)
     index = headers.find_header(sheet.rows, chosen[:2])
     if index is None and not by_hand:
         return _bare(sheet, offset, level)
@@ -103,6 +105,21 @@ def parse_listing(
     elif _FREQUENCY_WORDS.search(heading):
         absolute = min(table["offset"]) > 0
     return "table", "a table", _from_table(table, absolute, bandwidth_hz)
+
+
+def _without_markers(sheet: Sheet) -> Sheet:
+    """Many instruments put a plain table between BEGIN and END, under remarks that begin with !."""
+    marks = [n for n, row in enumerate(sheet.rows) if _MARKER.fullmatch(" ".join(row.cells))]
+    if not marks or "begin" not in sheet.rows[marks[0]].cells[0].lower():
+        return sheet
+    if len(marks) == 1:
+        raise ValueError("the points have no END; is the file cut?")
+    if len(marks) > 2:
+        raise ValueError(f"another block begins at line {sheet.rows[marks[2]].line}; keep one")
+    inside = sheet.rows[marks[0] + 1 : marks[1]]
+    require_end(sheet, inside)
+    above = (Row(r.line, (r.cells[0].lstrip("! "), *r.cells[1:])) for r in sheet.rows[: marks[0]])
+    return replace(sheet, rows=(*(row for row in above if row.cells[0]), *inside))
 
 
 def _from_table(

@@ -30,6 +30,7 @@ _POWER_SLACK_DB = 1.0  # a limit line lies a little above the emission that it b
 _NO_CHANNEL_DB = -10.0
 _NOT_SEAMCAT_DB = 20.0  # offsets in kHz, taken for MHz, add 30 dB
 _FAR_OFFSET_HZ = 10e6
+_HIGHEST_POWER_DB, _HIGHEST_DB, _LOWEST_DB = 100, 250, -500
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,6 +129,7 @@ def inspect_levels(
         raise ValueError(f"offsets must be finite numbers, and levels within ±{MAX_LEVEL_DB} dB")
     unit = LEVEL.settle_unit(level_unit)
     places = places or [f"point {number}" for number in range(1, offsets.size + 1)]
+    _require_real_levels(given, unit, places)
     density_db = _density_db(given, unit, reference_bandwidth_hz)
     offsets, density_db, warnings = in_order(offsets, density_db, places)
     offsets, density_db, end_warnings = with_steady_ends(offsets, density_db)
@@ -157,6 +159,18 @@ def inspect_levels(
         )
     warnings += end_warnings + mask_warnings(mask, measured=unit in MEASURED_UNITS)
     return MaskReading(mask=mask, warnings=tuple(warnings), level_unit=unit, excess_db=excess_db)
+
+
+def _require_real_levels(levels: np.ndarray, unit: str, places: Sequence[str]) -> None:
+    """Limit lines and analysers write an absurd level where they have none."""
+    highest = _HIGHEST_POWER_DB if unit in ("dBm", "dBm/Hz", "dBW") else _HIGHEST_DB
+    odd = np.flatnonzero(levels > highest)
+    odd = odd if odd.size else np.flatnonzero(levels < _LOWEST_DB)
+    if odd.size:
+        raise ValueError(
+            f"{places[odd[0]]}: {levels[odd[0]]:g} {unit} is no real level, but a mark for no "
+            "limit or no data; remove such rows, or give the level that holds there"
+        )
 
 
 def _density_db(levels_db: np.ndarray, unit: str, bandwidth_hz: ArrayLike | None) -> np.ndarray:

@@ -1,6 +1,7 @@
 """The columns that place a row on the earth, in whichever way a table does it."""
 
 import functools
+import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 
 from campaigns.inputs.places import angles, features, grids
 from campaigns.inputs.tables.columns import Rank
+from campaigns.inputs.tables.headers import SPARE
 from campaigns.inputs.tables.numerals import is_number
 from campaigns.inputs.tables.reader import Column, ReadTable, Row, Sheet
 from campaigns.inputs.tables.units import words
@@ -31,6 +33,9 @@ _PARTS = {
 _WHOSE = ["site", "station", "tx", "transmitter", "antenna", "loc", "location", "gps"]
 _WGS84 = ["wgs 84", "etrs 89", "sweref 99", "nad 83"]  # the same to within two metres
 _OTHERS = ["rx", "receiver"]
+_PACKED = re.compile(r"\bd?dms?\b|\b(?:deg|d{1,3}|g{1,3}) ?(?:min|m{2,}|m s)")
+_NMEA = re.compile(r"-?[0-9]{3,4}[.,][0-9]+")
+_GRID_SIZE = re.compile(r"(?i)^([xy][ _].*?)[ _]?[0-9]+ ?k?m$")
 _LENGTHS = {"": 1, "m": 1, "km": 1, "ft": 1}  # converted once the CRS is known
 
 
@@ -40,11 +45,16 @@ def _towards_minus(degrees: float) -> float:
     return -degrees
 
 
+def _from_nmea(packed: float) -> float:
+    degrees, minutes = divmod(abs(packed), 100)
+    return math.copysign(degrees + minutes / 60, packed) if minutes < 60 else math.inf
+
+
 def _angle_columns(axis: str) -> list[Column]:
     plus, minus = (
         (("N", "north"), ("S", "south")) if axis == "latitude" else (("E", "east"), ("W", "west"))
     )
-    units: dict[str, Any] = {"deg": 1, "": 1}
+    units: dict[str, Any] = {"deg": 1, "": 1, "nmea": _from_nmea}
     for sides, conversion in (plus, 1), (minus, _towards_minus):
         units |= {f"{deg}{side}": conversion for deg in ("deg ", "") for side in sides}
     names, qualifiers = _NAMES[axis], [*_WHOSE, *_WGS84, "decimal", "dec", "dd", "d"]
@@ -72,6 +82,7 @@ def _angle_columns(axis: str) -> list[Column]:
 def _grid_column(name: str, *aliases: str) -> Column:
     qualifiers = [*_WHOSE, "utm", "coord", "coordinate", "point", "geometry", "grid", "epsg", "#"]
     qualifiers += ["sweref", "tm", "osgb", "bng", "rt"]
+    qualifiers += ["mp", "mid", "midpoint", "centre", "center", "centroid"]
     return Column(name, aliases, _LENGTHS, required=False, qualifiers=qualifiers, excludes=_OTHERS)
 
 
@@ -116,7 +127,7 @@ def name_parts(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
             beside[side] = n
         elif named and (rest == "d" or both_sides):
             names[n] = named
-        elif named and re.search(r"\bd?dms?\b", rest) and all(map(is_number, cells)):
+        elif named and _PACKED.search(rest) and all(map(is_number, cells)):
             names[n] = f"{named} (minutes packed into a number)"  # which is refused as a unit
         elif not named:
             axis = None
@@ -124,10 +135,29 @@ def name_parts(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
     if len(beside) == len(_NAMES):
         for side, n in beside.items():
             names[n] = f"{side} hemisphere"
+    _name_nmea(names, headings, rows)
+    # A census names its grid's size in its headings, as in "x_mp_1km", and that is not their unit.
+    names = [_GRID_SIZE.sub(r"\1", name) for name in names]
     if headings[0] == features.X:  # attributes that repeat the geometry are not its rivals
         rivals = [column for column in COLUMNS if column.name in (*grids.AXES, "crs")]
-        names[2:] = ["" if any(c.match(name).rank for c in rivals) else name for name in names[2:]]
+        names[2:] = [
+            SPARE if any(c.match(name).rank for c in rivals) else name for name in names[2:]
+        ]
     return names
+
+
+def _name_nmea(names: list[str], headings: Sequence[str], rows: Sequence[Row]) -> None:
+    """Two digits of minutes after the degrees. No latitude is 100 degrees, so it shows."""
+    both = [n for n, name in enumerate(names) if _axis_and_rest(name)[0] and "hemis" not in name]
+    axes = {_axis_and_rest(headings[n])[0]: n for n in both}
+    if len(both) != 2 or set(axes) != set(_NAMES):
+        return
+    cells = [cell for row in rows if (cell := row.cell(axes["latitude"])).strip("0.,")]
+    is_said = "latitude hemisphere" in names or re.search("(?i)nmea|ddmm", headings[both[0]])
+    is_no_angle = any(re.match("-?([1-9]|[0-9]{4})", cell) for cell in cells)
+    if is_said and is_no_angle and all(map(_NMEA.fullmatch, cells)):
+        for axis, n in axes.items():
+            names[n] = f"{axis} nmea"
 
 
 def _axis_and_rest(heading: str) -> tuple[str | None, str]:
@@ -179,13 +209,16 @@ def positions(sheet: Sheet, table: ReadTable, crs: str | None) -> Positions:
     if not has_positions(table):
         raise table.missing(COLUMNS[4 * ("latitude" in table)])
     if grids.AXES[0] in table:
+        for n, line in enumerate(table.lines):
+            with located(sheet.place(line)):
+                written(table, n)
         system = grids.table_crs(table, crs)
         lat_deg, lon_deg, warnings = grids.from_grid(table, system)
         return Positions(lat_deg, lon_deg, [f"coordinates in {system.name}"], warnings)
     found = []
     for n, line in enumerate(table.lines):
         with located(sheet.place(line)):
-            found.append(_in_degrees(table, n) if "latitude" in table else _in_one_cell(table, n))
+            found.append(written(table, n))
     lat_deg, lon_deg = (list(each) for each in zip(*found, strict=True))
     warnings = [
         Caution(
@@ -196,12 +229,26 @@ def positions(sheet: Sheet, table: ReadTable, crs: str | None) -> Positions:
         for axis, side, values in [("latitude", "north", lat_deg), ("longitude", "east", lon_deg)]
         if f"{axis} minutes" in table and f"{axis} hemisphere" not in table and min(values) >= 0
     ]
-    if crs is None:
+    if crs is None or (isinstance(crs, grids.SharedCrs) and grids.load_crs(crs).is_projected):
         return Positions(lat_deg, lon_deg, [], warnings)
     if not (system := grids.load_crs(crs)).is_geographic:
         raise ValueError(f"the file gives latitudes and longitudes, but {system.name} is projected")
     lat_deg, lon_deg = grids.to_wgs84(system, np.array(lon_deg), np.array(lat_deg))
     return Positions(lat_deg, lon_deg, [f"coordinates in {system.name}"], warnings)
+
+
+def written(table: ReadTable, n: int) -> tuple[float, float]:
+    """One row's latitude and longitude, or its northing and easting."""
+    if grids.AXES[0] not in table:
+        return _in_degrees(table, n) if "latitude" in table else _in_one_cell(table, n)
+    for name in grids.AXES:
+        if table[name][n] is None:
+            is_mapped = table.headings[name].text in (features.X, features.Y)
+            fault = (
+                "it has no geometry; give it one" if is_mapped else f"{name} is empty; fill it in"
+            )
+            raise ValueError(f"{fault} or remove it")
+    return table["northing"][n], table["easting"][n]
 
 
 def _in_degrees(table: ReadTable, n: int) -> tuple[float, float]:
@@ -222,8 +269,13 @@ def _in_degrees(table: ReadTable, n: int) -> tuple[float, float]:
     return found[0], found[1]
 
 
+def stated_order(table: ReadTable) -> re.Match[str] | None:
+    """The first axis that the heading of a whole position names."""
+    return re.search("(lat)|lon|lng", words(table.headings["position"].text))
+
+
 def _in_one_cell(table: ReadTable, n: int) -> tuple[float, float]:
-    order = re.search("(lat)|lon|lng", words(table.headings["position"].text))
+    order = stated_order(table)
     first = not order[1] if order else None
     with located("position"):
         return angles.parse_position_deg(table["position"][n] or "", longitude_first=first)

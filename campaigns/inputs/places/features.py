@@ -1,61 +1,145 @@
-"""The points and lines of a map file, and making a table of them."""
+"""The points, lines and polygons of a map file, and making a table of them."""
 
+import math
+import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
-from xml.etree import ElementTree
 
-from campaigns.inputs.tables.reader import MAX_COLUMNS, ReadTable
-from campaigns.inputs.tables.sheets import Row, Sheet, cell_text
+import numpy as np
+
+from campaigns.inputs.files.choice import Choice
+from campaigns.inputs.tables.reader import MAX_COLUMNS
+from campaigns.inputs.tables.sheets import MAX_ROWS, Row, Sheet, cell_text
+from propagation.cautions import Caution
 
 X, Y = "geometry x", "geometry y"
-_MAX_CELLS = 5_000_000
+POINT, LINE, POLYGON = "point", "line", "Polygon"
+THIRD_ABOVE_SEA = "third coordinate above sea (m)"
+MAX_CELLS = 5_000_000
+_NAME_KEYS = ("name", "namn", "navn", "nom", "title", "label")
 
 
 class Vertex(NamedTuple):
-    x: float  # the longitude, unless the file has another CRS
+    x: float  # the longitude, unless the file has another CRS; NaN if there is no position
     y: float
-    attributes: dict[str, str]  # a third coordinate too, under a heading that says what it is
+    attributes: Mapping[str, str]  # its own: a time, or a third coordinate
+
+
+NOWHERE = Vertex(math.nan, math.nan, {})
+Polygon = list[np.ndarray]  # the outline and then the holes, each as [corner, (x, y)]
+
+
+@dataclass
+class Feature:
+    attributes: dict[str, str]
+    folders: tuple[str, ...] = ()
+    points: list[Vertex] = field(default_factory=list)
+    lines: list[list[Vertex]] = field(default_factory=list)
+    polygons: list[Polygon] = field(default_factory=list)
+    number: int = 0  # in its file, from 1
+
+    @property
+    def name(self) -> str:
+        own = (text for key, text in self.attributes.items() if key.lower() in _NAME_KEYS)
+        return next(own, "")
 
 
 @dataclass
 class Features:
     layout: str
-    crs: str = "EPSG:4326"
-    points: list[Vertex] = field(default_factory=list)
-    lines: list[list[Vertex]] = field(default_factory=list)
-    polygons: list[list[list[Vertex]]] = field(default_factory=list)  # outlines, then holes
-    tracks: list[list[Vertex]] = field(default_factory=list)  # with times, and not among the lines
+    crs: str | None = None  # if the file states one
+    all: list[Feature] = field(default_factory=list)
     others: Counter[str] = field(default_factory=Counter)  # by their kind
+    warnings: list[Caution] = field(default_factory=list)
 
-    def left(self, *, using_lines: bool) -> list[str]:
-        """The features that are not used, in words."""
-        unused = {"point": len(self.points)} if using_lines else {"line": len(self.lines)}
-        return [f"{count} x {kind[:40]}" for kind, count in (self.others | Counter(unused)).items()]
+    def add(self, attributes: dict[str, str], folders: tuple[str, ...] = ()) -> Feature:
+        self.all.append(Feature(attributes, folders, number=len(self.all) + 1))
+        return self.all[-1]
+
+    def counts(self) -> Counter[str]:
+        found = Counter(self.others)
+        for each in self.all:
+            found += {POINT: len(each.points), LINE: len(each.lines), POLYGON: len(each.polygons)}
+        return found
+
+    def left(self, *used: str) -> str:
+        """The features of other kinds, in words."""
+        counts = self.counts().items()
+        return ", ".join(f"{count} x {kind[:40]}" for kind, count in counts if kind not in used)
+
+    def choose(self, choice: Choice) -> None:
+        """Keep those of a name or a folder, or else the one with that number."""
+        while choice.names:
+            names = {name for each in self.all for name in (each.name, *each.folders)}
+            if name := choice.among(names):
+                self.all = [each for each in self.all if name in (each.name, *each.folders)]
+            elif name := choice.among({str(each.number) for each in self.all}):
+                self.all = [each for each in self.all if str(each.number) == name]
+            else:
+                return
+
+    def look_like_degrees(self) -> bool:
+        return not any(abs(x) > 360 or abs(y) > 90 for x, y in self._some_positions())
+
+    def _some_positions(self) -> Iterator[Sequence[float]]:
+        for each in self.all:
+            yield from (point[:2] for line in (each.points, *each.lines) for point in line[:9])
+            yield from (xy for rings in each.polygons for ring in rings for xy in ring[:9])
+
+    def sheet_of_points(self) -> Sheet:
+        """A row for each point. Its line is the number of its feature."""
+        own = [each for each in self.all if each.points]
+        keys = [key for each in own for key in each.attributes]
+        keys += [key for each in own for point in each.points for key in point.attributes]
+        rows = [(each.number, each.attributes, point) for each in own for point in each.points]
+        return _sheet(keys, rows)
 
 
 def as_sheet(points: Sequence[Vertex]) -> Sheet:
-    keys = list(dict.fromkeys(key for point in points for key in point.attributes))
-    if len(keys) > MAX_COLUMNS or len(keys) * len(points) > _MAX_CELLS:
-        raise ValueError(
-            f"the features may have {MAX_COLUMNS} attributes, and {_MAX_CELLS} in all with the "
-            "empty"
-        )
-    rows = [
-        Row(n, (cell_text(x), cell_text(y), *(attributes.get(key, "") for key in keys)))
-        for n, (x, y, attributes) in enumerate(points, start=1)
-    ]
-    return Sheet((Row(0, (X, Y, *keys)), *rows), keyed=True)
+    """Of the points along a line, which are numbered from 1."""
+    keys = [key for point in points for key in point.attributes]
+    return _sheet(keys, [(n, {}, point) for n, point in enumerate(points, start=1)], "point")
 
 
-def require_one_object(table: ReadTable, kind: str) -> None:
-    """A column "object" tells several apart if its values repeat, and else counts rows."""
-    if 1 < (count := len(set(table["object"]))) < len(table.lines):
-        heading = table.headings["object"].text
+def sheet_of_attributes(features: Sequence[Feature]) -> Sheet:
+    """A row for each, without its shapes."""
+    keys = [key for each in features for key in each.attributes]
+    sheet = _sheet(keys, [(each.number, each.attributes, NOWHERE) for each in features])
+    return replace(sheet, rows=tuple(Row(row.line, row.cells[2:] or ("",)) for row in sheet.rows))
+
+
+def _sheet(
+    keys: Sequence[str],
+    points: Sequence[tuple[int, Mapping[str, str], Vertex]],
+    row: str = "feature",
+) -> Sheet:
+    keys = list(dict.fromkeys(keys))
+    require_size(len(points), len(keys))
+
+    def cells(shared: Mapping[str, str], point: Vertex) -> Iterator[str]:
+        yield from ("" if math.isnan(value) else cell_text(value) for value in point[:2])
+        yield from (point.attributes.get(key) or shared.get(key, "") for key in keys)
+
+    rows = (Row(number, tuple(cells(shared, point))) for number, shared, point in points)
+    return Sheet((Row(0, (X, Y, *keys)), *rows), keyed=True, row_name=row)
+
+
+def require_size(rows: int, attributes: int) -> None:
+    if rows > MAX_ROWS or attributes > MAX_COLUMNS or rows * attributes > MAX_CELLS:
         raise ValueError(
-            f"by its column {heading!r} it holds {count} {kind}; keep one in each table"
+            f"a map file may have {MAX_ROWS} points or features, {MAX_COLUMNS} attributes, and "
+            f"{MAX_CELLS} of both multiplied; this has {rows} with {attributes}"
         )
+
+
+def attribute_text(value: object) -> str:
+    return re.sub("[\x00-\x1f]", " ", cell_text(value)).strip()
+
+
+def ring_of(points: Sequence[Vertex]) -> np.ndarray:
+    return np.array([point[:2] for point in points], float).reshape(-1, 2)
 
 
 def number(text: object) -> float:
@@ -63,16 +147,3 @@ def number(text: object) -> float:
         return float(str(text).replace("\u2212", "-"))
     except ValueError:
         raise ValueError(f"a coordinate must be a number, got {text!r:.40}") from None
-
-
-def parse_xml(text: str) -> ElementTree.Element:
-    """Tags come without their namespaces."""
-    if "<!ENTITY" in text:
-        raise ValueError("XML that defines entities is not read")
-    try:
-        root = ElementTree.fromstring(text)
-    except ElementTree.ParseError as error:
-        raise ValueError(f"this is not well-formed XML: {error}") from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
-    return root

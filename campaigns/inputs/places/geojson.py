@@ -1,14 +1,20 @@
 """GeoJSON: a collection, a feature or a bare geometry, with or without the older `crs`."""
 
 import json
-import re
 from typing import Any
 
-from campaigns.inputs.places.features import Features, Vertex, number
-from campaigns.inputs.places.grids import stated_crs
+from campaigns.inputs.places.features import (
+    NOWHERE,
+    THIRD_ABOVE_SEA,
+    Feature,
+    Features,
+    Vertex,
+    attribute_text,
+    number,
+    ring_of,
+)
+from campaigns.inputs.places.grids import WGS84, stated_crs
 from campaigns.inputs.tables.sheets import cell_text
-
-_THIRD = "third coordinate above sea (m)"
 
 
 def read(text: str) -> Features:
@@ -17,15 +23,17 @@ def read(text: str) -> Features:
         if root.get("crs") and "CRS84" not in (name := json.dumps(root["crs"])):
             if not (crs := stated_crs(name)):
                 raise ValueError(f"the crs {name:.80} has no EPSG code; export the file in WGS 84")
-            found.crs = crs
-        for feature in root["features"] if root["type"] == "FeatureCollection" else [root]:
-            attributes = _attributes(feature.get("properties") or {})
-            _add(
-                found,
-                feature.get("geometry") if feature["type"] == "Feature" else feature,
-                attributes,
+            found.crs = None if crs == WGS84 else crs
+        for each in root["features"] if root["type"] == "FeatureCollection" else [root]:
+            own = dict(each.get("properties") or {})
+            times = own.pop("coordTimes", None)
+            times = times or (own.get("coordinateProperties") or {}).pop("times", None)
+            feature = found.add(_attributes(own))
+            add_geometry(
+                found, feature, each.get("geometry") if each["type"] == "Feature" else each
             )
-            _add_times(found, feature)
+            if times:
+                _add_times(feature, times)
     except json.JSONDecodeError as error:
         raise ValueError(f"this is not well-formed JSON: {error}") from None
     except (AttributeError, IndexError, KeyError, RecursionError, TypeError):
@@ -33,14 +41,14 @@ def read(text: str) -> Features:
     return found
 
 
-def _add_times(found: Features, feature: dict[str, Any]) -> None:
-    """To the line that was just read, as converters from GPX write them."""
-    own = feature.get("properties") or {}
-    times = own.get("coordTimes") or (own.get("coordinateProperties") or {}).get("times")
-    if times and feature["geometry"]["type"] == "LineString" and len(times) == len(found.lines[-1]):
-        found.lines[-1] = [
-            point._replace(attributes=point.attributes | {"time": str(time)})
-            for point, time in zip(found.lines[-1], times, strict=True)
+def _add_times(feature: Feature, times: list[Any]) -> None:
+    """As converters from GPX write them: one list, or one for each line."""
+    flat = [time for each in times for time in (each if isinstance(each, list) else [each])]
+    if len(flat) == sum(map(len, feature.lines)):
+        texts = map(attribute_text, flat)
+        feature.lines = [
+            [point._replace(attributes={**point.attributes, "time": next(texts)}) for point in line]
+            for line in feature.lines
         ]
 
 
@@ -50,30 +58,32 @@ def _attributes(properties: dict[str, Any], prefix: str = "") -> dict[str, str]:
         if isinstance(value, dict):
             flat |= _attributes(value, f"{prefix}{key[:80]} "[-200:])
         else:
-            flat[f"{prefix}{key}"] = re.sub("[\x00-\x1f]", " ", cell_text(value)).strip()
+            flat[f"{prefix}{key}"] = attribute_text(value)
     return flat
 
 
-def _add(found: Features, geometry: dict[str, Any] | None, attributes: dict[str, str]) -> None:
-    def point(position: list[Any], own: dict[str, str]) -> Vertex:
-        third = {_THIRD: cell_text(number(position[2]))} if len(position) > 2 else {}
-        return Vertex(number(position[0]), number(position[1]), own | third if third else own)
-
+def add_geometry(found: Features, feature: Feature, geometry: dict[str, Any] | None) -> None:
     if not geometry:
-        raise ValueError(
-            f"feature {len(found.points) + 1} has no geometry; give it one or remove it"
-        )
+        feature.points.append(NOWHERE)
+        return
     kind, coordinates = geometry["type"], geometry.get("coordinates", [])
+    parts = coordinates if kind.startswith("Multi") else [coordinates]
     if kind in ("Point", "MultiPoint"):
-        for position in [coordinates] if kind == "Point" else coordinates:
-            found.points.append(point(position, attributes))
+        feature.points += list(map(_point, parts)) or [NOWHERE]
     elif kind in ("LineString", "MultiLineString"):
-        for line in [coordinates] if kind == "LineString" else coordinates:
-            found.lines.append([point(position, {}) for position in line])
+        feature.lines += [list(map(_point, line)) for line in parts]
+    elif kind in ("Polygon", "MultiPolygon"):
+        feature.polygons += [[ring_of(list(map(_point, r))) for r in rings] for rings in parts]
     elif kind == "GeometryCollection":
         for part in geometry["geometries"]:
-            _add(found, part, attributes)
+            add_geometry(found, feature, part)
     else:
-        found.others[str(kind)] += 1
-        for rings in {"Polygon": [coordinates], "MultiPolygon": coordinates}.get(kind, []):
-            found.polygons.append([[point(position, {}) for position in ring] for ring in rings])
+        found.others[kind] += 1
+
+
+def _point(position: list[Any]) -> Vertex:
+    if not position or None in position[:2]:
+        return NOWHERE
+    has_third = len(position) > 2 and position[2] is not None
+    third = {THIRD_ABOVE_SEA: cell_text(number(position[2]))} if has_third else {}
+    return Vertex(number(position[0]), number(position[1]), third)

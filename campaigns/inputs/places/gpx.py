@@ -6,11 +6,13 @@ from campaigns.inputs.places.features import Features, Vertex, number
 
 
 def read(root: Element) -> Features:
-    found = Features("GPX", points=list(map(_point, root.findall("wpt"))))
+    found = Features("GPX")
+    for point in map(_point, root.findall("wpt")):
+        found.add(dict(point.attributes)).points.append(point._replace(attributes={}))
     for line in [*root.findall("trk"), *root.findall("rte")]:
-        found.lines.append(
-            [_point(p) for p in line.findall("trkseg/trkpt") or line.findall("rtept")]
-        )
+        name = (line.findtext("name") or "").strip()
+        points = line.findall("trkseg/trkpt") or line.findall("rtept")
+        found.add({"name": name} if name else {}).lines.append(list(map(_point, points)))
     return found
 
 
@@ -20,4 +22,5 @@ def _point(element: Element) -> Vertex:
         for child in element.iter()
         if (text := (child.text or "").strip())
     }
-    return Vertex(number(element.get("lon")), number(element.get("lat")), attributes)
+    x, y = (number(element.get(key) or "nan") for key in ("lon", "lat"))
+    return Vertex(x, y, attributes)

@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from campaigns.inputs.places import coordinates, features, read_places
+from campaigns.inputs.files.choice import Choice
+from campaigns.inputs.places import coordinates, features, grids, read_places
 from campaigns.inputs.profiles import points as profile_points
 from campaigns.inputs.profiles.points import CLUTTER, DISTANCE, HEIGHT, ZONES
 from campaigns.inputs.tables.reader import (
@@ -61,20 +62,22 @@ def read_profile(path: Path, columns: ByHand | None = None) -> Profile:
 
 
 def _sheet(path: Path, warnings: list[Caution]) -> tuple[Sheet, str, str | None]:
-    found = read_places(path)
+    choice = Choice.of(path)
+    found = read_places(choice, [features.LINE, features.POINT])
+    choice.require_used()
     if isinstance(found, Sheet):
         return found, "a table", None
-    if len(found.lines) > 1 or not (points := found.lines[0] if found.lines else found.points):
-        raise ValueError(f"a profile is one line, and this file has {len(found.lines)}")
-    if not any(point.attributes for point in points):
+    lines = [line for each in found.all for line in each.lines]
+    if len(lines) > 1 or not (any(lines) or found.counts()[features.POINT]):
+        raise ValueError(f"a profile is one line, and this file has {len(lines)}")
+    sheet = features.as_sheet(lines[0]) if lines else found.sheet_of_points()
+    if len(sheet.rows[0].cells) < 3:
         raise ValueError("the line has no heights above the sea")
-    if left := found.left(using_lines=bool(found.lines)):
-        warnings.append(
-            Caution(
-                f"these were ignored: {', '.join(left)}", code="features-ignored", understates=True
-            )
-        )
-    return features.as_sheet(points), found.layout, found.crs
+    warnings += found.warnings
+    if left := found.left(features.LINE if lines else features.POINT):
+        text = f"these were ignored: {left}"
+        warnings.append(Caution(text, code="features-ignored", understates=True))
+    return sheet, found.layout, grids.crs_of(found, None)
 
 
 def _find(sheet: Sheet, start: str) -> Row | None:

@@ -1,4 +1,4 @@
-"""Recordings: SigMF, WAV and bare samples."""
+"""Recordings: SigMF, WAV, those with an XML header, and bare samples."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from campaigns.inputs.files.opening import open_input
 from campaigns.inputs.readings import Reading, Taken
-from campaigns.inputs.recordings import bare, sigmf, sigmf_files, wav
+from campaigns.inputs.recordings import bare, sigmf, sigmf_files, uff, wav
 from campaigns.inputs.recordings.recording import INT24, Recording, checked_rate_hz
 from campaigns.refusals import located, named
 from interferers.loops import Loop
@@ -43,6 +43,10 @@ def open_recording(path: Path, format: str | None = None) -> Recording:
             if format not in (None, "wav"):
                 raise ValueError("this is a WAV file, which states its own format")
             return wav.read(path)
+        if head.startswith(uff.MARKS):
+            if format is not None:
+                raise ValueError("this recording has a header, which states its own format")
+            return uff.read(path)
         return bare.read(path, format)
 
 
@@ -106,7 +110,7 @@ def read_recording(
             rate_hz = checked_rate_hz(sample_rate_hz, "the sample rate")
         if rate_hz is None:
             raise ValueError(
-                f"bare samples need their rate: give {named('waveform_rate_hz')}, "
+                f"it does not state its sample rate: give {named('waveform_rate_hz')}, "
                 "or sample_rate_hz under [waveforms.NAME] in a campaign"
             )
         if count > MAX_SAMPLES or not SECONDS[0] <= count / rate_hz <= SECONDS[1]:

@@ -37,7 +37,11 @@ def read(path: Path, format: str | None) -> Recording:
     elif len(rates) == 1 and (stated := _RATE.search(path.name)):
         named = float(stated[1].replace("p", ".")) * {"": 1, "k": 1e3, "M": 1e6}[stated[2]]
         rate_hz = named if 1e3 <= named <= 1e8 else None
-    format = format or ("cf32" if gqrx else _named_format(path))
+    if not (format := format or format_in_name(path)):
+        raise ValueError(
+            "the name does not say what it holds: name a SigMF or WAV file, or give the format of "
+            f"its bare samples ({', '.join(FORMATS)})"
+        )
     dtype = np.dtype(look_up("format", format, FORMATS))
     return Recording(
         layout="bare samples",
@@ -61,11 +65,9 @@ def read(path: Path, format: str | None) -> Recording:
     )
 
 
-def _named_format(path: Path) -> str:
-    for suffix in reversed(path.suffixes):
-        if (name := _OTHER_NAMES.get(suffix[1:].lower(), suffix[1:].lower())) in FORMATS:
-            return name
-    raise ValueError(
-        "the name does not say what it holds: name a SigMF or WAV file, or give the format of its "
-        f"bare samples ({', '.join(FORMATS)})"
-    )
+def format_in_name(path: Path) -> str | None:
+    if _GQRX.match(path.name):
+        return "cf32"
+    endings = (suffix[1:].lower() for suffix in reversed(path.suffixes))
+    names = (_OTHER_NAMES.get(ending, ending) for ending in endings)
+    return next((name for name in names if name in FORMATS), None)

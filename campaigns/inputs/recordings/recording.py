@@ -24,6 +24,7 @@ class Recording:
     spans: tuple[tuple[int, int], ...]  # the first byte and the number of samples of each
     sample_rate_hz: float | None = None  # if the file says
     zero: float = 0.0  # the value that stands for no signal
+    q_first: bool = False
     bands_hz: tuple[tuple[float, float], ...] = ()  # annotated, from the recording's centre
     verify: Callable[[], None] = lambda: None
     notes: tuple[str, ...] = ()
@@ -57,6 +58,8 @@ class Recording:
             values = np.pad(octets, ((0, 0), (1, 0))).view("<i4").ravel() >> 8
         else:
             values = np.frombuffer(data, self.dtype)
+        if self.q_first:
+            values = values.reshape(-1, 2)[:, ::-1].ravel()
         with np.errstate(over="ignore", invalid="ignore"):
             return (values.astype(np.float32) - np.float32(self.zero)).view(np.complex64)
 

@@ -22,6 +22,7 @@ from propagation.cautions import Caution
 
 _DATATYPE = re.compile(r"c(?:([iu])(8)(?:_[lb]e)?|(?:(f)(32|64)|([iu])(16|32))_([lb])e)")
 _SAME_TUNING_HZ = 1.0
+_WIDEST_HZ = 1e8  # that a recording without a rate may span
 
 
 def read(path: Path) -> Recording:
@@ -39,14 +40,15 @@ def read(path: Path) -> Recording:
         raise ValueError("the recording must have one channel")
     if fields.get("core:metadata_only"):
         raise ValueError("it is marked core:metadata_only, so it has no samples")
-    rate_hz = checked_rate_hz(fields.get("core:sample_rate"), "core:sample_rate")
+    stated = fields.get("core:sample_rate")
+    rate_hz = None if stated is None else checked_rate_hz(stated, "core:sample_rate")
     name = fields.get("core:dataset")
     if name is not None and not (
         isinstance(name, str) and re.fullmatch(r"[^/\\\x00]*[^./\\\x00]", name)
     ):
         raise ValueError(f"core:dataset must name a file in the same folder, got {name!r:.60}")
     dataset, checksum = source.dataset(name), fields.get("core:sha512")
-    bands_hz, warnings = _bands_hz(annotations, _tuning_hz(captures), rate_hz)
+    bands_hz, warnings = _bands_hz(annotations, _tuning_hz(captures), rate_hz or _WIDEST_HZ)
     return Recording(
         layout="SigMF",
         files=(dataset.path, source.path),

@@ -22,13 +22,19 @@ _OTHERS = ["rx", "receive", "receiver", "receiving"]
 _HEIGHTS = ["height", "h", "ht", "hgt", "höjd", "höhe"]
 _ELEVATIONS = ["elevation", "elev", "altitude", "alt", "third coordinate"]
 _OVER_GROUND = ["agl", "above ground", "över mark"]
-_OVER_SEA = ["amsl", "asl", "msl", "aod", "above sea", "mean sea", "sea level", "över havet", "öh"]
+_OVER_SEA = [
+    *"amsl asl msl aod odn ahd navd ngvd ellipsoid ellipsoidal".split(),
+    *["above sea", "mean sea", "sea level", "över havet", "over havet", "öh", "mpy"],
+    *["nn", "nhn", "ü m", "müm", "über meer", "über dem meer", "meereshöhe", "seehöhe"],
+    *["ngf", "nap", "snm", "msnm", "slm", "npm", "de la mer", "del mar"],
+]
 _NOT_HEIGHTS = [
     *_OTHERS,
     *["effective", "eff", "haat", "average", "clutter", "building", "tree", "angle"],
 ]
 _GROUND = ["ground", "site", "terrain", "base", "mark", "gelände"]
 _RADIATED = ["erp", "eirp", "radiated"]
+_SIDES = re.compile(r"\b(?:[hv]|[hv]pol|hor|vert?|horizontal|vertical|horiz)\b")
 _NOT_POWERS = [*_OTHERS, *"dir direction azimuth min consumption reflected supply density".split()]
 
 HEIGHT = Column(
@@ -69,7 +75,7 @@ def _radiated(name: str, *aliases: str) -> Column:
         name=name,
         aliases=aliases,
         qualifiers=qualifiers,
-        excludes=[*_NOT_POWERS, *other],
+        excludes=[*_NOT_POWERS, *other, "second"],
         by_unit=False,
         loosely=True,
     )
@@ -96,6 +102,8 @@ COLUMNS = (
             for a in ("", "ally")
         ),
     ),
+    # A list may give each polarisation's radiated power a column of its own.
+    *(Column(f"second {name}", [], _WATTS, required=False) for name in ("erp", "eirp")),
     Column(
         "gain",
         ["g", "förstärkning", "gewinn", "vinst"],
@@ -112,7 +120,7 @@ def name_heights(headings: Sequence[str]) -> list[str]:
     """Say of each height whether it is the ground's, or the antenna's above the sea."""
     names = []
     for heading in headings:
-        text = re.sub(r"\b(m|ft)(a?m?sl|agl|oh)\b", r"\1 \2", words(heading))
+        text = re.sub(r"\b(m|ft|alt)(amsl|msl|asl|agl|oh)\b", r"\1 \2", words(heading))
         unit = HEIGHT.unit_in(text)[0]
         other_unit = re.search(r"\b(km|yd|yards|mi|miles|cm|deg)\b", text)
         text = text.replace("markhojd", "mark hojd")
@@ -136,6 +144,15 @@ def name_heights(headings: Sequence[str]) -> list[str]:
             for n, h in zip(names, headings, strict=True)
         ]
     return names
+
+
+def name_polarisations(names: list[str]) -> None:
+    for column in (each for each in COLUMNS if each.name in ("erp", "eirp")):
+        rivals = [n for n, name in enumerate(names) if column.match(name).rank >= Rank.LOOSE]
+        sides = [_SIDES.findall(words(names[n])) for n in rivals]
+        if sorted(side[0][0] for side in sides if len(side) == 1) == ["h", "v"] and len(sides) == 2:
+            for n, name in zip(rivals, (column.name, f"second {column.name}"), strict=True):
+                names[n] = f"{name} {column.match(names[n]).unit}"
 
 
 def unused_heights(found: Mapping[str, Rank], *, has_default: bool) -> dict[str, bool]:

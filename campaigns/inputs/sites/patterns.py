@@ -19,6 +19,7 @@ MAX_BYTES = 1_000_000
 SUFFIXES = (".msi", ".pln", ".ant", ".az")
 _DEEPEST_DB = 60.0  # a field of 0 stands for no more than this
 _PEAK_SLACK_DB = 0.5
+_RADIO_MOBILE_VALUES = (720, 541, 360)  # with a whole vertical cut, with its front, or with none
 
 Line = tuple[int, list[str]]
 
@@ -37,7 +38,7 @@ def read_pattern(path: Path) -> PatternFile:
         if any(cells[0].upper() == "HORIZONTAL" for _, cells in lines):
             layout, (around, upwards, gain_dbi) = "MSI Planet", _msi(lines)
             notes += [f"gain {gain_dbi:.4g} dBi"] if gain_dbi is not None else []
-        elif path.suffix.lower() == ".ant":
+        elif path.suffix.lower() == ".ant" or _is_bare_list(lines):
             layout, (around, upwards) = "Radio Mobile", _radio_mobile(lines)
         elif path.suffix.lower() == ".az":
             files += [
@@ -48,6 +49,7 @@ def read_pattern(path: Path) -> PatternFile:
             layout, (around, upwards) = "SPLAT!", _splat(lines, files[1:], notes)
         else:
             raise ValueError("not a pattern: give MSI Planet, Radio Mobile's .ant or SPLAT!'s .az")
+        around, upwards = _without_shared_loss(around, upwards, notes)
         warnings = [*peak_warnings(around[1], "horizontal"), *peak_warnings(upwards[1], "vertical")]
     order = np.argsort(upwards[0], kind="stable")
     pattern = Pattern(
@@ -64,6 +66,28 @@ def read_pattern(path: Path) -> PatternFile:
         file=str(path), layout=f"a {layout} pattern", notes=tuple(notes), warnings=tuple(warnings)
     )
     return PatternFile(pattern, gain_dbi, tuple(files), reading.logged())
+
+
+def _is_bare_list(lines: list[Line]) -> bool:
+    return len(lines) in _RADIO_MOBILE_VALUES and all(len(cells) == 1 for _, cells in lines)
+
+
+def _without_shared_loss(
+    around: np.ndarray, upwards: np.ndarray, notes: list[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Two true cuts both hold the loss where they cross, as that of a tilt. It counts once.
+
+    Cuts that are each scaled to their own peak share none, and show that by reaching 0 dB.
+    """
+    order = np.argsort(upwards[0])
+    ahead_db = np.interp(0, around[0], around[1], period=360)
+    level_db = np.interp(0, upwards[0][order], upwards[1][order])
+    lows_db = np.maximum([around[1].min(), upwards[1].min()], 0)
+    if (shared_db := min(ahead_db, level_db, lows_db.sum())) <= _PEAK_SLACK_DB:
+        return around, upwards
+    notes.append(f"both cuts hold a loss of {shared_db:.3g} dB where they cross, which counts once")
+    first_db = min(lows_db[0], shared_db)
+    return around - [[0], [first_db]], upwards - [[0], [shared_db - first_db]]
 
 
 def peak_warnings(attenuations_db: np.ndarray, plane: str) -> list[Caution]:
@@ -133,9 +157,9 @@ def _msi(lines: list[Line]) -> tuple[np.ndarray, np.ndarray, float | None]:
 
 def _radio_mobile(lines: list[Line]) -> tuple[np.ndarray, np.ndarray]:
     (gains_db,) = _numbers(lines, 1)
-    if len(gains_db) not in (360, 720):
+    if len(gains_db) not in _RADIO_MOBILE_VALUES:
         raise ValueError(
-            f"a Radio Mobile pattern has 720 or 360 values, and this has {len(gains_db)}"
+            f"a Radio Mobile pattern has 720, 541 or 360 values, and this has {len(gains_db)}"
         )
     from_zenith_db = gains_db[360:541] if len(gains_db) > 360 else np.zeros(181)
     return np.array([np.arange(360), -gains_db[:360]]), np.array(

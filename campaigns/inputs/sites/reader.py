@@ -1,4 +1,4 @@
-"""Lists of transmitter sites: tables, GeoJSON, KML and GPX."""
+"""Lists of transmitter sites: tables, and the points of map files."""
 
 import math
 import re
@@ -6,14 +6,19 @@ from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from campaigns.inputs.places import coordinates, features, grids, read_places
-from campaigns.inputs.sites import extras as site_extras
+import numpy as np
+
+from campaigns.inputs.files.choice import Choice
+from campaigns.inputs.places import coordinates, grids, objects, read_places
+from campaigns.inputs.places.features import POINT
+from campaigns.inputs.sites import antennas, extras, sense
 from campaigns.inputs.sites.columns import (
     COLUMNS,
     DIPOLE_GAIN_DBI,
     HEIGHT,
     POWER,
     name_heights,
+    name_polarisations,
     unused_heights,
 )
 from campaigns.inputs.tables.headers import find_header
@@ -23,7 +28,7 @@ from campaigns.refusals import located, named
 from propagation.cautions import Caution
 from protection.coverage.sites import Site
 
-_SUMMARY_NAMES = ("total", "totals", "grand total", "sum", "summa", "totalt", "average")
+MAX_ROWS = 20_000  # A national list holds several networks, of which a map takes one.
 _AGREEING_DB = 0.3
 _SURELY_ALOFT_M = 100  # more than an elevation model and a surveyed ground differ by
 
@@ -48,52 +53,45 @@ def read_sites(
     `ground_m` gives the ground's height at latitudes and longitudes, for heights above the sea.
     `kinds` are the optional fields of a `Site` that are of use; the others' columns are ignored.
     """
+    choice = Choice.of(path)
     with located(str(path)):
-        sheet, layout, crs, warnings = _sheet(path, crs)
-        on_grid = sheet.keyed or bool(crs and grids.load_crs(crs).is_projected)
-        header = 0 if sheet.keyed else find_header(sheet.rows, [*coordinates.COLUMNS, *COLUMNS])
-        table = parse_table(
-            sheet,
-            [
-                *coordinates.COLUMNS,
-                *COLUMNS,
-                *site_extras.columns(sheet.rows[header or 0].cells, kinds),
-            ],
-            by_hand=columns,
-            example="name,lat_deg,lon_deg,height_m,power_w",
-            rename=_names,
-            unused=lambda found: (
-                coordinates.unused(found, prefer_grid=on_grid)
-                | unused_heights(found, has_default=height_m is not None)
-                | site_extras.unused(found)
-            ),
-        )
-        for line, name in zip(table.lines, table["name"], strict=True):
-            if (name or "").strip(" :").lower() in _SUMMARY_NAMES:
-                raise ValueError(
-                    f"{sheet.place(line)}: {name!r} looks like a summary row: remove it, or "
-                    "rename the site"
-                )
-        placed = coordinates.positions(sheet, table, crs)
+        sheet, layout, crs, warnings = _sheet(choice, crs)
+        if len(sheet.rows) > MAX_ROWS + 1:
+            raise ValueError(f"a list of sites may have {MAX_ROWS} rows, and this has more")
+        table = _table(sheet, columns, crs, kinds, has_default=height_m is not None)
+        table = objects.chosen_rows(table, choice, "name")
+        placed, rows = coordinates.positions(sheet, table, crs), list(map(sheet.place, table.lines))
+        sense.require_sites(table, np.array(placed[:2]), rows)
         warnings += placed.warnings
         heights_m = _heights_m(table, placed, height_m, ground_m, warnings)
+        for n, row in enumerate(rows):
+            with located(row):
+                _stated_powers(table, n)
         table = _one_power(table, power_w, warnings)
-        sites, extras = [], site_extras.Extras(table, path.parent, kinds)
-        for n, line in enumerate(table.lines):
-            with located(sheet.place(line)):
+        sites, own_antennas = [], antennas.Antennas(table, choice.path.parent)
+        for n, row in enumerate(rows):
+            with located(row):
                 if heights_m[n] is None:
                     raise ValueError(f"height is empty; fill it in, or give {named('tx_height_m')}")
-                fields, pattern_gain_dbi = extras.of_row(n)
+                pattern, pattern_gain_dbi = own_antennas.of_row(n)
                 site = Site(
                     name=table["name"][n] or f"site {n + 1}",
                     lat_deg=placed.lat_deg[n],
                     lon_deg=placed.lon_deg[n],
                     height_m=heights_m[n],
+                    pattern=pattern,
                     **_radiated(table, n, power_w, pattern_gain_dbi),
-                    **fields,
+                    **extras.fields_of(table, n, kinds),
                 )
                 sites.append(site)
-    warnings += extras.warnings
+    warnings += own_antennas.warnings + sense.site_warnings(table, sites, rows)
+    if extras.are_broadcasts(kinds):
+        warnings += sense.network_warnings(table, sites)
+    stood_in = {
+        "tx_height_m": height_m is not None and None in table["height"],
+        "power_w": not all(_stated_powers(table, n) for n in range(len(rows))),
+    }
+    warnings += sense.default_warnings(table, [key for key, did in stood_in.items() if did])
     notes = placed.notes + (
         [f"ERP is over a dipole, which has {DIPOLE_GAIN_DBI} dBi"] if "erp" in table else []
     )
@@ -101,30 +99,51 @@ def read_sites(
     return SiteList(sites, reading.logged())
 
 
-def _sheet(path: Path, crs: str | None) -> tuple[Sheet, str, str | None, list[Caution]]:
-    found = read_places(path)
+def _sheet(choice: Choice, crs: str | None) -> tuple[Sheet, str, str | None, list[Caution]]:
+    found = read_places(choice, [POINT])
     if isinstance(found, Sheet):
-        return found, "a table", crs, []
-    left = ", ".join(found.left(using_lines=False))
-    if not found.points:
-        raise ValueError(
-            f"this {found.layout} file has no points for sites" + (f", only {left}" if left else "")
-        )
-    warnings = []
+        return found.as_shown(), "a table", crs, []
+    left, warnings = found.left(POINT), list(found.warnings)
+    if not found.counts()[POINT]:
+        raise ValueError("it has no points for sites" + (f", only {left}" if left else ""))
     if left:
-        warnings.append(
-            Caution(
-                f"only points are sites, so these were ignored: {left}",
-                code="features-ignored",
-                understates=True,
-            )
-        )
-    return features.as_sheet(found.points), found.layout, grids.crs_of(found.crs, crs), warnings
+        text = f"only points are sites, so these were ignored: {left}"
+        warnings.append(Caution(text, code="features-ignored", understates=True))
+    return found.sheet_of_points(), found.layout, grids.crs_of(found, crs), warnings
 
 
-def _names(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
-    names = name_heights(coordinates.name_parts(headings, rows))
-    return site_extras.rename(names, headings, rows)
+def _table(
+    sheet: Sheet,
+    by_hand: ByHand | None,
+    crs: str | None,
+    kinds: Collection[str],
+    *,
+    has_default: bool,
+) -> ReadTable:
+    """`has_default` says whether there is a height for the sites that have none."""
+
+    def rename(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
+        names = name_heights(coordinates.name_parts(headings, rows))
+        name_polarisations(names)
+        antennas.rename(names, headings, rows)
+        extras.rename(names, headings, rows, kinds)
+        return names
+
+    on_grid = sheet.keyed or bool(crs and grids.load_crs(crs).is_projected)
+    header = 0 if sheet.keyed else find_header(sheet.rows, [*coordinates.COLUMNS, *COLUMNS])
+    of_antennas = antennas.columns(sheet.rows[header or 0].cells)
+    return parse_table(
+        sheet,
+        [*coordinates.COLUMNS, *COLUMNS, *of_antennas, *extras.columns(kinds)],
+        by_hand=by_hand,
+        example="name,lat_deg,lon_deg,height_m,power_w",
+        rename=rename,
+        unused=lambda found: (
+            coordinates.unused(found, prefer_grid=on_grid)
+            | unused_heights(found, has_default=has_default)
+            | antennas.unused(found)
+        ),
+    )
 
 
 def _heights_m(
@@ -202,8 +221,7 @@ def _one_power(table: ReadTable, default_w: float | None, warnings: list[Caution
                 understates=True,
             )
         )
-    rows = list(zip(*(table[name] for name in stated), strict=True))
-    if default_w is not None and rows and all(any(w is not None for w in row) for row in rows):
+    if default_w is not None and all(_stated_powers(table, n) for n in range(len(table.lines))):
         warnings.append(
             Caution(
                 f"every site has its own power, so {named('power_w')} is not used",
@@ -222,15 +240,29 @@ def _one_power(table: ReadTable, default_w: float | None, warnings: list[Caution
     return table
 
 
+def _stated_powers(table: ReadTable, n: int) -> list[tuple[str, Any]]:
+    """In watts, each with its kind. A polarisation that is not used may have 0 W."""
+    found = []
+    for name in "power", "erp", "eirp":
+        first, second = table[name][n], table.values.get(f"second {name}", {n: None})[n]
+        if first and second:
+            one, other = (table.headings[each].text for each in (name, f"second {name}"))
+            raise ValueError(
+                f"both {one!r} and {other!r} have a power; give their sum in one column, or leave "
+                f"one out with {named('columns')} ignore=HEADING"
+            )
+        if (watts := second or first) is not None:
+            found.append((name, watts))
+    return found
+
+
 def _radiated(
     table: ReadTable, n: int, default_w: float | None, default_dbi: float | None
 ) -> dict[str, Any]:
     """The power and the gain of one row. Where it has several powers, they must agree."""
     gain_dbi = default_dbi if table["gain"][n] is None else table["gain"][n]
     gains_dbi = {"power": gain_dbi or 0.0, "erp": DIPOLE_GAIN_DBI, "eirp": 0.0}
-    stated: list[tuple[str, Any]] = [
-        (name, watts) for name in gains_dbi if (watts := table[name][n]) is not None
-    ]
+    stated = _stated_powers(table, n)
     if not stated and default_w is None:
         raise ValueError(f"power is empty; fill it in, or give {named('power_w')}")
     stated = stated or [("power", default_w)]

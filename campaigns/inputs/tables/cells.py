@@ -30,7 +30,9 @@ def cell_value(text: str, column: Column, unit: str, marks: set[str]) -> float |
         require_legible(text)
         return text
     digits = text
-    if not (readings(text) or column.parse) and (own := unit_after_number(text, column)):
+    if text.endswith("%") and "pct" in column.units:  # whatever the heading says
+        digits, unit = text[:-1], "pct"
+    elif not (readings(text) or column.parse) and (own := unit_after_number(text, column)):
         if unit not in column.units:  # the cells give their own
             digits, unit = own
         elif column.units[own[1]] == column.units[unit] and unit in (own[1], ""):
@@ -43,6 +45,8 @@ def cell_value(text: str, column: Column, unit: str, marks: set[str]) -> float |
         raise ValueError(f"{text!r} is in doubt, since the table has both decimal marks")
     if len(found) > 1 and marks == {"," if "," in text else "."}:
         found = found[:1]
+    elif len(found) > 1 and column.counts and len(marks) == 1:
+        found = found[1:]
     return _only_one([_converted(number, column, unit) for number in found], digits, column, unit)
 
 

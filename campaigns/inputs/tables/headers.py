@@ -18,6 +18,7 @@ ByHand = Mapping[str, str | Sequence[str]]
 # From how well each column is named: those that others make needless, and whether to warn of each.
 Unused = Callable[[Mapping[str, Rank]], Mapping[str, bool]]
 
+SPARE = "-"  # the name for a heading that another makes needless, and that needs no warning
 _MAX_TITLE_ROWS = 500
 _MAX_TITLE_CELLS = 20_000
 _MATTERS = re.compile(
@@ -27,6 +28,7 @@ _MATTERS = re.compile(
     r"|\b(?:lat|lon)|numbers with no heading|duty|delay|polari|tilt|emitter|directiv"
     "|ganancia|potencia|puissance|forest|water"
     r"|\b(?:gtx?|pire|par|sea|dsm|units?)\b"
+    r"|beam|sector|azm|attn|\b(?:azi?|fbr|f b|tx[glw]|tlt|frq)\b"
 )
 _MATTERS_IN_A_CELL = re.compile(
     r"\d ?(?:db\w*|[kmg]?hz|k?w|m|ft)\b|\b(?:e?irp|erp|agl|amsl)\b"
@@ -155,6 +157,7 @@ def assign(
             if match.rank > (claims[position][1].rank if position in claims else Rank.NONE):
                 claims[position] = column, match
     claims = {position: claim for position, claim in claims.items() if position not in left}
+    left |= {position for position, name in enumerate(names) if name == SPARE != texts[position]}
     ranks = {
         column.name: match.rank for column, match in sorted(claims.values(), key=lambda c: c[1])
     }

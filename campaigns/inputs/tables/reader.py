@@ -27,10 +27,10 @@ Every fault is a ValueError that names the line. Only `read_table` adds the file
 
 import math
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from campaigns.inputs.readings import Reading, Taken, listed
 from campaigns.inputs.tables import headers
@@ -66,6 +66,9 @@ class ReadTable:
     risky: tuple[str, ...] = ()  # those of them that look as if they matter
     warnings: tuple[Caution, ...] = ()  # about rows and sheets
     titles: tuple[Row, ...] = field(default=(), repr=False)  # the rows above the header
+    # The cells under each ignored heading, unless it was left for a known reason.
+    unexplained: dict[str, list[str]] = field(default_factory=dict, repr=False)
+    faults: dict[int, str] = field(default_factory=dict)  # by line, if faulty cells are forgiven
 
     def __getitem__(self, name: str) -> list[Any]:
         return self.values[name]
@@ -83,6 +86,15 @@ class ReadTable:
             ignored=self.ignored + left,
             risky=self.risky + left * (not excused),
         )
+
+    def only(self, indices: Sequence[int]) -> "ReadTable":
+        """With these of its rows, in this order."""
+
+        def of(columns: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
+            return {name: [cells[n] for n in indices] for name, cells in columns.items()}
+
+        lines = [self.lines[n] for n in indices]
+        return replace(self, lines=lines, values=of(self.values), unexplained=of(self.unexplained))
 
     def missing(self, column: Column) -> ValueError:
         return headers.missing(column, [*(h.text for h in self.headings.values()), *self.ignored])
@@ -140,10 +152,12 @@ def parse_table(
     example: str = "",
     rename: Renamer = lambda headings, rows: headings,
     unused: headers.Unused = lambda found: {},
+    forgiving: bool = False,
 ) -> ReadTable:
     """With `header_optional`, a file of bare numbers holds the required columns in order.
 
     `example` is a header for messages, where the required columns do not make one.
+    With `forgiving`, a cell that cannot be read counts as empty, and is noted in `faults`.
     """
     if wide := next((row for row in sheet.rows if len(row.cells) > MAX_COLUMNS), None):
         raise ValueError(f"line {wide.line} has more than the limit of {MAX_COLUMNS} columns")
@@ -177,8 +191,16 @@ def parse_table(
         for n, text in enumerate(texts)
         if n not in taken and (text or any(row.cell(n) for row in body))
     }
+    kept = _without_comments(sheet, body, columns, headings)
+    table = _parse(sheet, kept.rows, columns, headings, units, forgiving=forgiving)
     return replace(
-        _parse(sheet, body, columns, headings, units),
+        table,
+        warnings=(*table.warnings, *kept.warnings),
+        unexplained={
+            label: [row.cell(n) for row in kept.rows]
+            for n, label in labels.items()
+            if n not in left
+        },
         ignored=tuple(labels.values()),
         risky=tuple(
             label
@@ -197,7 +219,12 @@ def _holds_numbers(rows: Sequence[Row], position: int) -> bool:
 def parse_rows(sheet: Sheet, rows: Sequence[Row], columns: Sequence[Column]) -> ReadTable:
     """Read rows whose first cells are `columns`, in that order. Further cells are ignored."""
     headings = {column.name: Heading(i, f"#{i + 1}", "") for i, column in enumerate(columns)}
-    return _parse(sheet, rows, columns, headings, _settle_units(columns, headings))
+    units, kept = (
+        _settle_units(columns, headings),
+        _without_comments(sheet, rows, columns, headings),
+    )
+    table = _parse(sheet, kept.rows, columns, headings, units)
+    return replace(table, warnings=(*table.warnings, *kept.warnings))
 
 
 def parse_number(row: Row, position: int) -> float:
@@ -290,18 +317,39 @@ def _fitted(sheet: Sheet, rows: Sequence[Row], width: int) -> list[Row]:
     return list(rows)
 
 
+class _Kept(NamedTuple):
+    rows: list[Row]
+    warnings: list[Caution]
+
+
+def _numeric(columns: Sequence[Column], headings: Mapping[str, Heading]) -> list[int]:
+    return [headings[c.name].position for c in columns if c.units and c.name in headings]
+
+
+def _without_comments(
+    sheet: Sheet, rows: Sequence[Row], columns: Sequence[Column], headings: Mapping[str, Heading]
+) -> _Kept:
+    numeric = _numeric(columns, headings)
+    skipped = {row for row in rows if not sheet.keyed and _is_comment(row, numeric)}
+    kept = _Kept([row for row in rows if row not in skipped], [])
+    if not kept.rows:
+        raise ValueError("there are no rows of values")
+    if whole := [r.line for r in skipped if numeric and all(is_number(r.cell(n)) for n in numeric)]:
+        text = f"{len(whole)} rows from line {min(whole)} begin with #, and were skipped"
+        kept.warnings.append(Caution(text, code="rows-commented-out", understates=True))
+    return kept
+
+
 def _parse(
     sheet: Sheet,
     rows: Sequence[Row],
     columns: Sequence[Column],
     headings: Mapping[str, Heading],
     units: dict[str, str],
+    *,
+    forgiving: bool = False,
 ) -> ReadTable:
-    numeric = [headings[c.name].position for c in columns if c.units and c.name in headings]
-    skipped = {row for row in rows if not sheet.keyed and _is_comment(row, numeric)}
-    rows = [row for row in rows if row not in skipped]
-    if not rows:
-        raise ValueError("there are no rows of values")
+    numeric, faults = _numeric(columns, headings), dict[int, str]()
     marks = decimal_marks(row.cell(position) for row in rows for position in numeric)
     marks = marks or {"," if sheet.separator == ";" else "."}
     values: dict[str, list[Any]] = {column.name: [None] * len(rows) for column in columns}
@@ -312,27 +360,33 @@ def _parse(
                 try:
                     values[column.name][index] = cell_value(text, column, unit, marks)
                 except ValueError as error:
-                    raise ValueError(f"{sheet.place(row.line)}: {column.name} {error}") from None
-    lines = [row.line for row in rows]
-    warnings = [
-        Caution(
-            f"the sheet {name!r} also holds numbers, and was ignored",
-            code="sheet-ignored",
-            understates=True,
-        )
-        for name in sheet.others
-    ]
-    if whole := [r.line for r in skipped if numeric and all(is_number(r.cell(n)) for n in numeric)]:
-        warnings.append(
-            Caution(
-                f"{len(whole)} rows from line {min(whole)} begin with #, and were skipped",
-                code="rows-commented-out",
-                understates=True,
-            )
-        )
+                    faults.setdefault(row.line, f"{sheet.place(row.line)}: {column.name} {error}")
+                    if not forgiving:
+                        raise ValueError(faults[row.line]) from None
     return ReadTable(
-        lines=lines, values=values, units=units, headings=dict(headings), warnings=tuple(warnings)
+        lines=[row.line for row in rows],
+        values=values,
+        units=units,
+        headings=dict(headings),
+        warnings=tuple(_workbook_warnings(sheet, headings)),
+        faults=faults,
     )
+
+
+def _workbook_warnings(sheet: Sheet, headings: Mapping[str, Heading]) -> Iterator[Caution]:
+    for name in sheet.others:
+        text = f"the sheet {name!r} also holds numbers, and was ignored"
+        yield Caution(text, code="sheet-ignored", understates=True)
+    if sheet.hidden:
+        are_used = any(row.line in sheet.hidden for row in sheet.rows)
+        text = (
+            f"{len(sheet.hidden)} rows from line {min(sheet.hidden)} are hidden, filtered away or "
+            f"struck through, and were {'used all the same' if are_used else 'left out'}"
+        )
+        yield Caution(text, code="rows-hidden", understates=True)
+    if unseen := [each.text for each in headings.values() if each.position in sheet.hidden_columns]:
+        text = f"the workbook hides {listed(unseen)}, which was used; check that it is up to date"
+        yield Caution(text, code="columns-hidden", understates=True)
 
 
 def _is_comment(row: Row, numeric: Sequence[int]) -> bool:

@@ -1,6 +1,7 @@
 """A file as rows of cells, whether it is CSV, TSV, aligned text or an Excel workbook."""
 
 import csv
+import datetime
 import io
 import itertools
 import re
@@ -11,6 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from campaigns.inputs.files.choice import Choice
 from campaigns.inputs.files.text import decode, read_bytes
 from campaigns.inputs.tables.numerals import is_number, readings
 
@@ -43,9 +45,16 @@ class Sheet:
     name: str = ""
     others: tuple[str, ...] = ()  # a workbook's other sheets that hold numbers
     keyed: bool = False  # made from a map's features: the keys, and then a row for each
+    row_name: str = "line"
+    hidden: frozenset[int] = frozenset()  # the lines that a workbook hides, or strikes through
+    hidden_columns: frozenset[int] = frozenset()
 
     def place(self, line: int) -> str:
-        return f"feature {line}" if self.keyed else f"line {line}"
+        return f"{self.row_name} {line}"
+
+    def as_shown(self) -> "Sheet":
+        """A list of places is filtered in order to choose among them."""
+        return replace(self, rows=tuple(row for row in self.rows if row.line not in self.hidden))
 
 
 def require_stored(cell: str) -> None:
@@ -61,11 +70,12 @@ def read_sheet(path: Path) -> Sheet:
     return parse_sheet(read_bytes(path, MAX_TABLE_BYTES))
 
 
-def parse_sheet(data: bytes) -> Sheet:
+def parse_sheet(data: bytes, choice: Choice | None = None) -> Sheet:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("this is an old or locked Excel file; save it as .xlsx or .csv")
-    sheet = _workbook_sheet(data) if data.startswith(b"PK\x03\x04") else _text_sheet(decode(data))
-    if not sheet.rows:
+    is_workbook = data.startswith(b"PK\x03\x04")
+    sheet = _workbook_sheet(data, choice) if is_workbook else _text_sheet(decode(data))
+    if not sheet.as_shown().rows:
         raise ValueError("the file is empty")
     return sheet
 
@@ -118,18 +128,23 @@ def _split(
         ) from None
 
 
-def _workbook_sheet(data: bytes) -> Sheet:
+def _workbook_sheet(data: bytes, choice: Choice | None) -> Sheet:
     try:
         sheets = _worksheets(data)
     except _LimitError:
         raise
     except Exception:  # openpyxl passes on whatever its zip and XML layers raise
         raise ValueError("this is not a readable workbook; save it as .xlsx or .csv") from None
+    if choice and (name := choice.among([sheet.name for sheet in sheets])):
+        return next(sheet for sheet in sheets if sheet.name == name)
     counts = [sum(any(map(_may_be_number, row.cells)) for row in sheet.rows) for sheet in sheets]
     tables = [sheet for sheet, count in zip(sheets, counts, strict=True) if count > 1]
     if len(tables) > 1:
         names = ", ".join(repr(sheet.name) for sheet in tables)
-        raise ValueError(f"the sheets {names} all hold numbers; save the one you mean on its own")
+        fix = "save the one you mean on its own"
+        if choice:
+            fix = f"choose one as in {f'{choice.path.name}#{tables[0].name}'!r}"
+        raise ValueError(f"the sheets {names} all hold numbers; {fix}")
     chosen = sheets[counts.index(max(counts))] if sheets else Sheet(())
     others = (s.name for s, count in zip(sheets, counts, strict=True) if count and s is not chosen)
     return replace(chosen, others=tuple(others))
@@ -155,18 +170,45 @@ def _worksheets(data: bytes) -> list[Sheet]:
         ]
         for pages in zip(*(book.worksheets for book in books), strict=True):
             if pages[0].sheet_state == "visible":
-                sheets.append(Sheet(_rows(_page_rows(pages, pending)), name=pages[0].title))
+                hidden, columns = _hidden(parts.get(pages[0]._worksheet_path, b""))
+                rows = _rows(_page_rows(pages, pending, hidden))
+                lines = frozenset(hidden & {row.line for row in rows})
+                sheets.append(
+                    Sheet(rows, name=pages[0].title, hidden=lines, hidden_columns=columns)
+                )
     return sheets
 
 
-def _page_rows(pages: tuple[Any, ...], pending: bool) -> Iterator[tuple[int, list[str]]]:
-    """`pages` are one sheet with its values, and perhaps again with its formulas."""
+def _hidden(xml: bytes) -> tuple[set[int], frozenset[int]]:
+    """The lines, and the columns from 0. openpyxl tells them only if it loads a sheet whole."""
+    lines, columns = set(), set[int]()
+    for tag, inside in re.findall(rb"<(?:\w+:)?(row|col) ([^<>]*)>", xml):
+        own = dict(re.findall(rb"""\b(r|min|max|hidden)=["'](\w{1,9})""", inside))
+        if own.get(b"hidden") not in (b"1", b"true"):
+            continue
+        if tag == b"row":
+            lines.add(int(own.get(b"r", 0)))
+        else:
+            columns |= {*range(int(own[b"min"]) - 1, min(int(own[b"max"]), MAX_WORKBOOK_COLUMNS))}
+    return lines, frozenset(columns)
+
+
+def _page_rows(
+    pages: tuple[Any, ...], pending: bool, hidden: set[int]
+) -> Iterator[tuple[int, list[str]]]:
+    """`pages` are one sheet with its values, and perhaps again with its formulas.
+
+    The lines that are struck through are added to `hidden`.
+    """
     for page in pages:
         page.reset_dimensions()  # some programs state a wrong size
     for line, rows in enumerate(zip(*(page.iter_rows() for page in pages), strict=True), start=1):
         if line > 6 * MAX_ROWS:  # more than a spreadsheet has, even of empty ones
             raise _too_long()
-        texts = [cell_text(cell.value) + _shown_unit(cell) for cell in rows[0]]
+        texts = list(map(_as_shown, rows[0]))
+        filled = [cell for cell in rows[0] if cell.value is not None]
+        if filled and all(cell.font.strike for cell in filled):
+            hidden.add(line)
         for position, (stored, written) in enumerate(zip(rows[0], rows[-1], strict=True)):
             blank = stored.value is None and (pending or stored.data_type == "n")
             if written.data_type == "f" and (blank or (pending and stored.value == 0)):
@@ -178,10 +220,18 @@ def _page_rows(pages: tuple[Any, ...], pending: bool) -> Iterator[tuple[int, lis
         yield line, texts
 
 
-def _shown_unit(cell: Any) -> str:
-    """A unit or a hemisphere that the cell's format shows after its number."""
-    shown = type(cell.value) in (int, float) and _UNIT_IN_FORMAT.fullmatch(cell.number_format or "")
-    return f" {shown[1]}" if shown else ""
+def _as_shown(cell: Any) -> str:
+    """With a unit, a hemisphere or a percent sign that its format shows after its number."""
+    if isinstance(cell.value, datetime.timedelta):
+        minutes, seconds = divmod(cell.value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    if type(cell.value) not in (int, float):
+        return cell_text(cell.value)
+    style = cell.number_format or ""
+    if "%" in re.sub(r'"[^"]*"|\\.', "", style):
+        return f"{cell_text(round(100.0 * cell.value, 10))} %"
+    shown = _UNIT_IN_FORMAT.fullmatch(style)
+    return cell_text(cell.value) + (f" {shown[1]}" if shown else "")
 
 
 def _may_be_number(cell: str) -> bool:

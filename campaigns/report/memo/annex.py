@@ -2,8 +2,10 @@
 
 import shlex
 from collections.abc import Mapping, Sequence
+from pathlib import PurePath
 from typing import Any
 
+from campaigns.inputs.readings import Reading
 from campaigns.report.basis_text import basis_rows
 from campaigns.report.memo import words
 from campaigns.report.memo.blocks import Block, Heading, Items, Picture, Table, Verbatim
@@ -76,10 +78,28 @@ def annex(result: Assessment, curves: Sequence[Picture], case_text: str | None) 
     blocks += [Heading("Protection ratios", 3), _ratios(result), *curves]
     facts = [row for row in basis_rows(result.basis) if row[0] != "Options"]
     blocks += [Heading("Basis and inputs", 3), Table(("Fact", "Value"), facts)]
+    if result.inputs:
+        blocks += [Heading("How the files were read", 3), _readings(result.inputs)]
     blocks += [Heading("Command", 3), Verbatim(command_line(result.basis.options or {}))]
     if case_text is not None:
         blocks += [Heading("Case file", 3), Verbatim(case_text)]
     return blocks
+
+
+def _readings(readings: Sequence[Reading]) -> Table:
+    def used(reading: Reading) -> str:
+        taken = (
+            f"{each.quantity} from {each.source!r}" + (f", in {each.unit}" if each.unit else "")
+            for each in reading.taken
+            if not each.quantity[-1].isdigit()  # A pattern has a column for each of its angles.
+        )
+        return "; ".join([*taken, *reading.notes])
+
+    rows = [
+        (PurePath(each.file).name, each.layout, used(each), ", ".join(each.ignored) or "nothing")
+        for each in readings
+    ]
+    return Table(("File", "Read as", "Used", "Left unused"), rows)
 
 
 def command_line(options: Mapping[str, Any]) -> str:

@@ -291,6 +291,15 @@ def test_a_vehicle_is_judged_on_the_highest_ground_of_its_way():
     assert elevation.heights_at_m(*judged_deg).max() > top_m - 15
 
 
+def test_the_memo_and_its_figures_list_the_columns_that_were_left(tmp_path):
+    case = write_case(tmp_path, link(), limit=ANY_LOSS, region={"cells": 100})
+    (tmp_path / "masts.csv").write_text("lat,lon,height_m,erp_w,<i>Owner\n59,15,200,500,Us\n")
+    campaigns.assess(case, output=tmp_path / "out")
+    inputs = json.loads((tmp_path / "out/assessment.json").read_text())["inputs"]
+    assert [each["ignored"] for each in inputs] == [[], ["<i>Owner"]]
+    assert "&lt;i&gt;Owner" in (tmp_path / "out/memo.html").read_text()
+
+
 def test_the_starter_runs_once_it_has_its_sites(cli, tmp_path, monkeypatch, no_memo):
     monkeypatch.chdir(tmp_path)
     assert "coexsim assess case.toml" in cli("init --case").stdout

@@ -8,6 +8,7 @@ from scipy import signal
 
 import campaigns
 from phy.dab import fic
+from phy.dab.labels import label_bytes
 from phy.dvbt2 import signalling
 from tests.phy import dab_vectors, dvbt2_vectors
 from tests.support import SMALL_T2
@@ -228,3 +229,17 @@ def test_any_bytes_in_the_fic_give_printable_labels_and_subchannels_that_fit(rng
     assert len(catalogue.subchannels) > 30
     assert all(s.start_cu + s.profile.size_cu <= 864 for s in catalogue.subchannels.values())
     assert all((s["label"] or "").isprintable() for s in catalogue.services())
+
+
+def test_a_label_is_sent_and_shown_in_the_ebus_latin_letters(cli, tmp_path):
+    """The codes are those of ETSI TS 101 756, annex C."""
+    assert label_bytes("Åäö €Łß$")[:8].hex(" ") == "e1 91 97 20 a9 5e 8d ab"
+    service = "service_id = 1\nsubchannel_id = 1\nstart_cu = 0\nbitrate_kbps = 96\n"
+    service += 'protection = "EEP 3-A"\nlabel = "Łódź ß"'
+    path, samples = tmp_path / "own.toml", tmp_path / "air.cf32"
+    path.write_text(f'ensemble_id = 1\nlabel = "Prov Sjö"\n[[service]]\n{service}', "utf-8")
+    cli("iq --json --victim dab --frames 8 --ensemble", path, "-o", samples)
+    found = cli("receive --json", samples).json
+    assert (found["signalling"]["label"], found["services"][0]["label"]) == ("Prov Sjö", "Łódź ß")
+    path.write_text(path.read_text("utf-8").replace("Sjö", "Жук"), "utf-8")
+    assert "'Ж' is none" in cli("iq --victim dab --ensemble", path, "-o", samples).error

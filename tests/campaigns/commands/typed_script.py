@@ -11,6 +11,7 @@ from protection import noise_range, satellite
 
 def assess_a_case() -> None:
     assert_type(campaigns.assess("example", output="memo").lost_people, float | None)
+    assert_type(campaigns.inspect("towns.csv", plot="towns.png").kind, str)
 
 
 def simulate_and_read() -> None:

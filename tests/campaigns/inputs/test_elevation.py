@@ -249,3 +249,37 @@ def test_what_is_no_elevation_model_or_too_large_is_refused(tmp_path, monkeypatc
     monkeypatch.setitem(sys.modules, "rasterio", None)
     with pytest.raises(ValueError, match=r"coexsim\[terrain\]"):
         read_elevation(tmp_path / "void.tif")
+
+
+def test_values_that_are_no_heights_are_told(tmp_path, rng):
+    def doubts(values, **options):
+        path = write(tmp_path / "a.tif", values, (18, -33), 1 / 3600)
+        return " ".join(read_elevation(path, **options).warnings)
+
+    slope = np.add.outer(np.arange(60), np.arange(60))
+    assert "like a picture" in doubts(slope.astype("uint8"))
+    classes = np.kron(rng.choice([11, 21, 31, 41, 52], (15, 15)), np.ones((4, 4), int))
+    assert "like classes" in doubts(classes.astype("int16"))
+    assert "would be cliffs" in doubts(rng.uniform(0, 360, (60, 60)).astype("float32"))
+    assert not doubts(slope.astype("uint8"), unit="m") + doubts((slope // 12).astype("int16"))
+
+
+def test_a_finer_tile_must_agree_with_the_coarser_one(tmp_path):
+    tile(tmp_path / "dem.tif")
+    write(tmp_path / "fine.tif", np.full((480, 480), 180, "int16"), (18, -33), 1 / 480)
+    assert "tiles-disagree" in [each.code for each in read_elevation(tmp_path).warnings]
+    write(tmp_path / "fine.tif", np.full((480, 480), 180, "uint8"), (18, -33), 1 / 480)
+    with pytest.raises(ValueError, match="and no picture"):
+        read_elevation(tmp_path)
+
+
+def test_an_alpha_band_marks_what_was_clipped_away(tmp_path):
+    place = rasterio.Affine(0.01, 0, 18, 0, -0.01, -33)
+    with rasterio.open(
+        tmp_path / "a.tif", "w", "GTiff", 2, 1, 2, "EPSG:4326", place, "float32"
+    ) as file:
+        file.colorinterp = rasterio.enums.ColorInterp.gray, rasterio.enums.ColorInterp.alpha
+        file.write(np.array([[[70, 0]], [[255, 0]]], "float32"))
+    assert read_elevation(tmp_path / "a.tif").heights_m[0] == pytest.approx(
+        [70, np.nan], nan_ok=True
+    )

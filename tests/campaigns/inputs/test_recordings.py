@@ -192,3 +192,30 @@ def test_audio_and_oversized_archives_are_refused(tmp_path):
     ]:
         with pytest.raises(ValueError, match=message):
             read_recording(tmp_path / name)
+
+
+def test_sigmf_without_a_rate_takes_the_one_that_is_given(tmp_path):
+    path = pair(tmp_path, sample_rate=None)
+    assert read_recording(path, sample_rate_hz=2e6).loop.seconds == COUNT / 2e6
+    with pytest.raises(ValueError, match="does not state its sample rate"):
+        read_recording(path)
+
+
+@pytest.mark.parametrize(
+    ("start", "offset", "order", "channels"),
+    [(5000, "", "LSB", "IQ"), (2048, "", "MSB", "IQ"), (900, 'Offset="900"', "LSB", "QI")],
+)
+def test_a_dab_programs_recording_under_its_xml_header(tmp_path, start, offset, order, channels):
+    listed = "".join(f'<Channel Value="{each}"/>' for each in channels)
+    header = (
+        '<?xml version="1.0"?><SDR><Sample><Samplerate Unit="KHz" Value="1000"/>'
+        f'<Channels Container="int16" Ordering="{order}">{listed}</Channels></Sample>'
+        f'<Datablocks><Datablock Count="{2 * COUNT}" {offset}/></Datablocks></SDR>\n'
+    )
+    samples = tone()[:, :: 1 if channels == "IQ" else -1].astype(">i2" if order == "MSB" else "<i2")
+    (path := tmp_path / "a.uff").write_bytes(
+        header.encode().ljust(start, b"\0") + samples.tobytes()
+    )
+    recording = open_recording(path)
+    assert (recording.sample_rate_hz, recording.warnings) == (RATE_HZ, ())
+    assert next(recording.chunks(COUNT)).view("f4").tolist() == tone().ravel().tolist()

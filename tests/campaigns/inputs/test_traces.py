@@ -71,6 +71,11 @@ LAYOUTS = {
     "Start Frequency: 229.85MHZ\nStep Frequency: 50KHZ\nSweep,Date,Time,Milliseconds,"
     + along(HZ / 1e6, ",")
     + "".join(f"0,1/1/2025,10:00:00,.123,{along(db, ',')}" for db in (HIGH, LOW)),
+    "RF Explorer, with only its settings": "RF Explorer CSV data file: Format v001\n"
+    "Start Frequency: 229,85MHZ\nStep Frequency: 50KHZ\nTotal data entries: 2\nSteps per entry: 7\n"
+    + "".join(f"{n};{along(db, ';').replace('.', ',')}" for n, db in enumerate((HIGH, LOW))),
+    "table, between BEGIN and END": "!CSV A.01.01\n! Center Frequency,230,MHz\nBEGIN CH1_DATA\n"
+    "Freq(Hz),Trace 1(dBm)\n" + rows("{hz},{db}") + "END\n",
     "rtl_power, in two hops": "".join(
         f"{STAMP}, 229850000, 230050000, 50000.00, 9, {along(db[[0, 1, 2, 3, 3]])}"
         f"{STAMP}, 230050000, 230200000, 50000.00, 9, {along(db[[4, 5, 6, 6]])}"
@@ -158,3 +163,19 @@ def test_one_of_several_traces_must_be_chosen(cli, saved):
 )
 def test_refusals(cli, saved, content, message):
     assert message in cli("mask --centre-mhz 230", saved(content)).error
+
+
+def test_bare_numbers_between_begin_and_end_take_their_units_from_options(saved):
+    text = "! Made up\nBEGIN\n" + rows("{hz},{db}")
+    units = {"offset_unit": "Hz", "level_unit": "dBm", "centre_mhz": 230}
+    reading = inspect_mask(saved(text + "END\n"), **units)
+    assert reading.mask.level_dbsd(HZ - 230e6) == pytest.approx(DBM + 20)
+    with pytest.raises(ValueError, match="no END"):
+        inspect_mask(saved(text), **units)
+
+
+@pytest.mark.parametrize("level", [1000, 200, -999])
+def test_a_mark_for_no_level_is_refused_by_its_line(saved, level):
+    text = "frequency_hz,level_dbm\n" + rows("{hz},{db}", [*DBM[:-1], level])
+    with pytest.raises(ValueError, match=f"line 8: {level} dBm is no real level"):
+        inspect_mask(saved(text), centre_mhz=230)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import campaigns
-from campaigns.inputs.geography.tracks import read_track
+from campaigns.inputs.tracks.reader import read_track
 from tests.campaigns.maps.plane import OPTIONS, SITE, USUAL, east, write
 from tests.support import HOSTILE, read_csv
 
@@ -89,7 +89,9 @@ def test_two_flights_are_not_one_and_messages_name_the_tracks_option(cli):
         *(["AB"[n % 2], 99 * n, 59, 15] for n in range(4)),
     )
     assert "it holds 2 tracks" in cli(LINE).error
-    write("t.csv", ["Timestamp", "UTC", "lat", "lon"], [1, "9:00", 59, 15], [2, "9:10", 59, 15])
+    write(
+        "t.csv", ["GPS time", "UTC", "lat", "lon"], *(["8:00", t, 59, 15] for t in ("9:00", "9:10"))
+    )
     assert "--track-column" in cli(LINE).error
     assert (
         cli(f"{LINE} --track-column time=UTC --tx-height-m 3 --cells 100").json["duration_minutes"]

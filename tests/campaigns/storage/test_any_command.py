@@ -40,6 +40,7 @@ LINES = {
     "compare": "{stored} {stored} -o .",
     "distances": "{stored} -o rows.csv",
     "init": "new.toml",
+    "inspect": "{people}",
     "assess": "--interferer marlin-25 --mask {mask} --freq-mhz 300 --victim dabplus "
     "--reception portable --receiver planning --tx-height-m 3 -o .",
     "mask": "{mask} -o converted.csv --plot mask.png",

@@ -1,0 +1,56 @@
+"""Whether a raster's values can be heights. Pictures, classes and slopes come in the same files."""
+
+import numpy as np
+
+from campaigns.inputs.elevation.tile import Tile
+from campaigns.refusals import named
+from propagation.cautions import Caution
+
+_SAMPLE_CELLS = 1_000_000
+_CLASSES = range(4, 25)  # how many values a map of them has
+_SKIPPING = 0.3  # of the steps between classes, that pass over another
+_LEAST_CELL_M, _CLIFF_SLOPE, _MOST_CLIFFS = 10, 2.0, 0.02
+_LEAST_STEPS = 100
+_DIFFERING_M = 40  # in the median, by which no two models of one ground differ
+
+
+def value_warnings(tile: Tile, heights_m: np.ndarray, *, on_own_cells: bool) -> list[Caution]:
+    """Of the part of a tile that is used. Resampling hides the signs that its values give."""
+    rows = heights_m[:: heights_m.size // _SAMPLE_CELLS + 1]
+    left, right = rows[:, :-1], rows[:, 1:]
+    known = np.isfinite(left) & np.isfinite(right)
+    left, right = left[known], right[known]
+    values, cell_m = np.unique(np.r_[left, right]), tile.grid.cell_m()[1]
+    steps = np.abs(np.searchsorted(values, left) - np.searchsorted(values, right))
+    is_cliff = np.abs(left - right) > _CLIFF_SLOPE * cell_m
+    if tile.may_be_picture:
+        like = "classes" if len(values) < _CLASSES.stop else "a picture, such as a hillshade"
+        doubt = f"it has only 8 bits and no unit, like {like}"
+    elif not on_own_cells or np.count_nonzero(steps) < _LEAST_STEPS:
+        return []
+    elif len(values) in _CLASSES and np.mean(steps[steps > 0] > 1) > _SKIPPING:
+        doubt = (
+            f"it has only {len(values)} values, which lie side by side in any order, like classes"
+        )
+    elif cell_m >= _LEAST_CELL_M and is_cliff.mean() > _MOST_CLIFFS:
+        doubt = (
+            f"{100 * is_cliff.mean():.0f} % of it would be cliffs, as in a picture or a wrong unit"
+        )
+    else:
+        return []
+    confirm = f", and confirm with {named('dem_unit')} m" if tile.may_be_picture else ""
+    text = f"{tile.name} may hold no heights: {doubt}; check it with `coexsim inspect`{confirm}"
+    return [Caution(text, code="terrain-implausible", understates=True)]
+
+
+def overlap_warnings(name: str, finer_m: np.ndarray, coarser_m: np.ndarray) -> list[Caution]:
+    """`name` is that of the coarser tile."""
+    gaps_m = (finer_m - coarser_m).ravel()[:: finer_m.size // _SAMPLE_CELLS + 1]
+    gaps_m = gaps_m[np.isfinite(gaps_m)]
+    if len(gaps_m) < _LEAST_STEPS or abs(gap_m := np.median(gaps_m)) < _DIFFERING_M:
+        return []
+    text = (
+        f"where {name} and a finer tile overlap, they differ by about {abs(gap_m):.0f} m, and the "
+        "finer is used; check that both hold heights in the same unit"
+    )
+    return [Caution(text, code="tiles-disagree", understates=True)]

@@ -1,0 +1,1 @@
+"""Where people live: a raster, places, or districts."""

@@ -1,0 +1,119 @@
+"""The column of people in a table, and whether its counts can be meant."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from campaigns.inputs.places import sense, totals
+from campaigns.inputs.tables.reader import Column, ReadTable
+from campaigns.inputs.tables.units import words
+from propagation.cautions import Caution
+
+LARGEST_CITY = 4e7
+NO_DATA_MARKS = (32767, 65535, 99_999, 999_999, 9_999_999, 99_999_999, 2**31 - 1, 2**32 - 1)
+_SCALES = {
+    "thousands": re.compile(
+        r"\b(?:in )?(?:x ?)?(?:(?:1 ?)?000 ?s?|thousands?|tsd|tausend|tusental|tusen|milliers|k)\b"
+    ),
+    "millions": re.compile(r"\b(?:in )?(?:millions?|mio|mill|miljoner|millionen)\b"),
+}
+COLUMNS = (
+    Column("name", ["namn", "place", "town", "city"], required=False),
+    Column(
+        "population",
+        "people pop inhabitants residents persons befolkning invånare einwohner".split(),
+        {"": 1, "thousands": 1e3, "millions": 1e6},
+        limits=(-1e10, 1e10),
+        qualifiers=["total", "tot", "count", "number", "#"],
+        excludes=["density", "per"],
+        fallbacks=["count"],
+        counts=True,
+    ),
+)
+
+
+def name_scales(headings: Sequence[str]) -> list[str]:
+    """
+    >>> name_scales(["Population ('000)", "Pop 2000", "k"])
+    ['population thousands', 'Pop 2000', 'k']
+    """
+    names = list(headings)
+    for n, heading in enumerate(map(words, headings)):
+        for unit, scale in _SCALES.items():
+            if (rest := scale.sub("", heading)) != heading and COLUMNS[1].match(rest).rank:
+                names[n] = f"{words(rest)} {unit}"
+    return names
+
+
+def checked_people(
+    table: ReadTable, rows: Sequence[str]
+) -> tuple[np.ndarray, np.ndarray, list[Caution]]:
+    """The people of each row, whether the row is a place and no total, and warnings."""
+    people, said = np.array(table["population"], float), []
+
+    def warn(indices: Sequence[int], text: str, code: str, *, understates: bool = True) -> None:
+        if len(indices):
+            subject = sense.some([rows[n] for n in indices])
+            count = f"{people[indices[0]]:.10g}"
+            said.append(
+                Caution(f"{subject} {text.format(count)}", code=code, understates=understates)
+            )
+
+    text = "has {} people, which is taken as a mark for no data; nobody is counted there"
+    warn(np.flatnonzero(people < 0).tolist(), text, "people-unknown")
+    people = np.maximum(people, 0)
+    text = "has {} people, which is no whole number: is its mark a thousands separator?"
+    warn(np.flatnonzero(people % 1).tolist(), text, "people-fractional")
+    names, is_place = [name or "" for name in table["name"]], np.ones(len(people), bool)
+    sums = {*totals.sums_of_the_rest(people), *totals.subtotals(people)}
+    # A place may equal a sum by chance, so only a row that also calls itself one is left out.
+    called = [
+        n
+        for n, name in enumerate(names)
+        if (n in sums and totals.is_total(name)) or (totals.is_bare_total(name) and len(names) > 1)
+    ]
+    is_place[called] = False
+    warn(called, "is a total of {} people, and was left out", "total-left-out", understates=False)
+    text = "has {} people, the sum of other rows; it is counted too, so remove it if it is a total"
+    warn(sorted(sums - {*called}), text, "row-equals-sum")
+    odd = is_place & ((people > LARGEST_CITY) | np.isin(people, NO_DATA_MARKS))
+    text = "has {} people, like a mark for no data or a wrong unit, and they are all counted"
+    warn(np.flatnonzero(odd).tolist(), text, "people-implausible")
+    return people, is_place, said + _title_warnings(table)
+
+
+def _title_warnings(table: ReadTable) -> list[Caution]:
+    for row in () if table.units["population"] else table.titles:
+        text = re.sub(r"\b(?:k|[0-9]+ 000)\b", "", words(" ".join(row.cells)))
+        if unit := next((unit for unit, scale in _SCALES.items() if scale.search(text)), None):
+            text = (
+                f"line {row.line} speaks of {unit}, but the counts are taken as single people; if "
+                f"they are not, head them population_{unit}"
+            )
+            return [Caution(text, code="people-scale-in-title", understates=True)]
+    return []
+
+
+def repeat_warnings(
+    spots: Sequence[object], names: Sequence[str | None], people: np.ndarray, rows: Sequence[str]
+) -> list[Caution]:
+    """`spots` are equal for rows that are in the same place. A row has each of these once."""
+    found: list[Caution] = []
+    lived = np.flatnonzero(people).tolist()
+    for same, how, cause in (
+        (sense.repeats(spots[n] for n in lived), "position", "each year or group"),
+        (
+            sense.repeats((names[n], people[n]) if names[n] else n for n in lived),
+            "name and people",
+            "each of its points or parts",
+        ),
+    ):
+        if same and not found:
+            later = [rows[lived[n]] for each in same for n in each[1:]]
+            text = (
+                f"{sense.some(later)} repeats the {how} of {rows[lived[same[0][0]]]}, and all are "
+                f"added; if a place has a row for {cause}, its people count more than once"
+            )
+            found.append(Caution(text, code="places-repeated", understates=True))
+    return found

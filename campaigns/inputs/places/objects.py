@@ -1,0 +1,27 @@
+"""Tables that hold several objects, of which the user can name one."""
+
+from dataclasses import replace
+
+from campaigns.inputs.files.choice import Choice
+from campaigns.inputs.tables.reader import ReadTable
+
+
+def chosen_rows(table: ReadTable, choice: Choice, own: str) -> ReadTable:
+    """By a cell of the column `own`, or else of any column that is not otherwise used."""
+    while choice.names:
+        for heading, cells in (None, table[own]), *table.unexplained.items():
+            if name := choice.among(set(cells)):
+                table = table.only([n for n, cell in enumerate(cells) if cell == name])
+                table = replace(table, risky=tuple(each for each in table.risky if each != heading))
+                break
+        else:
+            choice.require_used(list(filter(None, table[own])))
+    return table
+
+
+def require_one_object(table: ReadTable, choice: Choice, kind: str) -> None:
+    """A column "object" tells several apart if its values repeat, and else counts rows."""
+    named = list(filter(None, table["object"]))
+    if 1 < len(names := dict.fromkeys(named)) < len(named):
+        heading = table.headings["object"].text
+        raise ValueError(f"by its column {heading!r} {choice.several(kind, names)}")

@@ -1,0 +1,1 @@
+"""Where a moving radio is, and when."""

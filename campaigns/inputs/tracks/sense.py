@@ -1,0 +1,123 @@
+"""Whether one object can have moved as a track says, and which of its points are glitches."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from campaigns.inputs.places.sense import some
+from propagation.cautions import Caution
+from protection.coverage.grid import WGS84
+from protection.roaming.tracks import Track
+
+_FASTEST_KM_H = 5000
+_FAST_KM_H, _FAST_TIMES = 400, 10  # A leg is suspect if it is so fast, and so far above the usual.
+_FASTEST_AIRCRAFT_KM_H = 2600
+_LONG_GAP_S = 600
+_LEAST_POINTS = 5  # Among fewer, it cannot be told which is wrong.
+_MOST_IN_TURN = 6  # objects whose points may alternate
+_LEAST_LEG_KM = 0.2  # A logger that stands still wanders less.
+_DETOUR = 3
+
+
+def _apart_km(lat_deg: np.ndarray, lon_deg: np.ndarray, by: int = 1) -> np.ndarray:
+    return WGS84.inv(lon_deg[:-by], lat_deg[:-by], lon_deg[by:], lat_deg[by:])[2] / 1e3
+
+
+def _are_impossible(points: np.ndarray, by: int) -> np.ndarray:
+    """From each of [(time, lat, lon), point] to the one so many after it."""
+    seconds = points[0, by:] - points[0, :-by]
+    too_fast = 3600 * _apart_km(points[1], points[2], by) > _FASTEST_KM_H * (seconds + 1)
+    return (seconds < 0) | too_fast
+
+
+def glitches(points: np.ndarray) -> np.ndarray:
+    """The single points without which [(time, lat, lon), point] would be possible."""
+    found = np.zeros(points.shape[1], bool)
+    if len(found) < _LEAST_POINTS:
+        return found
+    is_bad, is_bad_without = _are_impossible(points, 1), _are_impossible(points, 2)
+    # A point that is only late or early has one impossible leg, which its neighbour shares.
+    for is_suspect in is_bad[:-1] & is_bad[1:], is_bad[:-1] | is_bad[1:]:
+        for n in np.flatnonzero(is_suspect & ~is_bad_without) + 1:
+            found[n] = not found[n - 1 : n + 2].any() or found[n]
+    # The ends go only for their position. Their time may have passed midnight.
+    for end, beside in (0, 1), (-1, -2):
+        is_in_order = points[0, 1:][end] >= points[0, :-1][end]
+        found[end] = is_bad[end] and is_in_order and not (is_bad[beside] or found[beside])
+    return found
+
+
+def require_possible(track: Track, rows: Sequence[str]) -> None:
+    seconds, legs_km = np.diff(track.times_s), track.legs_km
+    if (back := np.flatnonzero(seconds < 0)).size:
+        raise ValueError(
+            f"{rows[back[0] + 1]}: the track goes back in time, by {-seconds[back[0]]:.6g} s; sort "
+            "it, and give dates if it passes midnight"
+        )
+    if not seconds.any():
+        raise ValueError("a track needs at least two points with different times")
+    if (jumps := np.flatnonzero(3600 * legs_km > _FASTEST_KM_H * (seconds + 1))).size:
+        raise ValueError(
+            f"{rows[jumps[0] + 1]}: the track jumps {legs_km[jumps[0]]:.4g} km in "
+            f"{seconds[jumps[0]]:.4g} s; check the position and the unit of time"
+        )
+
+
+def speeds_km_h(points: np.ndarray, rounding_s: float = 1) -> np.ndarray:
+    """Of each leg: the least that it can be, if its time is off by `rounding_s`."""
+    seconds = np.abs(np.diff(points[0])) + rounding_s
+    return 3600 * _apart_km(points[1], points[2]) / np.where(seconds > 0, seconds, 1)
+
+
+def telling_column(points: np.ndarray, columns: Mapping[str, Sequence[str]]) -> str | None:
+    """One whose values part a zigzag into far shorter tracks, as the names of its objects do."""
+    legs_km = _apart_km(points[1], points[2])
+    if len(legs_km) < 3 or np.median(legs_km) < _LEAST_LEG_KM:
+        return None
+    for heading, cells in columns.items():
+        names, own = np.unique(cells, return_inverse=True)
+        if 1 < len(names) <= len(cells) / 2:
+            order = np.argsort(own, kind="stable")
+            parted_km = _apart_km(*points[1:, order])[np.diff(own[order]) == 0].sum()
+            # A patrol between named points would part into objects that never move.
+            if 0 < _DETOUR * parted_km < legs_km.sum():
+                return heading
+    return None
+
+
+def track_warnings(track: Track, rows: Sequence[str]) -> list[Caution]:
+    seconds, legs_km, found = np.diff(track.times_s), track.legs_km, []
+    if seconds.max() > max(_LONG_GAP_S, 20 * np.median(seconds)):
+        text = (
+            f"{rows[int(seconds.argmax()) + 1]} comes after a gap of {seconds.max() / 60:.4g} "
+            "minutes, in which the radio is taken to transmit on a straight line"
+        )
+        found.append(Caution(text, code="track-gap", understates=True))
+    speeds = speeds_km_h(np.array([track.times_s, track.lat_deg, track.lon_deg]))
+    usual = np.median(speeds[legs_km > 0]) if legs_km.any() else 0.0
+    limit = min(max(_FAST_KM_H, _FAST_TIMES * usual), _FASTEST_AIRCRAFT_KM_H)
+    # An aircraft taxis for long before it flies, so a fast leg counts only beside a slow one.
+    beside = np.minimum(np.r_[speeds[:1], speeds[:-1]], np.r_[speeds[1:], speeds[-1:]])
+    is_sudden = (speeds > limit) & ((speeds > _DETOUR * beside) | (speeds > _FASTEST_AIRCRAFT_KM_H))
+    if (fast := np.flatnonzero(is_sudden)).size:
+        text = (
+            f"{some([rows[n + 1] for n in fast.tolist()])} is reached at {speeds[fast[0]]:.0f} "
+            "km/h; check its position and the unit of time"
+        )
+        found.append(Caution(text, code="track-too-fast", understates=True))
+    if _zigzags(track):
+        text = (
+            f"from {rows[0]} the track goes back and forth at nearly every point, as a log of "
+            "several objects does; it is taken as one radio's"
+        )
+        found.append(Caution(text, code="track-zigzags", understates=True))
+    return found
+
+
+def _zigzags(track: Track) -> bool:
+    """Whether a later point is usually far nearer than the next, without being the same one."""
+    if (leg_km := np.median(track.legs_km)) < _LEAST_LEG_KM:
+        return False
+    steps = range(2, min(_MOST_IN_TURN, len(track.times_s) // 3) + 1)
+    later_km = (np.median(_apart_km(track.lat_deg, track.lon_deg, by)) for by in steps)
+    return any(0 < 2 * km < leg_km for km in later_km)

@@ -1,0 +1,224 @@
+"""People as statistics offices publish them, and the map files of GIS programs."""
+
+import json
+import sqlite3
+import zipfile
+
+import numpy as np
+import pyproj
+import pytest
+import shapely
+
+import campaigns
+from campaigns.inputs.geography.regions import read_region
+from campaigns.inputs.people.reader import read_population
+from campaigns.inputs.sites.reader import read_sites
+from protection.coverage.grid import Grid
+from tests.campaigns.inputs.test_elevation import write
+
+raw = pytest.importorskip("pyogrio.raw")
+UTM = pyproj.Transformer.from_crs(4326, 32633, always_xy=True)
+X, Y = UTM.transform(15, 59)
+# Ten cells of 1 km each way, east and south of 59 N, 15 E.
+MAP = Grid(crs="EPSG:32633", corner=(X, Y), step=(1e3, -1e3), shape=(10, 10))
+
+
+def places(saved, *rows, heading="population"):
+    lines = (f"{name},{59 + n / 100},15.0,{people}" for n, (name, people) in enumerate(rows))
+    return read_population(saved("\n".join([f"name,lat,lon,{heading}", *lines])))
+
+
+def said(found):
+    return {warning.code: str(warning) for warning in found.warnings}
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "people"),
+    [
+        ("Population ('000)", "1.5", 1500),
+        ("Einwohner in 1000", "12", 12_000),
+        ("pop (thousands)", "12", 12_000),
+        ("Population (millions)", "0.25", 250_000),
+        ("Population 2000", "12", 12),
+        ("TOT_POP_2021", '"12,500"', 12_500),
+    ],
+)
+def test_the_scale_is_read_from_the_heading(saved, heading, cell, people):
+    found = places(saved, ("A", cell), heading=heading)
+    assert (found.people.tolist(), found.warnings) == ([people], ())
+
+
+@pytest.mark.parametrize(
+    ("rows", "total", "code", "line"),
+    [
+        ([("A", 700), ("B", 31), ("Gesamt", 731)], 731, "total-left-out", 4),
+        ([("County total", 731), ("A", 700), ("B", 31)], 731, "total-left-out", 2),
+        ([("A", 700), ("B", 31), ("Shire", 731)], 1462, "row-equals-sum", 4),
+        (list(zip("ABNCDS", (7, 2, 9, 50, 11, 61), strict=True)), 140, "row-equals-sum", 4),
+        ([("A", 700), ("B", -99)], 700, "people-unknown", 3),
+        ([("A", 700), ("B", 999_999)], 1_000_699, "people-implausible", 3),
+        ([("A", 700), ("B", 5), ("A", 700)], 1405, "places-repeated", 4),
+    ],
+)
+def test_rows_that_are_no_places_are_named(saved, rows, total, code, line):
+    found = places(saved, *rows)
+    assert found.people.sum() == total
+    assert f"line {line}" in said(found)[code]
+
+
+def test_a_title_in_thousands_and_a_place_without_a_position_are_told(saved):
+    text = "Table 1: residents in thousands\nname,lat,lon,population\nA,59,15,70\nB,0,0,4"
+    found = read_population(saved(text))
+    assert found.names == ["A"]
+    assert said(found).keys() == {"people-scale-in-title", "position-at-origin"}
+
+
+def test_the_points_of_one_place_share_its_people(saved):
+    geometry = {"type": "MultiPoint", "coordinates": [[15, 59], [15.1, 59], [15.2, 59]]}
+    feature = {"type": "Feature", "properties": {"pop": 900}, "geometry": geometry}
+    found = read_population(saved(json.dumps(feature)))
+    assert (found.people.tolist(), found.warnings) == ([300] * 3, ())
+
+
+def raster(path, values, **more):
+    return write(path, values, (X, Y), 1e3, "EPSG:32633", **more)
+
+
+@pytest.mark.parametrize(
+    ("dtype", "odd", "total", "code"),
+    [
+        ("uint16", 65535, 99 * 40, "population-void"),
+        ("int32", 2**31 - 1, 99 * 40, "population-void"),
+        ("float32", 4e6, 99 * 40 + 4e6, "people-implausible"),
+        ("float32", 90_000, 99 * 40 + 90_000, None),
+    ],
+)
+def test_a_cell_with_more_people_than_a_city(tmp_path, dtype, odd, total, code):
+    values = np.full((10, 10), 40, dtype)
+    values[3, 4] = odd
+    per_cell, warnings = read_population(raster(tmp_path / "a.tif", values)).on(MAP)
+    assert per_cell.sum() == pytest.approx(total)
+    assert [each.code for each in warnings] == ([code] if code else [])
+
+
+def test_a_density_needs_its_unit(tmp_path):
+    path = raster(tmp_path / "a.tif", np.full((10, 10), 2, "float32"), units="persons per hectare")
+    with pytest.raises(ValueError, match="'persons per hectare' it may hold densities"):
+        read_population(path)
+    per_cell, _ = read_population(path, unit="per-ha").on(MAP)
+    assert per_cell.sum() == pytest.approx(2 * 100 * 100, rel=2e-3)
+
+
+def square(east_km, south_km, side_km):
+    x, y, side_m = X + 1e3 * east_km, Y - 1e3 * south_km, 1e3 * side_km
+    return shapely.box(x, y - side_m, x + side_m, y)
+
+
+def layer(path, shapes, crs="EPSG:32633", name=None, **columns):
+    raw.write(
+        path,
+        shapely.to_wkb(np.array(shapes, object)),
+        [np.array(each, object if isinstance(each[0], str) else None) for each in columns.values()],
+        list(columns),
+        layer=name,
+        geometry_type=shapes[0].geom_type,
+        crs=crs,
+        append=path.exists(),
+    )
+    return path
+
+
+def zipped(path):
+    with zipfile.ZipFile(archive := path.with_suffix(".zip"), "w") as file:
+        for part in path.parent.glob("a.[sdpc]*"):
+            file.write(part, f"export/{part.name}")
+    return archive
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "zip", "geojson"])
+def test_people_in_polygons_are_spread_over_their_cells(tmp_path, suffix):
+    """A ring of 8 cells, a block within one cell, and a square that is half off the map."""
+    ring = square(1, 1, 3).difference(square(2, 2, 1))
+    shapes = [ring, square(6.2, 6.2, 0.1), square(9, 3, 2)]
+    path = tmp_path / f"a.{'shp' if suffix == 'zip' else suffix}"
+    layer(path, shapes, name_1=["Å", "B", "C"], pop=[800, 55, 400])
+    per_cell, (outside,) = read_population(zipped(path) if suffix == "zip" else path).on(MAP)
+    expected = np.zeros((10, 10))
+    expected[1:4, 1:4] = expected[3:5, 9] = 100
+    expected[2, 2], expected[6, 6] = 0, 55
+    assert per_cell == pytest.approx(expected, abs=0.01)
+    assert "200 people live outside" in outside
+
+
+def test_a_county_among_its_own_districts_is_told(tmp_path):
+    shapes = [square(0, 0, 1), square(1, 0, 1), square(0, 0, 4)]
+    found = read_population(layer(tmp_path / "a.gpkg", shapes, pop=[10, 20, 90]))
+    assert "feature 1 lies within feature 3" in said(found)["districts-overlap"]
+
+
+def test_each_command_takes_its_own_layer_of_a_geopackage(tmp_path):
+    path, mast = tmp_path / "plan.gpkg", shapely.Point(X, Y)
+    layer(path, [mast], name="masts", site=["Åby"], height_m=[30.0], power_w=[20])
+    layer(path, [square(0, 0, 2), square(5, 5, 3)], name="ranges", title=["North", "South"])
+    (site,), (warning,) = read_sites(path)
+    assert (site.name, site.lat_deg, site.lon_deg) == ("Åby", pytest.approx(59), pytest.approx(15))
+    assert "and not 'ranges'" in warning
+    region, _ = read_region(tmp_path / "plan.gpkg#ranges#South")
+    assert region.area_km2 == pytest.approx(9, rel=2e-3)
+    layer(path, [mast], name="radios", height_m=[3.0], power_w=[5])
+    with pytest.raises(ValueError, match=r"2 layers, .*; choose one as in 'plan\.gpkg#"):
+        read_sites(path)
+    assert read_sites(tmp_path / "plan.gpkg#radios").sites[0].height_m == 3
+
+
+@pytest.mark.filterwarnings("ignore:'crs' was not provided")
+def test_broken_map_files_are_refused_with_their_cause(tmp_path):
+    own = {"height_m": [30.0], "power_w": [20]}
+    path = layer(tmp_path / "a.shp", [shapely.Point(X, Y)], crs=None, **own)
+    with pytest.raises(ValueError, match=r"do not lie in WGS 84.*give crs"):
+        read_sites(path)
+    assert read_sites(path, crs="EPSG:32633").sites[0].lat_deg == pytest.approx(59)
+    path.with_suffix(".dbf").unlink()
+    with pytest.raises(ValueError, match=r"needs its \.dbf"):
+        read_sites(path)
+    path = layer(tmp_path / "a.gpkg", [shapely.Point(X, Y)], **own)
+    with pytest.raises(ValueError, match="UTM zone 33N; drop crs"):
+        read_sites(path, crs="EPSG:3006")
+    with sqlite3.connect(path) as base:
+        base.execute("CREATE VIEW any_query AS SELECT 1")
+    base.close()
+    with pytest.raises(ValueError, match="views or virtual tables, 'any_query'"):
+        read_sites(path)
+    path.write_bytes(path.read_bytes()[:5000])
+    with pytest.raises(ValueError, match="damaged"):
+        read_sites(path)
+
+
+def test_each_input_has_its_own_crs(saved, tmp_path):
+    """The broadcast is in UTM, the radio in degrees, and the people in the Mollweide of GHSL."""
+    masts = saved(f"easting,northing,height_m,erp_w\n{X},{Y},100,2000", "masts.csv")
+    radios = saved("lat,lon,height_m,power_w\n59.02,15,10,1", "radios.csv")
+    x, y = pyproj.Transformer.from_crs(4326, "ESRI:54009", always_xy=True).transform(15, 59)
+    values = np.full((4, 4), 10, "float32")
+    people = write(tmp_path / "ghs.tif", values, (x - 500, y + 500), 250, "ESRI:54009")
+    usual = {"reception": "portable", "sir_db": 9, "radius_km": 5, "cells": 400}
+    usual |= {"interferers": radios, "crs": "EPSG:32633"}
+    found = campaigns.coverage(masts, population=people, **usual)
+    assert found.map_people == pytest.approx(160)
+    assert found.interferers[0]["lat_deg"] == 59.02
+    towns = saved("x,y,population\n15.01,59.01,70", "towns.csv")
+    found = campaigns.coverage(masts, population=towns, population_crs="EPSG:4326", **usual)
+    assert found.map_people == 70
+    districts = layer(tmp_path / "a.gpkg", [square(0, 0, 1)], pop=[33])
+    assert campaigns.coverage(masts, population=districts, **usual).map_people == pytest.approx(33)
+
+
+def test_an_area_of_thousands_of_spikes_is_refused(saved):
+    turns = np.linspace(0, 2 * np.pi, 4000, endpoint=False)
+    radii = np.resize([0.1, 0.01], 4000)
+    rows = (
+        f"{59 + r * np.sin(t):.8f},{15 + r * np.cos(t):.8f}"
+        for r, t in zip(radii, turns, strict=True)
+    )
+    with pytest.raises(ValueError, match="300 times as long as the area is wide"):
+        read_region(saved("\n".join(["lat,lon", *rows])))
