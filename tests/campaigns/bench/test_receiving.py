@@ -242,4 +242,4 @@ def test_a_label_is_sent_and_shown_in_the_ebus_latin_letters(cli, tmp_path):
     found = cli("receive --json", samples).json
     assert (found["signalling"]["label"], found["services"][0]["label"]) == ("Prov Sjö", "Łódź ß")
     path.write_text(path.read_text("utf-8").replace("Sjö", "Жук"), "utf-8")
-    assert "'Ж' is none" in cli("iq --victim dab --ensemble", path, "-o", samples).error
+    assert "'Ж' is none" in cli("iq --victim dab --frames 1 --ensemble", path, "-o", samples).error
