@@ -72,7 +72,7 @@ def _names_of_angles(headings: Sequence[str]) -> dict[int, str]:
     """By position, for the headings that differ only in a number and go all round."""
     groups: dict[tuple[str, ...], dict[int, int]] = defaultdict(dict)
     for n, heading in enumerate(headings):
-        parts = re.findall(r"[^\W\d_]+|\d+", words(heading))
+        parts = re.findall(r"[^\W\d_]+|\d+", words(re.sub(r"[.,]0+\b", "", heading)))
         around = tuple(part for part in parts if not part.isdecimal())
         if len(parts) == len(around) + 1 and set(around) <= _AROUND_AN_ANGLE:
             groups[around][n] = int(next(filter(str.isdecimal, parts)))

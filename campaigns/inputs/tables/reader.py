@@ -158,6 +158,7 @@ def parse_table(
 
     `example` is a header for messages, where the required columns do not make one.
     With `forgiving`, a cell that cannot be read counts as empty, and is noted in `faults`.
+    A number that could be read in two ways is still refused.
     """
     if wide := next((row for row in sheet.rows if len(row.cells) > MAX_COLUMNS), None):
         raise ValueError(f"line {wide.line} has more than the limit of {MAX_COLUMNS} columns")
@@ -361,7 +362,7 @@ def _parse(
                     values[column.name][index] = cell_value(text, column, unit, marks)
                 except ValueError as error:
                     faults.setdefault(row.line, f"{sheet.place(row.line)}: {column.name} {error}")
-                    if not forgiving:
+                    if not forgiving or len(readings(text)) > 1:
                         raise ValueError(faults[row.line]) from None
     return ReadTable(
         lines=[row.line for row in rows],

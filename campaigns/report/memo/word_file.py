@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import docx
+import numpy as np
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.shared import Cm, Pt, RGBColor
 
@@ -12,7 +13,8 @@ from campaigns.report.memo import blocks as kinds
 
 _TEXT_WIDTH_CM = 17.4
 _SIZES_PT = {"Normal": 9.5, "Title": 17, "Heading 1": 11.5, "Heading 2": 10}
-_LEAST_LETTERS, _MOST_LETTERS = 6, 60  # by which a column's width goes
+_LONGEST_WORD, _MOST_LETTERS = 16, 60  # by which a column's width goes
+_LETTER_CM_PER_PT, _MARGINS_CM = 0.023, 0.4
 
 
 def write_word_file(path: Path, title: str, blocks: Sequence[kinds.Block]) -> None:
@@ -63,7 +65,7 @@ def _add(document: Any, block: kinds.Block) -> None:
             font = document.add_paragraph().add_run(_legal(text)).font
             font.name, font.size = "Consolas", Pt(8)
         case kinds.Signature(fields):
-            line = "     ".join(f"{field}: {'_' * 24}" for field in fields)
+            line = "     ".join(f"{field}: {'_' * 20}" for field in fields)
             document.add_paragraph(line).paragraph_format.space_before = Pt(26)
         case _:
             document.add_paragraph(_legal(block))
@@ -71,17 +73,28 @@ def _add(document: Any, block: kinds.Block) -> None:
 
 def _add_table(document: Any, block: kinds.Table) -> None:
     rows, size_pt = [block.headings, *block.rows], 7 if len(block.headings) > 6 else 8.5
-    letters = [
-        min(max(_LEAST_LETTERS, *map(len, column)), _MOST_LETTERS) + 3
-        for column in zip(*rows, strict=True)
-    ]
-    table = document.add_table(0, len(letters), "Table Grid")
+    widths_cm = _widths_cm(rows, size_pt)
+    table = document.add_table(0, len(widths_cm), "Table Grid")
     table.autofit = False
-    for column, count in zip(table.columns, letters, strict=True):
-        column.width = Cm(_TEXT_WIDTH_CM * count / sum(letters))
+    for column, width_cm in zip(table.columns, widths_cm, strict=True):
+        column.width = Cm(width_cm)
     for number, texts in enumerate(rows, start=-1):
         for cell, text in zip(table.add_row().cells, texts, strict=True):
             (paragraph,) = cell.paragraphs
             paragraph.paragraph_format.space_before = paragraph.paragraph_format.space_after = Pt(1)
             font = paragraph.add_run(_legal(text)).font
             font.size, font.bold = Pt(size_pt), number < 0 or number in block.strong_rows
+
+
+def _widths_cm(rows: Sequence[Sequence[str]], size_pt: float) -> list[float]:
+    """Each column first gets room for its longest word. Longer texts share what is left."""
+    least_cm, whole_cm = [], []
+    for column in zip(*rows, strict=True):
+        word = max((len(word) for text in column for word in text.split()), default=1)
+        text = min(max(word, *map(len, column)), _MOST_LETTERS)
+        for found, letters in (least_cm, min(word, _LONGEST_WORD)), (whole_cm, text):
+            found.append(_MARGINS_CM + letters * size_pt * _LETTER_CM_PER_PT)
+    least, whole = np.array(least_cm), np.array(whole_cm)
+    share = np.clip((_TEXT_WIDTH_CM - least.sum()) / ((whole - least).sum() or 1), 0, 1)
+    widths = least + share * (whole - least)
+    return (widths * _TEXT_WIDTH_CM / widths.sum()).tolist()

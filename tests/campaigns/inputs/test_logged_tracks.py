@@ -55,6 +55,9 @@ def test_a_layout_that_is_not_understood_is_not_dropped_point_by_point(saved):
     rows = [row.replace(":", "h") if n > 3 else row for n, row in enumerate(DRIVE)]
     with pytest.raises(ValueError, match="line 6: '9h04' is no time"):
         read(saved, rows)
+    rows = [f'{row},"{"1,200" if n == 3 else 900}"' for n, row in enumerate(DRIVE)]
+    with pytest.raises(ValueError, match="line 5: height amsl '1,200' could mean"):
+        read(saved, rows, "time,lat,lon,altitude_m", height_m=None)
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def down_db(site, *azimuths_deg):
     return site.pattern.attenuation_db(np.array(azimuths_deg), np.zeros(len(azimuths_deg)))
 
 
-@pytest.mark.parametrize("form", ["attn_v_azm{:03d}", "Att. {}° (dB)", "H{}", "az {} dB"])
+@pytest.mark.parametrize("form", ["attn_v_azm{:03d}", "Att. {}° (dB)", "H{}", "{}.0", "az {} dB"])
 def test_a_pattern_in_the_row_is_found_by_going_round(saved, form):
     headings = "".join(f",{form.format(deg)}" for deg in ANGLES)
     row = "A,59,15,30,20," + ",".join(str(abs(deg - 90) / 30) for deg in ANGLES)
