@@ -1,8 +1,11 @@
 """Whether a raster's values can be heights. Pictures, classes and slopes come in the same files."""
 
+import re
+
 import numpy as np
 
 from campaigns.inputs.elevation.tile import Tile
+from campaigns.inputs.tables.units import words
 from campaigns.refusals import named
 from propagation.cautions import Caution
 
@@ -11,6 +14,9 @@ _CLASSES = range(4, 25)  # how many values a map of them has
 _SKIPPING = 0.3  # of the steps between classes, that pass over another
 _LEAST_CELL_M, _CLIFF_SLOPE, _MOST_CLIFFS = 10, 2.0, 0.02
 _LEAST_STEPS = 100
+_COLLAR_M = 200
+_NOT_HEIGHTS = re.compile(r"hill ?shade|\b(?:slope|aspect|land ?(?:cover|use)|clutter)\b")
+_FEET = re.compile(r"\b(?:ft|feet|ftus)\b")
 _DIFFERING_M = 40  # in the median, by which no two models of one ground differ
 
 
@@ -26,6 +32,12 @@ def value_warnings(tile: Tile, heights_m: np.ndarray, *, on_own_cells: bool) -> 
     if tile.may_be_picture:
         like = "classes" if len(values) < _CLASSES.stop else "a picture, such as a hillshade"
         doubt = f"it has only 8 bits and no unit, like {like}"
+    elif hint := _NOT_HEIGHTS.search(words(tile.name)):
+        doubt = f"its name says {hint[0]!r}"
+    elif not tile.states_unit and (hint := _FEET.search(words(tile.name))):
+        doubt = f"its name says {hint[0]!r}, but it states no unit, so metres are taken"
+    elif len(values) > _CLASSES.stop and values[0] == 0 and values[1] > _COLLAR_M:
+        doubt = f"0 m lies beside ground of {values[1]:.0f} m and more, like a mark for no data"
     elif not on_own_cells or np.count_nonzero(steps) < _LEAST_STEPS:
         return []
     elif len(values) in _CLASSES and np.mean(steps[steps > 0] > 1) > _SKIPPING:
@@ -39,7 +51,9 @@ def value_warnings(tile: Tile, heights_m: np.ndarray, *, on_own_cells: bool) -> 
     else:
         return []
     confirm = f", and confirm with {named('dem_unit')} m" if tile.may_be_picture else ""
-    text = f"{tile.name} may hold no heights: {doubt}; check it with `coexsim inspect`{confirm}"
+    text = (
+        f"{tile.name} may not hold true heights: {doubt}; check it with `coexsim inspect`{confirm}"
+    )
     return [Caution(text, code="terrain-implausible", understates=True)]
 
 

@@ -17,6 +17,7 @@ class Tile(NamedTuple):
     unit: str  # of the heights in the file, and how that is known
     read_m: Callable[[range, range], np.ndarray]  # of these rows and columns, with NaN for voids
     may_be_picture: bool = False  # It has 8 bits, and neither it nor the user gives them a unit.
+    states_unit: bool = True  # or the user does
 
 
 class Stated(NamedTuple):

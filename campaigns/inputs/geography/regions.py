@@ -9,7 +9,7 @@ from campaigns.inputs.files.choice import Choice
 from campaigns.inputs.places import coordinates, grids, objects, read_places, sense
 from campaigns.inputs.places.features import LINE, POINT, POLYGON, Features, Polygon, ring_of
 from campaigns.inputs.readings import Reading, listed
-from campaigns.inputs.tables.reader import Column, Sheet, parse_table
+from campaigns.inputs.tables.reader import Column, ReadTable, Sheet, parse_table
 from campaigns.refusals import located
 from propagation.cautions import Caution
 from protection.roaming.regions import Region
@@ -73,6 +73,21 @@ def _of_table(sheet: Sheet, choice: Choice, crs: str | None) -> tuple[list[Polyg
     placed = coordinates.positions(sheet, table, crs)
     corners_deg, rows = np.c_[placed.lat_deg, placed.lon_deg], list(map(sheet.place, table.lines))
     warnings = [*placed.warnings, *table.warnings, *sense.position_warnings(corners_deg.T, rows)]
+    if seams := _seams(table):
+        text = (
+            f"another area may begin at line {seams[0]}, but all corners are taken as one outline"
+        )
+        warnings.append(Caution(text, code="areas-joined", understates=True))
     warnings += [Caution(f"ignored {each!r}", code="columns-ignored") for each in table.ignored]
     reading = table.reading(choice.path, "an area in a table", notes=placed.notes)
     return [[corners_deg]], replace(reading, warnings=tuple(warnings))
+
+
+def _seams(table: ReadTable) -> list[int]:
+    """The lines where a gap, or a change in any column, parts the corners into rings."""
+    changes = [np.array(cells[1:]) != cells[:-1] for cells in table.unexplained.values()]
+    for is_seam in np.diff(table.lines) > 1, *changes:
+        starts = np.flatnonzero(is_seam) + 1
+        if starts.size and np.diff([0, *starts, len(table.lines)]).min() >= 3:
+            return [table.lines[n] for n in starts]
+    return []

@@ -23,7 +23,7 @@ from campaigns.inputs.tables.units import words
 from campaigns.inputs.traces import LAYOUTS
 from campaigns.inputs.tracks import times
 
-_OF_PEOPLE = re.compile(r"pop|people|person|resident|inhabit|census|befolk|einwohn|dens")
+_OF_PEOPLE = re.compile(r"pop|ppp|people|person|resident|inhabit|census|befolk|einwohn|dens")
 _HDF5_MARK = b"\x89HDF"
 _ROWS_LOOKED_AT = 60
 
@@ -63,7 +63,9 @@ def _of_places(headings: Sequence[str]) -> str | None:
         return "people"
     if _has(of_sites, headings, Rank.FIRM):
         return "sites"
-    return "track" if _has(times.COLUMNS[:2], headings) else None
+    if _has(times.COLUMNS[:2], headings):
+        return "track"
+    return "people" if any(_OF_PEOPLE.search(text.lower()) for text in headings) else None
 
 
 def _of_features(found: Features) -> str:
@@ -100,6 +102,8 @@ def _of_table(sheet: Sheet, name: str) -> str:
             return "profile"
         if _has([OFFSET], headings) and _has([LEVEL], headings):
             return "mask"
+        if len(headings) > 2 and (kind := _of_places(headings)) in ("people", "sites"):
+            return kind  # Its reader will say that it finds no positions.
     widths = {len(row.cells) for row in sheet.rows[-5:]}
     return "hops" if widths == {1} or "hop" in name else "mask"
 

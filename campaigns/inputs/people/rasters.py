@@ -20,7 +20,10 @@ from protection.coverage.grid import Grid
 
 UNITS = ("per-cell", "per-km2", "per-ha")
 _POINTS_AT_ONCE = 500_000
-_DENSITY = re.compile(r"dens|km|dichte|hectare|hektar|\b(?:pd|ha|pph|acres?|sq mi\w*|m2)\b")
+_SMALL_MARKS = (255, 999, 9999)  # for no data. A cell or two may truly have so many people.
+_DENSITY = re.compile(
+    r"dens|km2|(?<![0-9])(?<![0-9] )km|dichte|hectare|hektar|\b(?:pd|ha|pph|acres?|sq mi\w*|m2)\b"
+)
 # The densest districts have about 100 000 people in a km2, and one building may hold thousands.
 _MOST_PER_KM2, _MOST_IN_A_BUILDING = 300_000, 10_000
 
@@ -41,7 +44,9 @@ class Raster(NamedTuple):
         values[~((values >= 0) & (values < 1e10))] = np.nan
         most = np.fmax.reduce(values, axis=None)
         next_most = values.max(where=values < most, initial=0)
-        if np.isclose(most, NO_DATA_MARKS, rtol=1e-7).any() and next_most < most / 2:
+        is_mark = np.isclose(most, NO_DATA_MARKS, rtol=1e-7).any()
+        is_mark |= most in _SMALL_MARKS and np.count_nonzero(values == most) > 2
+        if is_mark and next_most < most / 2:
             values[values == most] = np.nan
             text = (
                 f"{self.name}: {most:.0f} is taken as a mark for no data, though it is not declared"

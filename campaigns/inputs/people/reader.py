@@ -52,6 +52,8 @@ def read_population(
         if isinstance(found, Sheet):
             return _places(path, found.as_shown(), choice, columns, crs, [])
         crs, kind = grids.crs_of(found, crs), POLYGON if found.counts()[POLYGON] else POINT
+        if bare := [each.number for each in found.all if features.NOWHERE in each.points]:
+            raise ValueError(f"feature {bare[0]} has no geometry; give it one or remove it")
         if left := found.left(kind):
             raise ValueError(f"people live at points or in polygons, but it also holds {left}")
         if kind == POLYGON:
@@ -91,7 +93,7 @@ def _places(
     each, each_row = table.only(firsts.tolist()), [rows[n] for n in firsts]
     people, is_place, warnings = counts.checked_people(each, each_row)
     spots = [tuple(at) for at in degrees.T[firsts].tolist()]
-    warnings += counts.repeat_warnings(spots, each["name"], people * is_place, each_row)
+    warnings += counts.repeat_warnings(spots, each, people * is_place, each_row)
     if several := np.count_nonzero(points > 1):
         notes.append(f"{several} places have several points, which share their people evenly")
     people, kept = (people / points)[own], is_place[own]
@@ -136,7 +138,7 @@ def _districts(
         shapes[n] = _shape([next(in_degrees) for _ in each], row)
     people *= is_place
     middles = shapely.get_coordinates(shapely.centroid(shapes))
-    warnings += counts.repeat_warnings(list(map(tuple, middles)), table["name"], people, rows)
+    warnings += counts.repeat_warnings(list(map(tuple, middles)), table, people, rows)
     warnings += sense.position_warnings(middles.T[::-1], rows)
     if all(each.code != "places-repeated" for each in warnings):
         warnings += _overlap_warnings(shapes[people > 0], np.array(rows)[people > 0].tolist())

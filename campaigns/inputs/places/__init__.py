@@ -46,6 +46,8 @@ def _read(choice: Choice, kinds: Collection[str]) -> Sheet | Features:
     if data.startswith((archives.ZIP_MARK, b"\xd0\xcf")):
         return parse_sheet(data, choice)
     text = decode(_as_declared(data)).lstrip()
+    if re.search(r"(?m)^\$G[A-Z](?:RMC|GGA),", text[:2000]):
+        raise ValueError("this is raw NMEA; convert it to GPX, as with GPSBabel")
     if text.startswith("{") and '"' in text[:200].partition(",")[0]:
         return geojson.read(text)
     if text.startswith(("<?xml", "<!", "<kml", "<gpx")):

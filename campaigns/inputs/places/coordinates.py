@@ -213,6 +213,7 @@ def positions(sheet: Sheet, table: ReadTable, crs: str | None) -> Positions:
             with located(sheet.place(line)):
                 written(table, n)
         system = grids.table_crs(table, crs)
+        grids.require_one_zone(table, system, list(map(sheet.place, table.lines)))
         lat_deg, lon_deg, warnings = grids.from_grid(table, system)
         return Positions(lat_deg, lon_deg, [f"coordinates in {system.name}"], warnings)
     found = []

@@ -70,13 +70,15 @@ class Features:
         return ", ".join(f"{count} x {kind[:40]}" for kind, count in counts if kind not in used)
 
     def choose(self, choice: Choice) -> None:
-        """Keep those of a name or a folder, or else the one with that number."""
+        """Keep those of a name or a folder, or else by their number or any attribute."""
         while choice.names:
             names = {name for each in self.all for name in (each.name, *each.folders)}
             if name := choice.among(names):
                 self.all = [each for each in self.all if name in (each.name, *each.folders)]
             elif name := choice.among({str(each.number) for each in self.all}):
                 self.all = [each for each in self.all if str(each.number) == name]
+            elif name := choice.among({t for each in self.all for t in each.attributes.values()}):
+                self.all = [each for each in self.all if name in each.attributes.values()]
             else:
                 return
 

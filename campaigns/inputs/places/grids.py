@@ -76,6 +76,20 @@ def table_crs(table: ReadTable, option: str | None) -> Any:
     return systems[0]
 
 
+def require_one_zone(table: ReadTable, system: Any, rows: Sequence[str]) -> None:
+    """A list may give each row's UTM zone, while one CRS is used for them all."""
+    for heading, cells in table.unexplained.items() if system.utm_zone else ():
+        zones = [re.match(r"([0-9]{1,2}) ?[A-Z]?$", cell) for cell in cells]
+        if not (all(zones) and re.fullmatch("utm|utm ?zon[ea]?|zon[ea]?", words(heading))):
+            continue
+        numbers, own = [int(each[1]) for each in zones if each], int(system.utm_zone[:-1])
+        if others := [n for n, number in enumerate(numbers) if 0 < abs(number - own) < 4]:
+            raise ValueError(
+                f"{rows[others[0]]} is in zone {numbers[others[0]]}, but the CRS is {system.name}; "
+                "give all rows in one zone, or in degrees"
+            )
+
+
 def grid_values(table: ReadTable, metres_per_unit: float | None = None) -> list[np.ndarray]:
     """Eastings and northings in a CRS's own unit, which is given if it is a length."""
     found = []

@@ -4,12 +4,16 @@ from dataclasses import replace
 
 from campaigns.inputs.files.choice import Choice
 from campaigns.inputs.tables.reader import ReadTable
+from campaigns.inputs.tables.units import words
 
 
 def chosen_rows(table: ReadTable, choice: Choice, own: str) -> ReadTable:
     """By a cell of the column `own`, or else of any column that is not otherwise used."""
     while choice.names:
-        for heading, cells in (None, table[own]), *table.unexplained.items():
+        texts = [
+            (None, table[name]) for name in (own, *table.headings) if not table.units.get(name)
+        ]
+        for heading, cells in *texts, *table.unexplained.items():
             if name := choice.among(set(cells)):
                 table = table.only([n for n, cell in enumerate(cells) if cell == name])
                 table = replace(table, risky=tuple(each for each in table.risky if each != heading))
@@ -24,4 +28,6 @@ def require_one_object(table: ReadTable, choice: Choice, kind: str) -> None:
     named = list(filter(None, table["object"]))
     if 1 < len(names := dict.fromkeys(named)) < len(named):
         heading = table.headings["object"].text
+        if words(heading) in ("name", "id") and 2 * len(names) > len(named):
+            return  # A ring or a patrol comes back to a point that has a name.
         raise ValueError(f"by its column {heading!r} {choice.several(kind, names)}")

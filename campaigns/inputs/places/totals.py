@@ -37,12 +37,14 @@ def subtotals(values: np.ndarray) -> list[int]:
     ([2, 5], [])
     """
     for order in range(len(values)), range(len(values) - 1, -1, -1):
-        found, so_far, parts = list[int](), 0.0, 0
+        found, so_far, parts, most_parts = list[int](), 0.0, 0, 0
         for n in order:
-            if so_far and values[n] == so_far and (parts > 1 or found):
+            if so_far and values[n] == so_far:
+                most_parts = max(most_parts, parts)
                 found, so_far, parts = [*found, n], 0.0, 0
             else:
                 so_far, parts = so_far + values[n], parts + 1
-        if len(found) > 1 and parts <= 1:  # What is left may be the total of them all.
+        # One row that is left may be the total of them all.
+        if len(found) > 1 and most_parts > 1 and parts <= 1:
             return sorted(found)
     return []

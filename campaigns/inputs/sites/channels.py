@@ -8,8 +8,9 @@ from campaigns.inputs.tables.units import words
 from phy.band3 import CENTRES_MHZ
 
 COLUMN = Column("channel", required=False)
-_HEADING = re.compile(r"blo[ck]|chann?el|[kc]anal|\bch\b")
-_NAME = re.compile(r"(?:BLOCK|CHANNEL|KANAL|CH|[EKC])?[ .]*0?([0-9]{1,2}) ?([A-FN]?)")
+_HEADING = re.compile(r"blo[ck]+s?|chann?els?|[kc]anal|kanava|\bch\b|\bdab\b")
+_BESIDE = re.compile(r"fre[qk][a-z]{0,6}|\b(?:t|tv|dvb|t2|rf|tx|vhf|uhf|no|nr|number|name|id)\b")
+_NAME = re.compile(r"(?:BLOCK|CHANNEL|KANAL|CH|[EKC])?[ .]*0?([0-9]{1,2}) ?([A-FN]?)[+-]?")
 _UHF = range(21, 70)
 _SAME_MHZ, _HALF_A_TV_CHANNEL_MHZ = 0.05, 3.5
 
@@ -33,12 +34,13 @@ def rename(
     for n, heading in enumerate(map(words, headings)):
         cells = [cell for row in rows if (cell := row.cell(n))]
         known = [cell for cell in cells if centre_mhz(cell)]
-        has_letters = any(not cell.isdecimal() for cell in known)
-        if _HEADING.search(heading):
+        has_letters = any(re.search("[A-Za-z]", cell) for cell in known)
+        rest = _BESIDE.sub("", _HEADING.sub("", heading)).strip()
+        if _HEADING.search(heading) and not rest:
             # Among names with letters, one that is unknown is a slip, to be refused by its line.
             is_channel = has_letters or (by_number and bool(known) and known == cells)
         else:
-            is_channel = has_letters and bool(re.search("fre[qk]", heading))
+            is_channel = has_letters and not rest and "fre" in heading
         if is_channel:
             names[n] = COLUMN.name
         elif COLUMN.match(names[n]).rank:
@@ -50,7 +52,7 @@ def frequency_mhz(channel: str | None, stated_mhz: float | None) -> float | None
         return stated_mhz
     if (own_mhz := centre_mhz(channel)) is None:
         raise ValueError(f"{channel!r:.40} is no DAB block such as 12B, and no channel such as E9")
-    slack_mhz = _HALF_A_TV_CHANNEL_MHZ if channel[-1].isdecimal() else _SAME_MHZ
+    slack_mhz = _HALF_A_TV_CHANNEL_MHZ if channel.rstrip("+-")[-1].isdecimal() else _SAME_MHZ
     if stated_mhz is not None and abs(stated_mhz - own_mhz) > slack_mhz:
         raise ValueError(f"the channel {channel} is at {own_mhz:g} MHz, and not at {stated_mhz:g}")
     return stated_mhz or own_mhz

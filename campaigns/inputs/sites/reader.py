@@ -86,7 +86,7 @@ def read_sites(
                 sites.append(site)
     warnings += own_antennas.warnings + sense.site_warnings(table, sites, rows)
     if extras.are_broadcasts(kinds):
-        warnings += sense.network_warnings(table, sites)
+        warnings += sense.network_warnings(table, sites, rows)
     stood_in = {
         "tx_height_m": height_m is not None and None in table["height"],
         "power_w": not all(_stated_powers(table, n) for n in range(len(rows))),

@@ -14,8 +14,9 @@ from propagation.cautions import Caution
 from protection.coverage.sites import Site
 
 _STRONGEST_DBM, _WEAKEST_DBM = 100.0, -30.0  # EIRP; no transmitter in these bands passes 10 MW
+_BLOCK = re.compile(r"(?:[5-9]|1[0-3]) ?[A-F]")
 _NETWORK = re.compile(
-    r"\b(?:mux|multiplex|ensemble|network|sfn|eid|block|chann?el|kanal)(?: (?:id|name|no))?$"
+    r"\b(?:mux|multiplex|ensemble|network|sfn|eid|block|chann?el|kanal)s?(?: (?:id|name|no))?$"
 )
 
 
@@ -45,7 +46,7 @@ def site_warnings(table: ReadTable, sites: Sequence[Site], rows: Sequence[str]) 
     powers_w = np.array([site.power_w for site in sites])
     # A few round powers add up to another by chance.
     for n in totals.sums_of_the_rest(powers_w):
-        if totals.is_total(sites[n].name) or (len(sites) > 3 and n == len(sites) - 1):
+        if totals.is_total(sites[n].name) or (n == len(sites) - 1 > 2 and len(set(powers_w)) > 3):
             text = f"the power in {rows[n]} equals the sum of the rest; remove it if it is a total"
             found.append(Caution(text, code="row-equals-sum"))
     return found
@@ -70,17 +71,24 @@ def _repeat_warnings(
         yield Caution(text, code="sites-repeated", understates=True)
 
 
-def network_warnings(table: ReadTable, sites: Sequence[Site]) -> list[Caution]:
+def network_warnings(table: ReadTable, sites: Sequence[Site], rows: Sequence[str]) -> list[Caution]:
     """Of broadcasts, whose signals are added if they share their frequency or have none."""
     for heading, cells in table.unexplained.items():
         pairs = {(site.freq_mhz, cell) for site, cell in zip(sites, cells, strict=True) if cell}
-        if _NETWORK.search(words(heading)) and len(pairs) > len({mhz for mhz, _ in pairs}):
+        are_blocks = all(_BLOCK.fullmatch(cell) for _, cell in pairs)
+        if (are_blocks or _NETWORK.search(words(heading))) and len(pairs) > len(
+            {mhz for mhz, _ in pairs}
+        ):
             names = sorted({cell for _, cell in pairs})
             text = (
                 f"the sites are added as one network, but differ in {heading!r}: {listed(names)}; "
                 f"choose one by adding {f'#{names[0][:40]}'!r} to the file's name"
             )
             return [Caution(text, code="networks-mixed", understates=True)]
+    blank = [row for row, site in zip(rows, sites, strict=True) if site.freq_mhz is None]
+    if blank and len({site.freq_mhz for site in sites}) > 2:
+        text = f"{sense.some(blank)} has no channel, and so joins whichever network is chosen"
+        return [Caution(text, code="networks-mixed", understates=True)]
     return []
 
 

@@ -10,6 +10,7 @@ from campaigns.inputs.tables.numerals import readings
 from campaigns.inputs.tables.sheets import require_stored
 
 _NUMBER_AND_UNIT = re.compile(r"(.{0,60}[0-9])\s?([^\W\d_]{1,10}(?:/[^\W\d_]{1,3})?|°)")
+_SUPPRESSED = ("", ".", "..", "...", "\u2026", "-", "\u2013", ":", "*", "x", "n/a", "na")
 
 
 def unit_after_number(text: str, column: Column) -> tuple[str, str] | None:
@@ -22,6 +23,8 @@ def unit_after_number(text: str, column: Column) -> tuple[str, str] | None:
 def cell_value(text: str, column: Column, unit: str, marks: set[str]) -> float | str | None:
     """`marks` are the decimal marks that the table uses. Messages follow the column's name."""
     require_stored(text)
+    if column.counts and text.lower() in _SUPPRESSED:
+        return -1.0
     if not text:
         if column.required:
             raise ValueError("is empty; fill it in or remove the row")
@@ -48,6 +51,11 @@ def cell_value(text: str, column: Column, unit: str, marks: set[str]) -> float |
     elif len(found) > 1 and column.counts and len(marks) == 1:
         found = found[1:]
     return _only_one([_converted(number, column, unit) for number in found], digits, column, unit)
+
+
+def is_possible(number: Decimal, column: Column, unit: str) -> bool:
+    low, high = column.limits
+    return unit in column.units and low <= _converted(number, column, unit) <= high
 
 
 def _only_one(values: list[float], text: str, column: Column, unit: str) -> float:

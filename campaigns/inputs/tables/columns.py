@@ -51,7 +51,8 @@ class Column:
     loosely: bool = False  # whether a name and a unit are enough among other words
     by_unit: bool = False  # whether the unit is enough without a name
     heading: str | None = None  # the user's choice: a heading, or "#3" for the third column
-    counts: bool = False  # whether a mark that is not the table's decimal one groups thousands
+    # Counts are whole, so a mark in them rather groups thousands. One that is withheld reads as -1.
+    counts: bool = False
     parse: Callable[[str], float] | None = None  # gives the base unit from text that is no number
 
     def known_unit(self, text: str) -> str | None:

@@ -28,7 +28,7 @@ _MATTERS = re.compile(
     r"|\b(?:lat|lon)|numbers with no heading|duty|delay|polari|tilt|emitter|directiv"
     "|ganancia|potencia|puissance|forest|water"
     r"|\b(?:gtx?|pire|par|sea|dsm|units?)\b"
-    r"|beam|sector|azm|attn|\b(?:azi?|fbr|f b|tx[glw]|tlt|frq)\b"
+    r"|beam|sector|azm|attn|riktning|richtung|\blob|\bant\w* g|\b(?:azi?|fbr|f b|tx[glw]|tlt|frq)\b"
 )
 _MATTERS_IN_A_CELL = re.compile(
     r"\d ?(?:db\w*|[kmg]?hz|k?w|m|ft)\b|\b(?:e?irp|erp|agl|amsl)\b"

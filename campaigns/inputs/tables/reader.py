@@ -34,7 +34,7 @@ from typing import Any, NamedTuple
 
 from campaigns.inputs.readings import Reading, Taken, listed
 from campaigns.inputs.tables import headers
-from campaigns.inputs.tables.cells import cell_value, unit_after_number
+from campaigns.inputs.tables.cells import cell_value, is_possible, unit_after_number
 from campaigns.inputs.tables.columns import Column
 from campaigns.inputs.tables.headers import ByHand, Heading
 from campaigns.inputs.tables.numerals import decimal_marks, is_number, readings
@@ -49,6 +49,7 @@ __all__ = (
 
 MAX_COLUMNS = 1000
 _SAMPLE_ROWS = 200
+_LEAST_TELLING = 20  # People type small whole numbers among decimals, as in 0, 1.250, 2.
 _SPREADSHEET_ERROR = re.compile(r"#[A-ZÄÖ/0]+[!?]|#N/A|#NV|#SAKNAS|#{3,}")
 _EACH_CELL = "the unit of each cell"
 
@@ -66,6 +67,7 @@ class ReadTable:
     risky: tuple[str, ...] = ()  # those of them that look as if they matter
     warnings: tuple[Caution, ...] = ()  # about rows and sheets
     titles: tuple[Row, ...] = field(default=(), repr=False)  # the rows above the header
+    remarks: tuple[Row, ...] = field(default=(), repr=False)  # the comments below it
     # The cells under each ignored heading, unless it was left for a known reason.
     unexplained: dict[str, list[str]] = field(default_factory=dict, repr=False)
     faults: dict[int, str] = field(default_factory=dict)  # by line, if faulty cells are forgiven
@@ -210,6 +212,7 @@ def parse_table(
             and headers.matters(label, {row.cell(n) for row in body[:_SAMPLE_ROWS]})
         ),
         titles=sheet.rows[:index],
+        remarks=tuple(sorted({*body} - {*kept.rows})),
     )
 
 
@@ -354,12 +357,27 @@ def _parse(
     marks = decimal_marks(row.cell(position) for row in rows for position in numeric)
     marks = marks or {"," if sheet.separator == ";" else "."}
     values: dict[str, list[Any]] = {column.name: [None] * len(rows) for column in columns}
+    own_marks, warnings = dict.fromkeys(headings, marks), list(_workbook_warnings(sheet, headings))
+    for column in (each for each in columns if each.units and each.name in headings):
+        position = headings[column.name].position
+        if not (row := _grouped_row(sheet, rows, position, marks)):
+            continue
+        if column.counts:
+            own_marks[column.name] = {".", ","} - marks
+        elif is_possible(readings(row.cell(position))[1], column, units[column.name]):
+            text = (
+                f"{sheet.place(row.line)}: the {column.name} {row.cell(position)!r} is taken to "
+                "have decimals, but its column looks grouped in thousands; write it without them"
+            )
+            warnings.append(Caution(text, code="decimals-like-thousands", understates=True))
     for index, row in enumerate(rows):
         for column in columns:
             if column.name in headings:
                 text, unit = row.cell(headings[column.name].position), units[column.name]
                 try:
-                    values[column.name][index] = cell_value(text, column, unit, marks)
+                    values[column.name][index] = cell_value(
+                        text, column, unit, own_marks[column.name]
+                    )
                 except ValueError as error:
                     faults.setdefault(row.line, f"{sheet.place(row.line)}: {column.name} {error}")
                     if not forgiving or len(readings(text)) > 1:
@@ -369,9 +387,27 @@ def _parse(
         values=values,
         units=units,
         headings=dict(headings),
-        warnings=tuple(_workbook_warnings(sheet, headings)),
+        warnings=tuple(warnings),
         faults=faults,
     )
+
+
+def _grouped_row(sheet: Sheet, rows: Sequence[Row], position: int, marks: set[str]) -> Row | None:
+    """One with a cell such as 2.500, if the column's other cells are like it or like 500.
+
+    No program writes decimals so: it would give all cells three, or leave out the last zeros.
+    """
+    if len(marks) > 1 or not sheet.separator:
+        return None
+    (mark,), first, has_whole = marks, None, False
+    for row in rows:
+        if mark not in (cell := row.cell(position)):
+            has_whole |= cell.isdecimal() and int(cell[:9]) > _LEAST_TELLING
+        elif len(readings(cell)) == 1:
+            return None
+        elif cell.endswith("0") and is_number(cell):
+            first = first or row
+    return first if has_whole or (sheet.separator, mark) == (";", ".") else None
 
 
 def _workbook_warnings(sheet: Sheet, headings: Mapping[str, Heading]) -> Iterator[Caution]:

@@ -1,6 +1,7 @@
 """A track: GPX, a line with times in another map file, or a table or points with times."""
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -32,6 +33,7 @@ _OBJECT = Column(
 )
 _FIX = Column("fix", ["valid", "validity"], required=False, qualifiers=["gps", "type", "quality"])
 _NO_FIX = ("none", "no fix", "nofix", "invalid", "void", "v", "false", "0")
+_OVER_LAUNCH = re.compile(r"take ?off|launch|home|\brel(?:ative)?\b")
 _HEIGHTS_M = -1000, 99_000
 # Loggers leave cells empty at will. More faults than this are a layout that is not understood.
 _MOST_FAULTS, _MOST_FAULTY_SHARE = 2, 0.05
@@ -66,12 +68,13 @@ def read_track(
         sheet, warnings = listing.sheet, listing.warnings
         table = _table(listing, columns, needs_heights=height_m is None)
         table = objects.chosen_rows(table, choice, "object")
-        if not listing.parts:
+        if sheet.row_name != "point":  # A line is one object, whatever its points are called.
             objects.require_one_object(table, choice, "tracks")
         table = _with_order(table, warnings)
         own = next((name for name in ("height", "height amsl") if name in table), None)
         used = own if height_m is None else None
-        if height_m is None and (own is None or 2 * table[own].count(None) > len(table.lines)):
+        lacks_heights = own is None or 2 * table[own].count(None) > len(table.lines)
+        if height_m is None and lacks_heights and not (own and table.faults):
             raise ValueError(
                 f"not every point has a height or an altitude; give {named('tx_height_m')}"
             )
@@ -137,6 +140,9 @@ def _table(listing: _Listing, columns: ByHand | None, *, needs_heights: bool) ->
         for n, heading in enumerate(headings):
             if heading == "ground elevation (m)":  # In a track, it is the logger's own.
                 names[n] = "height amsl m"
+            elif names[n].startswith("height amsl") and _OVER_LAUNCH.search(words(heading)):
+                # The words that are not known make the reader ask for a confirmation.
+                names[n] = f"height {HEIGHT.unit_in(heading)[0]} over its start"
         heights = [n for n, name in enumerate(names) if any(_is_height(name))]
         # Heights that are replaced must not stop the reading, as by lacking their unit.
         for n in [] if needs_heights else heights:
@@ -235,7 +241,10 @@ class _Log:
             for n in np.flatnonzero((heights_m < low_m) | (heights_m > high_m)):
                 line = self.table.lines[n]
                 faults[line] = f"{self._sheet.place(line)}: heights must be {low_m} to {high_m} m"
-            self._drop(~((low_m <= heights_m) & (heights_m <= high_m)), "no height", faults)
+            is_known = (low_m <= heights_m) & (heights_m <= high_m)
+            if len(heights_m) > 3:
+                is_known &= ~sense.are_marks(heights_m)
+            self._drop(~is_known, "no height", faults)
         return placed.notes
 
     def _written(self, faults: dict[int, str]) -> np.ndarray:
@@ -272,6 +281,8 @@ class _Log:
         if heading := sense.telling_column(self.points, self.table.unexplained):
             names = dict.fromkeys(self.table.unexplained[heading])
             raise ValueError(f"by its column {heading!r} {choice.several('tracks', names)}")
+        if (np.diff(self.points[0]) <= 0).all():  # Trackers may list the newest first.
+            self._take(np.arange(len(self.table.lines))[::-1])
         is_glitch = sense.glitches(self.points)
         if not _are_many(is_glitch.sum(), self._count):
             self._drop(is_glitch, "an impossible position or time", {})

@@ -13,6 +13,11 @@ _FASTEST_KM_H = 5000
 _FAST_KM_H, _FAST_TIMES = 400, 10  # A leg is suspect if it is so fast, and so far above the usual.
 _FASTEST_AIRCRAFT_KM_H = 2600
 _LONG_GAP_S = 600
+_STALE_S, _STALE_TIMES = (
+    86_400,
+    20,
+)  # so long before or after the rest, and so many times their span
+_LEAP_M, _HIGHEST_FLIGHT_M = 500, 30_000
 _LEAST_POINTS = 5  # Among fewer, it cannot be told which is wrong.
 _MOST_IN_TURN = 6  # objects whose points may alternate
 _LEAST_LEG_KM = 0.2  # A logger that stands still wanders less.
@@ -23,11 +28,16 @@ def _apart_km(lat_deg: np.ndarray, lon_deg: np.ndarray, by: int = 1) -> np.ndarr
     return WGS84.inv(lon_deg[:-by], lat_deg[:-by], lon_deg[by:], lat_deg[by:])[2] / 1e3
 
 
-def _are_impossible(points: np.ndarray, by: int) -> np.ndarray:
+def _are_bad(points: np.ndarray, by: int, limit_km_h: float) -> np.ndarray:
     """From each of [(time, lat, lon), point] to the one so many after it."""
     seconds = points[0, by:] - points[0, :-by]
-    too_fast = 3600 * _apart_km(points[1], points[2], by) > _FASTEST_KM_H * (seconds + 1)
+    too_fast = 3600 * _apart_km(points[1], points[2], by) > limit_km_h * (seconds + 1)
     return (seconds < 0) | too_fast
+
+
+def _suspect_km_h(speeds: np.ndarray) -> float:
+    usual = np.median(speeds[speeds > 0]) if speeds.any() else 0.0
+    return float(min(max(_FAST_KM_H, _FAST_TIMES * usual), _FASTEST_AIRCRAFT_KM_H))
 
 
 def glitches(points: np.ndarray) -> np.ndarray:
@@ -35,16 +45,29 @@ def glitches(points: np.ndarray) -> np.ndarray:
     found = np.zeros(points.shape[1], bool)
     if len(found) < _LEAST_POINTS:
         return found
-    is_bad, is_bad_without = _are_impossible(points, 1), _are_impossible(points, 2)
+    is_bad, is_bad_without = (_are_bad(points, by, _FASTEST_KM_H) for by in (1, 2))
+    limit_km_h = _suspect_km_h(speeds_km_h(points))
+    is_fast, is_fast_without = _are_bad(points, 1, limit_km_h), _are_bad(points, 2, limit_km_h / 2)
+    is_spike = is_fast[:-1] & is_fast[1:] & ~is_fast_without
     # A point that is only late or early has one impossible leg, which its neighbour shares.
-    for is_suspect in is_bad[:-1] & is_bad[1:], is_bad[:-1] | is_bad[1:]:
+    for is_suspect in is_spike, is_bad[:-1] & is_bad[1:], is_bad[:-1] | is_bad[1:]:
         for n in np.flatnonzero(is_suspect & ~is_bad_without) + 1:
             found[n] = not found[n - 1 : n + 2].any() or found[n]
-    # The ends go only for their position. Their time may have passed midnight.
+    # An end that goes back in time stays, since it may have passed midnight.
+    seconds = np.diff(points[0])
     for end, beside in (0, 1), (-1, -2):
-        is_in_order = points[0, 1:][end] >= points[0, :-1][end]
-        found[end] = is_bad[end] and is_in_order and not (is_bad[beside] or found[beside])
+        is_stale = seconds[end] > max(_STALE_S, _STALE_TIMES * (seconds.sum() - seconds[end]))
+        is_astray = is_bad[end] and seconds[end] >= 0 and not (is_bad[beside] or found[beside])
+        found[end] = is_stale or is_astray
     return found
+
+
+def are_marks(heights_m: np.ndarray) -> np.ndarray:
+    """The single heights, far from both neighbours, that loggers write where they have none."""
+    padded = np.pad(heights_m, 1, "reflect")
+    is_apart = np.fmin(*(np.abs(heights_m - each) for each in (padded[:-2], padded[2:]))) > _LEAP_M
+    is_apart[[0, -1]] &= heights_m[[0, -1]] != 0  # A flight may begin and end there.
+    return is_apart & ((heights_m <= 0) | (heights_m > _HIGHEST_FLIGHT_M))
 
 
 def require_possible(track: Track, rows: Sequence[str]) -> None:
@@ -86,7 +109,7 @@ def telling_column(points: np.ndarray, columns: Mapping[str, Sequence[str]]) -> 
 
 
 def track_warnings(track: Track, rows: Sequence[str]) -> list[Caution]:
-    seconds, legs_km, found = np.diff(track.times_s), track.legs_km, []
+    seconds, found = np.diff(track.times_s), []
     if seconds.max() > max(_LONG_GAP_S, 20 * np.median(seconds)):
         text = (
             f"{rows[int(seconds.argmax()) + 1]} comes after a gap of {seconds.max() / 60:.4g} "
@@ -94,8 +117,7 @@ def track_warnings(track: Track, rows: Sequence[str]) -> list[Caution]:
         )
         found.append(Caution(text, code="track-gap", understates=True))
     speeds = speeds_km_h(np.array([track.times_s, track.lat_deg, track.lon_deg]))
-    usual = np.median(speeds[legs_km > 0]) if legs_km.any() else 0.0
-    limit = min(max(_FAST_KM_H, _FAST_TIMES * usual), _FASTEST_AIRCRAFT_KM_H)
+    limit = _suspect_km_h(speeds)
     # An aircraft taxis for long before it flies, so a fast leg counts only beside a slow one.
     beside = np.minimum(np.r_[speeds[:1], speeds[:-1]], np.r_[speeds[1:], speeds[-1:]])
     is_sudden = (speeds > limit) & ((speeds > _DETOUR * beside) | (speeds > _FASTEST_AIRCRAFT_KM_H))

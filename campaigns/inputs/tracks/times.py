@@ -18,14 +18,17 @@ _PACKED_CLOCK = re.compile(r"([01]?\d|2[0-3]|)([0-5]\d)([0-5]\d(?:\.\d+)?)")
 _YEAR_LAST = re.compile(r"(\d\d?)([./-])(\d\d?)\2(\d{4})")
 _YEAR_FIRST = re.compile(r"(\d{4})[./-](\d\d?)[./-](\d\d?)")
 _EPOCH = re.compile(r"([1-3]\d{9})(?:(\d{3})|(\.\d+))?")  # 2001 to 2096, in s or ms
-_NAMES = ["timestamp", "datetime", "date time", "tid", "utc", "when"]
+_NAMES = ["timestamp", "datetime", "date time", "tid", "zeit", "uhrzeit", "utc", "when"]
 _ZONES = ["utc", "gps", "local", "lcl"]
-_MOMENT = Column("time", _NAMES, required=False, qualifiers=[*_ZONES, "iso", "z", "unix", "epoch"])
+_MOMENT = Column(
+    "time", _NAMES, required=False, qualifiers=[*_ZONES, "iso", "z", "unix", "epoch", "base"]
+)
 _DATE = Column("date", ["day", "datum"], required=False, qualifiers=_ZONES)
 _ELAPSED = Column(
     "elapsed",
     ["time", "t", "tid"],
-    {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600},
+    {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600}
+    | dict.fromkeys(["ms", "millisecond", "milliseconds"], 1e-3),
     required=False,
     qualifiers=["unix", "epoch"],
 )
@@ -78,9 +81,11 @@ def _with_dates(table: ReadTable) -> list[str]:
     """A workbook gives its dates a time of midnight."""
     dates = [(date or "").removesuffix(" 00:00:00") for date in table["date"]]
     texts, is_one_day = [], len(set(filter(None, dates))) <= 1
+    # Four digits alone may be hours and minutes, or minutes and seconds after midnight.
+    has_hours = any(re.match(r"\d{5}", text or "") for text in table["time"])
     for text, date in zip(table["time"], dates, strict=True):
         text = text or ""
-        if date and (packed := _PACKED_CLOCK.fullmatch(text)):
+        if date and has_hours and (packed := _PACKED_CLOCK.fullmatch(text)):
             text = f"{packed[1] or 0}:{packed[2]}:{packed[3]}"
         texts.append(f"{date} {text}" if _CLOCK.fullmatch(text) and not is_one_day else text)
     return texts

@@ -88,7 +88,7 @@ def _add_table(document: Any, block: kinds.Table) -> None:
 
 def _widths_cm(rows: Sequence[Sequence[str]], size_pt: float) -> list[float]:
     """Each column first gets room for its longest word. Longer texts share what is left."""
-    least_cm, whole_cm = [], []
+    least_cm, whole_cm = list[float](), list[float]()
     for column in zip(*rows, strict=True):
         word = max((len(word) for text in column for word in text.split()), default=1)
         text = min(max(word, *map(len, column)), _MOST_LETTERS)

@@ -32,6 +32,7 @@ def assert_drive(track, minutes=7):
         (",59.03,15", "no time"),
         ("--:--,59.03,15", "no time"),
         ("9:03,15,59", "an impossible position or time"),
+        ("9:03,59.3,15", "an impossible position or time"),
         ("0:00,59.03,15", "an impossible position or time"),
         ("23:00,59.03,15", "an impossible position or time"),
     ],
@@ -98,7 +99,10 @@ def test_two_aircraft_are_told_apart_by_any_column_and_chosen_by_name(saved, hea
 
 
 def test_a_sudden_speed_is_named_and_a_take_off_is_not(saved):
-    assert "line 5" in read(saved, [*DRIVE[:3], "9:03,59.3,15", *DRIVE[4:]])[1]["track-too-fast"]
+    assert (
+        "line 5"
+        in read(saved, [*DRIVE[:3], *(f"{row}.5" for row in DRIVE[3:])])[1]["track-too-fast"]
+    )
     steps_deg = [0.002] * 30 + [0.02, 0.05, 0.08, 0.11, 0.12, 0.12]
     rows = [f"9:{n:02d},{59 + deg:.4f},15" for n, deg in enumerate(np.cumsum(steps_deg))]
     assert not read(saved, rows)[1]
@@ -141,3 +145,20 @@ def test_heights_that_are_replaced_need_no_unit_and_one_may_be_missing(saved):
     assert (len(track.times_s), set(track.heights_m), said) == (8, {3}, {})
     track, said = read(saved, rows, "time,lat,lon,altitude_m", height_m=None)
     assert (len(track.times_s), set(track.heights_m)) == (7, {500})
+
+
+def test_four_digits_are_not_guessed_to_be_minutes_and_seconds(saved):
+    with pytest.raises(ValueError, match="'0800' is no time"):
+        read(saved, ["2026-05-17,0800,59,15", "2026-05-17,0830,59.3,15"], "date,time,lat,lon")
+
+
+def test_a_cold_starts_date_the_newest_first_and_marks_for_no_height(saved):
+    dated = ["1980-01-06 0:00,59,15", *(f"2026-05-17 {row}" for row in DRIVE)]
+    assert_drive(read(saved, dated)[0])
+    assert_drive(read(saved, DRIVE[::-1])[0])
+    for mark in -999, 0, 65535:
+        rows = [f"{row},{mark if n == 3 else 900}" for n, row in enumerate(DRIVE)]
+        assert set(read(saved, rows, "time,lat,lon,alt_m", height_m=None)[0].heights_m) == {900}
+    rows, head = [f"{row},90" for row in DRIVE], "time,lat,lon,Altitude above takeoff (m)"
+    track, said = read(saved, rows, head, height_m=None)
+    assert (track.above_sea, list(said)) == (False, ["heading-guessed"])

@@ -55,6 +55,7 @@ def test_the_scale_is_read_from_the_heading(saved, heading, cell, people):
         ([("County total", 731), ("A", 700), ("B", 31)], 731, "total-left-out", 2),
         ([("A", 700), ("B", 31), ("Shire", 731)], 1462, "row-equals-sum", 4),
         (list(zip("ABNCDS", (7, 2, 9, 50, 11, 61), strict=True)), 140, "row-equals-sum", 4),
+        (list(zip("NASCD", (7, 7, 61, 50, 11), strict=True)), 136, "row-equals-sum", 2),
         ([("A", 700), ("B", -99)], 700, "people-unknown", 3),
         ([("A", 700), ("B", 999_999)], 1_000_699, "people-implausible", 3),
         ([("A", 700), ("B", 5), ("A", 700)], 1405, "places-repeated", 4),
@@ -222,3 +223,22 @@ def test_an_area_of_thousands_of_spikes_is_refused(saved):
     )
     with pytest.raises(ValueError, match="300 times as long as the area is wide"):
         read_region(saved("\n".join(["lat,lon", *rows])))
+
+
+def test_counts_are_whole_and_may_be_withheld(saved):
+    found = places(saved, ("A", "12.000"), ("B", "3.400"), ("C", 870), ("D", ".."), ("E", ""))
+    assert found.people.tolist() == [12_000, 3400, 870, 0, 0]
+    assert "line 5, like 1 more," in said(found)["people-unknown"]
+
+
+def test_a_share_or_an_age_group_is_not_the_population(saved):
+    assert places(saved, ("A", "50,9,400"), heading="Pop 0-17,Population (%),Total").people == 400
+    with pytest.raises(ValueError, match="no population column"):
+        places(saved, ("A", 50), heading="Population 65+")
+
+
+def test_a_ring_may_name_its_first_corner_again_but_two_rings_are_told(saved):
+    ring = "name,lat,lon\nA,59,15\nB,59,15.1\nC,59.1,15.1\n"
+    assert not read_region(saved(f"{ring}A,59,15"))[1]
+    (warning,) = read_region(saved(f"{ring}\nD,59.2,15.1\nE,59.3,15\nF,59.2,14.9"))[1]
+    assert "another area may begin at line 6" in warning

@@ -218,3 +218,25 @@ def test_many_points_with_many_attributes_are_refused_before_they_are_multiplied
     own = {f"k{n}": n for n in range(900)}
     with pytest.raises(ValueError, match="this has 20000 with 901"):
         read_sites(saved(json.dumps({"type": "Feature", "properties": own, "geometry": geometry})))
+
+
+def test_a_column_that_looks_grouped_in_thousands_is_told(saved):
+    rows = "A,59.41,15,30,10.000", "B,59.3,15,30,2.500", "C,59,15.4,30,500"
+    assert "line 2: the power '10.000'" in codes(saved(table(*rows)))["decimals-like-thousands"]
+    assert not codes(saved(table(*rows[:2], "C,59,15.4,30,0.5")))
+
+
+def test_blocks_under_any_heading_and_a_blank_channel_are_told(saved):
+    rows = ["A,59,15,30,20,12B", "B,59.3,15,30,22,11D", "C,59,15.4,30,35,"]
+    assert (
+        "'11D', '12B'" in codes(saved(table(*rows, more=",Lohko")), kinds=NETWORK)["networks-mixed"]
+    )
+    path = saved(table(*rows, more=",DAB"))
+    assert "line 4 has no channel" in codes(path, kinds=NETWORK)["networks-mixed"]
+    assert len(read_sites(path.with_name("input.csv#11D"), kinds=NETWORK).sites) == 1
+
+
+def test_a_row_in_another_utm_zone_is_refused(saved):
+    text = "x,y,UTM zone,height_m,power_w\n500000,6e6,32,30,20\n400000,6e6,33,30,20"
+    with pytest.raises(ValueError, match="line 3 is in zone 33"):
+        read_sites(saved(text), crs="EPSG:32632")
