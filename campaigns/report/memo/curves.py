@@ -55,7 +55,7 @@ def _plot(path: Path, group: Sequence[Answer]) -> None:
     ends_db = [each.threshold.high_db for each in group]
     span_db = min(ends_db) - _BELOW_DB, max(ends_db) + _ABOVE_DB
     styles = [line_style(n, len(group)) for n in range(len(group))]
-    with figure(path, size=(8, 3.3)) as drawn:
+    with figure(path, size=(8, 3.3), with_svg=False) as drawn:
         dropouts, errors = drawn.subplots(1, 2, sharex=True)
         for answer, style in zip(group, styles, strict=True):
             _draw_dropouts(dropouts, answer, style["color"])

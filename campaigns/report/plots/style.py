@@ -49,14 +49,18 @@ class Plot(NamedTuple):
 
 
 @contextlib.contextmanager
-def figure(path: Path, *, size: tuple[float, float] = (8, 4.8)) -> Iterator[Figure]:
-    """Draw a figure and save it at `path`, as PNG and as SVG."""
+def figure(
+    path: Path, *, size: tuple[float, float] = (8, 4.8), with_svg: bool = True
+) -> Iterator[Figure]:
+    """Draw a figure and save it at `path`, as PNG and usually as SVG."""
     with matplotlib.rc_context(_STYLE):
         drawn = Figure(figsize=size, layout="constrained")
         yield drawn
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path.with_suffix(".png")) as draft:
             drawn.savefig(draft, format="png", dpi=130)
+        if not with_svg:
+            return
         drawn.set_layout_engine("none")  # it is laid out already
         with replacing(path.with_suffix(".svg")) as draft:
             drawn.savefig(svg := io.StringIO(), format="svg", metadata={"Date": None})

@@ -27,6 +27,8 @@ def test_a_file_is_read_rightly(cli, tmp_path, monkeypatch, folder, case):
             done = cli("", *words[1:])
         return SimpleNamespace(returncode=done.status, stdout=done.stdout, stderr=done.stderr)
 
+    for name in "coverage", "track", "zone":  # The checker reads no map.
+        monkeypatch.setattr(f"campaigns.report.maps.{name}.write_{name}", lambda *_, **__: [])
     fault = runpy.run_path(str(INPUTS / "check"))["fault"]
     monkeypatch.setitem(fault.__globals__, "subprocess", SimpleNamespace(run=run))
     assert fault(case, "coexsim", folder, tmp_path / "out") is None
