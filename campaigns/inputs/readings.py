@@ -68,16 +68,6 @@ def reading_log() -> Iterator[list[Reading]]:
         _logs.reset(token)
 
 
-@contextlib.contextmanager
-def unlogged() -> Iterator[None]:
-    """For a second look at a file, on which no answer rests."""
-    token = _logs.set(())
-    try:
-        yield
-    finally:
-        _logs.reset(token)
-
-
 def listed(names: Sequence[str]) -> str:
     """
     >>> listed(["a", "b"])

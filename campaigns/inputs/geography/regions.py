@@ -44,7 +44,7 @@ def _of_features(found: Features, choice: Choice, crs: str | None) -> tuple[list
         if line and line[0][:2] == line[-1][:2]
     ]
     if not (polygons := [rings for each in found.all for rings in each.polygons] + closed):
-        raise ValueError(f"there is no polygon and no closed line in this file of {found.layout}")
+        raise ValueError("it has no polygon and no closed line")
     warnings, counts = list(found.warnings), found.counts()
     if left := counts[POINT] + counts[LINE] - len(closed):
         text = f"{left} points and lines were ignored"

@@ -170,7 +170,7 @@ def _of_districts(found: Districts) -> Overview:
         warnings=found.warnings,
         shapes=list(shapes),
         shades=found.people / areas_km2,
-        scale_label="People in a km²",
+        shows_people=True,
     )
 
 
@@ -209,7 +209,7 @@ def _of_raster(found: Raster, around: Around | None) -> Overview:
         totals=totals | _grid_totals(window, voids),
         warnings=list(warnings.values()),
         image=Image(coarse, np.where(people > 0, people / coarse.cell_areas_km2, np.nan)),
-        scale_label="People in a km²",
+        shows_people=True,
     )
 
 
@@ -224,7 +224,6 @@ def of_terrain(
         totals={"heights_m": _span(found.heights_m)} | totals,
         warnings=found.warnings,
         image=Image(_coarser(found.grid, block, shown_m.shape), shown_m),
-        scale_label="Height above the sea (m)",
     )
 
 

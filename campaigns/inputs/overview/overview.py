@@ -42,7 +42,7 @@ class Overview:
     shapes: Sequence[Any] = ()  # shapely's polygons, in longitude and latitude
     shades: np.ndarray | None = None  # one for each of the shapes
     image: Image | None = None
-    scale_label: str = ""  # of the shades or the image
+    shows_people: bool = False  # in each km2, by its shades or its image, in place of heights
     series: Sequence[Series] = ()
 
     @property

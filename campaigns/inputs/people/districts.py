@@ -9,7 +9,8 @@ import shapely
 from propagation.cautions import Caution
 from protection.coverage.grid import Grid, unwrapped_deg
 
-_POINTS_ACROSS_A_CELL, _LEAST_POINTS_ACROSS, _MOST_POINTS = 3, 6, 1_000_000
+_POINTS_ACROSS_A_CELL = 3, 24
+_LEAST_POINTS_ACROSS, _MOST_POINTS = 6, 1_000_000  # of one district
 _COARSE_KM2 = 25.0  # In a district larger than this, people seldom live evenly.
 
 
@@ -67,14 +68,15 @@ def _points_in(shape: shapely.Geometry) -> np.ndarray:
     low, high = np.reshape(shape.bounds, (2, 2))
     if (np.floor(low) == np.floor(high)).all():
         return low.astype(int)[:, np.newaxis]
-    step = min(1 / _POINTS_ACROSS_A_CELL, math.sqrt(shape.area) / _LEAST_POINTS_ACROSS)
+    wanted = np.clip(_LEAST_POINTS_ACROSS / math.sqrt(shape.area), *_POINTS_ACROSS_A_CELL)
     # A whole number of them in each cell keeps the cells of one district alike.
-    across = max(math.floor(1 / max(step, math.sqrt(np.prod(high - low) / _MOST_POINTS))), 1)
+    across = max(math.floor(min(wanted, math.sqrt(_MOST_POINTS / np.prod(high - low + 1)))), 1)
     axes = (
         (np.arange(math.floor(a * across), math.ceil(b * across)) + 0.5) / across
         for a, b in zip(low, high, strict=True)
     )
     points = np.reshape(np.meshgrid(*axes), (2, -1))
+    shapely.prepare(shape)
     points = points[:, shapely.contains_xy(shape, *points)]
     if not points.size:
         points = shapely.get_coordinates(shape.representative_point()).T

@@ -50,7 +50,7 @@ def read(path: Path) -> Recording:
         sample_rate_hz=checked_rate_hz(rate_hz, "its Samplerate in Hz"),
         zero=mid_scale(dtype),
         q_first=order == "QI",
-        warnings=() if stated == count else (Caution(text, code="wav-size-differs"),),
+        warnings=() if stated == count else (Caution(text, code="stated-size-differs"),),
     )
 
 

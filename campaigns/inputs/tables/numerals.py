@@ -1,7 +1,8 @@
 """Numbers as people and spreadsheets write them."""
 
+import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 _TIDY = str.maketrans(
@@ -40,7 +41,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     return marks - {""}
 
 
-def _parse(text: str) -> list[tuple[Decimal, str, str]]:
+@functools.lru_cache(maxsize=16)  # A reader asks several things of one cell in turn.
+def _parse(text: str) -> Sequence[tuple[Decimal, str, str]]:
     """Each reading, with its decimal mark and its thousands separator."""
     text = text.translate(_TIDY).strip()
     if len(text) > _MAX_CHARACTERS:

@@ -114,7 +114,7 @@ def _of_features(found: Features, crs: str) -> _Listing:
     ]
     counts, warnings = found.counts(), list(found.warnings)
     if not (timed or counts[POINT]):
-        raise ValueError(f"there is no track, and no points with times, in this {found.layout}")
+        raise ValueError("it has no track, and no points with times")
     left = (
         counts[LINE] - sum(len(each.lines) for each, _ in timed) + (counts[POINT] if timed else 0)
     )
@@ -143,7 +143,7 @@ def _table(listing: _Listing, columns: ByHand | None, *, needs_heights: bool) ->
             elif names[n].startswith("height amsl") and _OVER_LAUNCH.search(words(heading)):
                 # The words that are not known make the reader ask for a confirmation.
                 names[n] = f"height {HEIGHT.unit_in(heading)[0]} over its start"
-        heights = [n for n, name in enumerate(names) if any(_is_height(name))]
+        heights = [n for n, name in enumerate(names) if _is_height(name)]
         # Heights that are replaced must not stop the reading, as by lacking their unit.
         for n in [] if needs_heights else heights:
             if len(heights) > 1 or not HEIGHT.unit_in(names[n])[0]:
@@ -166,8 +166,8 @@ def _table(listing: _Listing, columns: ByHand | None, *, needs_heights: bool) ->
     )
 
 
-def _is_height(name: str) -> list[bool]:
-    return [bool(column.match(name).rank) for column in (HEIGHT, ABOVE_SEA)]
+def _is_height(name: str) -> bool:
+    return any(column.match(name).rank for column in (HEIGHT, ABOVE_SEA))
 
 
 def _with_order(table: ReadTable, warnings: list[Caution]) -> ReadTable:

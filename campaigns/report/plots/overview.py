@@ -73,13 +73,14 @@ def _draw_map(axes: Axes, found: Overview) -> None:
     aspect = 1 / max(math.cos(math.radians(centre_lat_deg)), 0.2)
     shaded: Any = None
     if found.image:
-        shaded = _draw_image(axes, found.image, frame, found.scale_label.startswith("People"))
+        shaded = _draw_image(axes, found.image, frame, found.shows_people)
         shaded.set_extent((west, east, south, north))
     if len(found.shapes):
         shaded = _draw_shapes(axes, found, centre_deg)
-    if shaded and found.scale_label:
-        bar = axes.figure.colorbar(shaded, ax=axes, label=found.scale_label, shrink=0.8)
-        if isinstance(shaded.norm, LogNorm):
+    if found.image or found.shows_people:
+        label = "People in a km²" if found.shows_people else "Height above the sea (m)"
+        bar = axes.figure.colorbar(shaded, ax=axes, label=label, shrink=0.8)
+        if found.shows_people:
             plain_log_ticks(bar.ax.yaxis)
     lines = coasts.lines_on(frame)
     for style, each in zip(("-", "--"), lines.values(), strict=True):
