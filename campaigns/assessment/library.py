@@ -38,8 +38,9 @@ PARTS = [
     *(Part("dabplus", reception, NOISE) for reception in ("mobile", "portable", "fixed")),
     Part("dvbt2-v21", "fixed", NOISE),
     Part("dabplus", "mobile", "saturn"),
-    Part("dabplus", "portable", "saturn"),
-    Part("dabplus", "portable", "marlin-500"),
+    *(Part("dabplus", "portable", name) for name in ("saturn", "hq2", "marlin-500", "marlin-25")),
+    *(Part("dvbt2-v21", "fixed", name) for name in ("saturn", "marlin-500")),
+    *(Part("dabplus", "fixed", name) for name in ("marlin-500", "marlin-25")),
 ]
 
 
