@@ -90,7 +90,9 @@ def _widths_cm(rows: Sequence[Sequence[str]], size_pt: float) -> list[float]:
     """Each column first gets room for its longest word. Longer texts share what is left."""
     least_cm, whole_cm = list[float](), list[float]()
     for column in zip(*rows, strict=True):
-        word = max((len(word) for text in column for word in text.split()), default=1)
+        # A short cell stays on one line, so that no minus sign is parted from its number.
+        pieces = ([text] if len(text) < _LONGEST_WORD else text.split() for text in column)
+        word = max((len(word) for each in pieces for word in each), default=1)
         text = min(max(word, *map(len, column)), _MOST_LETTERS)
         for found, letters in (least_cm, min(word, _LONGEST_WORD)), (whole_cm, text):
             found.append(_MARGINS_CM + letters * size_pt * _LETTER_CM_PER_PT)
