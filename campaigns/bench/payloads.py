@@ -25,6 +25,8 @@ _Identifier = Annotated[int, Field(ge=0, le=0xFFFF)]
 
 
 def _sendable(label: str) -> str:
+    if not label:
+        raise ValueError("must have at least one letter")
     label_bytes(label := unicodedata.normalize("NFC", label))
     return label
 

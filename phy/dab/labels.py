@@ -29,8 +29,8 @@ def label_bytes(text: str) -> bytes:
     >>> label_bytes("Sjö").hex(" ")[:11]
     '53 6a 97 20'
     """
-    if not 0 < len(text) <= LENGTH:
-        raise ValueError(f"must have 1 to {LENGTH} letters, got {text!r:.40}")
+    if len(text) > LENGTH:
+        raise ValueError(f"may have at most {LENGTH} letters, got {text!r:.40}")
     if strange := [letter for letter in text if letter not in _CODES]:
         raise ValueError(f"may have only the EBU's Latin letters, and {strange[0]!r} is none")
     return bytes(_CODES[letter] for letter in text.ljust(LENGTH))
