@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from campaigns.results.assessment import Assessment
     from campaigns.results.basis import Basis
     from campaigns.results.regression import Comparison
+    from campaigns.workbench.serving import serve
     from propagation.cautions import Caution
 
 __all__ = [
@@ -89,6 +90,7 @@ __all__ = [
     "receive",
     "run",
     "satlink",
+    "serve",
     "track",
     "write_iq",
     "write_report",
@@ -127,6 +129,7 @@ _EXPORTS = {
     "campaigns.report.results": ("Results", "read_results"),
     "campaigns.results.basis": ("Basis",),
     "campaigns.results.regression": ("Comparison",),
+    "campaigns.workbench.serving": ("serve",),
     "propagation.cautions": ("Caution",),
 }
 

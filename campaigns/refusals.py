@@ -35,7 +35,24 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ValueError(f"{place}: {_first_problem(error)}") from None
+        placed = ValueError(f"{place}: {_first_problem(error)}")
+        vars(placed)["places"] = (place, *places_of(error))
+        raise placed from None
+
+
+def places_of(error: BaseException) -> tuple[str, ...]:
+    """Those that `located` has put before its message, the outermost first."""
+    return vars(error).get("places", ())
+
+
+def one_line(error: BaseException) -> str:
+    """What a user is told of an error that their input or their disk caused."""
+    text = str(error)
+    if isinstance(error, OSError) and error.filename:
+        text = f"{error.filename}: {error.strerror}"
+    if isinstance(error, MemoryError):
+        text = "there is not enough memory; give a smaller area, file or number of workers"
+    return "".join(letter if letter.isprintable() else " " for letter in " ".join(text.split()))
 
 
 def _first_problem(error: ValueError) -> str:

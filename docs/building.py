@@ -14,13 +14,6 @@ from campaigns.options import case
 ROOT = Path(__file__).parents[1]
 PACKAGES = ["campaigns", "protection", "propagation", "interferers"]
 PACKAGES += [f"protection.{name}" for name in ("noise_range", "network", "satellite")]
-CASE_TABLES = {
-    "At its top": case.CaseHeading,
-    "In `[[service]]`": case.ServiceTable,
-    "In `[[radio]]`": case.RadioTable,
-    "In `[region]`": case.RegionTable,
-    "In `[limit]`": case.LimitTable,
-}
 
 
 def on_files(files, config):
@@ -59,10 +52,12 @@ def options_page():
         for group, members in itertools.groupby(options, lambda option: option.group):
             lines += ["", f"| {group or 'Option'} | Key | Meaning | Unit | Default | Allowed |"]
             lines += ["|---|---|---|---|---|---|", *(_row(each, _typed(each)) for each in members)]
-    lines += ["", "## A case file", "", "Its `title` is that of the memo."]
-    for place, table in CASE_TABLES.items():
+    lines += ["", "## A case file"]
+    for kind, table in case.CASE_TABLES.items():
+        header = f"[[{kind}]]" if kind in ("service", "radio") else f"[{kind}]"
+        place = f"In `{header}`" if kind else "At its top"
         lines += ["", f"| {place} | Meaning | Unit | Default | Allowed |", "|---|---|---|---|---|"]
-        lines += map(_row, table.declared().values())
+        lines += map(_row, [*([] if kind else [case.TITLE]), *table.declared().values()])
     return "\n".join(lines)
 
 

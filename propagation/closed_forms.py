@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from propagation.model import Model
 from propagation.path import EFFECTIVE_EARTH_RADIUS_M, Path, horizon_km, require_raised_antennas
 
@@ -57,7 +58,7 @@ def _plane_earth_warnings(path: Path, distance_km: float) -> list[Caution]:
     if distance_km < nearest_km:
         warnings.append(
             Caution(
-                f"plane-earth understates the loss nearer than {nearest_km:.3g} km",
+                f"plane-earth understates the loss nearer than {figure_text(nearest_km)} km",
                 code="plane-earth-too-near",
             )
         )

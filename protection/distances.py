@@ -8,6 +8,7 @@ from typing import Any, ParamSpec
 from propagation import Path, auto, horizon_km
 from propagation.cautions import Caution
 from propagation.crossing import outermost_crossing_km
+from propagation.figures import figure_text
 from propagation.registry import model_named, name_for
 from protection import limits
 
@@ -101,9 +102,8 @@ def _flat_ground_warnings(path: Path, required_db: float, found: Distance) -> li
     flat_km = distance_for_loss("p1812", path, required_db).distance_km
     if flat_km is None or flat_km <= (found.distance_km or 0):
         return []
-    text = (
-        f"auto took p1546, for rolling land; over flat land or water p1812 gives {flat_km:.3g} km"
-    )
+    text = "auto took p1546, for rolling land; over flat land or water p1812 gives "
+    text += f"{figure_text(flat_km)} km"
     return [Caution(text, code="flat-ground", understates=True)]
 
 

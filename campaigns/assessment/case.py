@@ -1,8 +1,8 @@
 """A case as it was understood: the services, the radios, the region and the limit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,12 +10,14 @@ from campaigns.assessment.audience import Audience
 from campaigns.assessment.transmitter import Transmitter
 from campaigns.assessment.vocabulary import Vocabulary
 from campaigns.inputs.people.reader import Population
-from campaigns.options.case import LimitTable, RegionTable
+from campaigns.options.case import EmissionOptions, LimitTable, RadioTable, RegionTable
 from propagation.cautions import Caution
 from protection.coverage.levels import Terrain
 from protection.coverage.sites import Site
 from protection.roaming.regions import Region
 from protection.roaming.stations import Stations
+
+_NOT_OF_PATHS = ("name", "emitter", "count", "nets", "net", "hours", "least_power_w")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,6 +41,7 @@ class Radio:
     """One table of radios."""
 
     name: str
+    table: RadioTable
     transmitter: Transmitter
     placing: str  # "sites", "area" or "track"
     stations: Stations
@@ -46,6 +49,10 @@ class Radio:
     least_power_w: float
     region: Region | None = None
     routes: Sequence[np.ndarray] = ()  # each is [point, (lat_deg, lon_deg)]
+
+    @property
+    def moved_km(self) -> Sequence[float]:
+        return self.table.moved_km or (0.0, 0.0)
 
     @property
     def count(self) -> int:
@@ -63,6 +70,15 @@ class Radio:
     def top_m(self) -> float:
         return max(site.height_m for site in self.sites)
 
+    @property
+    def eirps_dbm(self) -> np.ndarray:
+        return np.array([own[0].eirp_dbm for own in self.stations.sites])
+
+    def has_the_paths_of(self, other: "Radio") -> bool:
+        """The files that they name, and the terrain, must not have changed between the two."""
+        keys = RadioTable.declared().keys() - {*EmissionOptions.declared(), *_NOT_OF_PATHS}
+        return all(getattr(self.table, key) == getattr(other.table, key) for key in keys)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Fleet:
@@ -79,6 +95,7 @@ class Fleet:
 class WholeCase:
     title: str
     text: str  # of its file
+    tables: Mapping[str, Any]  # as that text gives them
     vocabulary: Vocabulary
     no_library: bool
     period_hours: float

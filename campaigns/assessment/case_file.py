@@ -16,8 +16,7 @@ from campaigns.definition.levels import channel_name
 from campaigns.definition.schema import check_name
 from campaigns.inputs.elevation import SAMPLE
 from campaigns.inputs.files.choice import Choice
-from campaigns.inputs.files.text import decode
-from campaigns.inputs.files.toml_files import read_toml, resolve_path
+from campaigns.inputs.files.toml_files import parse_toml, read_toml_text, resolve_path
 from campaigns.inputs.people.reader import Population, read_population
 from campaigns.maps.listening import one_network
 from campaigns.maps.map_inputs import Ground
@@ -27,6 +26,7 @@ from campaigns.refusals import located, require_known, spelled
 from campaigns.report.names import plain_name
 from propagation.auto import AUTO
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from propagation.registry import MODELS
 from protection.coverage import extent
 from protection.coverage.grid import WGS84
@@ -40,18 +40,24 @@ _FAR_KM = 700
 Find = Callable[[str, str], Path]  # from a key and its text to a file that exists
 
 
-def read_case(file: str | os.PathLike, overrides: Mapping[str, Any]) -> WholeCase:
-    """`overrides` are options of the simulation, and replace the file's."""
+def read_case(
+    file: str | os.PathLike, overrides: Mapping[str, Any], *, with_radios: bool = True
+) -> WholeCase:
+    """`overrides` are options of the simulation, and replace the file's.
+
+    Without its radios, a case still gives a map on which to place them.
+    """
     path, label = Path(file), os.fspath(file)
     if label == EXAMPLE and not path.is_file():
         path = EXAMPLE_FILE
     if not path.is_file():
         raise ValueError(f"there is no case file {label!r}; `coexsim init --case` writes one")
     with located(label), spelled({"dem": "terrain"}):
-        return _case(path, read_toml(path), overrides)
+        return _case(path, read_toml_text(path), overrides, with_radios)
 
 
-def _case(path: Path, file: dict[str, Any], overrides: Mapping[str, Any]) -> WholeCase:
+def _case(path: Path, text: str, overrides: Mapping[str, Any], with_radios: bool) -> WholeCase:
+    file = parse_toml(text)
     if "study" in file:
         raise ValueError("this is a campaign, which `coexsim run` takes; a case has no [[study]]")
     own_keys = list(tables.CaseHeading.declared())
@@ -73,7 +79,7 @@ def _case(path: Path, file: dict[str, Any], overrides: Mapping[str, Any]) -> Who
         with located(place):
             own = options_in(ServiceTable, table)
             services.append(_service(own, vocabulary, region, ground, find, warnings))
-    places = _each(file, "radio", tables.MAX_RADIO_TABLES)
+    places = _each(file, "radio", tables.MAX_RADIO_TABLES) if with_radios else []
     for place, table in places:
         with located(place):
             radio_tables.append(keys := options_in(RadioTable, table))
@@ -93,10 +99,11 @@ def _case(path: Path, file: dict[str, Any], overrides: Mapping[str, Any]) -> Who
     _require_distinct("radio", [radio.name for radio in radios])
     warnings += [each for radio in radios for each in _distance_warnings(radio, sites)]
     stated_hours = [_hours(*pair) for pair in zip(radio_tables, radios, strict=True)]
-    period_hours = heading.period_hours or max(_USUAL_PERIOD_HOURS, *stated_hours)
+    period_hours = heading.period_hours or max([_USUAL_PERIOD_HOURS, *stated_hours])
     return WholeCase(
         title=title,
-        text=decode(path.read_bytes()),
+        text=text,
+        tables=file,
         vocabulary=vocabulary,
         no_library=simulation.no_library,
         period_hours=period_hours,
@@ -255,8 +262,8 @@ def _fleets(
             longest_hours = table.hours or max(member.hours or 0 for member in radio.members)
             if longest_hours > period_hours:
                 raise ValueError(
-                    f"it is on the air for {longest_hours:.4g} hours, but period_hours is "
-                    f"{period_hours:g}: lengthen the period, or give fewer hours"
+                    f"it is on the air for {figure_text(longest_hours, 4)} hours, but "
+                    f"period_hours is {period_hours:g}: lengthen the period, or give fewer hours"
                 )
             if table.net is not None and table.nets is not None:
                 raise ValueError("give net, the name of one net, or nets, their number, not both")

@@ -20,13 +20,14 @@ class Decision(NamedTuple):
 
 
 def decide(
-    judge: Judge, weights: np.ndarray, given: Conditions | None, step: Callable[[], None]
+    judge: Judge,
+    weights: np.ndarray,
+    limit: float,
+    given: Conditions | None,
+    step: Callable[[], None],
 ) -> Decision:
     """Conditions that are `given` replace the search. `step` is called after each measure."""
     case, ladders = judge.panel.case, judge.demands.ladders
-    limit = case.limit.lost_people or 0.0
-    if case.limit.lost_pct is not None:
-        limit = case.limit.lost_pct / 100 * float(weights[judge.panel.any_covered].sum())
     if given is not None:
         return Decision(limit, given, [])
     search = Search(judge, weights, limit, listed(case.limit.measures))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from campaigns.assessment.audience import Audience
-from campaigns.assessment.shelf import Shelf
+from campaigns.assessment.shelf import Held, Shelf
 from campaigns.assessment.transmitter import Transmitter
 from campaigns.results.basis import Basis, agreed, basis_of
 from campaigns.results.hdf5_file import software_versions
@@ -43,9 +43,9 @@ def transmitter_row(transmitter: Transmitter) -> dict[str, Any]:
     }
 
 
-def ratio_rows(shelf: Shelf) -> list[dict[str, Any]]:
+def ratio_rows(cases: Sequence[Held]) -> list[dict[str, Any]]:
     rows = []
-    for held in shelf.held:
+    for held in cases:
         entry, case = held.entry, held.entry.case
         allowed = per_hour(case.rule.bep, case.slot_seconds) if case.rule.added_share else None
         rows.append(

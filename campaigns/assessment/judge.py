@@ -3,6 +3,7 @@
 Each net is taken to be where it harms a place most, and all nets to be on the air together.
 """
 
+import copy
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from campaigns.assessment.case import WholeCase
 from campaigns.assessment.panel import Panel
 from campaigns.assessment.ratios import Asked, End, Ratios, worst
 from campaigns.assessment.restrictions import Conditions, Ladders
-from campaigns.assessment.shelf import Need
+from campaigns.assessment.shelf import Held, Need
 from campaigns.options.case import FREQUENCIES, HEIGHT
 from protection.coverage.ratios import Ratio, Tables
 from protection.coverage.scene import Heard, Scene, in_turn, served_shares
@@ -36,6 +38,13 @@ class Demands:
             for counted, exposure in zip(self._nets, tunings[0].exposures, strict=True):
                 counted[exposure.simulated] += fleet.nets
 
+    def for_case(self, case: WholeCase) -> "Demands":
+        """The same for a case that differs only in the positions at which its radios are judged."""
+        other = copy.copy(self)
+        other.ladders = copy.copy(self.ladders)
+        other._case = other.ladders.case = case
+        return other
+
     def asked(self, conditions: Conditions, fleet: int, audience: int) -> Asked:
         exposure = self.ladders.tuning(conditions, fleet).exposures[audience]
         nets = self._nets[audience][exposure.simulated] if exposure.nets_interact else 1
@@ -52,6 +61,16 @@ class Demands:
             for fleet in range(len(self._case.fleets))
         )
         return list(dict.fromkeys(found))
+
+    def held(self) -> list[Held]:
+        """Those of the needs that the shelf has."""
+        found = (
+            held
+            for need in self.needs()
+            for receiver in need.audience.receivers
+            for held in self.ratios.shelf.cases(need, receiver)
+        )
+        return list({id(held): held for held in found}.values())
 
     def of_fleets(self, conditions: Conditions, audience: int) -> list[Ratio]:
         """At each C/N, that of the receiver which needs most."""
@@ -147,6 +166,18 @@ class Judge:
     def affected(self, shares: Sequence[np.ndarray]) -> list[np.ndarray]:
         covered = self.panel.covered
         return [s < own.audience.least_share for s, own in zip(shares, covered, strict=True)]
+
+    def first_affected(self, conditions: Conditions) -> list[np.ndarray]:
+        """As `affected` would give them, but a place is left alone once it is found affected."""
+        found, lost = [], np.zeros(len(self.panel.weights), bool)
+        for number, own in enumerate(self.panel.covered):
+            levels_dbm, earlier = self.net_levels_dbm(conditions, number), lost[own.places]
+            for scene in self.scenes(conditions, number):
+                left = np.flatnonzero(~lost[own.places])
+                still = self.still_served([scene], own.heard.of_places(left), levels_dbm[left])
+                lost[own.places[left]] = still < own.audience.least_share
+            found.append(lost[own.places] & ~earlier)
+        return found
 
     def affected_places(self, conditions: Conditions) -> np.ndarray:
         """As `affected` would give them. It is for a search, whose steps differ little."""

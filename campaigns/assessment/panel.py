@@ -60,13 +60,38 @@ class Panel:
         self.any_covered = self.joined([np.ones(len(own.places), bool) for own in self.covered])
         self._levels: dict[tuple[int, float | None], list[np.ndarray]] = {}
         self._is_flat = False
-        self.warnings: dict[Caution, None] = {}
-        positions = sum(len(radio.stations) for radio in case.radios)
+        self._guessed: set[int] = set()  # the radios for which free space has stood in
+        self._check_size()
+
+    def _check_size(self) -> None:
+        positions = sum(len(radio.stations) for radio in self.case.radios)
         if (levels := positions * sum(len(own.places) for own in self.covered)) > MAX_LEVELS:
             raise ValueError(
                 f"the radios' positions times the listeners' places may be {MAX_LEVELS:.0e}, got "
                 f"{levels:.1e}: give fewer cells in [region], or fewer positions"
             )
+
+    @property
+    def warnings(self) -> list[Caution]:
+        text = (
+            "some paths leave the terrain or the model's reach, and are taken as free space, "
+            "which may overstate the harm"
+        )
+        said = Caution(text, code="free-space-stands-in")
+        return [said.about(self.case.radios[number].name) for number in sorted(self._guessed)]
+
+    def with_radios(self, case: WholeCase) -> "Panel":
+        """The same listeners under other radios. Paths that stay the same are not redone."""
+        other = copy.copy(self)
+        other.case, other._levels, other._guessed = case, {}, set()
+        other._check_size()
+        for number, radio in enumerate(case.radios):
+            for was, earlier in enumerate(self.case.radios):
+                if (was, None) in self._levels and radio.has_the_paths_of(earlier):
+                    more_db = (radio.eirps_dbm - earlier.eirps_dbm).astype("f4")[:, np.newaxis]
+                    other._levels[number, None] = [own + more_db for own in self._levels[was, None]]
+                    other._guessed |= {number} if was in self._guessed else set()
+        return other
 
     def _add(self, audience: Audience, scene: Scene) -> None:
         parts = np.array_split(self.degrees, -(-len(self.weights) // _PLACES_AT_ONCE), axis=1)
@@ -108,10 +133,11 @@ class Panel:
             if height_m is not None:  # Each radio keeps its own height, and one limit.
                 kept = self._levels.items()
                 self._levels = {k: v for k, v in kept if k[0] != radio or k[1] is None}
-            self._levels[radio, height_m] = self._reached(self.case.radios[radio], height_m)
+            self._levels[radio, height_m] = self._reached(radio, height_m)
         return self._levels[radio, height_m]
 
-    def _reached(self, radio: Radio, height_m: float | None) -> list[np.ndarray]:
+    def _reached(self, which: int, height_m: float | None) -> list[np.ndarray]:
+        radio = self.case.radios[which]
         alike: dict[tuple[float, float], list[int]] = {}
         for number, own in enumerate(self.covered):
             ends = own.scene.reception.rx_height_m, own.audience.victim.centre_mhz
@@ -140,11 +166,7 @@ class Panel:
                 for number, row in zip(numbers, rows, strict=True):
                     found[number][position] = row
                 if guessed:
-                    text = (
-                        f"{radio.name}: some paths leave the terrain or the model's reach, and are "
-                        "taken as free space, which may overstate the harm"
-                    )
-                    self.warnings[Caution(text, code="free-space-stands-in")] = None
+                    self._guessed.add(which)
         return found
 
 

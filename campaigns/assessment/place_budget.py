@@ -1,5 +1,6 @@
 """The levels at one place, net by net, from which its verdict can be redone."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ class Farthest(NamedTuple):
     spot: Spot
 
 
-def farthest_by_radio(judge: Judge, affected: list[np.ndarray]) -> dict[int, Farthest]:
+def farthest_by_radio(judge: Judge, affected: Sequence[np.ndarray]) -> dict[int, Farthest]:
     """Without conditions. An affected place is put down to the position that harms it most."""
     case, found = judge.panel.case, dict[int, Farthest]()
     owners = np.repeat(range(len(case.radios)), [len(radio.stations) for radio in case.radios])

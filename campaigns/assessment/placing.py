@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from campaigns.assessment import moving
 from campaigns.assessment.case import Member, Radio
 from campaigns.assessment.transmitter import Transmitter
 from campaigns.inputs.geography.regions import read_region
 from campaigns.inputs.tracks.reader import read_track
 from campaigns.maps.map_inputs import Ground
-from campaigns.options.case import RadioTable, listed
+from campaigns.options.case import PLACINGS, RadioTable, listed
 from campaigns.refusals import spelled
 from propagation.auto import AIRCRAFT_M
 from propagation.cautions import Caution
@@ -21,7 +22,6 @@ from protection.roaming.regions import Region
 from protection.roaming.stations import Stations
 from protection.roaming.tracks import Track
 
-_PLACINGS = ("at", "sites", "area", "track")
 # What a case calls the readers' options.
 _KEYS = {
     "tx_height_m": "height_m",
@@ -72,6 +72,10 @@ class Placing:
                 )
                 self._tracks.append(track)
                 self.warnings += said
+        if by_km := table.moved_km:
+            self._sites = [moving.moved_site(site, by_km) for site in self._sites]
+            self._region = self._region and moving.moved_region(self._region, by_km)
+            self._tracks = [moving.moved_track(track, by_km) for track in self._tracks]
 
     def _read_sites(self, path: Path, ground: Ground) -> None:
         table, like = self._table, self._like
@@ -131,6 +135,7 @@ class Placing:
             ]
         return Radio(
             name=self._name,
+            table=table,
             transmitter=self._transmitter,
             placing=placing,
             stations=stations,
@@ -174,7 +179,7 @@ class Placing:
 
 
 def _check(table: RadioTable) -> None:
-    given = [key for key in _PLACINGS if getattr(table, key) is not None]
+    given = [key for key in PLACINGS if getattr(table, key) is not None]
     if len(given) != 1:
         got = f"got {' and '.join(given)}" if given else "to say where it is"
         raise ValueError(f"give one of at, sites, area and track, {got}")

@@ -101,7 +101,7 @@ class Question:
             **found,
             audiences=[evidence.audience_row(asked.audience)],
             radios=[radio],
-            ratios=evidence.ratio_rows(self.shelf),
+            ratios=evidence.ratio_rows(self.shelf.held),
             simulated_cases=self.shelf.simulated_cases,
             files=[],
             warnings=list(dict.fromkeys([*warnings, *ratios.warnings])),

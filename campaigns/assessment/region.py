@@ -1,8 +1,8 @@
 """The map of a case: one grid for all its services, and the people on it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from campaigns.inputs.people.rasters import Raster
 from campaigns.inputs.people.reader import Settlements
 from campaigns.refusals import located
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from protection.coverage import extent
 from protection.coverage.coverage import Coverage, broadcast_coverage
 from protection.coverage.elevation import ElevationModel
@@ -32,13 +33,27 @@ class Mapped:
     counted: Panel  # by what the limit is in
     weights: np.ndarray  # of the counted places, in that unit
     names: Sequence[str] | None  # of those, if they are listed
-    warnings: Sequence[Caution]
+    listeners_warnings: Sequence[Caution]
+
+    @property
+    def warnings(self) -> list[Caution]:
+        case, found = self.cells.case, list(self.listeners_warnings)
+        for radio in case.radios:
+            sources = extreme_sources(case, radio)
+            found += extent.model_warnings(sources, over_terrain=bool(case.terrain))
+        return found
+
+    def with_radios(self, case: WholeCase) -> Self:
+        """For a case that has the same services and the same region."""
+        _check_radios(case)
+        cells = self.cells.with_radios(case)
+        counted = cells if self.counted is self.cells else self.counted.with_radios(case)
+        return replace(self, cells=cells, counted=counted)
 
 
-def map_region(case: WholeCase, spread: Spread) -> Mapped:
+def map_region(case: WholeCase, spread: Spread, grid: Grid | None = None) -> Mapped:
     _check_radios(case)
-    pairs = [(service, audience) for service in case.services for audience in service.audiences]
-    grid, warnings = _grid(case, pairs, spread), []
+    pairs, grid, warnings = _pairs(case), grid or region_grid(case, spread), []
     found = [_coverage(case, *pair, spread, grid=grid) for pair in pairs]
     for (service, audience), own in zip(pairs, found, strict=True):
         subject = f"{service.name}, {audience.reception_name}"
@@ -59,14 +74,20 @@ def map_region(case: WholeCase, spread: Spread) -> Mapped:
             "nobody has any of the services, even without the radios: check the positions and "
             "powers in their sites, and those of the people"
         )
-    for radio in case.radios:
-        sources = extreme_sources(case, radio)
-        warnings += extent.model_warnings(sources, over_terrain=bool(case.terrain))
     if isinstance(people, Settlements):  # They are judged wherever they lie, on the map or off it.
         warnings = [each for each in warnings if each.code not in ("truncated", "unknown-area")]
     return Mapped(
-        grid=grid, cells=cells, counted=counted, weights=weights, names=names, warnings=warnings
+        grid=grid,
+        cells=cells,
+        counted=counted,
+        weights=weights,
+        names=names,
+        listeners_warnings=warnings,
     )
+
+
+def _pairs(case: WholeCase) -> list[tuple[Service, Audience]]:
+    return [(service, audience) for service in case.services for audience in service.audiences]
 
 
 def extreme_sources(case: WholeCase, radio: Radio) -> list[Source]:
@@ -110,7 +131,7 @@ def _coverage(
         )
 
 
-def _grid(case: WholeCase, pairs: Sequence[tuple[Service, Audience]], spread: Spread) -> Grid:
+def region_grid(case: WholeCase, spread: Spread) -> Grid:
     region, sites = case.region, [site for service in case.services for site in service.sites]
     if case.terrain:
         return extent.terrain_grid(sites, case.terrain.elevation, region.radius_km, region.cells)
@@ -118,7 +139,8 @@ def _grid(case: WholeCase, pairs: Sequence[tuple[Service, Audience]], spread: Sp
         return extent.smooth_grid(sites, region.radius_km, region.cells)
     metres = extent.metre_grid(sites[0].lat_deg, sites[0].lon_deg)
     corners = [
-        _coverage(case, *pair, spread, cells=_ROUGH_CELLS).grid.corners_deg() for pair in pairs
+        _coverage(case, *pair, spread, cells=_ROUGH_CELLS).grid.corners_deg()
+        for pair in _pairs(case)
     ]
     places = np.concatenate([np.reshape(metres.row_column(*each), (2, -1)) for each in corners], 1)
     spans = (range(int(each.min()) - 1, int(each.max()) + 1) for each in places)
@@ -132,7 +154,7 @@ def _people_in_cells(
     warnings += said
     if (void := people.voids(grid) & cells.any_covered.reshape(grid.shape)).any():
         text = (
-            f"{people.name} has no data in {grid.area_km2(void):.3g} km2 of the covered "
+            f"{people.name} has no data in {figure_text(grid.area_km2(void))} km2 of the covered "
             "area; nobody is counted there"
         )
         warnings.append(Caution(text, code="population-void", understates=True))

@@ -4,7 +4,7 @@ import functools
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from campaigns.assessment.audience import Audience
 from campaigns.assessment.exposure import Simulated, white_noise
@@ -18,6 +18,9 @@ from campaigns.ratios.entry import Outcome, RatioEntry
 from campaigns.results.answers import answer, stored_mixture
 from campaigns.statistics.ledger import NO_INTERFERENCE_DB
 from campaigns.statistics.measures import noise_states
+
+if TYPE_CHECKING:
+    from campaigns.engine.outlook import Work
 
 # Above the plan's C/N, where a receiver is tried until it has a service at all.
 _RISES_DB = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24)
@@ -148,8 +151,15 @@ class Shelf:
         campaign, store = self.vocabulary.campaign("ratios", studies), self._folders[-1]
         key_of = functools.partial(case_key, effort=campaign.effort)
         folder = store / f"running-{digest(sorted(map(key_of, campaign.plans)))}"
+        progress = computing.progress
+
+        def outlook(work: "Work") -> None:
+            # The cases run side by side, so their count would stay at none for most of the time.
+            if progress:
+                progress(int(100 * work.share_done), 100)
+
         with simulating(
-            folder, computing.workers, computing.scheduler, computing.progress, owner="ratios"
+            folder, computing.workers, computing.scheduler, None, outlook, owner="ratios"
         ) as simulate:
             results = simulate(campaign)
             for plan, case in zip(campaign.plans, results.cases, strict=True):

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from campaigns.assessment import evidence
-from campaigns.assessment.burden import Burden, burden
+from campaigns.assessment import evidence, tally
+from campaigns.assessment.burden import burden
 from campaigns.assessment.case import WholeCase
 from campaigns.assessment.decision import decide
 from campaigns.assessment.earlier import read_conditions
@@ -20,7 +20,7 @@ from campaigns.assessment.place_budget import (
     place_budget,
 )
 from campaigns.assessment.ratios import End, Ratios
-from campaigns.assessment.region import Mapped, extreme_sources, map_region
+from campaigns.assessment.region import Mapped, map_region
 from campaigns.assessment.restrictions import Conditions, Ladders
 from campaigns.assessment.search import is_within
 from campaigns.assessment.shelf import Need, shelf_for
@@ -29,15 +29,11 @@ from campaigns.assessment.terms import stated
 from campaigns.maps.map_inputs import spreading
 from campaigns.options.case import MEASURES
 from campaigns.options.common import Computing, unheard
-from campaigns.options.path import time_pct_of
 from campaigns.refusals import located
 from campaigns.results.assessment import Assessment, Sketch
 from propagation import auto
-from propagation.cautions import Caution
-from protection.coverage import extent
 
 PATH_DOUBT_DB = 6.0
-_WITH = "_with_conditions"
 
 
 class _Outcome(NamedTuple):
@@ -85,8 +81,8 @@ class CaseStudy:
                 counting if mapped.cells is mapped.counted else Judge(mapped.cells, self._demands)
             )
             step()
-            decision = decide(counting, mapped.weights, self._given, step)
-            sides = {"": Conditions(), _WITH: decision.conditions}
+            decision = decide(counting, mapped.weights, tally.limit_of(mapped), self._given, step)
+            sides = {"": Conditions(), tally.WITH: decision.conditions}
             counted = {side: _outcome(counting, own) for side, own in sides.items()}
             step()
             on_map = counted
@@ -94,17 +90,22 @@ class CaseStudy:
                 on_map = {side: _outcome(mapping, own) for side, own in sides.items()}
             step()
             burdens = {s: burden(counting, own, counted[s].affected) for s, own in sides.items()}
-            found = _amounts(mapped, counted, on_map, burdens) | {
+            affected, on_cells = (
+                {side: outcome.affected for side, outcome in each.items()}
+                for each in (counted, on_map)
+            )
+            found = tally.amounts(mapped, affected, on_cells)
+            found |= tally.durations(mapped, affected, burdens) | {
                 "limit": decision.limit,
                 "meets_limit": is_within(
-                    float(mapped.weights @ counted[_WITH].lost), decision.limit
+                    float(mapped.weights @ counted[tally.WITH].lost), decision.limit
                 ),
                 "conditions": stated(self._demands.ladders, decision.conditions),
                 "alternatives": decision.alternatives,
-                "places": _places(mapped, counted, burdens),
+                "places": tally.places(mapped, affected, burdens),
                 "doubts": _doubts(counting, mapped.weights, sides),
-                "audiences": _audiences(mapped, counted),
-                "radios": _radios(self._case, self._demands),
+                "audiences": tally.audiences(mapped, affected),
+                "radios": tally.radios(self._case),
             }
             found |= _reach(counting, mapping, mapped, counted, on_map, decision.conditions)
         lost = (on_map[side].lost for side in sides)
@@ -115,117 +116,20 @@ class CaseStudy:
         self, mapped: Mapped, found: dict[str, Any], counted: Mapping[str, _Outcome]
     ) -> Assessment:
         case = self._case
-        sources = [source for radio in case.radios for source in extreme_sources(case, radio)]
         warnings = [*case.warnings, *mapped.warnings, *found.pop("warnings")]
         warnings += [*mapped.counted.warnings, *self._demands.ratios.warnings]
-        if mapped.names is None:
-            warnings += _cell_warnings(mapped, counted[_WITH].lost)
-        broadcasts = [source for own in mapped.cells.covered for source in own.scene.broadcasts]
-        basis = evidence.basis_for(
-            case.audiences,
-            model=extent.model_names(sources),
-            wanted_model=extent.model_names(broadcasts),
-            time_pct=time_pct_of([source.model_name for source in sources], case.region.time_pct),
-        )
+        warnings += tally.cell_warnings(mapped, counted[tally.WITH].affected)
         return Assessment(
             title=case.title,
             period_hours=case.period_hours,
             unit=case.unit,
             **found,
-            ratios=evidence.ratio_rows(self.shelf),
+            ratios=evidence.ratio_rows(self.shelf.held),
             simulated_cases=self.shelf.simulated_cases,
             files=[],
             warnings=list(dict.fromkeys(warnings)),
-            basis=basis,
+            basis=tally.basis(mapped),
         )
-
-
-def _amounts(
-    mapped: Mapped,
-    counted: Mapping[str, _Outcome],
-    on_map: Mapping[str, _Outcome],
-    burdens: Mapping[str, Burden],
-) -> dict[str, Any]:
-    areas_km2, weights = mapped.cells.weights, mapped.weights
-
-    def people(mask: np.ndarray) -> float | None:
-        return float(weights[mask].sum()) if mapped.counted.case.unit == "people" else None
-
-    found = {
-        "covered_people": people(mapped.counted.any_covered),
-        "covered_km2": float(areas_km2[mapped.cells.any_covered].sum()),
-    }
-    for side, (minutes, dropouts) in burdens.items():
-        lost = counted[side].lost & (weights > 0)
-        found |= {
-            f"lost_people{side}": people(lost),
-            f"lost_km2{side}": float(areas_km2[on_map[side].lost].sum()),
-            f"most_minutes{side}": float(minutes[lost].max(initial=0)),
-            f"mean_minutes{side}": float(
-                weights[lost] @ minutes[lost] / (weights[lost].sum() or 1)
-            ),
-            f"most_dropouts{side}": float(dropouts[lost].max(initial=0)),
-        }
-    return found
-
-
-def _places(
-    mapped: Mapped, counted: Mapping[str, _Outcome], burdens: Mapping[str, Burden]
-) -> list[dict[str, Any]]:
-    """Those that stay affected come first, and then those that the conditions protect."""
-    panel, rows = mapped.counted, []
-    for number, name in enumerate(mapped.names or ()):
-        lat_deg, lon_deg = panel.degrees[:, number].tolist()
-        row: dict[str, Any] = {"name": name, "lat_deg": lat_deg, "lon_deg": lon_deg}
-        row |= {"people": float(mapped.weights[number]), "covered": bool(panel.any_covered[number])}
-        row["unknown"] = bool(panel.unknown[number])
-        for side, (minutes, dropouts) in burdens.items():
-            row[f"affected{side}"] = bool(counted[side].lost[number])
-            row[f"services{side}"] = []
-            row[f"minutes{side}"] = float(minutes[number])
-            row[f"dropouts{side}"] = float(dropouts[number])
-        rows.append(row)
-    for side, outcome in counted.items() if rows else ():
-        for own, mask in zip(panel.covered, outcome.affected, strict=True):
-            for number in own.places[mask]:
-                heard = f"{own.audience.service}, {own.audience.reception_name}"
-                rows[number][f"services{side}"].append(heard)
-    return sorted(
-        rows, key=lambda r: (-r[f"affected{_WITH}"], -r["unknown"], -r["affected"], -r["people"])
-    )
-
-
-def _audiences(mapped: Mapped, counted: Mapping[str, _Outcome]) -> list[dict[str, Any]]:
-    rows = []
-    for number, own in enumerate(mapped.counted.covered):
-        weights = mapped.weights[own.places]
-        row = evidence.audience_row(own.audience) | {"covered": float(weights.sum())}
-        for side, outcome in counted.items():
-            row[f"lost{side}"] = float(weights[outcome.affected[number]].sum())
-        rows.append(row)
-    return rows
-
-
-def _radios(case: WholeCase, demands: Demands) -> list[dict[str, Any]]:
-    return [
-        evidence.transmitter_row(radio.transmitter)
-        | {
-            "name": radio.name,
-            "count": radio.count,
-            "nets": fleet.nets,
-            "shares_net_with": [case.radios[n].name for n in fleet.radios if n != number],
-            "hours": fleet.hours,
-            "placing": radio.placing,
-            "positions": len(radio.stations),
-            "power_w": radio.power_w,
-            "gain_dbi": max(site.gain_dbi for site in radio.sites),
-            "height_m": radio.top_m,
-            "model": extent.model_names(extreme_sources(case, radio)),
-        }
-        for fleet in case.fleets
-        for number in fleet.radios
-        for radio in [case.radios[number]]
-    ]
 
 
 def _doubts(
@@ -261,7 +165,7 @@ def _reach(
     conditions: Conditions,
 ) -> dict[str, Any]:
     """The farthest affected place, the budgets of places that decide, and the paths' warnings."""
-    case, budgets, warnings = counting.panel.case, list[dict[str, Any]](), []
+    case, budgets = counting.panel.case, list[dict[str, Any]]()
     reached = [
         (far.distance_km, radio, judge, far.spot)
         for judge, outcome in {counting: counted[""], mapping: on_map[""]}.items()
@@ -278,23 +182,7 @@ def _reach(
         _, culprit, judge, spot = max(reached, key=lambda each: each[0])
         add("farthest", judge, Conditions(), spot)
         distance_km = budgets[0]["radios"][culprit]["distance_km"]
-    if tightest := nearest_the_limit(counting, counted[_WITH].shares, mapped.weights):
+    if tightest := nearest_the_limit(counting, counted[tally.WITH].shares, mapped.weights):
         add("nearest-the-limit", counting, conditions, tightest)
-    for number, radio in enumerate(case.radios):
-        own_km = max((km for km, culprit, _, _ in reached if culprit == number), default=1.0)
-        said = extent.path_warnings(
-            extreme_sources(case, radio), np.arange(2), np.full(2, own_km), smooth=not case.terrain
-        )
-        warnings += [each.about(radio.name) for each in said]
+    warnings = tally.path_warnings(case, [(radio, km) for km, radio, _, _ in reached])
     return {"distance_km": distance_km, "place_budgets": budgets, "warnings": warnings}
-
-
-def _cell_warnings(mapped: Mapped, lost: np.ndarray) -> list[Caution]:
-    """Where cells are counted, only their centres are judged."""
-    text = (
-        f"listeners are judged at the centres of cells of {max(mapped.grid.cell_m()):.0f} m, so "
-        "some beside a radio may be missed: give more cells or a smaller radius_km to see"
-    )
-    amounts = (mapped.weights * lost).reshape(mapped.grid.shape)
-    is_coarse = np.count_nonzero(amounts) < extent.FEW_CELLS or extent.unsettled(amounts)
-    return [Caution(text, code="coarse-cells", understates=True)] if is_coarse else []

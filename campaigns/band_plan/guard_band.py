@@ -12,6 +12,7 @@ from campaigns.report.results import Results
 from campaigns.results.band_plan import Remedy, RfChannel
 from campaigns.results.rows import Row
 from interferers.catalogue import Emitter
+from propagation.figures import figure_text
 
 RASTER_MHZ = 0.025  # where the channels of a band are taken to lie
 _MOST_CHANNELS = 40_000
@@ -116,7 +117,9 @@ def _impossible(name: str, best: Remedy, worst: Row, max_distance_km: float) -> 
     case = f"{worst['victim']} at {worst['centre_mhz']:g} MHz"
     if worst["outcome"] == "never-met":
         return f"{start}: {case} fails on noise alone; raise {named('snr_db')}"
-    needs = f"up to {best.distance_km:.3g} km" if math.isfinite(best.distance_km) else "more"
+    needs = (
+        f"up to {figure_text(best.distance_km)} km" if math.isfinite(best.distance_km) else "more"
+    )
     widest = f" with a guard band of {best.guard_khz:g} kHz" if best.guard_khz is not None else ""
     return (
         f"{start}: even{widest or ' so'}, {case} needs {needs}; lower the power or the mask's floor"

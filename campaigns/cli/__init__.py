@@ -13,7 +13,7 @@ from campaigns.cli import terminal
 from campaigns.version import VERSION
 
 _TASKS = {
-    "Assess a case": ("assess", "init", "inspect"),
+    "Assess a case": ("assess", "serve", "init", "inspect"),
     "Simulate protection ratios": ("list", "mask", "run", "report", "distances", "compare"),
     "Map who loses reception": ("coverage", "zone"),
     "Set rules for a radio": ("channels", "montecarlo", "track"),
@@ -65,19 +65,16 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         click.echo(error.format_message())
         status = 0
     except click.ClickException as error:
-        _fail(error.format_message())
-    except ValueError as error:
-        _fail(str(error))
-    except OSError as error:
-        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-    except MemoryError:
-        _fail("there is not enough memory; give a smaller area, file or number of workers")
+        _fail(ValueError(error.format_message()))
+    except (ValueError, OSError, MemoryError) as error:
+        _fail(error)
     except click.Abort:
-        _fail("interrupted", status=130)
+        _fail(ValueError("interrupted"), status=130)
     sys.exit(status or 0)
 
 
-def _fail(message: str, status: int = 2) -> NoReturn:
-    one_line = "".join(c if c.isprintable() else " " for c in " ".join(message.split()))
-    click.echo(f"coexsim: error: {one_line}", err=True)
+def _fail(error: Exception, status: int = 2) -> NoReturn:
+    from campaigns.refusals import one_line
+
+    click.echo(f"coexsim: error: {one_line(error)}", err=True)
     sys.exit(status)

@@ -1,6 +1,5 @@
 """The `assess` command."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -8,7 +7,8 @@ import click
 import campaigns
 from campaigns.cli import terminal
 from campaigns.cli.generated import command
-from campaigns.cli.progress import progress_bar, time_words
+from campaigns.cli.progress import progress_bar
+from campaigns.report.waiting import lacking_words
 
 
 @command(short_help="Get a distance, or conditions and a memo for a whole case.")
@@ -30,7 +30,9 @@ def assess(as_json: bool, dry_run: bool, **given: Any) -> None:
         return
     with progress_bar("steps") as progress:
         result = campaigns.assess(
-            progress=progress, on_estimate=lambda found: terminal.note(_lacking(found)), **given
+            progress=progress,
+            on_estimate=lambda found: terminal.note(lacking_words(found)),
+            **given,
         )
     terminal.warn(result.warnings)
     if as_json:
@@ -46,16 +48,6 @@ def assess(as_json: bool, dry_run: bool, **given: Any) -> None:
         terminal.note(f"Wrote {result.files[0]}, and {len(result.files) - 1} more files beside it.")
 
 
-def _lacking(found: Mapping[str, Any]) -> str:
-    if not found["cases"]:
-        return "Every ratio is in the library or in your store, so nothing needs to be simulated."
-    return (
-        f"About {len(found['cases'])} ratios must be simulated, which takes about "
-        f"{time_words(found['estimated_seconds'])} on {found['workers']} cores, usually within a "
-        "factor of two. They are kept for later cases, and a run that is stopped goes on."
-    )
-
-
 def _print_estimate(as_json: bool, given: dict[str, Any]) -> None:
     from campaigns.commands.assess import estimate
 
@@ -64,4 +56,4 @@ def _print_estimate(as_json: bool, given: dict[str, Any]) -> None:
     if as_json:
         terminal.print_json(found)
     else:
-        click.echo(_lacking(found))
+        click.echo(lacking_words(found))

@@ -9,6 +9,7 @@ import campaigns
 from campaigns.cli import terminal
 from campaigns.cli.generated import command
 from campaigns.cli.progress import progress_bar
+from propagation.figures import figure_text
 
 
 @command(
@@ -49,7 +50,7 @@ def _remedy_text(remedy: dict[str, Any]) -> str:
             f"Leave out {runs} MHz, which is {remedy['left_out_pct']:.3g} % of the channels, for a "
             f"guard band of {remedy['guard_khz']:g} kHz."
         )
-    return f"{advice}\nThe distance is then at most {remedy['distance_high_km']:.3g} km."
+    return f"{advice}\nThe distance is then at most {figure_text(remedy['distance_high_km'])} km."
 
 
 def _print_estimate(as_json: bool, given: dict[str, Any]) -> None:

@@ -8,7 +8,7 @@ import click
 
 from campaigns.cli.terminal import REPEATED
 from campaigns.options.option import Option
-from campaigns.options.shapes import Shape
+from campaigns.options.typed_text import typed_columns, typed_numbers, typed_value
 
 
 def parameter_of(option: Option) -> click.Parameter:
@@ -27,7 +27,7 @@ def parameter_of(option: Option) -> click.Parameter:
             [*flags, option.name], is_flag=True, help=setting.help, callback=_only_if_set
         )
     by_hand = shape.kinds == (Mapping,)
-    read: Callable[[str, Any], Any] = _columns if by_hand else _reader(option)
+    read: Callable[[str, Any], Any] = typed_columns if by_hand else _reader(option)
 
     def value(context: click.Context, _: click.Parameter, texts: tuple[str, ...]) -> Any:
         if not texts:
@@ -74,41 +74,12 @@ def _reader(option: Option) -> Callable[[str, Any], Any]:
 
     def read(flag: str, text: str | tuple[str, ...]) -> Any:
         if isinstance(text, tuple):
-            return [_value(flag, each, shape.items or shape) for each in text]
+            return [typed_value(flag, each, shape.items or shape) for each in text]
         if shape.items and "," in setting.metavar and str not in shape.kinds:
             if text == "none" and setting.metavar.endswith("|none"):
                 return []
-            try:
-                return [_value(flag, part.strip(), shape.items) for part in text.split(",")]
-            except ValueError:
-                raise ValueError(
-                    f"{flag} takes numbers between commas, as {setting.metavar}; got {text!r:.60}"
-                ) from None
+            return typed_numbers(flag, text, shape.items, setting.metavar)
         by_letters = {choice.lower(): choice for choice in setting.choices}
-        return by_letters.get(text.lower()) or _value(flag, text, shape)
+        return by_letters.get(text.lower()) or typed_value(flag, text, shape)
 
     return read
-
-
-def _value(flag: str, text: str, shape: Shape) -> Any:
-    if not text and os.PathLike in shape.kinds:
-        raise ValueError(f"{flag} is empty: give a name, or leave it out")
-    if str in shape.kinds:
-        return text
-    number = text.replace("\N{MINUS SIGN}", "-")  # as it is pasted from a document
-    try:
-        return int(number) if int in shape.kinds and number.isdigit() else float(number)
-    except ValueError:
-        raise ValueError(f"{flag} must be {Shape(shape.kinds).words()}, got {text!r:.60}") from None
-
-
-def _columns(flag: str, texts: tuple[str, ...]) -> dict[str, Any]:
-    chosen: dict[str, Any] = {}
-    for text in texts:
-        quantity, equals, heading = (part.strip() for part in text.partition("="))
-        if not (equals and heading):
-            raise ValueError(f"{flag} must be QUANTITY=HEADING, got {text!r:.60}")
-        if quantity != "ignore" and quantity in chosen:
-            raise ValueError(f"{flag} gives {quantity!r:.40} twice")
-        chosen[quantity] = [*chosen.get(quantity, []), heading] if quantity == "ignore" else heading
-    return chosen

@@ -6,6 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
+from campaigns.report.waiting import Pace, share_words
+
 if TYPE_CHECKING:
     from campaigns.engine.outlook import Work
 
@@ -13,22 +15,8 @@ _FIRST_LOG_SECONDS, _LOG_SECONDS = 3, 15
 Show = Callable[[float, float | None, str], None]  # the share done, the seconds left, and at what
 
 
-def time_words(seconds: float) -> str:
-    """No more exact than an estimate is.
-
-    >>> [time_words(s) for s in (3, 47, 95, 1000, 9000)]
-    ['5 s', '50 s', '1 min 40 s', '17 min', '2.5 h']
-    """
-    if seconds >= 5400:
-        return f"{seconds / 3600:.1f} h"
-    step = 60 if seconds > 300 else 10 if seconds > 30 else 5
-    minutes, rest = divmod(max(-int(-seconds // step), 1) * step, 60)
-    return " ".join(([f"{minutes} min"] if minutes else []) + ([f"{rest} s"] if rest else []))
-
-
 def _line(share: float, left_s: float | None, doing: str) -> str:
-    left = "" if left_s is None else f", about {time_words(left_s)} left"
-    return f"{int(100 * share)} % done{left}: {doing}"
+    return f"{share_words(share, left_s)}: {doing}"
 
 
 @contextlib.contextmanager
@@ -59,15 +47,11 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
     """For work in about equal units."""
     from phy.numerics.jit import on_first_compile
 
-    text, marks = "Compiling the kernels; later runs reuse them.", list[tuple[float, int, int]]()
+    text, pace = "Compiling the kernels; later runs reuse them.", Pace()
     with on_first_compile(lambda: print(text, file=sys.stderr)), _display("starting") as show:
 
         def update(done: int, total: int) -> None:
-            if not marks or total != marks[0][2] or done < marks[0][1]:  # a new stage
-                marks[:] = [(time.monotonic(), done, total)]
-            began, first, _ = marks[0]
-            pace_s = (time.monotonic() - began) / (done - first) if done > first else None
-            show(done / (total or 1), pace_s and pace_s * (total - done), f"{done}/{total} {unit}")
+            show(done / (total or 1), pace.seconds_left(done, total), f"{done}/{total} {unit}")
 
         yield update
 

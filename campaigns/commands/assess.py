@@ -66,7 +66,7 @@ def assess(request: AssessRequest) -> Assessment:
 
     def announce(campaign: "Campaign") -> None:
         if request.on_estimate:
-            request.on_estimate(_estimate(campaign, request.workers))
+            request.on_estimate(estimate_of(campaign, request.workers))
 
     study.shelf.fill(study.needs, request, announce)
     result, sketch = study.answer()
@@ -85,12 +85,19 @@ def assess(request: AssessRequest) -> Assessment:
 
 
 @command("assess", AssessEstimateRequest)
+def simulate(request: AssessEstimateRequest) -> None:
+    """Simulate and keep the ratios that `assess` would need, and do no more."""
+    study = _study(request)
+    study.shelf.fill(study.needs, request)
+
+
+@command("assess", AssessEstimateRequest)
 def estimate(request: AssessEstimateRequest) -> Estimate:
     """The ratios that `assess` would have to simulate, and about how long that would take."""
     study = _study(request)
     now, later = study.shelf.lacking(study.needs)
     if now:
-        return _estimate(study.shelf.vocabulary.campaign("ratios", now + later), request.workers)
+        return estimate_of(study.shelf.vocabulary.campaign("ratios", now + later), request.workers)
     from campaigns.storage.helpers import cores
 
     return Estimate(
@@ -105,7 +112,7 @@ def estimate(request: AssessEstimateRequest) -> Estimate:
     )
 
 
-def _estimate(campaign: "Campaign", workers: int | None) -> Estimate:
+def estimate_of(campaign: "Campaign", workers: int | None) -> Estimate:
     from campaigns.engine.dry_run import DryRun
 
     found = DryRun(workers).described([campaign])

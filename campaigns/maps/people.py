@@ -7,6 +7,7 @@ import numpy as np
 
 from campaigns.inputs.people.reader import Population, Settlements
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from protection.coverage.coverage import Coverage, Fates
 from protection.coverage.extent import unsettled
 from protection.coverage.scene import Scene, Spread, Verdicts, judge_places
@@ -24,9 +25,9 @@ def count_people(population: Population, found: Coverage, spread: Spread) -> Peo
         if (void := population.voids(grid) & fates.covered).any():
             warnings.append(
                 Caution(
-                    f"{population.name} has no data in {grid.area_km2(void):.3g} km2 of the "
-                    f"covered area, {grid.area_km2(void & fates.lost):.3g} of them lost; nobody is "
-                    "counted there",
+                    f"{population.name} has no data in {figure_text(grid.area_km2(void))} km2 "
+                    f"of the covered area, {figure_text(grid.area_km2(void & fates.lost))} of "
+                    "them lost; nobody is counted there",
                     code="population-void",
                     understates=True,
                 )

@@ -54,6 +54,24 @@ _KINDS = {
     "measure": _MEASURES,
     "outcome": _OUTCOMES,
 }
+_UNITS = {
+    **{"km2": "km²", "km_h": "km/h", "km": "km", "m": "m", "s": "s", "minutes": "minutes"},
+    **{"dbw": "dBW", "dbi": "dBi", "dbsd": "dBsd", "db": "dB", "deg": "degrees", "pct": "%"},
+    **{"mhz": "MHz", "khz": "kHz", "hz": "Hz", "w": "W", "hours": "hours"},
+}
+_WORDS = {"eirp": "EIRP", "snr": "C/N", "sir": "SIR", "freq": "frequency", "crs": "CRS"}
+_WORDS |= {"lat": "latitude", "lon": "longitude", "rx": "receiver", "min": "least"}
+
+
+def key_label(key: str) -> str:
+    """
+    >>> key_label("top_speed_km_h"), key_label("eirp_dbw"), key_label("sites")
+    ('Top speed (km/h)', 'EIRP (dBW)', 'Sites')
+    """
+    unit = next((each for each in _UNITS if key.endswith(f"_{each}")), None)
+    parts = key.removesuffix(f"_{unit}").split("_")
+    name = " ".join(_WORDS.get(part, part) for part in parts)
+    return name[0].upper() + name[1:] + (f" ({_UNITS[unit]})" if unit else "")
 
 
 def plain_name(kind: str, name: str) -> str:

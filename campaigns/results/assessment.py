@@ -1,14 +1,17 @@
 """What an assessment finds. Amounts are in people, or in km2 where no population is given."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from campaigns.inputs.readings import Reading
 from campaigns.results.basis import ExplainedDict
 from campaigns.results.named_dict import NamedDict
+from propagation.cautions import Caution
 from protection.coverage.elevation import ElevationModel
 from protection.coverage.grid import Grid
 from protection.coverage.sites import Site
@@ -109,6 +112,34 @@ class Assessment(ExplainedDict):
     places: list[dict[str, Any]] | None = None
     doubts: list[dict[str, Any]] | None = None  # the losses under other assumptions
     place_budgets: list[dict[str, Any]] | None = None
+
+
+def read_figures(path: Path) -> Assessment:
+    """Those of a case, from the file that was written beside its memo."""
+    found = json.loads(path.read_bytes())
+
+    def conditions(holder: Mapping[str, Any]) -> list[Condition]:
+        return [Condition(**each) for each in holder["conditions"]]
+
+    found["conditions"] = conditions(found)
+    found["alternatives"] = [
+        Alternative(**each | {"conditions": conditions(each)}) for each in found["alternatives"]
+    ]
+    found["warnings"] = [Caution(**each) for each in found.pop("warning_details")]
+    return Assessment(**found | {"files": []})
+
+
+class BandRow(NamedTuple):
+    """Of the radios that share their frequencies. Each pair is the two edges of a run."""
+
+    name: str
+    used_mhz: Sequence[tuple[float, float]]  # A hopper's are as it was asked for.
+    left_out_mhz: Sequence[tuple[float, float]]
+
+
+class Band(NamedTuple):
+    channels: Sequence[tuple[str, float, float]]  # of the services, with their edges in MHz
+    rows: Sequence[BandRow]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from pathlib import Path
 
+from campaigns.storage.fence import admit
+
 _lists: ContextVar[tuple[list[Path], ...]] = ContextVar("input_files", default=())
 
 
@@ -22,6 +24,7 @@ def noting_inputs() -> Iterator[list[Path]]:
 
 def note_input(file: str | os.PathLike) -> None:
     """Every reader calls this with each file that it opens."""
+    admit(file)
     for noted in _lists.get():
         if Path(file) not in noted:
             noted.append(Path(file))

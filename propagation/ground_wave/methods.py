@@ -4,6 +4,7 @@ import numpy as np
 
 from propagation.cautions import Caution
 from propagation.closed_forms import free_space_db
+from propagation.figures import figure_text
 from propagation.ground_wave import field
 from propagation.ground_wave.sphere import sphere_of
 from propagation.path import Path
@@ -73,7 +74,8 @@ def cautions(model: str, path: Path, distance_km: float) -> list[Caution]:
     if model == "spherical-simple" and rays < 1 and distance_m > reach_m:
         found.append(
             Caution(
-                f"spherical-simple ends at {reach_m / 1e3:.3g} km, so spherical takes over",
+                f"spherical-simple ends at {figure_text(reach_m / 1e3)} km, so spherical "
+                "takes over",
                 code="spherical-takes-over",
             )
         )

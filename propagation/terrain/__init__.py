@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from propagation.model import Model, profile_landmarks_km
 from propagation.path import Path
 from propagation.profile import SEA
@@ -73,7 +74,7 @@ def _itu_cautions(name: str, path: Path, distance_km: float) -> list[Caution]:
 
 def sparse_profile_cautions(name: str, path: Path) -> list[Caution]:
     if path.profile and (step_km := np.diff(path.profile.points[:, 0]).max()) > _COARSE_KM:
-        text = f"{name} misses the ground between points up to {step_km:.3g} km apart"
+        text = f"{name} misses the ground between points up to {figure_text(step_km)} km apart"
         return [Caution(text, code="sparse-profile", understates=True)]
     return []
 

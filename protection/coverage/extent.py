@@ -7,6 +7,7 @@ import numpy as np
 
 from propagation import auto, horizon_km
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from propagation.model import SETTINGS_IGNORED, Model
 from propagation.registry import MODELS, default_for
 from propagation.settings import require_within
@@ -191,7 +192,8 @@ def ground_warnings(
         cause = "meet no-data cells or leave the raster" if terrain else f"are too long for {model}"
         warnings.append(
             Caution(
-                f"{grid.area_km2(unknown):.4g} km2 is unknown and not counted: paths there {cause}",
+                f"{figure_text(grid.area_km2(unknown), 4)} km2 is unknown and not counted: "
+                f"paths there {cause}",
                 code="unknown-area",
                 understates=True,
             )

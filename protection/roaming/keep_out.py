@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from propagation.jit import kernel
 from protection import limits
 from protection.coverage import extent
@@ -114,8 +115,8 @@ def keep_out(
     if unknown.any():
         warnings.append(
             Caution(
-                f"the keep-out is unknown in {grid.area_km2(unknown):.4g} km2: paths from there "
-                "are not known, or the ground is above the transmitter",
+                f"the keep-out is unknown in {figure_text(grid.area_km2(unknown), 4)} km2: "
+                "paths from there are not known, or the ground is above the transmitter",
                 code="unknown-area",
                 understates=True,
             )

@@ -9,6 +9,7 @@ import numpy as np
 
 from propagation.auto import AIRCRAFT_M
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from protection import limits
 from protection.coverage import extent
 from protection.coverage.grid import WGS84
@@ -124,8 +125,8 @@ def outages(
     if unknown_s.any():
         warnings.append(
             Caution(
-                f"for up to {unknown_s.max() / 60:.3g} minutes a path is not known, and not "
-                "counted: the track leaves the terrain, or the model's reach",
+                f"for up to {figure_text(unknown_s.max() / 60)} minutes a path is not known, "
+                "and not counted: the track leaves the terrain, or the model's reach",
                 code="unknown-minutes",
                 understates=True,
             )

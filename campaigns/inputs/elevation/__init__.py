@@ -10,6 +10,7 @@ from campaigns.inputs.files.opening import open_input
 from campaigns.inputs.readings import Reading, Taken, listed
 from campaigns.refusals import located, require_known
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from protection.coverage.elevation import ElevationModel, sample_elevation
 
 __all__ = ["SAMPLE", "Around", "read_elevation"]
@@ -72,7 +73,7 @@ def read_elevation(
         ),
         ignored=tuple(ignored),
         notes=(
-            "{} x {} cells of {:.3g} x {:.3g} m".format(*grid.shape, *grid.cell_m())
+            "{} x {} cells of {} x {} m".format(*grid.shape, *map(figure_text, grid.cell_m()))
             + (f", from {listed(list(used))}" if len(tiles) > 1 else ""),
         ),
         warnings=tuple(warnings),

@@ -3,11 +3,13 @@
 import io
 from pathlib import Path
 
+from campaigns.storage.fence import admit
 from campaigns.storage.input_files import note_input
 
 
 def open_input(path: Path) -> io.BufferedReader:
     """Open a file to read, and note it as one that the answer rests on."""
+    admit(path)
     file = path.open("rb")
     note_input(path)
     return file

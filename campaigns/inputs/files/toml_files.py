@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from campaigns.inputs.files.text import decode, read_bytes, require_legible
+from campaigns.storage.fence import admit
 
 MAX_TOML_BYTES = 1_000_000
 MAX_NESTING = 20
@@ -31,7 +32,14 @@ _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|.)", re.DOTALL)
 
 def read_toml(path: Path) -> dict[str, Any]:
     """Errors name the line but not the file: wrap the call in `located`."""
-    text = decode(read_bytes(path, MAX_TOML_BYTES))
+    return parse_toml(read_toml_text(path))
+
+
+def read_toml_text(path: Path) -> str:
+    return decode(read_bytes(path, MAX_TOML_BYTES))
+
+
+def parse_toml(text: str) -> dict[str, Any]:
     _check(text)
     try:
         return tomllib.loads(text)
@@ -49,7 +57,16 @@ def resolve_path(folder: Path, text: str) -> Path:
         raise ValueError(f"the path {text!r} holds a control character; write it with / only")
     if os.name != "nt" and re.match(r"[A-Za-z]:[/\\]|\\\\", text):
         raise ValueError(f"'{text}' is a Windows path; write it relative to the file that names it")
-    return folder / os.path.expanduser(text.replace("\\", "/"))
+    admit(path := folder / os.path.expanduser(text.replace("\\", "/")))
+    return path
+
+
+def comments_in(text: str) -> list[str]:
+    """
+    >>> comments_in('file = "a#1"  # the first')
+    ['# the first']
+    """
+    return [token[0] for token in _TOKEN.finditer(text) if token[0].startswith("#")]
 
 
 def _check(text: str) -> None:

@@ -12,6 +12,7 @@ from campaigns.inputs.readings import Reading, listed
 from campaigns.inputs.tables.reader import Column, ReadTable, Sheet, parse_table
 from campaigns.refusals import located
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from protection.roaming.regions import Region
 
 _OBJECT = Column(
@@ -30,7 +31,8 @@ def read_region(path: Path, crs: str | None = None) -> tuple[Region, list[Cautio
         else:
             polygons, reading = _of_features(found, choice, crs)
         region = Region.of(polygons)
-    note = f"{len(polygons)} polygon{'s' if len(polygons) > 1 else ''}, {region.area_km2:.4g} km2"
+    note = f"{len(polygons)} polygon{'s' if len(polygons) > 1 else ''}"
+    note += f", {figure_text(region.area_km2, 4)} km2"
     reading = replace(reading, file=str(path), notes=(*reading.notes, note))
     return region, list(reading.logged())
 

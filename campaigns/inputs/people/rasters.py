@@ -16,6 +16,7 @@ from campaigns.inputs.readings import Reading, Taken
 from campaigns.inputs.tables.units import words
 from campaigns.refusals import named
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from protection.coverage.grid import Grid
 
 UNITS = ("per-cell", "per-km2", "per-ha")
@@ -60,8 +61,8 @@ class Raster(NamedTuple):
             lat_deg, lon_deg = own.lat_lon_deg(row + 0.5, column + 0.5)
             text = (
                 f"{self.name}: the cell at {lat_deg:.4f}, {lon_deg:.4f} has "
-                f"{values[row, column]:.0f} people on {cell_km2:.3g} km2, more than any city; "
-                "check its unit, and its mark for no data"
+                f"{values[row, column]:.0f} people on {figure_text(cell_km2)} km2, more than "
+                "any city; check its unit, and its mark for no data"
             )
             warnings.append(Caution(text, code="people-implausible", understates=True))
         return values, warnings

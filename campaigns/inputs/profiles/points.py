@@ -13,6 +13,7 @@ from campaigns.inputs.tables.numerals import readings
 from campaigns.inputs.tables.reader import Column, ReadTable, Row, Sheet
 from campaigns.inputs.tables.units import METRES, words
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from propagation.profile import COAST, INLAND, SEA
 
 _COVERS = "clutter cover vegetation tree trees canopy building buildings".split()
@@ -143,8 +144,9 @@ def _require_straight(sheet: Sheet, table: ReadTable, points_km: np.ndarray) -> 
     aside_km = abs((points_km * np.exp(-1j * np.angle(points_km[-1]))).imag)
     if aside_km.max() > max(_MOST_ASIDE * abs(points_km[-1]), 0.03):
         raise ValueError(
-            f"{sheet.place(table.lines[aside_km.argmax()])} lies {aside_km.max():.3g} km off the "
-            "straight line between the ends, so distances along these points are not a radio path's"
+            f"{sheet.place(table.lines[aside_km.argmax()])} lies {figure_text(aside_km.max())} "
+            "km off the straight line between the ends, so distances along these points are not "
+            "a radio path's"
         )
 
 

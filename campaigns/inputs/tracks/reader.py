@@ -22,6 +22,7 @@ from campaigns.inputs.tables.units import words
 from campaigns.inputs.tracks import sense, times
 from campaigns.refusals import located, named, supplied_by
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from protection.roaming.tracks import Track
 
 _OBJECT = Column(
@@ -98,8 +99,8 @@ def read_track(
             track = replace(track, heights_m=level_m, above_sea=False, as_logged=logged)
         sense.require_possible(track, log.rows)
         warnings += log.warnings() + sense.track_warnings(track, log.rows)
-    minutes = track.times_s[-1] / 60
-    notes.append(f"{len(times_s)} points, {track.legs_km.sum():.4g} km in {minutes:.4g} minutes")
+    km, minutes = figure_text(track.legs_km.sum(), 4), figure_text(track.times_s[-1] / 60, 4)
+    notes.append(f"{len(times_s)} points, {km} km in {minutes} minutes")
     table = table.without({"height", "height amsl"} - {used}, excused=True)
     reading = table.reading(path, f"a track in {listing.layout}", notes=notes, warnings=warnings)
     return track, reading.logged()

@@ -6,6 +6,7 @@ import numpy as np
 
 from campaigns.inputs.places.sense import some
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from protection.coverage.grid import WGS84
 from protection.roaming.tracks import Track
 
@@ -81,7 +82,7 @@ def require_possible(track: Track, rows: Sequence[str]) -> None:
         raise ValueError("a track needs at least two points with different times")
     if (jumps := np.flatnonzero(3600 * legs_km > _FASTEST_KM_H * (seconds + 1))).size:
         raise ValueError(
-            f"{rows[jumps[0] + 1]}: the track jumps {legs_km[jumps[0]]:.4g} km in "
+            f"{rows[jumps[0] + 1]}: the track jumps {figure_text(legs_km[jumps[0]], 4)} km in "
             f"{seconds[jumps[0]]:.4g} s; check the position and the unit of time"
         )
 

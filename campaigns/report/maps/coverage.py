@@ -8,8 +8,8 @@ import numpy as np
 
 from campaigns.report.maps import headlines
 from campaigns.report.maps.formats import Band, Map, Service, write_map
-from campaigns.report.maps.page import Field, verdict
 from campaigns.report.maps.picture import Layer
+from campaigns.report.maps.view_data import Field, verdict
 from campaigns.report.plots.style import COLOURS
 from campaigns.storage.safe_writing import write_csv
 from protection.coverage.coverage import Fates
@@ -32,7 +32,7 @@ def write_coverage(folder: Path, service: Service, result: Mapping[str, Any]) ->
         np.where(doubtful, np.nan, each) for each in (margin_db, 100 * found.still_served)
     )
     fields = {
-        "fate": verdict(drawn, "Not covered"),
+        "fate": verdict(drawn),
         **_by_power_sum(service),
         "stillServed": Field("Locations served", served_pct, "%", _SHARES_PCT),
         "served": Field("Served without interferers", 100 * found.served, "%", _SHARES_PCT),
@@ -49,7 +49,9 @@ def write_coverage(folder: Path, service: Service, result: Mapping[str, Any]) ->
         if sources:
             fields[key] = Field(label, values, names=[source.site.name for source in sources])
     if service.people:
-        fields["people"] = Field("People", service.people.per_cell, "", 10.0 ** np.arange(-1, 5))
+        fields["people"] = Field(
+            "People", service.people.per_cell, "", 10.0 ** np.arange(-1, 5), is_count=True
+        )
     made = Map(
         name="coverage",
         grid=service.found.grid,
@@ -82,7 +84,7 @@ def _by_power_sum(service: Service) -> dict[str, Field]:
         Layer("lost", fates.lost, _RED),
         Layer("unknown", fates.unknown, _BLUE),
     ]
-    return {"fateBySum": verdict(layers, "Not covered")._replace(label="With the noise added")}
+    return {"fateBySum": verdict(layers)._replace(label="With the noise added")}
 
 
 def write_keep_out(
@@ -103,7 +105,7 @@ def write_keep_out(
         headline=headlines.keep_out(result),
         exported=layers,
         drawn=drawn,
-        fields={"fate": verdict(drawn, "Allowed"), "taken": taken},
+        fields={"fate": verdict(drawn, "Not covered, and allowed"), "taken": taken},
         bands=[Band("keep-out", barred.lost_pct, "share that one transmitter takes", "percent")],
     )
     return write_map(folder, made, service, result)

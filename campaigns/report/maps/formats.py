@@ -13,8 +13,9 @@ from campaigns.report.basis_text import gis_properties, ratio_line
 from campaigns.report.maps import places
 from campaigns.report.maps.features import area_features, markers, site_features
 from campaigns.report.maps.gis_files import write_geojson, write_kml
-from campaigns.report.maps.page import Field, write_page
+from campaigns.report.maps.page import write_page
 from campaigns.report.maps.picture import Layer, plot_map
+from campaigns.report.maps.view_data import Field
 from campaigns.storage.safe_writing import replacing
 from propagation.cautions import Caution
 from protection.coverage.coverage import Coverage
@@ -101,6 +102,7 @@ def write_map(folder: Path, made: Map, service: Service, result: Mapping[str, An
     plot_map(
         files[3], grid, made.drawn, title="\n".join(made.headline + assumed),
         elevation=elevation, markers=drawn, route=made.route,
+        background=made.fields["fate"].names[0],
     )  # fmt: skip
     write_page(
         files[0], grid, made.fields, headline=made.headline, assumed=assumed, result=result,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from campaigns.report.maps.zone import rounded_km2
+from propagation.figures import figure_text
 
 Result = Mapping[str, Any]
 
@@ -51,9 +52,7 @@ def keep_out(result: Result) -> list[str]:
 
 def montecarlo(result: Result) -> list[str]:
     def spanned(key: str, scale: float, unit: str) -> str:
-        value, low, high = (
-            f"{float(f'{scale * result[key + end]:.3g}'):.10g}" for end in ("", "_low", "_high")
-        )
+        value, low, high = (figure_text(scale * result[key + end]) for end in ("", "_low", "_high"))
         return f"{value} {unit} (95 %: {low} to {high})"
 
     lines = [
@@ -71,6 +70,7 @@ def montecarlo(result: Result) -> list[str]:
 def track(result: Result) -> list[str]:
     return [
         f"Affected: {_bound(result)}{_amount(result, 'affected')}",
-        f"Lost for {result['mean_lost_minutes']:.3g} minutes on average and up to "
-        f"{result['most_lost_minutes']:.3g}, of the track's {result['duration_minutes']:.4g}",
+        f"Lost for {figure_text(result['mean_lost_minutes'])} minutes on average and up to "
+        f"{figure_text(result['most_lost_minutes'])}, of the track's "
+        f"{figure_text(result['duration_minutes'], 4)}",
     ]

@@ -22,6 +22,7 @@ from campaigns.report.plots.style import figure
 from protection.coverage.elevation import ElevationModel
 from protection.coverage.grid import Grid, unwrapped_deg
 
+NOT_COVERED = "Not covered"  # It is what grey means on every map of a service.
 _MAX_NAMED_MARKERS = 20
 _PIXELS = 1300  # along the longer side: more than are shown, so that cells blend and do not beat
 _MARKER_SIZES = {"X": 11, "D": 5}

@@ -7,6 +7,7 @@ import shapely
 
 from campaigns.report.maps.gis_files import Feature
 from campaigns.report.maps.picture import Marker
+from propagation.figures import figure_text
 from protection.coverage.grid import unwrapped_deg
 from protection.roaming import people
 
@@ -31,7 +32,7 @@ def verdict_text(place: Place) -> str:
     """
     text = _WORDS[place["verdict"]]
     if place.get("lost_minutes"):
-        return f"{text} for {place['lost_minutes']:.3g} minutes"
+        return f"{text} for {figure_text(place['lost_minutes'])} minutes"
     if (place["verdict"], place.get("power_sum_verdict")) == (people.KEPT, people.LOST):
         return f"{text}, but lost with the noise added"
     return text
@@ -52,7 +53,7 @@ def marker(place: Place) -> Marker:
     facts = [
         ("Place", place["name"]),
         ("Verdict", verdict_text(place)),
-        ("People there", f"{place['people']:.0f}"),
+        ("People there", f"{place['people']:,.0f}"),
     ]
     if place.get("still_served_pct") is not None:
         facts.append(("Served there", f"{place['still_served_pct']:.1f} %"))

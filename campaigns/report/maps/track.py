@@ -10,8 +10,8 @@ import numpy as np
 
 from campaigns.report.maps import headlines
 from campaigns.report.maps.formats import Band, Map, Service, write_map
-from campaigns.report.maps.page import Field, verdict
 from campaigns.report.maps.picture import Layer
+from campaigns.report.maps.view_data import Field, verdict
 from campaigns.report.plots.style import COLOURS
 from campaigns.storage.safe_writing import write_csv
 from protection.roaming.tracks import Track
@@ -46,7 +46,7 @@ def write_track(
         headline=headlines.track(result),
         exported=layers,
         drawn=layers,
-        fields={"fate": verdict(layers, "No service"), "lost": Field("Lost for", minutes, "min")},
+        fields={"fate": verdict(layers), "lost": Field("Lost for", minutes, "min")},
         bands=[Band("lost-minutes", minutes, "time without the broadcast", "minutes")],
         route=route.stepped(1000)[1:3].T,
     )

@@ -11,6 +11,7 @@ from campaigns.report.memo import words
 from campaigns.report.memo.blocks import Block, Heading, Items, Picture, Table, Verbatim
 from campaigns.report.names import plain_name
 from campaigns.results.assessment import Assessment
+from propagation.cautions import Caution
 
 _ROLES = {
     "farthest": "The farthest place that is affected, as asked",
@@ -66,27 +67,30 @@ _METHOD = (
 def annex(result: Assessment, curves: Sequence[Picture], case_text: str | None) -> list[Block]:
     blocks: list[Block] = [Heading("Annex", new_page=True)]
     if result.warnings:
-        ordered = sorted(result.warnings, key=lambda each: not each.understates)
-        texts = [
-            f"{each}{' (the harm may be greater)' if each.understates else ''}." for each in ordered
-        ]
-        blocks += [Heading("Cautions", 3), Items(texts)]
+        blocks += [Heading("Cautions", 3), cautions(result.warnings)]
     blocks += [Heading("Method", 3), Items(_METHOD), Heading("Listeners", 3), *_listeners(result)]
     if case_text is not None:
         blocks += [Heading("Radios", 3), _radios(result)]
     blocks += [Heading("Link budget", 3), *_budgets(result)]
-    blocks += [Heading("Protection ratios", 3), _ratios(result), *curves]
+    blocks += [Heading("Protection ratios", 3), ratios_table(result), *curves]
     facts = [row for row in basis_rows(result.basis) if row[0] != "Options"]
     blocks += [Heading("Basis and inputs", 3), Table(("Fact", "Value"), facts)]
     if result.inputs:
-        blocks += [Heading("How the files were read", 3), _readings(result.inputs)]
+        blocks += [Heading("How the files were read", 3), readings_table(result.inputs)]
     blocks += [Heading("Command", 3), Verbatim(command_line(result.basis.options or {}))]
     if case_text is not None:
         blocks += [Heading("Case file", 3), Verbatim(case_text)]
     return blocks
 
 
-def _readings(readings: Sequence[Reading]) -> Table:
+def cautions(warnings: Sequence[Caution]) -> Items:
+    ordered = sorted(warnings, key=lambda each: not each.understates)
+    return Items(
+        [f"{each}{' (the harm may be greater)' if each.understates else ''}." for each in ordered]
+    )
+
+
+def readings_table(readings: Sequence[Reading]) -> Table:
     def used(reading: Reading) -> str:
         taken = (
             f"{each.quantity} from {each.source!r}" + (f", in {each.unit}" if each.unit else "")
@@ -182,7 +186,7 @@ def _radios(result: Assessment) -> Table:
                 _cell(round(float(each[k]), 2))
                 for k in ("hours", "power_w", "gain_dbi", "height_m")
             ),
-            f"{each['positions']} ({each['placing']})",
+            f"{each['positions']} ({each['placing']}{words.moved(each['moved_km'])})",
             each["model"],
         ]
         for each in result.radios
@@ -198,23 +202,27 @@ def _budgets(result: Assessment) -> list[Block]:
     blocks: list[Block] = []
     for place in result.place_budgets or ():
         name = f"{place['name']}, at " if place["name"] else ""
-        blocks.append(
-            f"{_ROLES[place['role']]}: {name}{place['lat_deg']:.4f}, {place['lon_deg']:.4f}, for "
-            f"{place['service']}, {place['reception']}. The median wanted level is "
-            f"{place['wanted_dbm']:.2f} dBm, at a C/N of {place['snr_db']:.2f} dB. The share of "
-            f"its locations that is served falls from {place['served_pct']:.2f} to "
-            f"{place['still_served_pct']:.2f} %, and must stay at {place['least_served_pct']:g} %. "
-            "Each radio is at its worst position."
-        )
-        columns = [
-            (each["radio"], each | {"at": f"{each['lat_deg']:.4f}, {each['lon_deg']:.4f}"})
-            for each in place["radios"]
-        ]
-        blocks += _side_by_side({"at": "Position"} | _PATH, columns)
+        at = f"{name}{place['lat_deg']:.4f}, {place['lon_deg']:.4f}"
+        blocks += place_budget(f"{_ROLES[place['role']]}: {at}", place)
     return blocks
 
 
-def _ratios(result: Assessment) -> Table:
+def place_budget(subject: str, place: Mapping[str, Any]) -> list[Block]:
+    text = (
+        f"{subject}, for {place['service']}, {place['reception']}. The median wanted level is "
+        f"{place['wanted_dbm']:.2f} dBm, at a C/N of {place['snr_db']:.2f} dB. The share of "
+        f"its locations that is served falls from {place['served_pct']:.2f} to "
+        f"{place['still_served_pct']:.2f} %, and must stay at {place['least_served_pct']:g} %. "
+        "Each radio is at its worst position."
+    )
+    columns = [
+        (each["radio"], each | {"at": f"{each['lat_deg']:.4f}, {each['lon_deg']:.4f}"})
+        for each in place["radios"]
+    ]
+    return [text, *_side_by_side({"at": "Position"} | _PATH, columns)]
+
+
+def ratios_table(result: Assessment) -> Table:
     def db(value: float | None) -> str:
         return "" if value is None else f"{value:.1f}"
 

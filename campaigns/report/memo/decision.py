@@ -1,11 +1,14 @@
 """The first two pages of a case's memo: what to sign, and what it rests on."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from campaigns.report.memo import words
 from campaigns.report.memo.blocks import Block, Heading, Items, Picture, Signature, Table, Verdict
 from campaigns.report.names import plain_criterion
 from campaigns.results.assessment import Assessment, Condition
+from propagation.figures import figure_text
 
 MOST_TOWNS = 8  # on the second page; places.csv has them all
 _MOST_RESERVATIONS = 3
@@ -20,7 +23,7 @@ _ASSUMPTIONS = {
 
 def first_page(result: Assessment) -> list[Block]:
     blocks: list[Block] = [_request(result), Heading("Decision"), Verdict(verdict(result))]
-    blocks += _reservations(result)
+    blocks += reservations(result)
     if result.conditions:
         blocks += [Heading("Conditions"), orders(result)]
     blocks += [Heading("Who is affected"), effects(result), _meaning(result)]
@@ -37,14 +40,14 @@ def second_page(result: Assessment, picture: Path) -> list[Block]:
     return [*blocks, Heading("How sure it is"), *doubts(result)]
 
 
-def _reservations(result: Assessment) -> list[Block]:
+def reservations(result: Assessment) -> list[Block]:
     """Whatever could make the decision wrong stands beside it."""
     serious = [each for each in result.warnings if each.understates and each.code not in _ROUTINE]
     if not serious:
         return []
     texts = [f"{each}." for each in serious[:_MOST_RESERVATIONS]]
     if more := len(serious) - len(texts):
-        texts.append(f"The annex has {more} more.")
+        texts.append(f"The full list of cautions has {more} more.")
     return ["Settle these before signing, since the harm may be greater:", Items(texts)]
 
 
@@ -71,7 +74,7 @@ def verdict(result: Assessment) -> str:
 def _request(result: Assessment) -> str:
     radios = [
         f"{each['name']} ({each['count']} \N{MULTIPLICATION SIGN} {words.emitter(each)}, "
-        f"{each['power_w']:.4g} W)"
+        f"{figure_text(each['power_w'], 4)} W{words.moved(each['moved_km'])})"
         for each in result.radios
     ]
     services = list(dict.fromkeys(each["service"] for each in result.audiences))
@@ -141,14 +144,18 @@ def alternatives(result: Assessment) -> Table:
     return Table(("Mainly by", "Conditions, and their cost", "Affected"), rows)
 
 
+def unaffected(place: Mapping[str, Any]) -> str:
+    if place["unknown"]:
+        return "not judged"
+    return "not affected" if place["covered"] else "has no service"
+
+
 def _towns(result: Assessment) -> list[Block]:
     places, sides = result.places or [], ("", _WITH) if result.conditions else ("",)
 
     def fate(place: dict, side: str) -> str:
         if not place[f"affected{side}"]:
-            if place["unknown"]:
-                return "not judged"
-            return "not affected" if place["covered"] else "has no service"
+            return unaffected(place)
         dropouts = words.dropouts(place[f"dropouts{side}"], place[f"minutes{side}"])
         return f"for {words.duration(place[f'minutes{side}'])}; dropouts: {dropouts}"
 

@@ -9,7 +9,7 @@ import shapely
 from campaigns.report.basis_text import gis_properties
 from campaigns.report.maps.features import area_features, markers, site_features
 from campaigns.report.maps.gis_files import Feature, write_geojson, write_kml
-from campaigns.report.maps.picture import Layer, Marker, Outline, plot_map
+from campaigns.report.maps.picture import NOT_COVERED, Layer, Marker, Outline, plot_map
 from campaigns.report.maps.places import features as place_features
 from campaigns.report.memo import annex, decision, question
 from campaigns.report.memo.blocks import Block, Heading
@@ -92,7 +92,7 @@ def _plot(path: Path, result: Assessment, sketch: Sketch) -> None:
         },
         elevation=sketch.elevation,
         outlines=[each for each in outlines if each.shapes],
-        background="No service",
+        background=NOT_COVERED,
         width_in=6,
     )
 

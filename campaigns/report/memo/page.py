@@ -12,5 +12,14 @@ _TEMPLATES.filters["base64"] = lambda path: base64.b64encode(path.read_bytes()).
 
 
 def write_page(path: Path, title: str, blocks: Sequence[Block]) -> None:
-    kinds = [(type(block).__name__, block) for block in blocks]
-    path.write_text(_TEMPLATES.get_template("memo.html").render(title=title, blocks=kinds), "utf-8")
+    page = _TEMPLATES.get_template("memo.html").render(title=title, blocks=_with_kinds(blocks))
+    path.write_text(page, "utf-8")
+
+
+def html_of(blocks: Sequence[Block]) -> str:
+    """As a part of another page, which should have blocks.css."""
+    return _TEMPLATES.get_template("blocks.html").render(blocks=_with_kinds(blocks))
+
+
+def _with_kinds(blocks: Sequence[Block]) -> list[tuple[str, Block]]:
+    return [(type(block).__name__, block) for block in blocks]

@@ -8,6 +8,7 @@ from campaigns.options.case import FREQUENCIES, HEIGHT, KEEP_OUT, POWER
 from campaigns.report.names import plain_name
 from campaigns.results.assessment import Condition
 from campaigns.results.rounding import kilometres, rounded_up
+from propagation.figures import figure_text
 
 MEASURES = {
     FREQUENCIES: "Frequencies",
@@ -144,6 +145,18 @@ def frequencies(radio: Mapping[str, Any]) -> str:
     return f"on {radio['lowest_mhz']:.7g} MHz"
 
 
+def moved(by_km: Sequence[float]) -> str:
+    """
+    >>> moved([0, 0]), moved([1.5, -2])
+    ('', ', moved 1.5 km east and 2 km south')
+    """
+    directions = ("east", "west"), ("north", "south")
+    parts = [
+        f"{abs(km):g} km {way[km < 0]}" for km, way in zip(by_km, directions, strict=True) if km
+    ]
+    return f", moved {joined(parts)}" if parts else ""
+
+
 def order(condition: Condition) -> str:
     """What the operator must do, as a sentence after the radio's name."""
     if condition.left_out_mhz is not None:
@@ -161,7 +174,7 @@ def order(condition: Condition) -> str:
         return f"do not transmit in the keep-out area, {barred} of the {asked} km² asked for"
     if condition.power_w is not None:
         gain = f" into an antenna of {condition.gain_dbi:.3g} dBi" if condition.gain_dbi else ""
-        asked = f"instead of {condition.asked_w:.4g} W"
+        asked = f"instead of {figure_text(condition.asked_w or 0, 4)} W"
         return f"transmit with at most {condition.power_w:g} W{gain}, {asked}"
     # Only this height is judged. A lower one may do more harm close by.
     height = whole(condition.height_m or 0)

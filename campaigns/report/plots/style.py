@@ -4,6 +4,7 @@ import contextlib
 import io
 import re
 import textwrap
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -35,6 +36,7 @@ _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "coexsim",
 }
+_ONE_AT_A_TIME = threading.RLock()  # matplotlib keeps its style for the whole process.
 Line = TypeVar("Line")
 
 
@@ -53,7 +55,7 @@ def figure(
     path: Path, *, size: tuple[float, float] = (8, 4.8), with_svg: bool = True
 ) -> Iterator[Figure]:
     """Draw a figure and save it at `path`, as PNG and usually as SVG."""
-    with matplotlib.rc_context(_STYLE):
+    with _ONE_AT_A_TIME, matplotlib.rc_context(_STYLE):
         drawn = Figure(figsize=size, layout="constrained")
         yield drawn
         path.parent.mkdir(parents=True, exist_ok=True)

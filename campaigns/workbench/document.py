@@ -1,0 +1,199 @@
+"""A case file as one page of the workbench last saw it. An edit keeps every comment."""
+
+import itertools
+import os
+import shutil
+from collections import Counter
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import tomlkit
+from tomlkit.items import AoT, Array, Table, Whitespace
+
+from campaigns.inputs.files.text import decode, read_bytes, require_legible
+from campaigns.inputs.files.toml_files import MAX_TOML_BYTES, comments_in, parse_toml
+from campaigns.storage.safe_writing import replacing
+from campaigns.workbench.folder import inside
+
+CHANGED_ELSEWHERE = (
+    "the case was changed in another tab or an editor, so this was not saved: load it first"
+)
+
+
+class Place(NamedTuple):
+    kind: str = ""  # of a table; the top of the file has none
+    number: int | None = None  # from 0, among the tables of a kind that may have several
+
+    def __str__(self) -> str:
+        """As errors call it."""
+        return f"[{self.kind}]" if self.number is None else f"[[{self.kind}]] {self.number + 1}"
+
+
+class Document:
+    def __init__(self, name: str) -> None:
+        self.name, self._earlier = name, list[str]()
+        self._bytes = self._on_disk()
+
+    @property
+    def text(self) -> str:
+        return decode(self._bytes)
+
+    @property
+    def is_current(self) -> bool:
+        try:
+            return self._on_disk() == self._bytes
+        except (ValueError, OSError):
+            return False
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._earlier)
+
+    def count(self, kind: str) -> int:
+        return len(_tables(parse_toml(self.text), kind))
+
+    def values(self, place: Place) -> dict[str, Any]:
+        return _table(parse_toml(self.text), place)
+
+    def change(self, place: Place, values: Mapping[str, Any]) -> None:
+        """A value of None takes its key out."""
+
+        def edit(whole: Any) -> None:
+            table = _table(whole, place)
+            tail = _taken_tail(table)
+            for key, value in values.items():
+                if value is None:
+                    table.pop(key, None)
+                else:
+                    table[key] = _item(value)
+            _put_tail(table, tail)
+
+        self._edit(edit)
+
+    def add(self, kind: str) -> None:
+        def edit(whole: Any) -> None:
+            if type(whole) is dict:
+                whole[kind] = [*_tables(whole, kind), {}]
+            elif isinstance(whole.get(kind), Array):
+                whole[kind].append(tomlkit.inline_table())
+            else:
+                tables, new = _tables(whole, kind), tomlkit.table()
+                if tables:
+                    _put_tail(new, _taken_tail(tables[-1]))
+                if not isinstance(whole.get(kind), AoT):
+                    whole[kind] = AoT(tables)
+                whole[kind].append(new)
+
+        self._edit(edit)
+
+    def remove(self, place: Place) -> None:
+        def edit(whole: Any) -> None:
+            if len(_tables(whole, place.kind)) == 1:
+                del whole[place.kind]
+            else:
+                del whole[place.kind][place.number]
+
+        self._edit(edit)
+
+    def undo(self) -> None:
+        self._save(self._earlier[-1])
+        self._earlier.pop()
+
+    def _edit(self, edit: Callable[[Any], None]) -> None:
+        """It is also made on plain tables, and the new text must read as those do."""
+        before = self.text
+        try:
+            require_legible(before)
+        except ValueError as error:
+            raise ValueError(f"{self.name} {error}") from None
+        expected, styled = parse_toml(before), tomlkit.parse(before)
+        edit(expected)
+        edit(styled)
+        for after in _with_lost_comments(before, styled.as_string()):
+            if _reads_as(after, expected):
+                if after != before:
+                    self._save(after)
+                    self._earlier.append(before)
+                return
+        parse_toml(after)  # This names the cause, if a value is one that no case file may hold.
+        raise ValueError("this cannot be saved in the file's layout: change it in an editor")
+
+    def _save(self, text: str) -> None:
+        new = (text.replace("\n", "\r\n") if b"\r\n" in self._bytes else text).encode()
+        if len(new) > MAX_TOML_BYTES:
+            raise ValueError(f"a case file may have {MAX_TOML_BYTES / 1e6:g} MB")
+        path = inside(self.name)
+        with replacing(path) as draft:
+            draft.write_bytes(new)
+            if not self.is_current:
+                raise ValueError(CHANGED_ELSEWHERE)
+            if not os.access(path, os.W_OK):
+                raise ValueError(f"{self.name} is read-only: save it as a variant")
+            shutil.copymode(path, draft)
+        self._bytes = new
+
+    def _on_disk(self) -> bytes:
+        return read_bytes(inside(Path(self.name)), MAX_TOML_BYTES)
+
+
+def _tables(whole: Any, kind: str) -> list[Any]:
+    found = whole.get(kind, [])
+    found = [found] if isinstance(found, dict) else found
+    if not (isinstance(found, list) and all(isinstance(each, dict) for each in found)):
+        raise ValueError(f"{kind} must be written as [[{kind}]] tables")
+    return list(found)
+
+
+def _table(whole: Any, place: Place) -> Any:
+    if place.number is not None:
+        return _tables(whole, place.kind)[place.number]
+    if place.kind and place.kind not in whole:
+        whole[place.kind] = {}
+    table = whole[place.kind] if place.kind else whole
+    if not isinstance(table, dict):
+        raise ValueError(f"{place.kind} must be written as one table, {place}")
+    return table
+
+
+def _item(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    inline = tomlkit.inline_table()
+    inline.update(value)
+    return inline
+
+
+def _taken_tail(table: Any) -> list[Any]:
+    """From the first empty line after its last key. Those comments are about the next table."""
+    body = table.value.body if isinstance(table, Table) else []
+    start = max((n + 1 for n, (key, _) in enumerate(body) if key is not None), default=0)
+    gaps = (n for n in range(start, len(body)) if isinstance(body[n][1], Whitespace))
+    start = next(gaps, len(body))
+    tail = body[start:]
+    del body[start:]
+    return tail
+
+
+def _put_tail(table: Any, tail: list[Any]) -> None:
+    if tail:
+        table.value.body.extend(tail)
+
+
+def _with_lost_comments(before: str, after: str) -> list[str]:
+    """Texts to try in turn: with such comments where they were, or else at the end."""
+    lost = Counter(comments_in(before)) - Counter(comments_in(after))
+    old, new = before.splitlines(), after.splitlines()
+    from_the_end = zip(reversed(old), reversed(new), strict=False)
+    kept = len(list(itertools.takewhile(lambda pair: pair[0] == pair[1], from_the_end)))
+    return [
+        "\n".join([*new[:at], *lost.elements(), *new[at:], ""]) if lost else after
+        for at in (len(new) - kept, len(new))
+    ]
+
+
+def _reads_as(text: str, expected: Mapping[str, Any]) -> bool:
+    try:
+        return parse_toml(text) == expected
+    except ValueError:
+        return False

@@ -1,0 +1,1 @@
+"""What the browser shows. Only this folder and `app` know the web framework."""

@@ -1,0 +1,68 @@
+"""What the user does on the map, as changes to the case."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from campaigns.workbench import folder, radio_marks
+from campaigns.workbench.document import CHANGED_ELSEWHERE, Document, Place
+from campaigns.workbench.screens.forms import Edit
+from campaigns.workbench.screens.live_map import LiveMap
+from protection.roaming.regions import Region
+
+_INSTRUCTIONS = {
+    "place": "Click where radio {} stands, or press Enter there.",
+    "draw": "Click the corners of the area of radio {}, or press Enter at each. F finishes.",
+}
+
+
+class MapEdits:
+    def __init__(self, live: LiveMap, rearrange: Edit) -> None:
+        self._live, self._rearrange, self._radio = live, rearrange, 0
+        canvas = live.canvas
+        canvas.on("moved", lambda event: self._move(**event.args))
+        canvas.on("placed", lambda event: self._move(self._radio, 0, **event.args))
+        canvas.on("drawn", lambda event: self._draw(**event.args))
+        canvas.on("left", self.leave, [])
+
+    def begin(self, tool: str, radio: int) -> None:
+        self._radio, words = radio, _INSTRUCTIONS[tool].format(radio + 1)
+        if not self._live.seen.preview:
+            words = "There is no map yet: complete a service first."
+        self._live.canvas.props["tool"] = {"kind": tool, "words": words}
+
+    def leave(self) -> None:
+        self._live.canvas.props["tool"] = None
+
+    def _move(self, radio: int, grip: int, position: Sequence[float]) -> None:
+        is_dragged = not self._live.canvas.props["tool"]
+
+        def edit(document: Document) -> None:
+            preview, place = self._live.seen.preview, Place("radio", radio)
+            shown = preview.case.radios if preview else ()
+            table = document.values(place) if radio < document.count("radio") else {}
+            changes = radio_marks.put_at(table, position)
+            is_shown = len(shown) == document.count("radio") and radio_marks.is_same_radio(
+                shown[radio], table
+            )
+            if (is_dragged or not changes) and not is_shown:
+                raise ValueError("the map does not show this radio as it now is: wait, or undo")
+            document.change(place, changes or radio_marks.moved_to(shown[radio], grip, position))
+
+        self._apply(edit)
+
+    def _draw(self, corners: Sequence[Sequence[float]]) -> None:
+        def edit(document: Document) -> None:
+            Region.of([[np.reshape(corners, (-1, 2))]])  # It refuses a border that crosses itself.
+            if not document.is_current:
+                raise ValueError(CHANGED_ELSEWHERE)
+            changes = radio_marks.placed_by("area", folder.new_area(corners))
+            document.change(Place("radio", self._radio), changes)
+
+        self._apply(edit)
+
+    def _apply(self, edit: Callable[[Document], None]) -> None:
+        before = self._live.desk.seen
+        self._rearrange(edit)
+        if self._live.desk.seen is before:
+            self._live.canvas.run_method("putBack")
