@@ -205,6 +205,15 @@ class Judge:
         memory.safe_dbm[safe], memory.affected_dbm[harmed] = levels_dbm[safe], levels_dbm[harmed]
         return affected
 
+    def worst_excess_db(self, conditions: Conditions) -> np.ndarray:
+        """For each place, the most by which any net leaves any audience short of its ratio."""
+        found = np.full(len(self.panel.weights), -np.inf)
+        for number, own in enumerate(self.panel.covered):
+            for radio in range(len(self._case.radios)):
+                most_db = self.excess_db(conditions, radio, number).max(axis=0)
+                found[own.places] = np.maximum(found[own.places], most_db)
+        return found
+
     def excess_db(self, conditions: Conditions, radio: int, audience: int) -> np.ndarray:
         """[position, place]: by how much one net there leaves the median SIR short of its ratio."""
         own = self.panel.covered[audience]

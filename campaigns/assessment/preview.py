@@ -41,6 +41,7 @@ class Preview:
     is_rough: bool
     figures: Assessment
     sketch: Sketch
+    excess_db: np.ndarray  # [row, column] of the sketch: how far the median SIR falls short
     held: Sequence[Held]  # the ratios that it rests on
     lacking: Sequence[Study]  # and those that must be simulated before it can be judged
     panel: Panel
@@ -136,13 +137,14 @@ def _preview(
     counted, on_map = dict[str, tally.Affected](), dict[str, tally.Affected]()
     meets_limit = None
     warnings, lost = [*case.warnings, *mapped.warnings], np.zeros(len(mapped.cells.weights), bool)
+    excess_db = np.full(len(lost), -np.inf)
     if case.radios and not lacking:
         own = demands.for_case(mapped.cells.case)
         counting, mapping = Judge(mapped.counted, own), Judge(mapped.cells, own)
         counted[""] = on_map[""] = mapping.first_affected(Conditions())
         if mapped.counted is not mapped.cells:
             counted[""] = counting.affected(counting.shares(Conditions()))
-        lost = mapped.cells.joined(on_map[""])
+        lost, excess_db = mapped.cells.joined(on_map[""]), mapping.worst_excess_db(Conditions())
         amount = float(mapped.weights @ mapped.counted.joined(counted[""]))
         meets_limit = is_within(amount, tally.limit_of(mapped))
         farthest_km = [
@@ -176,6 +178,7 @@ def _preview(
         is_rough=mapped.grid is not grid,
         figures=figures,
         sketch=sketch_of(mapped, demands.ladders, Conditions(), lost, lost),
+        excess_db=excess_db.reshape(mapped.grid.shape),
         held=held,
         lacking=lacking,
         panel=mapped.cells,

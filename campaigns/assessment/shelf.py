@@ -11,6 +11,7 @@ from campaigns.assessment.exposure import Simulated, white_noise
 from campaigns.assessment.vocabulary import Vocabulary
 from campaigns.definition.campaign_file import Campaign
 from campaigns.definition.curve_spec import digest
+from campaigns.definition.effort import EFFORTS
 from campaigns.definition.planning import Plan
 from campaigns.options.common import Computing
 from campaigns.ratios.case_store import LIBRARY, case_key, find_case, keep_case, users_store
@@ -140,12 +141,27 @@ class Shelf:
         now, later = self.lacking(needs)
         if now and announce:
             announce(self.vocabulary.campaign("ratios", now + later))
+        spent_s = 0.0
         while now:
-            self.simulate(now, computing)
-            now, _ = self.lacking(needs)
+            now_s, later_s = self._usual_seconds(now), self._usual_seconds(later)
+            whole_s = spent_s + now_s + later_s
+            self.simulate(now, computing, (spent_s / whole_s, now_s / whole_s))
+            spent_s += now_s
+            now, later = self.lacking(needs)
 
-    def simulate(self, studies: Sequence[Study], computing: Computing) -> None:
-        """A run that is killed leaves its folder, which the same question finds again."""
+    def _usual_seconds(self, studies: Sequence[Study]) -> float:
+        from campaigns.engine.outlook import usual_costs  # the engine is slow to import
+
+        plans = [self.vocabulary.plan(study) for study in studies]
+        return sum(usual_costs(plans, EFFORTS[self.vocabulary.effort])) if plans else 0.0
+
+    def simulate(
+        self, studies: Sequence[Study], computing: Computing, part: tuple[float, float] = (0, 1)
+    ) -> None:
+        """A run that is killed leaves its folder, which the same question finds again.
+
+        `part` is the share of all the work that came before these studies, and then their own.
+        """
         from campaigns.running import simulating  # the engine is slow to import
 
         campaign, store = self.vocabulary.campaign("ratios", studies), self._folders[-1]
@@ -156,7 +172,7 @@ class Shelf:
         def outlook(work: "Work") -> None:
             # The cases run side by side, so their count would stay at none for most of the time.
             if progress:
-                progress(int(100 * work.share_done), 100)
+                progress(int(100 * (part[0] + part[1] * work.share_done)), 100)
 
         with simulating(
             folder, computing.workers, computing.scheduler, None, outlook, owner="ratios"

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from campaigns.definition.effort import Effort
@@ -25,16 +26,21 @@ class Work(NamedTuple):
     seconds_left: float
 
 
+def usual_costs(plans: Sequence[Plan], effort: Effort) -> list[float]:
+    """The CPU seconds of each case. Batches that cases share count for the first of them."""
+    found, seen = list[float](), set[tuple]()
+    for plan in plans[:_MOST_LOOKED_AT]:
+        own = expected_batches(plan, effort)
+        costs = (n * usual_cpu_seconds(s) for key, (s, n) in own.items() if key not in seen)
+        found.append(sum(costs) + 0.05)
+        seen |= own.keys()
+    return found + [sum(found) / len(found)] * (len(plans) - len(found))
+
+
 class Outlook:
     def __init__(self, plans: list[Plan], effort: Effort, searches: Searches) -> None:
         self._searches, self._began, self._share = searches, time.monotonic(), 0.0
-        self._costs, seen = list[float](), set[tuple]()
-        for plan in plans[:_MOST_LOOKED_AT]:
-            own = expected_batches(plan, effort)
-            costs = (n * usual_cpu_seconds(s) for key, (s, n) in own.items() if key not in seen)
-            self._costs.append(sum(costs) + 0.05)
-            seen |= own.keys()
-        self._costs += [sum(self._costs) / len(self._costs)] * (len(plans) - len(self._costs))
+        self._costs = usual_costs(plans, effort)
         noises = [plan.setup.noise for plan in plans]
         self._compile_s = _COMPILE_SECONDS + sum(
             _STANDARD_SECONDS + _LOCK_SECONDS * synchronises

@@ -24,6 +24,7 @@ from campaigns.storage.input_files import note_input, noting_inputs
 from campaigns.storage.output_folder import require_free, writing
 from campaigns.storage.safe_writing import write_csv
 
+_MOST_VARIED_CARDS = 12
 _PLOTS_PER_PROCESS = 8  # that make up for its start
 
 
@@ -48,7 +49,8 @@ def _write(results: Record, folder: Path, workers: int | None) -> None:
     if published:
         write_csv(folder / "published.csv", published)
 
-    where, moved = folder / "plots", sensitivities(answers, scenarios[0])
+    on_cards = [(each[0].answer, each[0].scenario) for each in found[:_MOST_VARIED_CARDS]]
+    where, moved = folder / "plots", sensitivities(on_cards, answers)
     alone = [case for case in results.cases if case.measure == NOISE_ALONE]
     simulated = [answer for answer in answers if not answer.measured]
     plots = {

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from campaigns.report.memo import words
 from campaigns.report.names import criterion_words, plain_name
 from campaigns.results.finding_rows import finding_row
 from campaigns.results.findings import Finding, by_path_model, by_receiver, in_another_case
@@ -19,6 +20,7 @@ class Spread(NamedTuple):
     name: str
     distances_km: list[float]
     text: str
+    is_open: bool = False  # It has no upper end.
 
 
 def title(found: Finding) -> str:
@@ -75,6 +77,25 @@ def sentence(found: Finding) -> str:
     return f"Keep {radio} at least {figure(found)} from {victim} receivers."
 
 
+def listener(found: Finding) -> str:
+    """Who the figure protects, and how many dropouts they still have."""
+    row, case, stronger_db = found.row, found.answer.case, found.scenario.stronger_db
+    where = "where the broadcast is as weak as it was simulated"
+    where = f"{stronger_db:g} dB further inside the coverage" if stronger_db else where
+    how = f" {words.reception(case.reception)}" if case.reception else ""
+    text = (
+        f"The radio is {row['tx_height_m']:g} m above the ground. The listener has a "
+        f"receiver{how}, with its antenna at {row['rx_height_m']:g} m, {where}."
+    )
+    if found.plan_km is None:
+        return text
+    if (hourly := row.get("events_per_hour")) is None:
+        return f"{text} These results do not count the dropouts that the criterion allows."
+    if not hourly:
+        return f"{text} No dropout was counted at the criterion's limit."
+    return f"{text} At the criterion's limit, the dropouts are about {words.rough(hourly)} an hour."
+
+
 def choice(found: Finding) -> str:
     """How the figure was chosen."""
     row, count = found.row, len(found.counted)
@@ -104,10 +125,12 @@ def cautions(found: Finding, said: Sequence[Caution] = ()) -> list[Caution]:
 def spreads(found: Finding, names: Sequence[str] | None = None) -> list[Spread]:
     row, found_spreads = found.row, []
     ends = [km for km in (row["distance_low_km"], row["distance_high_km"]) if km]
-    if row["distance_km"] and ends:
+    if row["distance_km"] and (ends or not found.answer.measured):
         name = "Measured range" if found.answer.measured else "Chance (95 %)"
-        low, high = (kilometres(row[f"distance_{end}_km"]) or 0 for end in ("low", "high"))
-        found_spreads.append(Spread(name, [row["distance_km"], *ends], f"{low} to {high} km"))
+        low, high = (kilometres(row[f"distance_{e}_km"] or 0) or 0 for e in ("low", "high"))
+        is_open = row["distance_high_km"] is None
+        text = f"from {low} km, with no upper end" if is_open else f"{low} to {high} km"
+        found_spreads.append(Spread(name, [row["distance_km"], *ends], text, is_open))
     receivers = [(plain_name("receiver", name), km) for name, km in by_receiver(found)]
     models = [(path_label(scenario), km) for scenario, km in by_path_model(found)]
     for name, labelled in ("Receivers", receivers), ("Path models", models):
@@ -147,9 +170,12 @@ def card(by_scenario: Sequence[Finding], said: Sequence[Caution]) -> dict[str, A
         "figure": figure(found),
         "scenario": found.scenario.name,
         "sentence": sentence(found),
+        "listener": listener(found),
         "choice": choice(found),
         "cautions": cautions(found, said),
-        "bars": [(bar.name, sorted(map(place, bar.distances_km)), bar.text) for bar in bars],
+        "bars": [
+            (bar.name, sorted(map(place, bar.distances_km)), bar.text, bar.is_open) for bar in bars
+        ],
         "mark": place(found.plan_km) if found.plan_km else None,
         "ticks": [(place(km), kilometres(km)) for km in ticks[:: -(-len(ticks) // 7) or 1]],
         "others": [

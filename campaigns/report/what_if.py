@@ -14,6 +14,7 @@ from campaigns.definition.scenarios import Scenario
 from campaigns.report.summary import title
 from campaigns.report.wording import case_labels, scenario_labels
 from campaigns.results.answers import Answer
+from campaigns.results.cautions import OPEN_ENDED
 from campaigns.results.findings import Finding
 from campaigns.results.path_choices import AIRBORNE_M, path_label, with_other_models
 from propagation.registry import MODELS
@@ -51,6 +52,7 @@ def what_if_tables(found: Sequence[Sequence[Finding]], every: Sequence[Scenario]
         "pairs": [title(each[0]) for each in found],
         "cases": [
             {"pair": pair, "label": label, "status": answer.threshold.status}
+            | {"open_ended": any(each.code in OPEN_ENDED for each in answer.warnings)}
             for (pair, answer), label in zip(cases, labels, strict=True)
         ],
         "scenarios": scenarios,

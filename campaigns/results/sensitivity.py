@@ -40,16 +40,12 @@ class Sensitivity(NamedTuple):
     not_varied: list[str]
 
 
-def sensitivities(answers: Sequence[Answer], scenario: Scenario) -> list[Sensitivity]:
-    """For each victim, around the case that the campaign varies in most ways."""
-    found = []
-    for victim in dict.fromkeys(answer.case.victim for answer in answers):
-        own = [answer for answer in answers if answer.case.victim == victim]
-        usable = [a for a in own[:500] if a.threshold.status == "found" and _km(a, scenario)]
-        if usable:
-            base = max(usable, key=lambda a: (_variety(a, own), a.case.receiver == "clipped"))
-            found.append(_around(base, own, scenario))
-    return found
+def sensitivities(
+    cases: Sequence[tuple[Answer, Scenario]], answers: Sequence[Answer]
+) -> list[Sensitivity]:
+    """Around each of the cases that has a distance, at the upper end of every ratio's interval."""
+    usable = [(a, s) for a, s in cases if a.threshold.status == "found" and _km(a, s)]
+    return [_around(answer, answers, scenario) for answer, scenario in usable]
 
 
 def _km(
@@ -57,8 +53,11 @@ def _km(
 ) -> float | None:
     if answer.threshold.status == "none-needed":
         return 0.0
+    if sir_db is None:
+        found = answer.threshold
+        is_bounded = found.status == "found" and math.isfinite(found.high_db)
+        sir_db = found.high_db if is_bounded else found.sir_db
     try:
-        sir_db = answer.threshold.sir_db if sir_db is None else sir_db
         return protection.distance(
             sir_db=sir_db, **scenario.budget(answer.case) | changes
         ).distance_km
@@ -79,10 +78,6 @@ def neighbours(base: Answer, answers: Sequence[Answer], label: str) -> list[Answ
 
     wanted = key(base)
     return [answer for answer in answers if key(answer) == wanted]
-
-
-def _variety(base: Answer, answers: Sequence[Answer]) -> list[bool]:
-    return [len(neighbours(base, answers, label)) > 1 for label in _ALWAYS_NAMED]
 
 
 def _around(base: Answer, answers: Sequence[Answer], scenario: Scenario) -> Sensitivity:

@@ -120,7 +120,7 @@ class Document:
         raise ValueError("this cannot be saved in the file's layout: change it in an editor")
 
     def _save(self, text: str) -> None:
-        new = (text.replace("\n", "\r\n") if b"\r\n" in self._bytes else text).encode()
+        new = (text.replace("\n", "\r\n") if b"\r" in self._bytes else text).encode()
         if len(new) > MAX_TOML_BYTES:
             raise ValueError(f"a case file may have {MAX_TOML_BYTES / 1e6:g} MB")
         path = inside(self.name)

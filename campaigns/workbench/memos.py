@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from campaigns.commands.assess import assess
 from campaigns.inputs.files.toml_files import read_toml_text
+from campaigns.report.memo.files import MAP_PICTURE
 from campaigns.results.assessment import FIGURES_FILE, Assessment, read_figures
 from campaigns.storage.fence import Fence, Stamp, stamp_of
 from campaigns.storage.safe_writing import replacing
@@ -20,6 +21,7 @@ PAGE, WORD_FILE, ALL_FILES = "memo.html", "memo.docx", "memo.zip"
 class Memo(NamedTuple):
     case: str
     figures: Assessment
+    map: Path
     case_text: str | None  # from which it was made, if that is known
     stamps: dict[str, Stamp]  # of the other files that it rests on, and of its own figures
 
@@ -61,7 +63,8 @@ def read_memo(case: str) -> Memo | None:
     try:
         record = json.loads(_record(case).read_bytes())
         figures = read_figures(inside(folder_of(case) / FIGURES_FILE))
-        return Memo(case, figures, record["case_text"], dict(record["stamps"]))
+        picture = inside(folder_of(case) / MAP_PICTURE)
+        return Memo(case, figures, picture, record["case_text"], dict(record["stamps"]))
     except (ValueError, OSError, LookupError, TypeError):
         return None
 

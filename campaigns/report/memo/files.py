@@ -24,6 +24,7 @@ from campaigns.results.record import Record
 from campaigns.storage.safe_writing import write_csv
 from campaigns.storage.strict_json import plain
 
+MAP_PICTURE = "map.png"
 _BLUE, _RED, _GREEN, _PINK, _ORANGE = COLOURS[:5]
 _DRAWN_TOWNS = 12
 
@@ -39,8 +40,11 @@ def write_memo(
     title = result.title or question.title(result)
     blocks: list[Block] = [Heading(title, 1)]
     if sketch:
-        _plot(folder / "map.png", result, sketch)
-        blocks += [*decision.first_page(result), *decision.second_page(result, folder / "map.png")]
+        _plot(folder / MAP_PICTURE, result, sketch)
+        blocks += [
+            *decision.first_page(result),
+            *decision.second_page(result, folder / MAP_PICTURE),
+        ]
         _write_lists(folder, result, sketch)
         _write_shapes(folder, result, sketch)
     else:

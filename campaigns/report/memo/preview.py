@@ -43,8 +43,7 @@ def _towns(places: Sequence[Mapping[str, Any]]) -> list[Block]:
 
     shown = places[:_MOST_TOWNS]
     rows = [[place["name"], words.whole(place["people"]), fate(place)] for place in shown]
-    lost = [number for number, place in enumerate(shown) if place["affected"]]
-    blocks: list[Block] = [Table(("Town", "People", "Affected in"), rows, lost)] if rows else []
+    blocks: list[Block] = [Table(("Town", "People", "Affected in"), rows)] if rows else []
     if others := places[_MOST_TOWNS:]:
         affected = sum(place["affected"] for place in others)
         blocks.append(f"Of the other {len(others):,} towns, {affected:,} are affected.")

@@ -21,9 +21,8 @@ def plot_sensitivities(found: Sequence[Sensitivity], folder: Path) -> list[Plot]
             f"{plain_name('measure', case.measure)}, "
         )
         title += f"{each.scenario.name}: {kilometres(each.distance_km)} km"
-        plots.append(
-            Plot(folder / f"sensitivity-{number:02d}-{slug(case.victim)}.png", title, case.victim)
-        )
+        path = folder / f"sensitivity-{number:02d}-{slug(case.victim)}.png"
+        plots.append(Plot(path, title, case.victim, case.interferer))
         _draw(each, plots[-1])
     return plots
 

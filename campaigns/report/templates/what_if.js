@@ -1,6 +1,7 @@
 // It holds no path model: every distance is looked up in tables that coexsim has computed.
 const tables = JSON.parse(document.getElementById("what-if-tables")?.textContent ?? "null");
 const knobs = document.querySelector("#what-if form");
+const KNOBS = ["base", "model", "tx", "rx", "power", "stronger"];
 
 // Infinity where the table ends first.
 function lookUp(path, lossDb) {
@@ -11,7 +12,7 @@ function lookUp(path, lossDb) {
     km = path.km[next - 1] * (km / path.km[next - 1]) ** share;
   }
   const warnings = path.warnings.findLast(([fromKm]) => fromKm <= km)[1].map((n) => tables.warnings[n]);
-  return { km: Math.min(km, path.cap_km ?? Infinity), below: next === 0, warnings };
+  return { km: Math.min(km, path.cap_km ?? Infinity), below: next === 0, capped: path.cap_km !== null && km >= path.cap_km, warnings };
 }
 
 function inWords(found) {
@@ -50,7 +51,7 @@ function update() {
     command.textContent = "";
     return;
   }
-  const [base, model, tx, rx, powerW, strongerDb] = ["base", "model", "tx", "rx", "power", "stronger"].map((name) => Number(knobs.elements[name].value));
+  const [base, model, tx, rx, powerW, strongerDb] = KNOBS.map((name) => Number(knobs.elements[name].value));
   const scenario = tables.scenarios[base];
   const frequencies = scenario.paths.length / (scenario.models.length * scenario.tx_m.length * scenario.rx_m.length);
   const first = ((model * scenario.tx_m.length + tx) * scenario.rx_m.length + rx) * frequencies;
@@ -62,14 +63,15 @@ function update() {
   });
   const outcomes = { "never-met": "fails on noise alone", "none-needed": "none needed" };
   fillTable("what-if-cases", cases.map((each) => [
-    tables.pairs[each.pair], each.label, outcomes[each.status] ?? inWords(each.best), each.status === "never-met" ? "" : inWords(each.high),
+    tables.pairs[each.pair], each.label + (each.open_ended && !each.high?.capped ? " (both figures are lower limits)" : ""), outcomes[each.status] ?? inWords(each.best), each.status === "never-met" ? "" : inWords(each.high),
   ]));
   fillTable("what-if-pairs", tables.pairs.map((name, pair) => {
     const served = cases.filter((each) => each.pair === pair && each.status !== "never-met");
     const known = served.map((each) => each.high ?? (each.status === "found" ? each.best : each.low)).filter(Boolean);
     const longest = known.reduce((a, b) => (b.km > a.km ? b : a), known[0]);
-    const open = longest && longest.km < Infinity && served.some((each) => !each.high);
-    return [name, served.length ? (open ? "over " : "") + inWords(longest) : outcomes["never-met"], longest?.warnings.join("; ") ?? ""];
+    // A higher ratio does not move a distance that already ends at the horizon.
+    const open = longest && longest.km < Infinity && served.some((each) => !each.high || (each.open_ended && !longest.capped));
+    return [name, served.length ? (open ? `over ${inWords({ ...longest, below: false })}` : inWords(longest)) : outcomes["never-met"], longest?.warnings.join("; ") ?? ""];
   }));
   command.textContent = [
     "coexsim distances", tables.source, scenario.option, scenario.models[model].option,
@@ -78,16 +80,36 @@ function update() {
   ].filter(Boolean).join(" ");
 }
 
+function change() {
+  update();
+  const settings = new URLSearchParams(KNOBS.map((name) => [name, knobs.elements[name].value]));
+  history.replaceState(null, "", `#${settings}`);
+}
+
+// The address alone decides, so that a link, a reload and Back all show figures and settings that agree.
+function followTheAddress() {
+  const settings = new URLSearchParams(location.hash.slice(1));
+  for (const name of KNOBS) {
+    const knob = knobs.elements[name], value = settings.get(name);
+    const isOffered = !knob.options || [...knob.options].some((option) => option.value === value);
+    if (value !== null && isOffered) knob.value = value;
+    else if (name === "base" || name === "power") knob.value = name === "base" ? 0 : "";
+    if (name === "base") chooseScenario();
+  }
+  update();
+}
+
 if (tables?.scenarios.length) {
   offer("base", tables.scenarios.map((scenario) => scenario.name), 0);
   knobs.elements.base.addEventListener("input", chooseScenario);
   knobs.elements.base.addEventListener("change", chooseScenario);
-  knobs.addEventListener("input", update);
-  knobs.addEventListener("change", update);
+  knobs.addEventListener("input", change);
+  knobs.addEventListener("change", change);
   knobs.addEventListener("submit", (event) => event.preventDefault());
-  knobs.addEventListener("reset", () => setTimeout(() => { chooseScenario(); update(); }));
+  knobs.addEventListener("reset", () => setTimeout(() => { chooseScenario(); change(); }));
+  addEventListener("hashchange", followTheAddress);
+  addEventListener("pageshow", followTheAddress);
   document.getElementById("what-if-off").hidden = true;
   document.getElementById("what-if-on").hidden = false;
-  chooseScenario();
-  update();
+  followTheAddress();
 }

@@ -1,7 +1,7 @@
 """Simulating and finding the conditions: the buttons, the progress, and the memo."""
 
 from campaigns.report.memo import decision
-from campaigns.report.memo.blocks import Signature
+from campaigns.report.memo.blocks import Block, Picture
 from campaigns.report.waiting import lacking_words, share_words
 from campaigns.results.assessment import Condition
 from campaigns.workbench import memos
@@ -30,6 +30,12 @@ def job_words(job: Job) -> str:
     }[job.stage]
 
 
+def _decision(memo: memos.Memo) -> list[Block]:
+    """The memo's first page without the request and the signature, and then its map."""
+    page = decision.first_page(memo.figures)[1:-1]
+    return [*page, Picture(memo.map, "The map of the memo.")] if memo.map.is_file() else page
+
+
 class MemoView:
     def __init__(self, case: str) -> None:
         self._case, self._stamp = case, object()
@@ -46,8 +52,7 @@ class MemoView:
     def follow(self, *, in_doubt: bool = False) -> None:
         if (stamp := memos.stamp_of_memo(self._case)) != self._stamp:
             self._stamp, self._memo = stamp, memos.read_memo(self._case)
-            page = decision.first_page(self._memo.figures)[1:] if self._memo else []
-            self._blocks.show([each for each in page if not isinstance(each, Signature)])
+            self._blocks.show(_decision(self._memo) if self._memo else [])
         memo = self._memo
         is_current = bool(memo and memo.is_current and not in_doubt)
         self.conditions = (memo and is_current and memo.figures.conditions) or []

@@ -32,7 +32,10 @@ def show_home(workshop: Workshop) -> None:
             button("Start an empty case", start_empty)
         complaint = Complaint()
         text("Your cases", "h2")
-        text(f"Each is a file in {Path.cwd()}, which `coexsim assess` also takes.", classes="help")
+        text(
+            f"Each is a file in {Path.cwd()}, which the command line can also assess.",
+            classes="help",
+        )
         with box("ul", "cases"):
             for case in folder.case_names():
                 with box("li"):

@@ -22,7 +22,12 @@ from protection.coverage.grid import Grid
 LOOK_SECONDS, FILES_SECONDS = 0.05, 0.5  # between looks at the desk, and at the disk
 _RELIEF_PIXELS = 300  # along the longer side, at least
 _MOST_TOWNS, _MOST_GRIPS = 500, 200
-_RED, _GREEN = COLOURS[1:3]
+_GREEN = COLOURS[2]
+_GRADES = (
+    ("affected", -np.inf, "#F0A830"),
+    ("affected in most locations", 0, COLOURS[1]),
+    ("affected there by over 20 dB", 20, "#7A1500"),
+)
 
 
 class Canvas(ui.element, component="static/case_map.js"):
@@ -70,7 +75,7 @@ class LiveMap:
             return "rough", "This is rough. The full map follows."
         if preview.lacking:
             return "lacking", "Only the coverage is known until the ratios are simulated."
-        return "current", "Up to date. These are the figures of `coexsim assess` on the saved file."
+        return "current", "Up to date. The command line gives the same figures for the saved case."
 
     def _tell(self) -> None:
         word, self._status.text = self.state
@@ -85,7 +90,10 @@ class LiveMap:
             )
         )
         covered, lost = sketch.covered[cells], sketch.lost[cells]
-        layers = [Layer("not affected", covered & ~lost, _GREEN), Layer("affected", lost, _RED)]
+        layers = [Layer("not affected", covered & ~lost, _GREEN)] + [
+            Layer(label, lost & (preview.excess_db[cells] >= least_db), colour)
+            for label, least_db, colour in _GRADES
+        ]
         if not preview.is_judged:
             layers = [Layer("covered, and not yet judged", covered, COLOURS[5])]
         kept, harmed, others = towns = [list[Marker]() for _ in range(3)]

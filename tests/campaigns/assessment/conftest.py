@@ -44,5 +44,5 @@ def _only_the_library_answers(request, monkeypatch):
     """A ratio that it lacks would take minutes, so a test that needs one must ask for a store."""
     if "store" not in request.fixturenames:
         monkeypatch.setattr(
-            shelf.Shelf, "simulate", lambda _, lacking, __: pytest.fail(str(lacking))
+            shelf.Shelf, "simulate", lambda _, lacking, *__: pytest.fail(str(lacking))
         )

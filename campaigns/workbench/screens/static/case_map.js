@@ -1,5 +1,5 @@
 // The shared map view, with radios that can be dragged and areas that can be drawn.
-const GRIP_PIXELS = 14, RADIO_COLOUR = "#4b1d8e";
+const GRIP_PIXELS = 14, NAMED_GRIPS = 4, RADIO_COLOUR = "#4b1d8e";
 const rounded = (degrees) => degrees.map((each) => Number(each.toFixed(5)));
 
 class CaseView extends MapView {
@@ -95,8 +95,7 @@ class CaseView extends MapView {
       const moved = (points) => points.map((point) => this.shifted(radio, point));
       for (const line of lines) this.drawLine(screen, moved(line), { width: 2, dash: isArea ? [7, 4] : [2, 3], colour: RADIO_COLOUR });
       for (const grip of moved(grips)) dot(grip, this.held?.radio === radio ? 11 : 8, RADIO_COLOUR);
-      const [x, y] = this.placed(moved(grips)[0]);
-      this.drawLabel(screen, name, x + 12, y);
+      for (const [x, y] of moved(grips).slice(0, NAMED_GRIPS).map((each) => this.placed(each))) this.drawLabel(screen, name, x + 12, y);
     });
     this.drawLine(screen, this.corners, { width: 2, colour: RADIO_COLOUR });
     for (const corner of this.corners) dot(corner, 4, RADIO_COLOUR);
