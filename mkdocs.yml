@@ -27,6 +27,7 @@ validation:
 nav:
   - index.md
   - assess.md
+  - workbench.md
   - tutorial.md
   - Distances: [campaigns.md, receivers.md, propagation.md, inputs.md, results.md]
   - Maps and rules: [coverage.md, zones.md, operating.md]

@@ -15,7 +15,7 @@ from campaigns.assessment.preview import Preview, Previewer
 from campaigns.commands.assess import estimate_of
 from campaigns.commands.run import Estimate
 from campaigns.engine.pools import ThreadPool
-from campaigns.storage.fence import Fence
+from campaigns.storage.fence import Fence, admit
 
 USERS_ERRORS = (ValueError, OSError, MemoryError)
 
@@ -75,6 +75,7 @@ class Desk:
     def _preview(self, previewer: Previewer) -> None:
         try:
             self._stop_if_outdated()
+            admit(self.name)  # so that a case which is missing now is noticed when it is back
             for preview in previewer.previews(self.name):
                 self._show(preview=preview, is_current=True)
             if preview.lacking:

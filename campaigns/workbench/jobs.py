@@ -27,6 +27,7 @@ _LIST = "jobs.json"
 
 class Stage(enum.StrEnum):
     WAITING = "waiting"
+    CHECKING = "checking"
     SIMULATING = "simulating"
     ASSESSING = "assessing"
     DONE = "done"
@@ -46,7 +47,7 @@ class Job:
 
     @property
     def is_open(self) -> bool:
-        return self.stage in (Stage.WAITING, Stage.SIMULATING, Stage.ASSESSING)
+        return self.stage not in (Stage.DONE, Stage.CANCELLED, Stage.FAILED)
 
 
 class Jobs:
@@ -85,12 +86,15 @@ class Jobs:
 
     def _run(self, job: Job) -> None:
         try:
+            self._progress(job, Stage.CHECKING)(0, 1)
             with Fence(Path()).around_readers():
-                progress = self._begin(job, Stage.SIMULATING)
+                progress = self._progress(job, Stage.SIMULATING)
                 simulate(job.case, workers=self._workers, progress=progress)
             self._on_new_ratios()
             if job.with_memo:
-                write_memo(job.case, self._workers, self._begin(job, Stage.ASSESSING))
+                progress = self._progress(job, Stage.ASSESSING)
+                progress(0, 1)
+                write_memo(job.case, self._workers, progress)
             job.stage = Stage.DONE
         except CancelledError:
             if self._is_closing:
@@ -100,17 +104,17 @@ class Jobs:
             job.problem, job.stage = one_line(as_problem(error)), Stage.FAILED
         self._write_list()
 
-    def _begin(self, job: Job, stage: Stage) -> Callable[[int, int], None]:
+    def _progress(self, job: Job, stage: Stage) -> Callable[[int, int], None]:
+        """Its first call begins the stage, and any call may end the job."""
         pace = Pace()
 
         def progress(done: int, total: int) -> None:
-            if job.must_stop.is_set() or self._is_closing:
-                raise CancelledError
-            job.share, job.seconds_left = done / total, pace.seconds_left(done, total)
+            with self._lock:
+                if job.must_stop.is_set() or self._is_closing:
+                    raise CancelledError
+                job.stage, job.share = stage, done / total
+                job.seconds_left = pace.seconds_left(done, total)
 
-        with self._lock:
-            progress(0, 1)
-            job.stage = stage
         return progress
 
     def _write_list(self) -> None:

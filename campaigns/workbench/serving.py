@@ -41,6 +41,10 @@ def serve(request: ServeRequest) -> None:
 
     `on_ready` is called with the link, which is otherwise printed. The process works in the folder
     meanwhile, and can serve only once.
+
+    >>> serve("example/results.h5")
+    Traceback (most recent call last):
+    ValueError: example/results.h5 is a file; give the folder that holds your cases
     """
     if not all(map(importlib.util.find_spec, ("nicegui", "tomlkit"))):
         raise ValueError("the workbench needs the web extra: pip install 'coexsim[web]'")

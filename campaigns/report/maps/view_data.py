@@ -32,7 +32,7 @@ class Field(NamedTuple):
 def verdict(layers: Sequence[Layer], otherwise: str = NOT_COVERED) -> Field:
     numbers = range(1, len(layers) + 1)
     values = np.select([layer.mask for layer in layers[::-1]], numbers[::-1])
-    names = [otherwise, *(layer.label.capitalize() for layer in layers)]
+    names = [otherwise, *(layer.label[0].upper() + layer.label[1:] for layer in layers)]
     return Field("Verdict", values, "", numbers, names, [layer.colour for layer in layers])
 
 

@@ -24,6 +24,7 @@ def job_words(job: Job) -> str:
         return f"{_DOING[job.stage]}: {share_words(job.share, job.seconds_left)}."
     return {
         Stage.WAITING: "Waiting for the work on another case.",
+        Stage.CHECKING: "Working out which ratios it needs.",
         Stage.DONE: "Done.",
         Stage.CANCELLED: "Cancelled. What was simulated is kept, and a new start goes on from it.",
         Stage.FAILED: f"It failed: {job.problem}.",
@@ -43,10 +44,10 @@ class MemoView:
         self.conditions: list[Condition] = []  # of a memo that is up to date
         with box("div", "memo", data_state="none") as self._box:
             self._status = text(classes="status", role="status")
-            self._blocks = Blocks("dated")
             with box("div", "row") as self._links:
                 for file, words in _DOWNLOADS.items():
                     text(words, "a", "button", href=address("memo", case, file), download="")
+            self._blocks = Blocks("dated")
         self.follow()
 
     def follow(self, *, in_doubt: bool = False) -> None:

@@ -1,6 +1,7 @@
 """A form for each table of a case, made from the options that the table declares."""
 
 import functools
+import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -54,8 +55,7 @@ class Forms:
                 for place in (each for each in places if each.kind == kind):
                     self._form(document, place)
                 if document.count(kind) < MOST_TABLES[kind]:
-                    add = functools.partial(Document.add, kind=kind)
-                    button(f"Add a {kind}", functools.partial(self._rearrange, add), "adding")
+                    button(f"Add a {kind}", functools.partial(self._add, kind), data_adds=kind)
             for place in (each for each in places if each.number is None):
                 self._form(document, place)
         self.offer_the_files()
@@ -71,6 +71,19 @@ class Forms:
             is_here = problem is not None and str(place) in places_of(problem)
             complaint.text = one_line(problem) if problem and is_here else ""
 
+    def _add(self, kind: str) -> None:
+        self._rearrange(lambda document: document.add(kind))
+        self._focus_on_the_last(f'[data-kind="{kind}"] > .problem + .field input')
+
+    def _remove(self, place: Place) -> None:
+        self._rearrange(lambda document: document.remove(place))
+        self._focus_on_the_last(f'[data-adds="{place.kind}"]')
+
+    def _focus_on_the_last(self, selector: str) -> None:
+        """The button that was pressed is gone, and a keyboard would have to start from the top."""
+        found = f"[...document.querySelectorAll({json.dumps(selector)})]"
+        self._box.client.run_javascript(f"Vue.nextTick(() => {found}.at(-1)?.focus())")
+
     def _form(self, document: Document, place: Place) -> None:
         values, top = document.values(place), document.values(Place())
         options, title = entries.options_of(place.kind), title_of(place)
@@ -79,12 +92,11 @@ class Forms:
             for each in options
             if each.required or each.name in values or offer_of(each.annotation).leading
         ]
-        with box("section", "form", aria_label=title, data_table=title):
+        with box("section", "form", aria_label=title, data_table=title, data_kind=place.kind):
             with box("div", "row"):
                 text(title, "h2")
                 if place.number is not None:
-                    remove = functools.partial(Document.remove, place=place)
-                    act = functools.partial(self._rearrange, remove)
+                    act = functools.partial(self._remove, place)
                     button("Remove", act, aria_label=f"Remove {title.lower()}")
             self._complaints[place] = Complaint()
             for option in sorted(first, key=lambda each: each.name not in ("name", "title")):

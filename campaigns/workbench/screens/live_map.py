@@ -26,7 +26,7 @@ _GREEN = COLOURS[2]
 _GRADES = (
     ("affected", -np.inf, "#F0A830"),
     ("affected in most locations", 0, COLOURS[1]),
-    ("affected there by over 20 dB", 20, "#7A1500"),
+    ("affected in most, by over 20 dB", 20, "#7A1500"),
 )
 
 

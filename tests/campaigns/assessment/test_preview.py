@@ -91,7 +91,7 @@ def test_inside_a_fence_no_way_leads_to_another_file(tmp_path, monkeypatch, way)
     (folder / "link.csv").symlink_to(outside)
     (folder / "tiles/N59E015.hgt").symlink_to(outside)
     (folder / "aimed.csv").write_text(
-        "name,lat,lon,pattern,azimuth_deg\nA,59,15.1,../outside.hgt,0\n"
+        "name,lat,lon,pattern_file,azimuth_deg\nA,59,15.1,../outside.hgt,0\n"
     )
     monkeypatch.setenv("HOME", str(tmp_path))
     keys, region = {

@@ -71,6 +71,7 @@ def files_in(folder):
 
 def test_every_command_that_writes_is_tried():
     silent = {"ber", "distance", "list", "montecarlo"}
+    silent.add("serve")  # The workbench's own tests show that it replaces no file.
     assert LINES.keys() == coexsim.commands.keys() - silent
     for name in silent:
         assert not {"output", "plot"} & {each.name for each in coexsim.commands[name].params}

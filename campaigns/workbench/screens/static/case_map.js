@@ -50,7 +50,7 @@ class CaseView extends MapView {
     const name = grip ? this.data.radios[grip.radio].name : this.siteNear(point, 0)?.[0];
     if (this.held && this.cursor) this.carry(point);
     this.canvas.style.cursor = grip ? "grab" : "";
-    this.owner.reading = `${name ? `${name}, at ` : ""}${lat.toFixed(4)}, ${lon.toFixed(4)}. Its cell: ${verdict.toLowerCase()}.`;
+    this.owner.reading = `${name ? `${name}, at ` : ""}${lat.toFixed(4)}, ${lon.toFixed(4)}. Its cell: ${verdict}.`;
   }
 
   onPick(point) {
@@ -90,14 +90,18 @@ class CaseView extends MapView {
       screen.fill(circle);
       screen.stroke(circle);
     };
+    const outline = (points, dash) => {
+      this.drawLine(screen, points, { width: 3.5, colour: "white" });
+      this.drawLine(screen, points, { width: 2, dash, colour: RADIO_COLOUR });
+    };
     if (this.picked) dot(this.picked, 5, "#0072b2");
     this.data.radios.forEach(({ name, lines, grips, isArea }, radio) => {
       const moved = (points) => points.map((point) => this.shifted(radio, point));
-      for (const line of lines) this.drawLine(screen, moved(line), { width: 2, dash: isArea ? [7, 4] : [2, 3], colour: RADIO_COLOUR });
+      for (const line of lines) outline(moved(line), isArea ? [7, 4] : [2, 3]);
       for (const grip of moved(grips)) dot(grip, this.held?.radio === radio ? 11 : 8, RADIO_COLOUR);
       for (const [x, y] of moved(grips).slice(0, NAMED_GRIPS).map((each) => this.placed(each))) this.drawLabel(screen, name, x + 12, y);
     });
-    this.drawLine(screen, this.corners, { width: 2, colour: RADIO_COLOUR });
+    outline(this.corners, []);
     for (const corner of this.corners) dot(corner, 4, RADIO_COLOUR);
     screen.fillStyle = "black";
   }
