@@ -14,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-_PLAIN = (
+PLAIN = (
     "distance --sir-db 9 --wanted-dbm -90 --power-w 20 --model p1546 --tx-height-m 15 "
     "--rx-height-m 2"
 )
@@ -39,7 +39,7 @@ def main() -> None:
     parser.add_argument("--own-mask", nargs="*", metavar="RECEPTION")
     receptions = parser.parse_args().own_mask or ()
     warm = {
-        "distance": _PLAIN,
+        "distance": PLAIN,
         "one question": f"{_ASKED} --reception mobile --interferer saturn",
         "the example": "assess example",
     }

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from campaigns.cli import main
+from tests.support import chromium
 
 PROGRESS = re.compile(r"Compiling|\d+ % done")
 
@@ -57,16 +58,5 @@ def rng():
 def browser():
     if not (shutil.which("chromedriver") or os.environ.get("CI")):
         pytest.skip("needs chromium and chromedriver")
-    from selenium import webdriver
-
-    options = webdriver.ChromeOptions()
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync"
-    for flag in flags.split() + (
-        ["no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    ):
-        options.add_argument(f"--{flag}")
-    options.binary_location = shutil.which("chromium") or ""
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
+    with chromium() as driver:
         yield driver

@@ -2,7 +2,9 @@
 
 import csv
 import hashlib
+import os
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +40,21 @@ def decibels(ratio):
 def read_csv(path):
     with Path(path).open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def chromium():
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update disable-sync"
+    for flag in flags.split() + (
+        ["no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    ):
+        options.add_argument(f"--{flag}")
+    options.binary_location = shutil.which("chromium") or ""
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    return webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
 
 
 def assert_alone_and_quiet(browser, page):

@@ -79,13 +79,12 @@ def sentence(found: Finding) -> str:
 
 def listener(found: Finding) -> str:
     """Who the figure protects, and how many dropouts they still have."""
-    row, case, stronger_db = found.row, found.answer.case, found.scenario.stronger_db
-    where = "where the broadcast is as weak as it was simulated"
-    where = f"{stronger_db:g} dB further inside the coverage" if stronger_db else where
+    row, case = found.row, found.answer.case
     how = f" {words.reception(case.reception)}" if case.reception else ""
     text = (
-        f"The radio is {row['tx_height_m']:g} m above the ground. The listener has a "
-        f"receiver{how}, with its antenna at {row['rx_height_m']:g} m, {where}."
+        f"The radio is {row['tx_height_m']:g} m above the ground, and the listener's antenna "
+        f"{row['rx_height_m']:g} m. The listener has a {plain_name('victim', case.victim)} "
+        f"receiver{how}, and no stronger a broadcast than is stated below."
     )
     if found.plan_km is None:
         return text

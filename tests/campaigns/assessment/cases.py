@@ -1,7 +1,10 @@
 """Small cases on a smooth earth, whose ratios are all in the library."""
 
 import json
+import shutil
 
+from campaigns.assessment import library
+from campaigns.ratios.case_store import LIBRARY, SUFFIX, case_key
 from protection.coverage.grid import WGS84
 
 MAST_DEG = 59.0, 15.0
@@ -23,6 +26,15 @@ def radio(**changes):
 
 def link(**changes):
     return radio(**{"name": "Link", "emitter": "marlin-500", "freq_mhz": 300} | changes)
+
+
+def store_lacking(store, count):
+    """It gets the ratios against noise for fixed DAB+ and the receiver planning, but the last."""
+    bundled = library.library_shelf()
+    need = library.need_of(library.Part("dabplus", "fixed", library.NOISE), bundled.vocabulary)
+    store.mkdir()
+    for held in bundled.cases(need, "planning")[:-count]:
+        shutil.copy(LIBRARY / (case_key(held.plan, library.EFFORT) + SUFFIX), store)
 
 
 def _value(value):

@@ -12,7 +12,7 @@ from campaigns.assessment import library
 from campaigns.assessment.shelf import Shelf
 from campaigns.options.common import Computing
 from campaigns.ratios.case_store import LIBRARY, SUFFIX, case_key
-from tests.campaigns.assessment.cases import SERVICE, at, link, write_case
+from tests.campaigns.assessment.cases import SERVICE, at, link, store_lacking, write_case
 
 REMAKE = "run: python -m campaigns.assessment.library"
 BESIDE = (
@@ -41,8 +41,8 @@ def test_the_library_has_all_its_parts_under_todays_keys_and_nothing_else():
 @pytest.mark.parametrize(
     ("part", "receiver"),
     [
-        (library.Part("dabplus", "portable", library.NOISE), "sdr"),
-        (library.Part("dabplus", "portable", "saturn"), "planning"),
+        (library.Part("dabplus", "portable", library.NOISE), "planning"),
+        (library.Part("dabplus", "portable", "saturn"), "sdr"),
     ],
     ids=str,
 )
@@ -61,6 +61,7 @@ def test_a_sample_of_the_library_comes_out_the_same_again(store, part, receiver)
 @pytest.mark.slow
 def test_a_killed_assessment_goes_on_and_its_ratios_are_kept(cli, store):
     line = f"{BESIDE} --no-library --workers 1"
+    store_lacking(store, 2)
     assert cli(f"{line} --dry-run --json").json["estimated_seconds"] > 1
     eager = "from campaigns import cli, running; running.CHECKPOINT_SECONDS = 0.05; cli.main()"
     with subprocess.Popen(

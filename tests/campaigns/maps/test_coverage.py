@@ -98,6 +98,64 @@ def test_the_page_tells_the_cell_under_the_pointer(cli, browser, tmp_path):
     assert_alone_and_quiet(browser, page)
 
 
+def test_the_page_serves_a_phone_a_keyboard_and_a_printer(cli, browser, tmp_path):
+    from selenium.webdriver import ActionChains, Keys
+    from selenium.webdriver.support.wait import WebDriverWait
+
+    def touch(kind, *points):
+        fingers = [{"x": x, "y": y, "id": n} for n, (x, y) in enumerate(points)]
+        browser.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+
+    def position_under_a_tap(*point):
+        touch("touchStart", point)
+        touch("touchEnd")
+        return json.loads(f"[{told()['Position']}]")
+
+    def told():
+        cells = [each.text for each in browser.find_elements("css selector", "#cell tr > *")]
+        return dict(zip(cells[::2], cells[1::2], strict=True))
+
+    def dark_pixels():
+        return browser.execute_script(
+            "const c = document.getElementById('map');"
+            "const copy = new OffscreenCanvas(c.width, c.height).getContext('2d');"
+            "copy.drawImage(c, 0, 0);"
+            "const pixels = copy.getImageData(0, 0, c.width, c.height).data;"
+            "return pixels.filter((v, n) => n % 4 == 1 && v < 40 && pixels[n + 2]).length"
+        )
+
+    cli(f"{LINE} --interferers radio.csv --sir-db 10 --population places.csv --cells 40000")
+    phone = {"width": 400, "height": 700, "deviceScaleFactor": 1, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    browser.get((page := tmp_path / "coverage/coverage.html").as_uri())
+    WebDriverWait(browser, 60).until(
+        lambda _: browser.find_elements("css selector", "[data-ready]")
+    )
+    assert browser.find_element("css selector", "#legend li").text == "Not covered"
+    untouched = dark_pixels()
+    left_deg, middle_deg = position_under_a_tap(120, 150), position_under_a_tap(160, 150)
+    assert dark_pixels() > untouched + 1000  # The verdict stands beside the finger.
+    touch("touchStart", (120, 150), (200, 150))
+    for apart in range(50, 130, 10):
+        touch("touchMove", (160 - apart, 150), (160 + apart, 150))
+    touch("touchEnd")
+    assert position_under_a_tap(160, 150) == pytest.approx(middle_deg, abs=2e-3)
+    assert position_under_a_tap(40, 150) == pytest.approx(left_deg, abs=2e-3)
+
+    browser.execute_script("document.getElementById('map').focus()")
+    ActionChains(browser).send_keys(Keys.HOME, "n", "n", Keys.RIGHT).perform()
+    assert json.loads(f"[{told()['Position']}]") == pytest.approx(east(6.05), abs=3e-3)
+    assert told()["People"] in ("0", "100")
+
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    drawn, shown = browser.execute_script(
+        "const c = document.getElementById('map');"
+        "return [c.width / c.height, c.clientWidth / c.clientHeight]"
+    )
+    assert shown == pytest.approx(drawn, rel=0.01)
+    assert_alone_and_quiet(browser, page)
+
+
 @pytest.mark.parametrize(("unit", "value"), [("per-cell", 4), ("per-km2", 100)])
 def test_a_raster_of_people_is_shared_out_by_area(cli, unit, value):
     rasterio = pytest.importorskip("rasterio")

@@ -1,11 +1,14 @@
+import math
 import re
 import shlex
 import shutil
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 
 import campaigns
+from campaigns.results.cautions import LOCK_LIMITED
 from tests.support import DATA, HOSTILE, assert_alone_and_quiet, read_csv
 
 pytestmark = pytest.mark.slow
@@ -112,6 +115,50 @@ def test_the_what_if_gives_the_figures_of_the_command_that_it_names(browser, cli
     browser.find_element("name", "stronger").send_keys("-5")
     assert "from 0 to 60" in browser.find_element("id", "what-if-pairs").text
     assert_alone_and_quiet(browser, page)
+
+
+def test_the_what_if_keeps_its_settings_in_its_address(browser, folder):
+    def shown():
+        power = browser.find_element("name", "power").get_attribute("value")
+        return power, browser.find_element("css selector", "#what-if-pairs tbody").text
+
+    page = (folder / "report.html").as_uri()
+    browser.get(page)
+    usual = shown()
+    browser.find_element("name", "power").send_keys("1000")
+    changed, link = shown(), browser.current_url
+    assert changed[1] != usual[1]
+    browser.get(next(folder.glob("plots/*.png")).as_uri())
+    browser.back()
+    assert shown() == changed
+    for address, expected in (page, usual), (link, changed), (f"{page}#base=99&tx=x", usual):
+        browser.get("data:,")
+        browser.get(address)
+        assert shown() == expected
+
+
+def test_a_lower_limit_is_one_on_the_card_and_in_the_what_if(browser, tmp_path, monkeypatch):
+    results = campaigns.read_results(DATA / "results-v2.h5")
+    first, second, *others = results.answers()
+    answers = [
+        replace(first, warnings=(LOCK_LIMITED,)),
+        replace(second, threshold=second.threshold._replace(high_db=math.inf)),
+        *others,
+    ]
+    monkeypatch.setattr(type(results), "answers", lambda _: answers)
+    browser.get(results.write_report(tmp_path, workers=1).as_uri())
+
+    def texts(selector):
+        return [each.text for each in browser.find_elements("css selector", selector)]
+
+    for selector in ".card .figure", "#what-if-pairs td:nth-child(2)":
+        assert [text.startswith("over ") for text in texts(selector)] == [True, True, False]
+    (bar,) = browser.find_elements("css selector", ".range.open")
+    track = bar.find_element("xpath", "..").rect
+    assert bar.rect["x"] + bar.rect["width"] == pytest.approx(track["x"] + track["width"], abs=1)
+    assert "no upper end" in texts(".card .bars")[1]
+    assert "do not count the dropouts" in texts(".listener")[0]
+    assert "about 14,000 an hour" in texts(".listener")[2]  # distances.csv has 13704
 
 
 def test_curves_are_read_and_switched_off_by_keyboard(browser, folder):

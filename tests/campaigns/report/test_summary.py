@@ -13,6 +13,7 @@ from campaigns.report.text_summary import summary_lines
 from campaigns.report.what_if import what_if_tables
 from campaigns.results.cautions import LOCK_LIMITED
 from campaigns.results.findings import findings
+from campaigns.results.sensitivity import sensitivities
 from propagation.crossing import outermost_crossing_km
 from propagation.registry import MODELS
 from propagation.tables import crossing_table
@@ -38,6 +39,17 @@ def test_the_figure_covers_every_case_and_no_more(monkeypatch):
     lines = list(summary_lines(findings(results.answers(), results.scenarios), 80))
     assert max(map(len, lines)) <= 80
     assert len(lines) < 16
+
+
+def test_the_card_says_who_listens_and_its_own_case_is_the_one_that_is_varied(monkeypatch):
+    results = search_with(monkeypatch, through(3), offset_khz=0, snr_db=[20, 10, 14], nets=[1, 2])
+    found = ground(results)
+    (varied,) = sensitivities([(found.answer, found.scenario)], results.answers())
+    assert varied.distance_km == pytest.approx(found.row["distance_high_km"])
+    by_snr = next(each for each in varied.factors if each.name == "C/N").distances_km
+    assert by_snr["10.0 dB"] == max(by_snr.values()) == varied.distance_km
+    for height_m in found.row["tx_height_m"], found.row["rx_height_m"]:
+        assert f" {height_m:g} m" in summary.listener(found)
 
 
 def test_a_case_without_an_answer_makes_the_figure_a_lower_limit(monkeypatch):

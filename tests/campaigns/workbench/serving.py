@@ -17,18 +17,19 @@ running.CHECKPOINT_SECONDS, simulate = 0.05, pools.simulate
 pools.simulate = lambda job: time.sleep(0.3) or simulate(job)
 {PLAIN}
 """
-PATIENCE_SECONDS = int(os.environ.get("PAT", 600))  # Kernels may have to be compiled.
+PATIENCE_SECONDS = 600  # Kernels may have to be compiled.
 
 
 class Server:
-    def __init__(self, folder, store, script=PLAIN):
+    def __init__(self, folder, store, script=PLAIN, python=sys.executable):
         self.folder, self.store, self._errors = folder, store, store.with_suffix(".log")
         with self._errors.open("w") as errors:
             self.process = subprocess.Popen(
-                [sys.executable, "-c", script, "serve", folder, "--port", "0", "--no-browser"],
+                [python, "-c", script, "serve", folder, "--port", "0", "--no-browser"],
                 stdout=subprocess.PIPE,
                 stderr=errors,
                 text=True,
+                cwd=store.parent,
                 env=os.environ | {"COEXSIM_RATIOS": str(store)},
             )
         self.link = self.process.stdout.readline().strip()

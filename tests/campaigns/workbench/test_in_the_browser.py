@@ -2,7 +2,6 @@
 
 import io
 import json
-import shutil
 import tomllib
 import urllib.request
 import zipfile
@@ -10,10 +9,8 @@ import zipfile
 import pytest
 
 import campaigns
-from campaigns.assessment import library
-from campaigns.ratios.case_store import LIBRARY, SUFFIX, case_key
 from campaigns.report.memo import words
-from tests.campaigns.assessment.cases import SERVICE, at, link, radio, write_case
+from tests.campaigns.assessment.cases import SERVICE, at, link, radio, store_lacking, write_case
 from tests.campaigns.workbench.serving import DAWDLING, until
 from tests.support import HOSTILE
 
@@ -192,11 +189,7 @@ def test_an_edit_from_elsewhere_is_never_overwritten_and_old_figures_say_so(star
 def test_a_simulation_outlives_a_reload_and_a_kill_and_can_be_cancelled(start, user, tmp_path):
     service = SERVICE | {"reception": "fixed", "receivers": "planning"}
     case = write_case(tmp_path / "cases", link(power_w=100), service=[service], no_library=True)
-    bundled = library.library_shelf()
-    need = library.need_of(library.Part("dabplus", "fixed", library.NOISE), bundled.vocabulary)
-    (tmp_path / "store").mkdir()
-    for held in bundled.cases(need, "planning")[:-1]:  # That leaves one to simulate.
-        shutil.copy(LIBRARY / (case_key(held.plan, library.EFFORT) + SUFFIX), tmp_path / "store")
+    store_lacking(tmp_path / "store", 1)
     server = start(DAWDLING)
 
     def checkpoints():
