@@ -25,6 +25,7 @@ from campaigns.assessment.sketch import sketch_of
 from campaigns.assessment.thinning import thinned
 from campaigns.inputs.readings import Reading, reading_log
 from campaigns.results.assessment import Assessment, Sketch
+from interferers.catalogue import Emitter
 from protection.coverage.grid import Grid
 from protection.coverage.scene import Spread, in_turn
 
@@ -73,6 +74,7 @@ class Previewer:
         self._last: tuple[WholeCase, Grid] | None = None
         self._maps: dict[bool, Mapped] = {}  # the rough one and the full one
         self._ratios: Ratios | None = None
+        self._emitters: dict[str, Emitter] = {}  # that those are for
 
     def previews(self, file: str | os.PathLike, *, with_radios: bool = True) -> Iterator[Preview]:
         """A rough one, and then the full one."""
@@ -99,11 +101,15 @@ class Previewer:
         return self._last
 
     def _ratios_for(self, case: WholeCase) -> Ratios:
-        """The last ones serve as long as each emitter's name still means the same."""
+        """The last ones serve for the same emitters, and the last shelf for any that it knows."""
+        emitters = {each.transmitter.name: each.transmitter.emitter for each in case.radios}
+        if self._ratios and emitters == self._emitters:
+            return self._ratios
         known = self._ratios.shelf.vocabulary.definitions.emitters if self._ratios else {}
-        senders = (radio.transmitter for radio in case.radios)
-        if not self._ratios or any(known.get(each.name) != each.emitter for each in senders):
-            self._ratios = Ratios(shelf_for(case.vocabulary, no_library=case.no_library))
+        shelf = shelf_for(case.vocabulary, no_library=case.no_library)
+        if self._ratios and all(known.get(name) == each for name, each in emitters.items()):
+            shelf = self._ratios.shelf
+        self._ratios, self._emitters = Ratios(shelf), emitters
         return self._ratios
 
     def _map(self, case: WholeCase, grid: Grid, *, is_rough: bool) -> Mapped:

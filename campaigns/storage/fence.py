@@ -1,12 +1,17 @@
 """Keeping readers inside one folder, and telling when a file that they read has changed."""
 
 import contextlib
+import functools
+import itertools
 import os
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
 
-Stamp = list[int]  # It is empty for a file that is not there.
+from campaigns.storage.output_record import RECORD_NAME
+
+Stamp = list[int]
 _current: ContextVar["Fence | None"] = ContextVar("fence", default=None)
 
 
@@ -17,6 +22,46 @@ def stamp_of(path: str | os.PathLike) -> Stamp:
     except OSError:
         return []
     return [status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+
+
+def stamp_with_company(path: str | os.PathLike) -> Stamp:
+    """It also changes when a file comes or goes that a reader may look for by itself.
+
+    For a folder, that is any file below it. For a file, it is one beside it with the same name up
+    to the first dot, such as a raster's world file, or the other half of a pattern.
+    """
+    if os.path.isdir(path):
+        return [_digest(_names_below(os.fspath(path)))]
+    folder, name = os.path.split(os.path.abspath(path))
+    return [*stamp_of(path), _by_stem(folder, tuple(stamp_of(folder))).get(_stem(name), 0)]
+
+
+def _names_below(top: str) -> Iterator[str]:
+    """Hidden files and coexsim's own outputs are never inputs."""
+    for folder, below, names in os.walk(top):
+        below[:] = [each for each in below if not each.startswith(".")]
+        if RECORD_NAME in names and folder != top:
+            below.clear()
+        else:
+            yield from (os.path.join(folder, each) for each in names if not each.startswith("."))
+
+
+@functools.lru_cache(maxsize=64)
+def _by_stem(folder: str, _: tuple[int, ...]) -> dict[str, int]:
+    """The folder's own stamp is a part of the cache's key."""
+    try:
+        names = sorted(os.listdir(folder), key=_stem)
+    except OSError:
+        return {}
+    return {stem: _digest(own) for stem, own in itertools.groupby(names, _stem)}
+
+
+def _stem(name: str) -> str:
+    return name.partition(".")[0].lower()
+
+
+def _digest(names: Iterable[str]) -> int:
+    return zlib.crc32(os.fsencode("/".join(sorted(names))))
 
 
 class Fence:
@@ -36,7 +81,9 @@ class Fence:
         return real
 
     def changed(self) -> list[str]:
-        return [name for name, stamp in self.stamps.copy().items() if stamp_of(name) != stamp]
+        return [
+            name for name, stamp in self.stamps.copy().items() if stamp_with_company(name) != stamp
+        ]
 
     @contextlib.contextmanager
     def around_readers(self) -> Iterator[None]:
@@ -52,4 +99,5 @@ def admit(path: str | os.PathLike) -> None:
     """Call this before a path that a user gave is touched. Without a fence it does nothing."""
     if fence := _current.get():
         fence.require_inside(path)
-        fence.stamps.setdefault(os.fspath(path), stamp_of(path))
+        if os.fspath(path) not in fence.stamps:
+            fence.stamps[os.fspath(path)] = stamp_with_company(path)

@@ -32,8 +32,9 @@ class Place(NamedTuple):
 
 class Document:
     def __init__(self, name: str) -> None:
-        self.name, self._earlier = name, list[str]()
+        self.name, self._earlier = name, list[bytes]()
         self._bytes = self._on_disk()
+        self._in_this_order = {self._bytes}  # the versions since a table last came or went
 
     @property
     def text(self) -> str:
@@ -49,6 +50,10 @@ class Document:
     @property
     def can_undo(self) -> bool:
         return bool(self._earlier)
+
+    def has_the_tables_of(self, text: str) -> bool:
+        """Whether each table of an earlier text is known to have kept its number."""
+        return any(decode(each) == text for each in self._in_this_order)
 
     def count(self, kind: str) -> int:
         return len(_tables(parse_toml(self.text), kind))
@@ -69,7 +74,9 @@ class Document:
                     table[key] = _item(value)
             _put_tail(table, tail)
 
+        earlier = self._in_this_order
         self._edit(edit)
+        self._in_this_order |= earlier
 
     def add(self, kind: str) -> None:
         def edit(whole: Any) -> None:
@@ -113,14 +120,14 @@ class Document:
         for after in _with_lost_comments(before, styled.as_string()):
             if _reads_as(after, expected):
                 if after != before:
-                    self._save(after)
-                    self._earlier.append(before)
+                    old = self._bytes
+                    self._save((after.replace("\n", "\r\n") if b"\r" in old else after).encode())
+                    self._earlier.append(old)
                 return
         parse_toml(after)  # This names the cause, if a value is one that no case file may hold.
         raise ValueError("this cannot be saved in the file's layout: change it in an editor")
 
-    def _save(self, text: str) -> None:
-        new = (text.replace("\n", "\r\n") if b"\r" in self._bytes else text).encode()
+    def _save(self, new: bytes) -> None:
         if len(new) > MAX_TOML_BYTES:
             raise ValueError(f"a case file may have {MAX_TOML_BYTES / 1e6:g} MB")
         path = inside(self.name)
@@ -131,7 +138,7 @@ class Document:
             if not os.access(path, os.W_OK):
                 raise ValueError(f"{self.name} is read-only: save it as a variant")
             shutil.copymode(path, draft)
-        self._bytes = new
+        self._bytes, self._in_this_order = new, {new}
 
     def _on_disk(self) -> bytes:
         return read_bytes(inside(Path(self.name)), MAX_TOML_BYTES)

@@ -11,7 +11,7 @@ from campaigns.commands.assess import assess
 from campaigns.inputs.files.toml_files import read_toml_text
 from campaigns.report.memo.files import MAP_PICTURE
 from campaigns.results.assessment import FIGURES_FILE, Assessment, read_figures
-from campaigns.storage.fence import Fence, Stamp, stamp_of
+from campaigns.storage.fence import Fence, Stamp, stamp_of, stamp_with_company
 from campaigns.storage.safe_writing import replacing
 from campaigns.workbench.folder import CASE_SUFFIX, inside, own_file
 
@@ -31,7 +31,9 @@ class Memo(NamedTuple):
             is_same_case = read_toml_text(inside(self.case)) == self.case_text
         except (ValueError, OSError):
             return False
-        return is_same_case and all(stamp_of(name) == each for name, each in self.stamps.items())
+        return is_same_case and all(
+            stamp_with_company(name) == each for name, each in self.stamps.items()
+        )
 
 
 def folder_of(case: str) -> Path:
@@ -47,12 +49,12 @@ def write_memo(case: str, workers: int | None, progress: Callable[[int, int], No
     fence, figures = Fence(Path()), folder_of(case) / FIGURES_FILE
     for path in folder_of(case), *folder_of(case).rglob("*"):
         inside(path)
-    stamp, text = stamp_of(case), read_toml_text(inside(case))
+    stamp, text = stamp_with_company(case), read_toml_text(inside(case))
     with fence.around_readers():
         assess(case, output=folder_of(case), workers=workers, progress=progress)
     record = {
         "case_text": text if fence.stamps.pop(case) == stamp else None,
-        "stamps": fence.stamps | {str(figures): stamp_of(figures)},
+        "stamps": fence.stamps | {str(figures): stamp_with_company(figures)},
     }
     with replacing(_record(case)) as draft:
         draft.write_text(json.dumps(record), "utf-8")

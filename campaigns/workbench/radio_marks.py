@@ -32,15 +32,9 @@ def grips_deg(radio: Radio) -> list[tuple[float, float]]:
     return [(site.lat_deg, site.lon_deg) for site in radio.sites]
 
 
-def is_same_radio(radio: Radio, table: Mapping[str, Any]) -> bool:
-    """Whether a table is still the one that a radio on an older map came from."""
-
-    def identity(keys: Mapping[str, Any]) -> list[Any]:
-        placings = (keys.get(key) for key in PLACINGS)
-        by_files = [each if _names_files(each) else each is None for each in placings]
-        return [keys.get("name"), keys.get("crs"), *by_files]
-
-    return identity(radio.table.given()) == identity(table)
+def has_its_files(radio: Radio, table: Mapping[str, Any]) -> bool:
+    """Whether a table still takes its positions from where a radio on an older map did."""
+    return all(getattr(radio.table, key) == table.get(key) for key in (*PLACINGS, "columns", "crs"))
 
 
 def _names_files(value: Any) -> bool:
@@ -63,7 +57,12 @@ def moved_to(radio: Radio, grip: int, position_deg: Sequence[float]) -> dict[str
     return {"moved_km": [round(km, 3) for km in shift_km(at_first_deg.tolist(), position_deg)]}
 
 
-def placed_by(key: str, file: str) -> dict[str, Any]:
-    """The changes that give a radio this file in place of wherever it was."""
-    changes: dict[str, Any] = dict.fromkeys([*PLACINGS, *_FOR_FILES])
-    return changes | {key: file} | ({"positions": None} if key == "sites" else {})
+def giving_way(table: Mapping[str, Any], key: str) -> dict[str, Any]:
+    """The changes that take a radio from wherever it was, so that it can be placed by this key."""
+    for other in "sites", "track":
+        if other in table and other != key:
+            raise ValueError(
+                f"this radio has its {other} from a file, which may also give its number, powers "
+                "and heights: give those in its form, and empty that field first"
+            )
+    return dict.fromkeys([*PLACINGS, *_FOR_FILES, *(["positions"] if key == "sites" else [])])

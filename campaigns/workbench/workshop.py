@@ -31,12 +31,6 @@ class Workshop:
             desk.look_again()
         return desk
 
-    def after_an_upload(self) -> None:
-        """The file may belong beside one that a case names, as a .prj does."""
-        for desk in list(self._desks.values()):
-            if desk.seen.problem:
-                desk.look_again(afresh=True)
-
     def close(self) -> None:
         for desk in list(self._desks.values()):
             desk.close()

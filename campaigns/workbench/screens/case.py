@@ -21,14 +21,14 @@ from campaigns.workbench.workshop import Workshop
 
 class CaseScreen:
     def __init__(self, workshop: Workshop, name: str) -> None:
-        self._workshop, self._desk = workshop, workshop.desk(name)
+        self._desk = workshop.desk(name)
         self._document, self._is_behind = Document(name), False
         with heading(name):
             self._undo = button("Undo", self._undo_one)
             text("Skip to the settings", "a", "skip", href="#settings")
         with box("div", "notices"):
             with box("div", "banner row", role="alert") as self._banner:
-                text("This case was changed in another tab or an editor. Load it to edit it here.")
+                text("Another tab or program has changed this case. Load it to edit it here.")
                 button("Load it", self._load, "leading")
             self._complaint = Complaint()
         with box("div", "columns"):
@@ -57,6 +57,8 @@ class CaseScreen:
         self._map_edits.leave()
         with self._complaint.catching():
             self._save(edit)
+            if dropped := list(self._forms.refused.values()):
+                self._complaint.text = f"Never saved, and now dropped: {'; '.join(dropped)}."
             self._forms.show(self._document)
             self._forms.show_problem(self._live.seen.problem)
 
@@ -69,15 +71,16 @@ class CaseScreen:
             self._document = Document(self._document.name)
 
         self._rearrange(load)
+        self._forms.focus_on_the_last("#settings")
 
     def _after_an_upload(self) -> None:
         self._forms.offer_the_files()
-        self._workshop.after_an_upload()
+        self._follow_the_files()
 
     @property
     def _doubt(self) -> str:
         if self._is_behind:
-            return "The forms are older than the saved case."
+            return "The saved case is no longer the one in the forms."
         return "A field holds a value that was not saved." if self._forms.refused else ""
 
     def _follow_the_files(self) -> None:

@@ -7,7 +7,7 @@ from campaigns.results.assessment import Condition
 from campaigns.workbench import memos
 from campaigns.workbench.desk import Seen
 from campaigns.workbench.jobs import Job, Jobs, Stage
-from campaigns.workbench.screens.frame import Blocks, address, box, button, mark, text
+from campaigns.workbench.screens.frame import Blocks, address, box, button, mark, sentence, text
 
 _DOWNLOADS = {
     memos.PAGE: "Download the memo",
@@ -27,7 +27,7 @@ def job_words(job: Job) -> str:
         Stage.CHECKING: "Working out which ratios it needs.",
         Stage.DONE: "Done.",
         Stage.CANCELLED: "Cancelled. What was simulated is kept, and a new start goes on from it.",
-        Stage.FAILED: f"It failed: {job.problem}.",
+        Stage.FAILED: f"It failed: {sentence(job.problem)}",
     }[job.stage]
 
 

@@ -44,11 +44,11 @@ class Forms:
         self._box = box("section", "forms", aria_label="The case's settings")
         self._complaints: dict[Place, Complaint] = {}
         self._file_fields: list[tuple[Field, list[str]]] = []
-        self.refused: set[Field] = set()  # whose values are not in the file
+        self.refused: dict[Field, str] = {}  # what each holds that is not in the file, in words
 
     def show(self, document: Document) -> None:
         self._box.clear()
-        self._complaints, self._file_fields, self.refused = {}, [], set()
+        self._complaints, self._file_fields, self.refused = {}, [], {}
         with self._box, Complaint().catching():
             places = places_in(document)
             for kind in MOST_TABLES:
@@ -73,13 +73,13 @@ class Forms:
 
     def _add(self, kind: str) -> None:
         self._rearrange(lambda document: document.add(kind))
-        self._focus_on_the_last(f'[data-kind="{kind}"] > .problem + .field input')
+        self.focus_on_the_last(f'[data-kind="{kind}"] > .problem + .field input')
 
     def _remove(self, place: Place) -> None:
         self._rearrange(lambda document: document.remove(place))
-        self._focus_on_the_last(f'[data-adds="{place.kind}"]')
+        self.focus_on_the_last(f'[data-adds="{place.kind}"]')
 
-    def _focus_on_the_last(self, selector: str) -> None:
+    def focus_on_the_last(self, selector: str) -> None:
         """The button that was pressed is gone, and a keyboard would have to start from the top."""
         found = f"[...document.querySelectorAll({json.dumps(selector)})]"
         self._box.client.run_javascript(f"Vue.nextTick(() => {found}.at(-1)?.focus())")
@@ -123,10 +123,12 @@ class Forms:
                 new = entries.value_of(option, typed)
                 self._save(lambda document: document.change(place, {option.name: new}))
             except (ValueError, OSError) as error:
-                self.refused.add(field)
+                self.refused[field] = (
+                    f"{typed!r:.60} as the {option.name} of {title_of(place).lower()}"
+                )
                 field.complain(f"Not saved: {one_line(error)}")
             else:
-                self.refused.discard(field)
+                self.refused.pop(field, None)
                 ask_for(new)
 
         label, help_text = key_label(option.name), entries.help_for(option)

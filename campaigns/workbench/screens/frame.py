@@ -14,10 +14,18 @@ from campaigns.report.memo.page import html_of
 
 STYLE, VIEW_SCRIPT = "/assets/workbench.css", "/assets/map_view.js"
 _HEAD = f'<link rel="stylesheet" href="{STYLE}"><script src="{VIEW_SCRIPT}"></script>'
+_OFFLINE = (
+    "The workbench's server does not answer. Nothing that you change now is saved, and what is "
+    "shown may be out of date. If it has stopped, start it again and open its new link."
+)
 
 
 def address(*parts: str) -> str:
     return "/" + "/".join(urllib.parse.quote(part, safe="") for part in parts)
+
+
+def sentence(words: str) -> str:
+    return words if words.endswith("?") else f"{words}."
 
 
 def box(tag: str = "div", classes: str = "", **attributes: Any) -> ui.element:
@@ -76,6 +84,7 @@ def heading(title: str) -> Iterator[None]:
     """Whatever is made within it stands beside the title."""
     ui.add_head_html(_HEAD)
     ui.page_title(f"{title} · coexsim")
+    text(_OFFLINE, classes="offline", role="alert")
     with box("header"):
         text("coexsim", "a", href="/")
         text(title, "h1")

@@ -1,6 +1,5 @@
 """The map of a case with its figures, which follow the desk and say when they are out of date."""
 
-import itertools
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +15,7 @@ from campaigns.report.memo import preview as preview_blocks
 from campaigns.report.plots.style import COLOURS
 from campaigns.workbench import radio_marks
 from campaigns.workbench.desk import Desk, Seen
-from campaigns.workbench.screens.frame import Blocks, box, mark, text
+from campaigns.workbench.screens.frame import Blocks, box, mark, sentence, text
 from protection.coverage.grid import Grid
 
 LOOK_SECONDS, FILES_SECONDS = 0.05, 0.5  # between looks at the desk, and at the disk
@@ -38,7 +37,7 @@ class LiveMap:
     def __init__(self, desk: Desk, *, is_editable: bool) -> None:
         self.desk, self.seen, self._doubt = desk, Seen(), ""
         self._ground: tuple[Grid, ViewData] | None = None
-        self._numbers = itertools.count()  # The browser tells a new scene by its number.
+        self.shown: dict[int, Preview] = {}  # the last few, by the number that the browser has
         with box("section", "live", aria_label=f"The map of {desk.name}") as self.box:
             self._status = text(classes="status", role="status")
             with box("div", "beside"):
@@ -67,7 +66,7 @@ class LiveMap:
         if self._doubt:
             return "outdated", self._doubt + old
         if seen.problem:
-            return "problem", f"Not judged: {one_line(seen.problem)}.{old}"
+            return "problem", f"Not judged: {sentence(one_line(seen.problem))}{old}"
         if not (preview and seen.is_current):
             first = " The first map of a new installation takes some minutes, for compiling."
             return "outdated", "Working on it." + (old if preview else first)
@@ -110,8 +109,12 @@ class LiveMap:
             }
             for radio in preview.case.radios
         ]
+        number = max(self.shown, default=0) + 1
+        self.shown = {n: each for n, each in self.shown.items() if n > number - 3} | {
+            number: preview
+        }
         shown = view.showing({"fate": verdict(layers)}, [markers(sketch.broadcasts), [], *towns])
-        return shown | {"radios": radios, "credit": view.credit, "number": next(self._numbers)}
+        return shown | {"radios": radios, "credit": view.credit, "number": number}
 
     def _view(self, preview: Preview) -> ViewData:
         """Each cell of the map is cut into smaller ones, on which the relief can be seen."""

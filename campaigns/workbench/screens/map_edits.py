@@ -10,6 +10,7 @@ from campaigns.workbench.screens.forms import Edit
 from campaigns.workbench.screens.live_map import LiveMap
 from protection.roaming.regions import Region
 
+_NOT_SHOWN = "the map does not yet show the radios as they now are, so none was moved"
 _INSTRUCTIONS = {
     "place": "Click where radio {} stands, or press Enter there.",
     "draw": "Click the corners of the area of radio {}, or press Enter at each. F finishes.",
@@ -34,20 +35,22 @@ class MapEdits:
     def leave(self) -> None:
         self._live.canvas.props["tool"] = None
 
-    def _move(self, radio: int, grip: int, position: Sequence[float]) -> None:
+    def _move(self, radio: int, grip: int, position: Sequence[float], scene: int) -> None:
+        """The map on which the user has acted may be older than the case."""
         is_dragged = not self._live.canvas.props["tool"]
 
         def edit(document: Document) -> None:
-            preview, place = self._live.seen.preview, Place("radio", radio)
-            shown = preview.case.radios if preview else ()
-            table = document.values(place) if radio < document.count("radio") else {}
-            changes = radio_marks.put_at(table, position)
-            is_shown = len(shown) == document.count("radio") and radio_marks.is_same_radio(
-                shown[radio], table
-            )
-            if (is_dragged or not changes) and not is_shown:
-                raise ValueError("the map does not show this radio as it now is: wait, or undo")
-            document.change(place, changes or radio_marks.moved_to(shown[radio], grip, position))
+            preview, place = self._live.shown.get(scene), Place("radio", radio)
+            is_in_order = preview and document.has_the_tables_of(preview.case.text)
+            shown = preview.case.radios if preview and is_in_order else ()
+            if is_dragged and not shown:
+                raise ValueError(_NOT_SHOWN)
+            table = document.values(place)
+            if not (changes := radio_marks.put_at(table, position)):
+                if not (shown and radio_marks.has_its_files(shown[radio], table)):
+                    raise ValueError(_NOT_SHOWN)
+                changes = radio_marks.moved_to(shown[radio], grip, position)
+            document.change(place, changes)
 
         self._apply(edit)
 
@@ -56,8 +59,9 @@ class MapEdits:
             Region.of([[np.reshape(corners, (-1, 2))]])  # It refuses a border that crosses itself.
             if not document.is_current:
                 raise ValueError(CHANGED_ELSEWHERE)
-            changes = radio_marks.placed_by("area", folder.new_area(corners))
-            document.change(Place("radio", self._radio), changes)
+            place = Place("radio", self._radio)
+            changes = radio_marks.giving_way(document.values(place), "area")
+            document.change(place, changes | {"area": folder.new_area(corners)})
 
         self._apply(edit)
 

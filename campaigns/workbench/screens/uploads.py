@@ -9,6 +9,7 @@ from typing import Any
 from nicegui import background_tasks, run, ui
 
 from campaigns.commands.inspect import KINDS, inspect
+from campaigns.options.case import PLACINGS
 from campaigns.options.offers import offer_of
 from campaigns.refusals import one_line
 from campaigns.report.inspection import inspection_blocks
@@ -44,7 +45,7 @@ class Uploads:
                 max_file_size=folder.MAX_UPLOAD_BYTES,
                 on_upload=self._take,
                 on_rejected=lambda: self._complaint.set_text(folder.TOO_LARGE),
-            ).props("flat bordered hide-upload-btn")
+            ).props("flat bordered hide-upload-btn no-thumbnails")
             self._upload.on("finish", self._upload.reset, [])
             picking = f"() => getElement({self._upload.id}).$refs.qRef.pickFiles()"
             text("Choose files", "button", type="button").on("click", js_handler=picking)
@@ -116,8 +117,8 @@ class _Inspection:
             if place.number is not None and document.count(place.kind) < count:
                 raise ValueError(f"a {place.kind} was removed since: name the file in its form")
             changes: dict[str, Any] = dict.fromkeys(_GO_WITH.get(key, ())) | {key: self._name}
-            if place.kind == "radio" and key in radio_marks.PLACINGS:
-                changes = radio_marks.placed_by(key, self._name)
+            if place.kind == "radio" and key in PLACINGS:
+                changes = radio_marks.giving_way(document.values(place), key) | changes
             document.change(place, changes)
             self._box.delete()
 
@@ -128,6 +129,8 @@ class _Inspection:
         with self._complaint.catching():
             if stamp_of(self._name) != self._stamp:
                 raise ValueError(f"{self._name} has changed since it was dropped here, and is kept")
+            if self._name in self._document().text:
+                raise ValueError(f"the case names {self._name}, so it is kept")
             os.unlink(self._name)
             self._box.delete()
 

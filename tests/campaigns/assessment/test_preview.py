@@ -1,5 +1,6 @@
 """A preview gives the figures of a whole assessment, whatever was previewed before it."""
 
+import time
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 import campaigns
 from campaigns.assessment.case_file import read_case
 from campaigns.assessment.preview import Previewer
-from campaigns.storage.fence import Fence
+from campaigns.storage.fence import Fence, admit
 from campaigns.workbench import radio_marks
 from protection.coverage.scene import in_turn
 from tests.campaigns.assessment.cases import SERVICE, at, link, radio, write_case
@@ -116,3 +117,25 @@ def test_a_fence_tells_which_of_the_files_have_changed(tmp_path):
     for name in "later.csv", "masts.csv", "unused.csv":
         (tmp_path / name).write_text("name,lat,lon\n")
     assert sorted(Path(each).name for each in fence.changed()) == ["later.csv", "masts.csv"]
+
+
+@pytest.mark.parametrize(
+    ("new", "changed"),
+    [
+        ("masts.prj", ["masts.csv"]),
+        ("TOWNS.csv.aux.xml", ["towns.csv"]),
+        ("tiles/north/east.tif", ["tiles"]),
+        ("tiles/.hidden/east.tif", []),
+        ("masts-2.csv", []),
+    ],
+)
+def test_a_fence_notices_a_new_file_that_a_reader_would_find_by_itself(tmp_path, new, changed):
+    for name in "north", ".hidden":
+        (tmp_path / "tiles" / name).mkdir(parents=True)
+    write_case(tmp_path, radio())
+    with (fence := Fence(tmp_path)).around_readers():
+        for name in "masts.csv", "towns.csv", "tiles":
+            admit(tmp_path / name)
+    time.sleep(0.02)  # A file system's clock ticks only every few milliseconds.
+    (tmp_path / new).touch()
+    assert [Path(each).name for each in fence.changed()] == changed

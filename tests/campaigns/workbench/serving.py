@@ -1,5 +1,6 @@
 """A workbench in a process of its own, and a user at its pages."""
 
+import contextlib
 import json
 import os
 import subprocess
@@ -97,6 +98,20 @@ class User:
         )
         shown[0].click()
 
+    @contextlib.contextmanager
+    def rearranging(self):
+        """Around an action after which the forms are shown anew. It waits for those."""
+        self.find(".form")
+        self.browser.execute_script("document.querySelector('.form').dataset.old = true")
+        yield
+        until(lambda: not self.texts("[data-old]"), lambda: self.texts(".problem"))
+
+    def has_drawn_the_map(self):
+        script = (
+            "const { view } = arguments[0]; return view.data?.number === view.owner.scene.number"
+        )
+        until(lambda: self.browser.execute_script(script, self.find("canvas")))
+
     def field(self, table, name):
         return f'[data-table="{table}"] [data-name="{name}"]'
 
@@ -121,7 +136,7 @@ class User:
 
     def to(self, actions, position_deg):
         canvas = self.find("canvas")
-        until(lambda: self.browser.execute_script("return arguments[0].view.data", canvas))
+        self.has_drawn_the_map()
         script = """
             const [canvas, [lat, lon]] = arguments, { view } = canvas;
             let point = [0, 0];

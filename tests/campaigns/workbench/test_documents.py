@@ -10,7 +10,7 @@ import pytest
 from campaigns.assessment.case_file import EXAMPLE_FILE, read_case
 from campaigns.inputs.files.toml_files import comments_in
 from campaigns.options.case import CASE_TABLES
-from campaigns.workbench import entries
+from campaigns.workbench import entries, radio_marks
 from campaigns.workbench import folder as cases
 from campaigns.workbench.document import Document, Place
 from tests.support import HOSTILE
@@ -70,8 +70,17 @@ def test_a_comment_stays_with_what_it_is_about():
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_from_windows_keeps_its_letters_and_its_line_ends(encoding):
-    opened("# Övning\r\n[region]\r\n", encoding).change(Place("region"), {"cells": 400})
+    document = opened("# Övning\r\n[region]\r\n", encoding)
+    document.change(Place("region"), {"cells": 400})
     assert Path("case.toml").read_bytes() == "# Övning\r\n[region]\r\ncells = 400\r\n".encode()
+    document.undo()
+    assert Path("case.toml").read_bytes() == "# Övning\r\n[region]\r\n".encode(encoding)
+
+
+def test_a_radio_does_not_lose_its_list_of_sites_to_an_area_without_a_word():
+    with pytest.raises(ValueError, match="may also give its number, powers and heights"):
+        radio_marks.giving_way({"sites": "links.csv"}, "area")
+    assert radio_marks.giving_way({"at": [59, 15]}, "area")["at"] is None
 
 
 def test_an_edit_on_an_older_text_is_refused():

@@ -51,9 +51,11 @@ def test_a_case_made_from_nothing_gives_the_figures_of_the_command(start, user, 
     user.click("Discard it")
     until(lambda: not (server.folder / "bad.csv").exists())
     assert "It is read as a list of sites" in user.drops(tmp_path / "masts.csv").text
-    user.click("Use as the sites of service 1")
+    with user.rearranging():
+        user.click("Use as the sites of service 1")
     assert "8,790" in user.drops(tmp_path / "towns.csv").text
-    user.click("Use as the population of the region")
+    with user.rearranging():
+        user.click("Use as the population of the region")
     saved(case, lambda tables: "region" in tables)
     user.find(".uploads input[type=file]").send_keys(str(tmp_path / "towns.csv"))
     user.reads(".uploads > .problem", "towns.csv is in the folder already")
@@ -77,12 +79,14 @@ def test_a_case_made_from_nothing_gives_the_figures_of_the_command(start, user, 
     user.reads(".legend", "Covered, and not yet judged")
     user.click("Place it on the map")
     user.find(".tool")
-    user.pointing_at(at(-12, 3)).click().perform()
+    with user.rearranging():
+        user.pointing_at(at(-12, 3)).click().perform()
     tables = saved(case, lambda tables: "at" in tables["radio"][0])
     assert tables["radio"][0]["at"] == pytest.approx(at(-12, 3), abs=4e-3)
     user.reads(".figures", "West90DAB+ on 12B, portable")
 
-    user.to(user.pointing_at(at(-12, 3)).click_and_hold(), at(13)).release().perform()
+    with user.rearranging():
+        user.to(user.pointing_at(at(-12, 3)).click_and_hold(), at(13)).release().perform()
     saved(case, lambda tables: tables["radio"][0]["at"] == pytest.approx(at(13), abs=6e-3))
     expected = campaigns.assess(case, output=tmp_path / "by-command")
     user.sees(as_shown(expected))
@@ -108,7 +112,7 @@ def test_a_case_made_from_nothing_gives_the_figures_of_the_command(start, user, 
     assert {"my-case-memo/memo.docx", "my-case-memo/results.h5"} <= set(files.namelist())
 
     user.browser.refresh()
-    assert user.figures() == as_shown(expected)
+    user.sees(as_shown(expected))
     user.find(".memo[data-state=current]")
     user.connected()
     user.find("[data-name=variant] input").send_keys("roaming", Keys.ENTER)
@@ -118,7 +122,8 @@ def test_a_case_made_from_nothing_gives_the_figures_of_the_command(start, user, 
     user.find(".tool")
     for corner in (2, 2), (7, 2), (7, -2):
         user.pointing_at(at(*corner)).click().perform()
-    user.click("Finish")
+    with user.rearranging():
+        user.click("Finish")
     saved(server.folder / "roaming.toml", lambda tables: "at" not in tables["radio"][0])
     assert campaigns.inspect(server.folder / "drawn-area.geojson").totals[
         "area_km2"
@@ -159,19 +164,42 @@ def test_an_edit_from_elsewhere_is_never_overwritten_and_old_figures_say_so(star
     user.reads(f"{user.field('Radio 1', 'height_m')} .problem", "changed in another tab")
     user.find(".live[data-state=outdated]")
     assert tomllib.loads(case.read_text())["radio"][0]["height_m"] == 10
-    user.click("Load it")
+    with user.rearranging():
+        user.click("Load it")
     user.figures()
     assert user.find(f"{user.field('Radio 1', 'power_w')} input").get_attribute("value") == "0.001"
 
     # By the keyboard alone: to the radio, take it up, carry it north, and put it down.
+    until(lambda: browser.switch_to.active_element.get_attribute("id") == "settings")
+    user.has_drawn_the_map()
     browser.execute_script("document.querySelector('canvas').focus()")
-    ActionChains(browser).send_keys("n", Keys.ENTER, Keys.UP, Keys.UP, Keys.ENTER).perform()
+    with user.rearranging():
+        ActionChains(browser).send_keys("n", Keys.ENTER, Keys.UP, Keys.UP, Keys.ENTER).perform()
     moved = saved(case, lambda tables: tables["radio"][0]["at"] != at(13))["radio"][0]["at"]
     assert moved[0] > at(13, 2)[0]
     assert moved[1] == pytest.approx(at(13)[1], abs=2e-3)
-    user.click("Undo")
+    with user.rearranging():
+        user.click("Undo")
     saved(case, lambda tables: tables["radio"][0]["at"] == at(13))
     assert case.read_text().startswith("# Asked for on Monday.\n")
+
+    # With the case unfinished, the old dot stays on the map, but no longer stands for radio 1.
+    user.types("Radio 1", "power_w", "500 watt")
+    with user.rearranging():
+        user.click("Add a radio")
+    user.reads(".notices > .problem", "now dropped: '500 watt' as the power_w of radio 1")
+    with user.rearranging():
+        user.click("Remove", '[data-table="Radio 1"]')
+    saved(case, lambda tables: tables["radio"] == [{}])
+    user.find(".live[data-state=problem]")
+    user.to(user.pointing_at(at(13)).click_and_hold(), at(3)).release().perform()
+    user.reads(".notices > .problem", "so none was moved")
+    for count in 2, 1:
+        with user.rearranging():
+            user.click("Undo")
+        saved(
+            case, lambda tables, count=count: len(tables["radio"]) == count and tables["radio"][0]
+        )
 
     towns = case.with_name("towns.csv")
     towns.write_text(towns.read_text("utf-8").replace(",5000", ",6000"), "utf-8")
@@ -180,7 +208,8 @@ def test_an_edit_from_elsewhere_is_never_overwritten_and_old_figures_say_so(star
     user.click("Add a radio")
     user.reads(".notices > .problem", "changed in another tab or an editor")
     assert case.read_text() == edited
-    user.click("Load it")
+    with user.rearranging():
+        user.click("Load it")
     user.reads(".live[data-state=problem] .status", "outside the workbench's folder")
     user.reads(".live .status", "What is shown is out of date")
     user.assert_quiet_and_local(server.host)
@@ -211,6 +240,8 @@ def test_a_simulation_outlives_a_reload_and_a_kill_and_can_be_cancelled(start, u
     until(lambda: any(len(campaigns.read_results(each).ledger) for each in checkpoints()))
     user.assert_quiet_and_local(server.host)
     assert server.kill() == []
+    until(user.find(".offline").is_displayed)
+    assert not user.find(".live .status").is_displayed()
     assert not (server.folder / "case-memo").exists()
 
     server = start()

@@ -37,6 +37,7 @@ globalThis.MapView = class {
   grab(point) { return null; }
   drawOver(screen) {}
 
+  // It tells whether points on the last map still mean the same on this one.
   async load(data) {
     const count = data.shape[0] * data.shape[1];
     async function unpacked(text) {
@@ -57,6 +58,7 @@ globalThis.MapView = class {
       this.cursor = null;
       this.showAll();
     }
+    return isSameGround;
   }
 
   get field() { return this.data.fields.find(({ key }) => key === this.shown.layer) ?? this.data.fields[0]; }

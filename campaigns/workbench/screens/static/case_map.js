@@ -3,7 +3,7 @@ const GRIP_PIXELS = 14, NAMED_GRIPS = 4, RADIO_COLOUR = "#4b1d8e";
 const rounded = (degrees) => degrees.map((each) => Number(each.toFixed(5)));
 
 class CaseView extends MapView {
-  held = null;  // a radio that is being moved, as { radio, grip, from, to }
+  held = null;  // a radio that is being moved, as { radio, grip, at, to, offset, scene }
   dropped = null;  // The same stays where it was put, until the server sends the next map.
   corners = [];
   picked = null;
@@ -11,6 +11,8 @@ class CaseView extends MapView {
   constructor(canvas, owner) {
     super(canvas);
     this.owner = owner;
+    // Whatever is done in the forms meanwhile may renumber the radios.
+    canvas.onblur = () => { this.held = null; this.draw(); };
   }
 
   gripNear(point) {
@@ -19,7 +21,7 @@ class CaseView extends MapView {
     const near = all.filter((each) => away(each) < GRIP_PIXELS).sort((a, b) => away(a) - away(b))[0];
     if (!near || !this.owner.editable || this.owner.tool) return null;
     const to = this.shifted(near.radio, near.at);
-    return { ...near, to, offset: to.map((own, n) => own - point[n]) };
+    return { ...near, to, scene: this.data.number, offset: to.map((own, n) => own - point[n]) };
   }
 
   shifted(radio, point) {
@@ -31,16 +33,16 @@ class CaseView extends MapView {
 
   drop(point) {
     this.carry(point);
-    const { radio, grip, to } = this.dropped = this.held;
+    const { radio, grip, to, scene } = this.dropped = this.held;
     this.held = null;
-    this.owner.$emit("moved", { radio, grip, position: rounded(this.degrees(to)) });
+    this.owner.$emit("moved", { radio, grip, position: rounded(this.degrees(to)), scene });
   }
 
   grab(point) {
     this.held = this.gripNear(point);
     return this.held && {
-      move: (to) => { if (to) this.carry(to); else this.held = null; },
-      drop: (to) => this.drop(to),
+      move: (to) => { if (to && this.held) this.carry(to); else this.held = null; },
+      drop: (to) => this.held && this.drop(to),
     };
   }
 
@@ -55,7 +57,7 @@ class CaseView extends MapView {
 
   onPick(point) {
     const { tool, editable } = this.owner;
-    if (tool?.kind === "place") this.owner.$emit("placed", { position: rounded(this.degrees(point)) });
+    if (tool?.kind === "place") this.owner.$emit("placed", { position: rounded(this.degrees(point)), scene: this.data.number });
     else if (tool && this.corners.length > 2 && this.pixelsBetween(this.corners[0], point) < GRIP_PIXELS) this.finish();
     else if (tool) this.corners.push(point);
     else if (editable) {
@@ -159,7 +161,7 @@ export default {
       const scene = Vue.toRaw(this.scene);
       if (!scene) return;
       this.loading = this.loading.then(async () => {
-        await this.view.load(scene);
+        if (!await this.view.load(scene)) Object.assign(this.view, { held: null, picked: null, corners: [] });
         this.putBack();
         this.view.fillLegend(this.$refs.legend);
       });
