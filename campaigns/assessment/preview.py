@@ -29,7 +29,7 @@ from interferers.catalogue import Emitter
 from protection.coverage.grid import Grid
 from protection.coverage.scene import Spread, in_turn
 
-_ROUGH_CELLS, _ROUGH_POSITIONS = 400, 5
+_ROUGH_CELLS, _ROUGH_POSITIONS = 300, 4
 _NOT_OF_LISTENERS = ("title", "period_hours", "radio", "limit")
 
 
@@ -160,7 +160,8 @@ def _preview(
         ]
         warnings += [*tally.path_warnings(case, farthest_km), *mapped.counted.warnings]
         warnings += [*demands.ratios.warnings, *tally.cell_warnings(mapped, counted[""])]
-    held = demands.held()
+    is_rough = mapped.grid is not grid
+    held = [] if is_rough else demands.held()
     figures = Assessment(
         title=case.title,
         unit=case.unit,
@@ -181,7 +182,7 @@ def _preview(
     return Preview(
         case=case,
         grid=grid,
-        is_rough=mapped.grid is not grid,
+        is_rough=is_rough,
         figures=figures,
         sketch=sketch_of(mapped, demands.ladders, Conditions(), lost, lost),
         excess_db=excess_db.reshape(mapped.grid.shape),
