@@ -110,6 +110,7 @@ class Desk:
     def _spread(
         self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
     ) -> Iterator[Any]:
+        self._stop_if_outdated()  # At the end, the pool takes no more work.
         futures = [self._pool.executor.submit(function, shared, item) for item in items]
         try:
             for future in futures:
