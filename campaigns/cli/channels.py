@@ -9,7 +9,6 @@ import campaigns
 from campaigns.cli import terminal
 from campaigns.cli.generated import command
 from campaigns.cli.progress import progress_bar
-from propagation.figures import figure_text
 
 
 @command(
@@ -44,6 +43,8 @@ def channels(as_json: bool, dry_run: bool, **given: Any) -> None:
 
 
 def _remedy_text(remedy: dict[str, Any]) -> str:
+    from propagation.figures import figure_text
+
     advice = "Nothing needs to be left out."
     if runs := ", ".join(f"{low:.7g} to {high:.7g}" for low, high in remedy["left_out_mhz"]):
         advice = (

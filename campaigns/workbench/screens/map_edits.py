@@ -28,8 +28,6 @@ class MapEdits:
 
     def begin(self, tool: str, radio: int) -> None:
         self._radio, words = radio, _INSTRUCTIONS[tool].format(radio + 1)
-        if not self._live.seen.preview:
-            words = "There is no map yet: complete a service first."
         self._live.canvas.props["tool"] = {"kind": tool, "words": words}
 
     def leave(self) -> None:

@@ -15,6 +15,7 @@ from campaigns.assessment.region import map_region
 from campaigns.assessment.restrictions import Ladders
 from campaigns.assessment.search import Search
 from campaigns.assessment.shelf import shelf_for
+from campaigns.assessment.tally import limit_of
 from campaigns.assessment.whole_case import CaseStudy
 from campaigns.inputs.elevation import read_elevation
 from campaigns.options.case import MEASURES
@@ -108,7 +109,7 @@ def test_one_step_less_of_any_condition_breaks_the_limit(tmp_path, towns):
     demands = Demands(Ladders(case), Ratios(shelf_for(case.vocabulary, no_library=False)))
     mapped = map_region(case, in_turn)
     judge = Judge(mapped.counted, demands)
-    decision = decide(judge, mapped.weights, None, lambda: None)
+    decision = decide(judge, mapped.weights, limit_of(mapped), None, lambda: None)
 
     def lost(conditions):
         """Without the search's memory."""

@@ -15,6 +15,7 @@ def assess_a_case() -> None:
 
 
 def simulate_and_read() -> None:
+    campaigns.serve("cases", port=0, on_ready=lambda serving: print(serving.link))
     assert_type(campaigns.init("case.toml"), campaigns.InitResult)
     assert_type(campaigns.run("case.toml", "out", effort="quick").complete, bool)
     assert_type(campaigns.read_results("out").basis.version, str | None)

@@ -282,7 +282,7 @@ def test_every_place_has_its_own_verdict_everywhere(browser):
     WebDriverWait(browser, 60).until(
         lambda _: browser.find_elements("css selector", "body[data-ready]")
     )
-    assert "Eastfield 4200 Lost" in browser.find_element("id", "places").text
+    assert "Eastfield 4,200 Lost" in browser.find_element("id", "places").text
     assert "With the noise added" in browser.find_element("tag name", "h1").text
     told = browser.execute_script(
         """
@@ -296,7 +296,7 @@ def test_every_place_has_its_own_verdict_everywhere(browser):
         return [...seen];
         """
     )
-    assert [text for text in told if text.startswith("PlaceEastfieldVerdictLostPeople there4200")]
+    assert [text for text in told if text.startswith("PlaceEastfieldVerdictLostPeople there4,200")]
 
 
 def test_a_track_lists_places_without_service_too():

@@ -8,7 +8,13 @@ import sys
 import time
 from urllib.parse import urlsplit
 
-PLAIN = "from campaigns import cli; cli.main()"
+# A shell that starts the tests in the background tells them to ignore Ctrl-C.
+PLAIN = """
+import signal
+from campaigns import cli
+signal.signal(signal.SIGINT, signal.default_int_handler)
+cli.main()
+"""
 # It saves its simulations often and takes long over them, so that it is surely killed amid one.
 DAWDLING = f"""
 import time
@@ -107,9 +113,7 @@ class User:
         until(lambda: not self.texts("[data-old]"), lambda: self.texts(".problem"))
 
     def has_drawn_the_map(self):
-        script = (
-            "const { view } = arguments[0]; return view.data?.number === view.owner.scene.number"
-        )
+        script = "const { view } = arguments[0]; return view.data && view.data.number === view.owner.scene.number"
         until(lambda: self.browser.execute_script(script, self.find("canvas")))
 
     def field(self, table, name):

@@ -245,7 +245,8 @@ globalThis.MapView = class {
     if (!this.data) return;
     const at = [event.offsetX, event.offsetY], before = this.#pointers.get(event.pointerId);
     const other = [...this.#pointers].find(([id]) => id !== event.pointerId)?.[1];
-    if (event.pointerType === "mouse") {
+    const needsDrawing = before || this.cursor;
+    if (event.pointerType !== "touch") {
       this.cursor = null;
       this.onPoint(this.#under(at));
     }
@@ -257,7 +258,7 @@ globalThis.MapView = class {
       else this.#pan(other ? by.map((own) => own / 2) : by);
       if (other) this.zoom(gap(at) / gap(before), at.map((own, n) => (own + other[n]) / 2));
     }
-    this.draw();
+    if (needsDrawing) this.draw();
   }
 
   #lift(event) {
