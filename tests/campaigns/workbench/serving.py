@@ -113,7 +113,8 @@ class User:
         until(lambda: not self.texts("[data-old]"), lambda: self.texts(".problem"))
 
     def has_drawn_the_map(self):
-        script = "const { view } = arguments[0]; return view.data && view.data.number === view.owner.scene.number"
+        script = "const { data, owner } = arguments[0].view; "
+        script += "return data && data.number === owner.scene.number"
         until(lambda: self.browser.execute_script(script, self.find("canvas")))
 
     def field(self, table, name):
