@@ -88,7 +88,7 @@ def listener(found: Finding) -> str:
     )
     if found.plan_km is None:
         return text
-    if (hourly := row.get("events_per_hour")) is None:
+    if (hourly := row.get("events_per_hour")) is None or not math.isfinite(hourly):
         return f"{text} These results do not count the dropouts that the criterion allows."
     if not hourly:
         return f"{text} No dropout was counted at the criterion's limit."
