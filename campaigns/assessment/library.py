@@ -39,7 +39,7 @@ PARTS = [
     Part("dvbt2-v21", "fixed", NOISE),
     Part("dabplus", "mobile", "saturn"),
     *(Part("dabplus", "portable", name) for name in ("saturn", "hq2", "marlin-500", "marlin-25")),
-    *(Part("dvbt2-v21", "fixed", name) for name in ("saturn", "marlin-500")),
+    *(Part("dvbt2-v21", "fixed", name) for name in ("saturn", "marlin-500", "marlin-25")),
     *(Part("dabplus", "fixed", name) for name in ("marlin-500", "marlin-25")),
 ]
 
