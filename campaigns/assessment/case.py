@@ -46,7 +46,6 @@ class Radio:
     placing: str  # "sites", "area" or "track"
     stations: Stations
     members: Sequence[Member]
-    least_power_w: float
     region: Region | None = None
     routes: Sequence[np.ndarray] = ()  # each is [point, (lat_deg, lon_deg)]
 

@@ -141,7 +141,6 @@ class Placing:
             stations=stations,
             members=members,
             region=self._region,
-            least_power_w=table.least_power_w,
             routes=[np.c_[track.lat_deg, track.lon_deg] for track in self._tracks],
         )
 

@@ -82,8 +82,8 @@ class Previewer:
             case, grid = self._like_the_last(read_case(file, {}, with_radios=with_radios))
             demands = Demands(Ladders(case), self._ratios_for(case))
         now, later = demands.ratios.shelf.lacking(demands.needs())
-        rough = replace(case, radios=[thinned(each, _ROUGH_POSITIONS) for each in case.radios])
         if grid.shape[0] * grid.shape[1] > _ROUGH_CELLS and not now and case.radios:
+            rough = replace(case, radios=[thinned(each, _ROUGH_POSITIONS) for each in case.radios])
             try:
                 mapped = self._map(rough, grid.resampled(_ROUGH_CELLS), is_rough=True)
             except ValueError:

@@ -73,7 +73,7 @@ class Ladders:
         self._limits: dict[Knob, list[float | None]] = {}
         for number, radio in enumerate(case.radios):
             powers_w = (
-                w for w in _POWERS_W if radio.least_power_w <= w * (1 + 1e-9) < radio.power_w
+                w for w in _POWERS_W if radio.table.least_power_w <= w * (1 + 1e-9) < radio.power_w
             )
             heights_m = _LEVELS_M if radio.top_m >= AIRCRAFT_M else _MASTS_M
             self._limits[Knob(POWER, number)] = [None, *(float(f"{w:.1g}") for w in powers_w)]

@@ -2,6 +2,7 @@
 
 from campaigns.refusals import named
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from protection.coverage.scene import Scene
 
 _MUCH_MORE = 1.1
@@ -13,7 +14,7 @@ def sum_warnings(apart: float, added: float, unit: str) -> list[Caution]:
         return []
     text = (
         f"with noise and interference added as powers, as planners do, the loss is "
-        f"{float(f'{added:.3g}'):.10g} {unit}: give {named('power_sum')}"
+        f"{figure_text(added)} {unit}: give {named('power_sum')}"
     )
     return [Caution(text, code=_CODE, understates=True)]
 

@@ -10,13 +10,14 @@ from campaigns.report.maps.gis_files import write_geojson, write_kml
 from campaigns.report.maps.picture import Layer, plot_map
 from campaigns.report.plots.style import COLOURS
 from propagation.cautions import Caution
+from propagation.figures import figure_text
 from protection.coverage.elevation import ElevationModel
 from protection.coverage.risk import Zone
 from protection.coverage.sites import Site
 
 
 def rounded_km2(area_km2: float) -> str:
-    return f"{float(f'{area_km2:.3g}'):.12g} km2"
+    return f"{figure_text(area_km2)} km2"
 
 
 def area_text(zone: Zone) -> str:

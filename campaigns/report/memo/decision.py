@@ -101,7 +101,7 @@ def effects(result: Assessment) -> Table:
     sides = ("", _WITH) if result.conditions else ("",)
     rows = [
         [f"Area, of {words.area(result.covered_km2 or 0)} km² with a service"]
-        + [_lost_area(result, side) for side in sides],
+        + [lost_area(result, side) for side in sides],
         [f"Longest time that a place is affected{spread}"]
         + [words.duration(result[f"most_minutes{side}"]) for side in sides],
         ["Most dropouts added, for a badly placed listener"]
@@ -116,7 +116,7 @@ def effects(result: Assessment) -> Table:
     return Table(("", "As asked", "With the conditions")[: len(sides) + 1], rows, [0])
 
 
-def _lost_area(result: Assessment, side: str) -> str:
+def lost_area(result: Assessment, side: str) -> str:
     km2 = result[f"lost_km2{side}"]
     return "too small for the map" if _lost(result, side) and not km2 else words.amount(km2, "km2")
 

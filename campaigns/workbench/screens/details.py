@@ -77,6 +77,7 @@ class Details:
         self._files, self._text = Part("How the files were read"), Part("The case file")
         self._picked: tuple[str, float, float] | None = None
         self._preview: Preview | None = None
+        self._conditions: Sequence[Condition] = ()
 
     def pick(self, position: Sequence[float], town: str | None) -> None:
         """A town is judged at its own position, and not at the pixel that was clicked."""
@@ -92,7 +93,9 @@ class Details:
         self._text.hold(text, lambda _: [text])
         if not preview or preview.is_rough:
             return
-        self._preview, figures = preview, preview.figures
+        if preview is self._preview and conditions == self._conditions:
+            return
+        self._preview, self._conditions, figures = preview, conditions, preview.figures
         self._show_budget()
         band = band_of(preview.case, conditions)
         self._band.hold(band, lambda scratch: _band(band, scratch))
