@@ -1,1 +1,1 @@
-"""A case becomes distances, people and conditions."""
+"""The assessment of a case, which turns it into distances, people affected and conditions."""

@@ -1,4 +1,4 @@
-"""Those who receive one service in one way, and all that follows from that."""
+"""An audience: the listeners who receive one service in one way, and how they are judged."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -36,7 +36,7 @@ class Audience:
 
     @property
     def least_share(self) -> float:
-        """Of a place's locations, that must stay served."""
+        """The share of a place's locations that must stay served."""
         return (self.listening.reception.location_pct - ALLOWED_FALL_POINTS) / 100
 
     @property
@@ -60,7 +60,7 @@ def audience_of(
     centre_mhz: float | None = None,
     overrides: ListenerOverrides = ListenerOverrides(),  # noqa: B008
 ) -> Audience:
-    """What is not given follows from the reception."""
+    """Build and check an audience, taking whatever is not given from the reception."""
     usual = look_up("victim", victim, definitions.victims)
     own = tuned(usual, {"rf_channel": rf_channel, "centre_mhz": centre_mhz})
     if rf_channel is not None:
@@ -108,7 +108,10 @@ def audience_of(
 
 
 def _require_fitting(rf_channel: str | int, name: str, victim: Victim) -> None:
-    """A slip between 12 and 12B would move the broadcast, and nothing else would show it."""
+    """Refuse a DAB block for a television victim, or a television channel for a DAB one.
+
+    A slip between 12 and 12B would move the broadcast, and nothing else would show it.
+    """
     is_television = victim.mode.standard == "dvbt2"
     if channel_name(rf_channel).isdigit() != is_television:
         kind = "a television channel such as E9" if is_television else "a DAB block such as 12B"

@@ -18,7 +18,7 @@ _SPAN_DB = (-150.0, 50.0)  # of the levels that are tried, over those that the m
 
 
 class Burden(NamedTuple):
-    """For each place of the panel, the most that any of its audiences has."""
+    """The minutes and dropouts at each place of the panel: the most that any audience there has."""
 
     minutes: np.ndarray
     dropouts: np.ndarray  # that the radios add for the worst placed listener who should be served
@@ -65,7 +65,10 @@ def _of_audience(judge: Judge, conditions: Conditions, audience: int, chosen: np
 def _borne_dbm(
     judge: Judge, conditions: Conditions, audience: int, chosen: np.ndarray
 ) -> np.ndarray:
-    """[place, fleet]. A net that never comes up to its level leaves its room to the others."""
+    """Return the level that each net must stay under, as [place, fleet].
+
+    A net that never comes up to its level leaves its room to the others.
+    """
     own, scenes = judge.panel.covered[audience], judge.scenes(conditions, audience)
     ratios = judge.demands.of_fleets(conditions, audience)
     alone_dbm = np.transpose([own.wanted_dbm - r.alone_db(own.snr_db) for r in ratios])[chosen]

@@ -74,7 +74,10 @@ class Radio:
         return np.array([own[0].eirp_dbm for own in self.stations.sites])
 
     def has_the_paths_of(self, other: "Radio") -> bool:
-        """The files that they name, and the terrain, must not have changed between the two."""
+        """Return whether the two radios' tables agree in every key that affects their paths.
+
+        The files that they name, and the terrain, must not have changed between the two.
+        """
         keys = RadioTable.declared().keys() - {*EmissionOptions.declared(), *_NOT_OF_PATHS}
         return all(getattr(self.table, key) == getattr(other.table, key) for key in keys)
 
@@ -113,5 +116,5 @@ class WholeCase:
 
     @property
     def unit(self) -> str:
-        """In which losses are counted."""
+        """The unit in which losses are counted."""
         return "km2" if self.population is None else "people"

@@ -43,9 +43,10 @@ Find = Callable[[str, str], Path]  # from a key and its text to a file that exis
 def read_case(
     file: str | os.PathLike, overrides: Mapping[str, Any], *, with_radios: bool = True
 ) -> WholeCase:
-    """`overrides` are options of the simulation, and replace the file's.
+    """Read and check a case file.
 
-    Without its radios, a case still gives a map on which to place them.
+    `overrides` are options of the simulation, and replace the file's. Without its radios, a case
+    still gives a map on which to place them.
     """
     path, label = Path(file), os.fspath(file)
     if label == EXAMPLE and not path.is_file():
@@ -143,7 +144,7 @@ def _one(file: Mapping[str, Any], key: str) -> dict[str, Any]:
 
 
 def _each(file: Mapping[str, Any], key: str, most: int) -> list[tuple[str, dict[str, Any]]]:
-    """The tables, each with what an error calls it."""
+    """Return the tables under a key, each with the name that an error gives it."""
     found = file.get(key, [])
     found = [found] if isinstance(found, dict) else found
     if not (found and isinstance(found, list) and all(isinstance(each, dict) for each in found)):
@@ -244,7 +245,10 @@ def _distance_warnings(radio: Radio, broadcasts: Sequence[Site]) -> list[Caution
 
 
 def _hours(table: RadioTable, radio: Radio) -> float:
-    """Of each net, or 0 for the whole period. Tracks that take turns may follow one another."""
+    """Return the hours that each net is on the air, or 0 for the whole period.
+
+    Tracks that take turns may follow one another, so their hours add up.
+    """
     take_turns = table.net is not None or (table.nets or radio.count) < radio.count
     tracks_hours = [member.hours or 0 for member in radio.members]
     return table.hours or (sum(tracks_hours) if take_turns else max(tracks_hours))

@@ -26,7 +26,10 @@ def decide(
     given: Conditions | None,
     step: Callable[[], None],
 ) -> Decision:
-    """Conditions that are `given` replace the search. `step` is called after each measure."""
+    """Find the conditions that meet the limit at the least cost, and the alternatives to them.
+
+    Conditions that are `given` replace the search. `step` is called after each measure.
+    """
     case, ladders = judge.panel.case, judge.demands.ladders
     if given is not None:
         return Decision(limit, given, [])
@@ -60,7 +63,10 @@ def decide(
 
 
 def _leading(lead: str, conditions: list[Condition]) -> str:
-    """The other measures may have left the leading one nothing to do."""
+    """Return the measure that leads the conditions: `lead` if it is used, or else the costliest.
+
+    The other measures may have left `lead` nothing to do.
+    """
     if any(each.measure == lead for each in conditions):
         return lead
     return max(conditions, key=lambda each: each.cost).measure

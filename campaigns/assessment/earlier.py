@@ -18,7 +18,7 @@ _SET_BY = ("measure", "radio", "left_out_mhz", "unguarded_mhz", "freq_mhz", "pow
 
 
 def read_conditions(path: Path, ladders: Ladders) -> Conditions:
-    """`path` is an assessment's folder, or its JSON file."""
+    """Read the conditions of an earlier assessment from its folder, or from its JSON file."""
     path = path / FIGURES_FILE if path.is_dir() else path
     with located(str(path)):
         if not path.is_file():

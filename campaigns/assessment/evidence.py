@@ -64,7 +64,10 @@ def ratio_rows(cases: Sequence[Held]) -> list[dict[str, Any]]:
 
 
 def basis_for(audiences: Sequence[Audience], **facts: Any) -> Basis:
-    """Where the audiences differ in a fact, the `cases` have it for each."""
+    """Return the basis of an assessment of these audiences.
+
+    Where the audiences differ in a fact, the basis's `cases` have it for each.
+    """
     cases = [
         {
             "victim": each.victim_name,

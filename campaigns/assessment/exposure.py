@@ -66,7 +66,7 @@ class Encounter:
 
     @property
     def clear_hz(self) -> float:
-        """From this offset on, the radio arrives only as noise."""
+        """The offset from which the radio arrives only as noise."""
         emitter, emission = self.here.emitter, self.here.emission
         # A hop's edges splatter, which no mask shows, so a hopper must keep all its mask outside.
         reach_hz = emission.extent_hz
@@ -75,7 +75,10 @@ class Encounter:
         return self._audience.victim.mode.grid.sample_rate_hz / 2 + reach_hz
 
     def exposure(self, freqs_mhz: np.ndarray) -> Exposure:
-        """Of the radio on these frequencies. Unless all are clear, they must be its own."""
+        """Return how the radio reaches the audience when it uses these frequencies.
+
+        Unless all of them are clear of the channel, they must be the radio's own.
+        """
         offsets_hz = np.round(1e6 * (freqs_mhz - self._audience.victim.centre_mhz), 3)
         if (np.abs(offsets_hz) >= self.clear_hz).all():
             return self._as_noise(offsets_hz)
@@ -98,7 +101,10 @@ class Encounter:
         ) and here.near_hops.probability <= usual.near_hops.probability * (1 + 1e-9)
 
     def _as_noise(self, offsets_hz: np.ndarray) -> Exposure:
-        """The nearest frequency stands for all, and its highest density for the whole channel."""
+        """Return the exposure to a radio that arrives only as noise.
+
+        The nearest frequency stands for all, and its highest density for the whole channel.
+        """
         audience, emission = self._audience, self.here.emission
         grid, nearest_hz = audience.victim.mode.grid, offsets_hz[np.abs(offsets_hz).argmin()]
         width_hz = grid.sample_rate_hz / _BANDS

@@ -39,7 +39,7 @@ class Demands:
                 counted[exposure.simulated] += fleet.nets
 
     def for_case(self, case: WholeCase) -> "Demands":
-        """The same for a case that differs only in the positions at which its radios are judged."""
+        """Return these demands for a case that differs only in its radios' judged positions."""
         other = copy.copy(self)
         other.ladders = copy.copy(self.ladders)
         other._case = other.ladders.case = case
@@ -52,7 +52,10 @@ class Demands:
         return Asked(self._case.audiences[audience], exposure, nets, duty_cycle)
 
     def needs(self) -> list[Need]:
-        """As asked, and with every fleet clear of the channels, which needs those against noise."""
+        """Return what the shelf must hold for the fleets as asked, and clear of the channels.
+
+        A fleet that is clear of the channels needs the ratios against white noise.
+        """
         clear = Conditions(self.ladders.strictest(FREQUENCIES))
         found = (
             self.asked(conditions, fleet, audience).need
@@ -63,7 +66,7 @@ class Demands:
         return list(dict.fromkeys(found))
 
     def held(self) -> list[Held]:
-        """Those of the needs that the shelf has."""
+        """Return the needed cases that the shelf already has."""
         found = (
             held
             for need in self.needs()
@@ -73,11 +76,11 @@ class Demands:
         return list({id(held): held for held in found}.values())
 
     def of_fleets(self, conditions: Conditions, audience: int) -> list[Ratio]:
-        """At each C/N, that of the receiver which needs most."""
+        """Return each fleet's ratio, which at each C/N is that of the receiver that needs most."""
         return [most for most, _ in self._looked_up(conditions, audience, End.HIGH)]
 
     def by_receiver(self, conditions: Conditions, audience: int, end: End) -> list[list[Ratio]]:
-        """[receiver, fleet]."""
+        """Return the ratios at one end of their intervals, as [receiver, fleet]."""
         by_fleet = (own for _, own in self._looked_up(conditions, audience, end))
         return [list(ratios) for ratios in zip(*by_fleet, strict=True)]
 
@@ -97,7 +100,10 @@ class Demands:
 
 
 class _Memory(NamedTuple):
-    """Of one audience under one set of ratios. The levels are [place, net]."""
+    """The remembered verdicts on one audience under one set of ratios.
+
+    The levels are [place, net].
+    """
 
     scenes: Sequence[Scene]
     last_dbm: np.ndarray
@@ -114,14 +120,17 @@ class Judge:
         self._memories: dict[tuple, _Memory] = {}
 
     def position_levels_dbm(self, conditions: Conditions, radio: int, audience: int) -> np.ndarray:
-        """[position, place]."""
+        """Return one radio's levels under the conditions, as [position, place]."""
         ladders = self.demands.ladders
         height_m = ladders.limit(conditions, HEIGHT, radio)
         cut_db = ladders.cut_db(conditions, radio).astype("f4")
         return self.panel.levels_dbm(radio, height_m)[audience] - cut_db[:, np.newaxis]
 
     def net_levels_dbm(self, conditions: Conditions, audience: int) -> np.ndarray:
-        """[place, net]. A fleet's nets are its strongest radios, each at its worst position."""
+        """Return the level of each net under the conditions, as [place, net].
+
+        A fleet's nets are its strongest radios, each at its worst position.
+        """
         found = []
         for fleet in self._case.fleets:
             worst_dbm = []
@@ -133,7 +142,7 @@ class Judge:
         return np.ascontiguousarray(np.concatenate(found).T, float)
 
     def scenes(self, conditions: Conditions, audience: int, end: End = End.HIGH) -> list[Scene]:
-        """One for each receiver."""
+        """Return the audience's scene for each receiver, with that receiver's ratios."""
         return [
             replace(self.panel.covered[audience].scene, tables=Tables.of(ratios))
             for ratios in self.demands.by_receiver(conditions, audience, end)
@@ -142,7 +151,7 @@ class Judge:
     def still_served(
         self, scenes: Sequence[Scene], heard: Heard, levels_dbm: np.ndarray
     ) -> np.ndarray:
-        """The share of each place's locations, with the receiver that fares worst."""
+        """Return the share of each place's locations still served, with the worst receiver."""
         if not len(levels_dbm):
             return np.zeros(0)
         pieces = np.array_split(np.arange(len(levels_dbm)), -(-len(levels_dbm) // _PLACES_AT_ONCE))
@@ -153,7 +162,10 @@ class Judge:
     def shares(
         self, conditions: Conditions, end: End = End.HIGH, stronger_db: float = 0
     ) -> list[np.ndarray]:
-        """For each audience, what is still served of its places. Nothing is taken from memory."""
+        """Return, for each audience, the share of each place that is still served.
+
+        Nothing is taken from memory.
+        """
         return [
             self.still_served(
                 self.scenes(conditions, n, end),
@@ -168,7 +180,11 @@ class Judge:
         return [s < own.audience.least_share for s, own in zip(shares, covered, strict=True)]
 
     def first_affected(self, conditions: Conditions) -> list[np.ndarray]:
-        """As `affected` would give them, but a place is left alone once it is found affected."""
+        """Return each audience's affected places, without those affected for an earlier audience.
+
+        Joined, they are the places that `affected` gives, but a place is not judged again once it
+        is found affected.
+        """
         found, lost = [], np.zeros(len(self.panel.weights), bool)
         for number, own in enumerate(self.panel.covered):
             levels_dbm, earlier = self.net_levels_dbm(conditions, number), lost[own.places]
@@ -180,7 +196,11 @@ class Judge:
         return found
 
     def affected_places(self, conditions: Conditions) -> np.ndarray:
-        """As `affected` would give them. It is for a search, whose steps differ little."""
+        """Return whether each place of the panel is affected for any audience.
+
+        The verdicts are those of `affected`, but earlier ones are reused. That suits a search,
+        whose steps differ little.
+        """
         numbers = range(len(self.panel.covered))
         return self.panel.joined([self._remembered(conditions, n) for n in numbers])
 
@@ -206,7 +226,7 @@ class Judge:
         return affected
 
     def worst_excess_db(self, conditions: Conditions) -> np.ndarray:
-        """For each place, the most by which any net leaves any audience short of its ratio."""
+        """Return, for each place, the most by which a net leaves an audience short of its ratio."""
         found = np.full(len(self.panel.weights), -np.inf)
         for number, own in enumerate(self.panel.covered):
             for radio in range(len(self._case.radios)):
@@ -215,7 +235,7 @@ class Judge:
         return found
 
     def excess_db(self, conditions: Conditions, radio: int, audience: int) -> np.ndarray:
-        """[position, place]: by how much one net there leaves the median SIR short of its ratio."""
+        """Return how far one net leaves the median SIR short of its ratio, as [position, place]."""
         own = self.panel.covered[audience]
         fleet = next(n for n, each in enumerate(self._case.fleets) if radio in each.radios)
         ratio_db = self.demands.of_fleets(conditions, audience)[fleet].alone_db(own.snr_db)

@@ -15,7 +15,7 @@ from protection.roaming.tracks import Track
 
 
 def shift_km(start_deg: Sequence[float], end_deg: Sequence[float]) -> tuple[float, float]:
-    """East and north, such that `moved_deg` takes the one position to the other.
+    """Return the shift east and north by which `moved_deg` takes the start to the end.
 
     >>> [round(km, 1) for km in shift_km([60, 15], [60.1, 15])]
     [0.0, 11.1]
@@ -26,7 +26,10 @@ def shift_km(start_deg: Sequence[float], end_deg: Sequence[float]) -> tuple[floa
 
 
 def moved_deg(lat_deg: ArrayLike, lon_deg: ArrayLike, by_km: Sequence[float]) -> np.ndarray:
-    """[(lat_deg, lon_deg), point]. All set out on the same bearing."""
+    """Return the points moved by `by_km` east and north, as [(lat_deg, lon_deg), point].
+
+    All points set out on the same bearing.
+    """
     lat, lon = np.atleast_1d(lat_deg).tolist(), np.atleast_1d(lon_deg).tolist()
     azimuth_deg, length_m = math.degrees(math.atan2(*by_km)), 1e3 * math.hypot(*by_km)
     return np.array(WGS84.fwd(lon, lat, [azimuth_deg] * len(lat), [length_m] * len(lat))[1::-1])

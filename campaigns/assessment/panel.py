@@ -81,7 +81,7 @@ class Panel:
         return [said.about(self.case.radios[number].name) for number in sorted(self._guessed)]
 
     def with_radios(self, case: WholeCase) -> "Panel":
-        """The same listeners under other radios. Paths that stay the same are not redone."""
+        """Return a panel of the same listeners under other radios, reusing unchanged paths."""
         other = copy.copy(self)
         other.case, other._levels, other._guessed = case, {}, set()
         other._check_size()
@@ -115,20 +115,23 @@ class Panel:
         )
 
     def over_flat_ground(self) -> "Panel":
-        """The same listeners, on a smooth earth that has no hills to hide a low radio."""
+        """Return a panel of the same listeners on a smooth earth, with no hills to hide a radio."""
         flat = copy.copy(self)
         flat._levels, flat._is_flat = {}, True
         return flat
 
     def joined(self, masks: Sequence[np.ndarray]) -> np.ndarray:
-        """For each place, whether the mask of any audience holds. So nobody counts twice."""
+        """Return, for each place, whether any audience's mask holds, so nobody counts twice."""
         found = np.zeros(len(self.weights), bool)
         for own, mask in zip(self.covered, masks, strict=True):
             found[own.places[mask]] = True
         return found
 
     def levels_dbm(self, radio: int, height_m: float | None) -> list[np.ndarray]:
-        """For each audience [position, place], with no antenna above `height_m`."""
+        """Return a radio's levels for each audience, as [position, place].
+
+        Any antenna above `height_m` is lowered to it.
+        """
         if (radio, height_m) not in self._levels:
             if height_m is not None:  # Each radio keeps its own height, and one limit.
                 kept = self._levels.items()
@@ -179,7 +182,10 @@ def sources_of(
     *,
     flat: bool = False,
 ) -> list[Source]:
-    """`flat` gives a radio on the ground the model that `auto` has for terrain."""
+    """Return the sources that stand for one position of a radio, each with its path model.
+
+    `flat` gives a radio on the ground the model that `auto` has for terrain.
+    """
     choice = ModelChoice(case.region.model, over_terrain=flat or bool(case.terrain))
     listening, found = audience.listening, []
     ends = {"freq_mhz": listening.freq_mhz, "rx_height_m": listening.reception.rx_height_m}
@@ -193,7 +199,7 @@ def sources_of(
 
 
 def rejection_db(reception: Reception, reached: Reach, aimed_deg: np.ndarray) -> np.ndarray:
-    """By the listener's antenna, for the bearing within the position that it rejects least."""
+    """Return the least rejection by the listener's antenna of any bearing within the position."""
     aside_deg = np.abs((reached.bearing_deg - aimed_deg + 180) % 360 - 180) - reached.aside_deg
     return reception.discrimination_db(np.maximum(aside_deg, 0)) + np.zeros(len(aimed_deg))
 

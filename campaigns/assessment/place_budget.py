@@ -25,7 +25,10 @@ class Farthest(NamedTuple):
 
 
 def farthest_by_radio(judge: Judge, affected: Sequence[np.ndarray]) -> dict[int, Farthest]:
-    """Without conditions. An affected place is put down to the position that harms it most."""
+    """Return the farthest place that each radio affects, without any conditions.
+
+    An affected place is put down to the position that harms it most.
+    """
     case, found = judge.panel.case, dict[int, Farthest]()
     owners = np.repeat(range(len(case.radios)), [len(radio.stations) for radio in case.radios])
     sites = [sites[0] for radio in case.radios for sites in radio.stations.sites]
@@ -47,7 +50,7 @@ def farthest_by_radio(judge: Judge, affected: Sequence[np.ndarray]) -> dict[int,
 
 
 def nearest_the_limit(judge: Judge, shares: list[np.ndarray], weights: np.ndarray) -> Spot | None:
-    """Of the places with people that no audience finds affected, the one with least to spare."""
+    """Return the spot with least to spare, among the places with people that are not affected."""
     spared = ~judge.panel.joined(judge.affected(shares)) & (weights > 0)
     spots = []
     for audience, (own, still) in enumerate(zip(judge.panel.covered, shares, strict=True)):
@@ -82,7 +85,7 @@ def place_budget(judge: Judge, conditions: Conditions, spot: Spot) -> dict[str, 
 
 
 def _radio_line(judge: Judge, conditions: Conditions, spot: Spot, number: int) -> dict[str, Any]:
-    """From the radio's worst position."""
+    """Return one radio's link budget at a spot, from the position that is worst for it."""
     case, own, ladders = judge.panel.case, judge.panel.covered[spot.audience], judge.demands.ladders
     radio, reception = case.radios[number], own.scene.reception
     levels_dbm = judge.position_levels_dbm(conditions, number, spot.audience)[:, spot.place]

@@ -32,7 +32,11 @@ _KEYS = {
 
 
 class Placing:
-    """It reads the table's files at once. The stations wait for a terrain that holds them."""
+    """The whereabouts of one table's radios.
+
+    The table's files are read at once. The stations are made by `radio`, once there is a terrain
+    that holds them.
+    """
 
     def __init__(
         self,
@@ -159,7 +163,10 @@ class Placing:
         return [Caution(text, code="track-raised", understates=True)]
 
     def _replaced_heights(self, terrain: Terrain | None) -> list[Caution]:
-        """A logger's heights are rough, so height_m may replace them, but not an aircraft's."""
+        """Refuse, or warn of, a height_m that replaces the logged heights of an aircraft.
+
+        A logger's heights are rough, so height_m may replace them for a vehicle.
+        """
         found = []
         logged = (each.as_logged for each in self._tracks if self._table.height_m is not None)
         for track in filter(None, logged):

@@ -1,4 +1,4 @@
-"""Who is affected by a case as it is asked, quickly again after each small change to it.
+"""A preview of who is affected by a case as it is asked, quick to redo after a small change.
 
 A preview sets no conditions. Unless it is rough, its figures are those that `assess` gives.
 """
@@ -35,7 +35,10 @@ _NOT_OF_LISTENERS = ("title", "period_hours", "radio", "limit")
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Preview:
-    """Until it is judged, the figures have no losses and the sketch shows only the coverage."""
+    """The figures and the map of a case as it is asked.
+
+    Until it is judged, the figures have no losses and the sketch shows only the coverage.
+    """
 
     case: WholeCase
     grid: Grid  # of the full map, even where the sketch has fewer cells
@@ -53,7 +56,10 @@ class Preview:
         return bool(self.case.radios) and not self.lacking
 
     def budgets_at(self, lat_deg: float, lon_deg: float) -> list[dict[str, Any]] | None:
-        """One for each audience that has its service there, as for a town. None if not known."""
+        """Return a link budget for each audience that has its service at a point.
+
+        The point is judged as a town is. The result is None if its service is not known.
+        """
         scenes = [own.scene.for_listed(1) for own in self.panel.covered]
         panel = Panel(self.case, scenes, np.array([[lat_deg], [lon_deg]]), np.ones(1), in_turn)
         judge = Judge(panel, self.demands)
@@ -64,9 +70,10 @@ class Preview:
 
 
 class Previewer:
-    """It keeps what the last case shares with the next, which it tells by their tables.
+    """A maker of previews, which keeps the work that one case shares with the next.
 
-    So it must be replaced when any file changes that a case names.
+    It compares cases by their tables, so it must be replaced when any file that a case names
+    changes.
     """
 
     def __init__(self, spread: Spread) -> None:
@@ -77,7 +84,7 @@ class Previewer:
         self._emitters: dict[str, Emitter] = {}  # that those are for
 
     def previews(self, file: str | os.PathLike, *, with_radios: bool = True) -> Iterator[Preview]:
-        """A rough one, and then the full one."""
+        """Yield a rough preview, where one is worth making, and then the full one."""
         with reading_log() as readings:
             case, grid = self._like_the_last(read_case(file, {}, with_radios=with_radios))
             demands = Demands(Ladders(case), self._ratios_for(case))
@@ -94,14 +101,20 @@ class Previewer:
         yield _preview(case, grid, mapped, demands, now + later, readings)
 
     def _like_the_last(self, case: WholeCase) -> tuple[WholeCase, Grid]:
-        """Ratios are remembered by their audiences, so the same listeners stay the same objects."""
+        """Return the case and its grid, reusing the last case's listeners if they are the same.
+
+        Ratios are remembered by their audiences, so the same listeners must stay the same objects.
+        """
         if self._last and _has_same_listeners(case, last := self._last[0]):
             return replace(case, services=last.services, terrain=last.terrain), self._last[1]
         self._last, self._maps, self._ratios = (case, region_grid(case, self._spread)), {}, None
         return self._last
 
     def _ratios_for(self, case: WholeCase) -> Ratios:
-        """The last ones serve for the same emitters, and the last shelf for any that it knows."""
+        """Return the ratios for a case, reusing the last ones if its emitters are the same.
+
+        Otherwise the last shelf is reused, if it knows all of the emitters.
+        """
         emitters = {each.transmitter.name: each.transmitter.emitter for each in case.radios}
         if self._ratios and emitters == self._emitters:
             return self._ratios
@@ -121,7 +134,10 @@ class Previewer:
 
 
 def _has_same_listeners(case: WholeCase, other: WholeCase) -> bool:
-    """The piece of terrain that is read also depends on where the radios are."""
+    """Return whether two cases have the same listeners on the same piece of terrain.
+
+    The piece of terrain that is read also depends on where the radios are.
+    """
     own, others = (
         (
             {key: value for key, value in each.tables.items() if key not in _NOT_OF_LISTENERS},

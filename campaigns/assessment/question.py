@@ -25,7 +25,10 @@ from protection.distances import dbm_from_watts
 
 
 class Question:
-    """Making it checks the question. Its shelf must have the `needs` before it is answered."""
+    """The question of how far one radio must stay from one audience.
+
+    It is checked when it is made. Its shelf must have the `needs` before it is answered.
+    """
 
     def __init__(self, options: QuestionOptions, simulation: Simulation) -> None:
         victim, reception, height_m = options.victim, options.reception, options.tx_height_m
@@ -111,7 +114,10 @@ class Question:
 
 
 def _with_whole_paths(options: QuestionOptions) -> QuestionOptions:
-    """Other paths start in the campaign's folder, but those of the options start in the user's."""
+    """Return the options with absolute paths for the files of their mask and waveform.
+
+    Other paths start in the campaign's folder, but those of the options start in the user's.
+    """
     given = options.given(QuestionOptions)
     for key in "mask", "waveform":
         if key in given and Path(given[key]).is_file():

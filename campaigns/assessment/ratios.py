@@ -22,7 +22,7 @@ from protection.coverage.ratios import Ratio
 
 _HOPPING_NETS = (1, 4, MAX_NETS_OF_A_KIND)  # that are simulated together
 _DEAD_DB = 1.0  # below its first C/N, a receiver may still have a service for so far
-# An assessment does what these would ask of the reader.
+# These cautions are dropped, since an assessment itself does what they would ask of the reader.
 _SEEN_TO = (
     *("wide-interval", "cannot-acquire", "upper-end-only", "upper-end-used"),
     *("sites-add-by-error-rate", "sites-add-as-powers", "lowest-sir-near-criterion"),
@@ -31,7 +31,7 @@ _SEEN_TO = (
 
 
 class End(enum.StrEnum):
-    """Of a ratio's 95 % interval. Conditions and distances rest on the upper one."""
+    """A point of a ratio's 95 % interval. Conditions and distances rest on the upper end."""
 
     LOW = "low"
     ESTIMATE = "estimate"
@@ -61,7 +61,10 @@ class Asked(NamedTuple):
 
 
 class Ratios:
-    """The shelf must have been filled for whatever is asked. `alone` is for a single net."""
+    """The protection ratios that follow from the cases on a shelf.
+
+    The shelf must have been filled for whatever is asked. `alone` is for a single net.
+    """
 
     def __init__(self, shelf: Shelf, *, alone: bool = False) -> None:
         self.shelf, self._alone = shelf, alone
@@ -71,7 +74,10 @@ class Ratios:
     def by_receiver(
         self, asked: Asked, end: End = End.HIGH, rate_per_hour: float | None = None
     ) -> dict[str, Ratio]:
-        """`rate_per_hour` replaces the dropouts that the criterion allows."""
+        """Return the ratio of each of the audience's receivers that has a service.
+
+        `rate_per_hour` replaces the dropouts that the criterion allows.
+        """
         audience, found = asked.audience, {}
         leaks_db = asked.exposure.leaks_db or [0.0] * len(audience.receivers)
         for receiver, leak_db in zip(audience.receivers, leaks_db, strict=True):
@@ -89,9 +95,10 @@ class Ratios:
         return found
 
     def added_per_hour(self, asked: Asked, snrs_db: np.ndarray, over_db: np.ndarray) -> np.ndarray:
-        """The dropouts that one net adds, when it is [position, place] over what a place bears.
+        """Return the dropouts that one net adds in an hour, as [position, place].
 
-        Each place takes the curve of the case that needs most, at the C/N next below its own.
+        `over_db` has the same shape, and is how far the net is over what the place bears. Each
+        place takes the curve of the case that needs most, at the C/N next below its own.
         """
         deciding: dict[float, RatioEntry] = {}
         for receiver in asked.audience.receivers:
@@ -152,7 +159,7 @@ class Ratios:
 
 
 def _added_by_shortfall(entry: RatioEntry, duty_cycle: float) -> tuple[np.ndarray, np.ndarray]:
-    """Decibels short of the SIR that the criterion asks, and the dropouts an hour there."""
+    """Return shortfalls in dB from the criterion's SIR, and the dropouts an hour at each."""
     case = entry.case
     sirs_db = np.arange(_sir_db(entry, End.HIGH) + 10, case.lowest_sir_db - 0.1, -0.25)
     rates = duty_cycle * np.maximum.accumulate(entry.answer.mixture.along(sirs_db.tolist())[0])
@@ -170,7 +177,10 @@ def _cold_starts_beside(held: Held, among: Sequence[Held]) -> RatioEntry | None:
 def _at_end(
     held: Held, cold: RatioEntry | None, end: End, rate_per_hour: float | None
 ) -> RatioEntry:
-    """The entry with the SIR that it is planned with. A receiver must also find the broadcast."""
+    """Return the entry with the SIR that it is planned with.
+
+    A receiver must also find the broadcast, so that SIR is at least the one for `cold` starts.
+    """
     entry, sir_db = held.entry, _sir_db(held.entry, end)
     rerated = at_rate(entry.case, rate_per_hour) if rate_per_hour else entry.case
     if rerated.rule.bep > entry.case.rule.bep:  # A tenth more may be more than either rate.
@@ -197,7 +207,10 @@ def _sir_db(entry: RatioEntry, end: End) -> float:
 
 
 def _down_to(ratio: Ratio, edge_db: float) -> Ratio:
-    """Below the C/N where a receiver's service starts, it bears the same interference as there."""
+    """Extend a ratio down to the C/N at the edge of the coverage.
+
+    Below the C/N where a receiver's service starts, it bears the same interference as there.
+    """
     dead_db = max(ratio.snrs_db[0] - _DEAD_DB, edge_db)
     snrs_db = np.union1d([edge_db, dead_db], ratio.snrs_db)
     below_db = np.maximum(dead_db - snrs_db, 0)[:, np.newaxis]
@@ -205,7 +218,11 @@ def _down_to(ratio: Ratio, edge_db: float) -> Ratio:
 
 
 def worst(ratios: Sequence[Ratio]) -> Ratio:
-    """A weaker broadcast never bears more interference than a stronger one."""
+    """Return the highest of the ratios at each C/N.
+
+    It is raised where needed, so that a weaker broadcast never bears more interference than a
+    stronger one.
+    """
     snrs_db = np.unique(np.concatenate([ratio.snrs_db for ratio in ratios]))
     borne_db = snrs_db[:, np.newaxis] - np.max([ratio.at(snrs_db) for ratio in ratios], axis=0)
     borne_db = np.minimum.accumulate(borne_db[::-1])[::-1]

@@ -44,7 +44,7 @@ class Mapped:
         return found
 
     def with_radios(self, case: WholeCase) -> Self:
-        """For a case that has the same services and the same region."""
+        """Return this map under the radios of a case with the same services and region."""
         _check_radios(case)
         cells = self.cells.with_radios(case)
         counted = cells if self.counted is self.cells else self.counted.with_radios(case)
@@ -91,14 +91,14 @@ def _pairs(case: WholeCase) -> list[tuple[Service, Audience]]:
 
 
 def extreme_sources(case: WholeCase, radio: Radio) -> list[Source]:
-    """Where the radio is lowest, and where it is highest."""
+    """Return the radio's sources at its lowest position and at its highest."""
     heights_m = [sites[0].height_m for sites in radio.stations.sites]
     ends = int(np.argmin(heights_m)), int(np.argmax(heights_m))
     return [sources_of(case, radio, position, case.audiences[0])[0] for position in ends]
 
 
 def _check_radios(case: WholeCase) -> None:
-    """A radio whose paths follow the terrain must stand on it."""
+    """Refuse a radio whose paths follow the terrain, but which does not stand on it."""
     for number, radio in enumerate(case.radios, start=1):
         with located(f"[[radio]] {number}"):
             for position in range(len(radio.stations)):

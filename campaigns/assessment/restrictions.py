@@ -39,7 +39,7 @@ class Tuning(NamedTuple):
 
 @dataclass(frozen=True)
 class Conditions:
-    """Without arguments, there are none."""
+    """A set of conditions on the radios. Made without arguments, it restricts nothing."""
 
     rungs: Mapping[Knob, int] = field(default_factory=dict)  # only those above 0
     barred: Mapping[int, frozenset[int]] = field(default_factory=dict)  # positions, by radio
@@ -55,7 +55,10 @@ class Conditions:
         return tuple(sorted(mhz for number, mhz in self.unguarded if number == fleet))
 
     def admitting(self, tiles: Sequence[tuple[int, int]]) -> Self:
-        """Each tile is a radio's number and one of its positions."""
+        """Return the conditions with these tiles no longer barred.
+
+        Each tile is a radio's number and one of its positions.
+        """
         left = {
             radio: own - {position for number, position in tiles if number == radio}
             for radio, own in self.barred.items()
@@ -64,7 +67,7 @@ class Conditions:
 
 
 class Ladders:
-    """Rung 0 of each is the radio as it was asked for."""
+    """The ladders of all the conditions on a case. Rung 0 is the radio as it was asked for."""
 
     def __init__(self, case: WholeCase) -> None:
         self.case = case
@@ -94,7 +97,10 @@ class Ladders:
         return self._dials[fleet].opened(guarded, conditions.unguarded_mhz(fleet))
 
     def with_one_guard_less(self, conditions: Conditions) -> Iterator[Conditions]:
-        """Each gives a hopper the channels near one broadcast back, and keeps some left out."""
+        """Yield the conditions with one hopper's guard band around one broadcast lifted.
+
+        Each set gives the hopper some channels back, and still leaves some out.
+        """
         centres_mhz = sorted({audience.victim.centre_mhz for audience in self.case.audiences})
         for fleet, centre_mhz in itertools.product(range(len(self.tunings)), centres_mhz):
             if Knob(FREQUENCIES, fleet) in conditions.rungs:
@@ -105,7 +111,7 @@ class Ladders:
                     yield opened
 
     def cut_db(self, conditions: Conditions, radio: int) -> np.ndarray:
-        """What a limit on the power takes from each position. Where it is barred, all is taken."""
+        """Return the dB that the power limit takes from each position: infinite if it is barred."""
         own = self.case.radios[radio]
         powers_w = np.array([sites[0].power_w for sites in own.stations.sites])
         limit_w = self.limit(conditions, POWER, radio) or own.power_w
@@ -115,7 +121,10 @@ class Ladders:
 
 
 def range_lost(radio: Radio, measure: str, limit: float) -> float:
-    """Roughly the share of the radio's own range, by the plane earth or, aloft, by free space."""
+    """Return roughly the share of its own range that a radio loses under a limit.
+
+    The range goes by the plane earth or, aloft, by free space.
+    """
     if measure == HEIGHT:
         return 1 - math.sqrt(limit / radio.top_m)
     return 1 - (limit / radio.power_w) ** (0.5 if radio.top_m >= AIRCRAFT_M else 0.25)
@@ -137,7 +146,10 @@ class _Dial:
         self.ladder = self._ladder()
 
     def _ladder(self) -> list[Tuning]:
-        """From the first step on, the fleet reaches every service only as noise."""
+        """Return the fleet's tunings, from the one asked for to the one with the widest guard.
+
+        From the first step on, the fleet reaches every service only as noise.
+        """
         found = [self._tuned(self._asked_mhz, 0)]
         for wider_khz in _WIDER_KHZ:
             if not (kept_mhz := self._clear_mhz(wider_khz, ())).size:
@@ -149,7 +161,7 @@ class _Dial:
         return found
 
     def opened(self, guarded: Tuning, unguarded_mhz: tuple[float, ...]) -> Tuning:
-        """The same without the guard bands of some broadcasts, where that can be judged."""
+        """Return a tuning without the guard bands of some broadcasts, where that can be judged."""
         if not (unguarded_mhz and self._hops):
             return guarded
         key = guarded.wider_khz, unguarded_mhz

@@ -18,7 +18,10 @@ _LIFTED_IN_TURN = (HEIGHT, POWER, KEEP_OUT, FREQUENCIES)  # what usually costs m
 
 
 class Search:
-    """`weights` are those of the judge's places, and `limit` is in the same unit."""
+    """A search for the least conditions that keep the loss within a limit.
+
+    `weights` are those of the judge's places, and `limit` is in the same unit.
+    """
 
     def __init__(
         self, judge: Judge, weights: np.ndarray, limit: float, measures: Sequence[str]
@@ -40,7 +43,10 @@ class Search:
         return is_within(self.lost(conditions), self._limit)
 
     def strictest(self, measures: Sequence[str], widest_guard: int | None = None) -> Conditions:
-        """A radio keeps at least the tile where it does least harm."""
+        """Return the strictest conditions that these measures allow.
+
+        A radio keeps at least the tile where it does least harm.
+        """
         found = Conditions()
         for measure in measures:
             rungs = self._ladders.strictest(measure)
@@ -54,7 +60,11 @@ class Search:
         return replace(found, barred=barred).admitting(best)
 
     def led_by(self, lead: str) -> list[Conditions]:
-        """One set for each width of guard band that may be allowed, until that alone will do."""
+        """Return the least conditions that meet the limit with one measure in the lead.
+
+        If the frequencies lead, there is a set for each width of guard band, up to the first that
+        is enough by itself.
+        """
         widest = max(self._ladders.strictest(FREQUENCIES).values(), default=1)
         order = [*(measure for measure in self.measures if measure != lead), lead]
         found: list[Conditions] = []
@@ -69,7 +79,10 @@ class Search:
         return found
 
     def _starts(self, order: Sequence[str], guard: int) -> Iterator[Conditions]:
-        """A costly measure joins only if the others fail, since new heights need new paths."""
+        """Yield strict conditions to start a search from, with more and more of the measures.
+
+        A costly measure joins only if the others fail, since new heights need new paths.
+        """
         for first in reversed(range(len(order))):
             yield (conditions := self.strictest(order[first:], guard))
             # An aircraft that flies lower reaches less far, but harms those below it more.
@@ -92,7 +105,7 @@ class Search:
         return self._unguarded(conditions) if measure == FREQUENCIES else conditions
 
     def _unguarded(self, conditions: Conditions) -> Conditions:
-        """A broadcast that a hopper does no harm to needs no guard band from it."""
+        """Lift the hoppers' guard bands, one broadcast at a time, while the limit is still met."""
         while looser := next(
             filter(self.meets, self._ladders.with_one_guard_less(conditions)), None
         ):
@@ -106,7 +119,7 @@ class Search:
         return loosened(_most(lambda steps: self.meets(loosened(steps)), max(rungs.values())))
 
     def _harms_db(self, conditions: Conditions, radio: int) -> np.ndarray:
-        """For each of the radio's positions, what it does to the place that it harms most."""
+        """Return, for each of the radio's positions, its excess at the place it harms most."""
         anywhere, harms_db = replace(conditions, barred={}), []
         for number, own in enumerate(self._judge.panel.covered):
             excess_db = self._judge.excess_db(anywhere, radio, number)
@@ -116,7 +129,7 @@ class Search:
         return np.max(harms_db, axis=0)
 
     def _admitted(self, conditions: Conditions) -> Conditions:
-        """The tiles are given back from the most harmless on."""
+        """Give barred tiles back, the most harmless first, as far as the limit allows."""
         harms_db = {radio: self._harms_db(conditions, radio) for radio in conditions.barred}
         tiles = [(radio, n) for radio, own in conditions.barred.items() for n in sorted(own)]
         tiles.sort(key=lambda tile: harms_db[tile[0]][tile[1]])
@@ -129,7 +142,10 @@ class Search:
         return conditions
 
     def _polished(self, conditions: Conditions) -> Conditions:
-        """Over hills a higher antenna may do less harm, so a step may have become possible."""
+        """Loosen the conditions step by step, until no single step would still meet the limit.
+
+        Over hills a higher antenna may do less harm, so a step may have become possible.
+        """
         steps = [conditions.at({knob: rung - 1}) for knob, rung in conditions.rungs.items()]
         steps += self._ladders.with_one_guard_less(conditions)
         looser = next(filter(self.meets, steps), None)
@@ -137,12 +153,12 @@ class Search:
 
 
 def is_within(lost: float, limit: float) -> bool:
-    """A sum of weights is rounded, and a limit that equals it is met."""
+    """Return whether a loss meets the limit, allowing for rounding in a sum of weights."""
     return lost <= limit * (1 + 1e-12)
 
 
 def _most(holds: Callable[[int], bool], highest: int) -> int:
-    """The largest number up to `highest` for which it holds. It is known to hold for 0."""
+    """Return the largest number up to `highest` for which `holds` is true, as it must be for 0."""
     if not highest or holds(highest):
         return highest
     low, high = 0, highest

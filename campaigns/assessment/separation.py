@@ -33,7 +33,7 @@ class Link:
     settings: Mapping[str, Any]  # of the path, with its time_pct
 
     def distance(self, audience: Audience, level_dbm: float, model: str | None = None) -> Distance:
-        """At which the level at the receiver's input falls to this."""
+        """Return the distance at which the level at the receiver's input falls to `level_dbm`."""
         loss_db = self.eirp_dbm + audience.listening.reception.net_gain_db - level_dbm
         model = model or self.model_name
         return distance_for_loss(model, self.path(audience, model), loss_db)
@@ -131,7 +131,10 @@ def separation(ratios: Ratios, asked: Asked, link: Link) -> tuple[Separation, li
 def _budget(
     audience: Audience, link: Link, receiver: str, ratio: Ratio, level_dbm: float, found: Distance
 ) -> list[BudgetLine]:
-    """A line with a total is the sum of the terms since the total before it, and of that total."""
+    """Return the lines of the link budget behind a distance.
+
+    A line with a total is the sum of the total before it and the terms between the two.
+    """
     listening, reception = audience.listening, audience.listening.reception
     wanted_dbm, ratio_db = edge_dbm(audience), float(ratio.alone_db(audience.edge_snr_db))
     scatter_db = level_dbm - wanted_dbm + ratio_db

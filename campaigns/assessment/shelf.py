@@ -1,4 +1,4 @@
-"""Which cases an assessment needs, and getting them: from a store, or else by simulation."""
+"""The cases that an assessment needs, taken from a store or else simulated."""
 
 import functools
 import shutil
@@ -23,7 +23,7 @@ from campaigns.statistics.measures import noise_states
 if TYPE_CHECKING:
     from campaigns.engine.outlook import Work
 
-# Above the plan's C/N, where a receiver is tried until it has a service at all.
+# A receiver is tried at these steps above the plan's C/N, until it has a service at all.
 _RISES_DB = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24)
 # A ratio changes fast with the C/N while the receiver bears less noise than this, over its own.
 _ON_A_CLIFF_DB, _SENSITIVE_DB = -10.0, -3.0
@@ -49,7 +49,10 @@ class Held(NamedTuple):
 
 
 class Shelf:
-    """It reads from `folders` in their order, and keeps what it simulates in the last."""
+    """The simulated cases that an assessment draws on.
+
+    It reads from `folders` in their order, and keeps what it simulates in the last.
+    """
 
     def __init__(self, vocabulary: Vocabulary, folders: Sequence[Path]) -> None:
         self.vocabulary, self._folders = vocabulary, folders
@@ -62,7 +65,7 @@ class Shelf:
         return list(self._held.values())
 
     def look(self, study: Study) -> Held | None:
-        """A case that no store has is noted as lacking."""
+        """Return the stored case for a study. If no store has it, note it as lacking."""
         name = repr(sorted(study.items()))
         if name not in self._held and name not in self._lacking:
             plan = self.vocabulary.plan(study)
@@ -104,7 +107,7 @@ class Shelf:
         return [round(db, 3) for db in found_db], bool(held)
 
     def cases(self, need: Need, receiver: str) -> list[Held]:
-        """Those that are there, with a case of cold starts wherever those may decide."""
+        """Return the stored cases for a need, with one of cold starts wherever those may decide."""
         snrs_db, settled = self.snrs_db(need.audience, receiver)
         found = []
         for study in _studies(need, receiver, snrs_db if settled else ()):
@@ -158,9 +161,10 @@ class Shelf:
     def simulate(
         self, studies: Sequence[Study], computing: Computing, part: tuple[float, float] = (0, 1)
     ) -> None:
-        """A run that is killed leaves its folder, which the same question finds again.
+        """Simulate the studies, and keep their cases in the store.
 
-        `part` is the share of all the work that came before these studies, and then their own.
+        A run that is killed leaves its folder, which the same question finds again. `part` is the
+        share of all the work that came before these studies, and then their own.
         """
         from campaigns.running import simulating  # the engine is slow to import
 

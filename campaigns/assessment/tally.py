@@ -66,7 +66,11 @@ def durations(
 def places(
     mapped: Mapped, counted: Mapping[str, Affected], burdens: Mapping[str, Burden]
 ) -> list[dict[str, Any]]:
-    """Those that stay affected come first, and then those that the conditions protect."""
+    """Return a row for each listed place.
+
+    The places that stay affected come first, then those that are not judged, and then those that
+    the conditions protect.
+    """
     panel, rows = mapped.counted, []
     lost = {side: panel.joined(affected) for side, affected in counted.items()}
     for number, name in enumerate(mapped.names or ()):
@@ -137,7 +141,10 @@ def basis(mapped: Mapped) -> Basis:
 
 
 def path_warnings(case: WholeCase, farthest_km: Sequence[tuple[int, float]]) -> list[Caution]:
-    """Each pair is a radio's number, and a distance at which it affects a place."""
+    """Return the path models' warnings for each radio, at the farthest distance that it affects.
+
+    Each pair in `farthest_km` is a radio's number, and a distance at which it affects a place.
+    """
     warnings = []
     for number, radio in enumerate(case.radios):
         own_km = max((km for culprit, km in farthest_km if culprit == number), default=1.0)
@@ -149,7 +156,10 @@ def path_warnings(case: WholeCase, farthest_km: Sequence[tuple[int, float]]) -> 
 
 
 def cell_warnings(mapped: Mapped, affected: Affected) -> list[Caution]:
-    """Where cells are counted, only their centres are judged."""
+    """Return a warning if the cells are too coarse to count the loss.
+
+    Where cells are counted, only their centres are judged.
+    """
     if mapped.names is not None:
         return []
     text = (

@@ -12,7 +12,10 @@ from protection.coverage.outlines import outline
 
 
 def stated(ladders: Ladders, conditions: Conditions) -> list[Condition]:
-    """In the order of the radios. The files are named, but only those of a decision are written."""
+    """Return the conditions as their operators get them, in the order of the radios.
+
+    Their files are named, but only those of a decision are written.
+    """
     case, found = ladders.case, []
     for number, fleet in enumerate(case.fleets):
         if ladders.tuning(conditions, number) is not ladders.tuning(Conditions(), number):
@@ -31,7 +34,7 @@ def keep_out_stem(radio: int) -> str:
 
 
 def keep_out_shape(radio: Radio, barred: frozenset[int]) -> shapely.MultiPolygon:
-    """Whole tiles, which may reach beyond the area that was asked for."""
+    """Return the outline of the barred tiles, which may reach beyond the area asked for."""
     stations = radio.stations
     assert stations.tiles is not None
     return outline(stations.tiles, stations.tile_mask(np.isin(range(len(stations)), list(barred))))

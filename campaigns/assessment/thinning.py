@@ -10,7 +10,10 @@ from protection.roaming.stations import Stations
 
 
 def thinned(radio: Radio, most: int) -> Radio:
-    """Each position that is kept stands for those nearest to it, and so has a larger radius."""
+    """Return the radio with at most `most` positions, spread over those that it has.
+
+    Each position that is kept stands for those nearest to it, and so has a larger radius.
+    """
     stations = radio.stations
     if len(stations) <= most:
         return radio

@@ -33,7 +33,11 @@ def transmitter_of(
     key: str,
     usual_mhz: Sequence[float] = (),
 ) -> Transmitter:
-    """`key` is the option that names the emitter. `usual_mhz` serves one without a frequency."""
+    """Build and check the transmitter that the options describe.
+
+    `key` is the option that names the emitter. `usual_mhz` serves a radio that does not hop and is
+    given no frequency.
+    """
     own = {
         name: value
         for name in ("mask", "waveform", "bandwidth_khz")

@@ -37,7 +37,7 @@ PATH_DOUBT_DB = 6.0
 
 
 class _Outcome(NamedTuple):
-    """Of one panel under one set of conditions."""
+    """The verdicts on one panel under one set of conditions."""
 
     shares: list[np.ndarray]  # by audience
     affected: list[np.ndarray]
@@ -51,12 +51,15 @@ def _outcome(judge: Judge, conditions: Conditions) -> _Outcome:
 
 
 class CaseStudy:
-    """Making it checks the case. Its shelf must have the `needs` before it is answered."""
+    """The assessment of a whole case.
+
+    The case is checked when this is made. Its shelf must have the `needs` before it is answered.
+    """
 
     def __init__(
         self, case: WholeCase, label: str, computing: Computing, earlier: Path | None = None
     ) -> None:
-        """The conditions of an `earlier` assessment are judged, in place of a search."""
+        """Check the case, and read any `earlier` conditions to judge in place of a search."""
         self._case, self._label, self._computing = case, label, computing
         self.shelf = shelf_for(case.vocabulary, no_library=case.no_library)
         with located(label):

@@ -110,7 +110,7 @@ def _plot_band(path: Path, plan: BandPlan) -> None:
 
 
 def _plot_hops(path: Path, plan: BandPlan) -> None:
-    """Random hops beside the channel of each victim that most of them fall in."""
+    """Plot random hops beside the channel of each victim that most of them fall in."""
     channels, all_mhz = plan.channels, plan.all_mhz
 
     def hits(channel: RfChannel) -> tuple[int, float]:

@@ -63,7 +63,10 @@ def ratio_line(basis: Mapping[str, Any]) -> str:
 def gis_properties(
     settings: Mapping[str, Any], warnings: list[Caution], basis: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """A GIS shows flat fields best, so the whole basis is one more field, of JSON text."""
+    """Return the settings, the warnings and the basis as the properties of a GIS feature.
+
+    A GIS shows flat fields best, so the whole basis is one more field, of JSON text.
+    """
     facts = {name: basis.get(name, _fact(basis, name)) for name in _OF_THE_RATIOS}
     return {
         **settings,
@@ -74,7 +77,7 @@ def gis_properties(
 
 
 def _fact(basis: Mapping[str, Any], name: str) -> str:
-    """Where the cases differ in it, each of their values."""
+    """Return one fact of the basis as text, with each of its values if the cases differ in it."""
     value = basis.get(name, [case.get(name) for case in basis.get("cases", ())])
     values = value if isinstance(value, list) else [value]
     texts = (f"{each:.12g}" if isinstance(each, float) else each for each in values)

@@ -10,7 +10,10 @@ _LISTED_ROWS = 12
 
 
 def inspection_blocks(result: Mapping[str, Any], kind: str) -> list[str | Table]:
-    """`kind` is in words."""
+    """Return the blocks that show an inspected file's totals and its first rows.
+
+    `kind` is the kind of file, in words.
+    """
     totals = [(key_label(key), _cell(v)) for key, v in result["totals"].items() if v != 0]
     blocks: list[str | Table] = [f"It is read as {kind}.", Table(("Total", "Value"), totals)]
     if rows := result["rows"][:_LISTED_ROWS]:

@@ -24,7 +24,10 @@ def _table(mask: Mask) -> list[str]:
 
 
 def _seamcat(mask: Mask) -> list[str]:
-    """In the mask's equivalent bandwidth, a level in dBc equals its level in dBsd."""
+    """Return the lines of a mask as SEAMCAT text.
+
+    In the mask's equivalent bandwidth, a level in dBc equals its level in dBsd.
+    """
     bandwidth_khz = mask.equivalent_bandwidth_hz / 1e3
     lines, last_hz = [], -math.inf
     for offset_hz, level_db in zip(mask.offsets_hz, mask.levels_dbsd, strict=True):

@@ -64,7 +64,8 @@ _WORDS |= {"lat": "latitude", "lon": "longitude", "rx": "receiver", "min": "leas
 
 
 def key_label(key: str) -> str:
-    """
+    """Turn a key into a label, with its unit in brackets.
+
     >>> key_label("top_speed_km_h"), key_label("eirp_dbw"), key_label("sites")
     ('Top speed (km/h)', 'EIRP (dBW)', 'Sites')
     """
@@ -75,7 +76,8 @@ def key_label(key: str) -> str:
 
 
 def plain_name(kind: str, name: str) -> str:
-    """
+    """Return the plain words for a built-in name, and any other name as it is.
+
     >>> plain_name("victim", "dvbt2-v21"), plain_name("victim", "mine")
     ('DVB-T2 (V21)', 'mine')
     """

@@ -12,13 +12,18 @@ from campaigns.results.tables import TABLES, table_rows
 
 
 class Results(Record):
-    """Supported: `campaign`, `software`, `complete`, `curves`, `distances`, `findings`, and the
-    methods here.
+    """The stored results of a campaign, which can also write their report.
+
+    The supported members are `campaign`, `software`, `complete`, `curves`, `distances`, `findings`,
+    and the methods here.
     """
 
     @property
     def basis(self) -> Basis:
-        """Of the run that made them. Formats 1 and 2 did not store its command and inputs."""
+        """The basis of the run that made the results.
+
+        Formats 1 and 2 did not store the run's command and inputs.
+        """
         return stored_basis(self.campaign, self.software, self.distances())
 
     def frame(self, table: str = "distances") -> Any:

@@ -36,7 +36,7 @@ def figure(found: Finding) -> str:
 
 
 def terms(found: Finding) -> list[str]:
-    """What the figure holds for, of the things that a reader would not take for granted."""
+    """Return the terms of the figure that a reader would not take for granted."""
     case, scenario = found.answer.case, found.scenario
     place = f"{case.offset_khz:+g} kHz from" if case.offset_khz else "at"
     parts = [
@@ -116,7 +116,7 @@ def choice(found: Finding) -> str:
 
 
 def cautions(found: Finding, said: Sequence[Caution] = ()) -> list[Caution]:
-    """Less those that are `said` already, of whichever case."""
+    """Return a finding's cautions, less those that are `said` already of any case."""
     original = {in_another_case(each): each for each in found.others_warn}
     return [each for each in finding_row(found)["warnings"] if original.get(each, each) not in said]
 
@@ -148,12 +148,15 @@ def leading(by_scenario: Sequence[Finding]) -> list[Finding]:
 
 
 def other_terms(found: Finding, first: Finding) -> list[str]:
-    """All of its terms, unless they are those of the first scenario."""
+    """Return all of a finding's terms, or none if they are those of the first scenario."""
     return [] if terms(found) == terms(first) else terms(found)
 
 
 def card(by_scenario: Sequence[Finding], said: Sequence[Caution]) -> dict[str, Any]:
-    """With places on its bars in per cent of a logarithmic axis."""
+    """Return the contents of the report's card for one victim and interferer.
+
+    The places on its bars are in per cent of a logarithmic axis.
+    """
     found, bars = by_scenario[0], spreads(by_scenario[0])
     every_km = [km for bar in bars for km in (*bar.distances_km, found.plan_km) if km] or [1]
     left, right = math.log(min(every_km) / 1.25), math.log(max(every_km) * 1.25)
@@ -191,6 +194,6 @@ def card(by_scenario: Sequence[Finding], said: Sequence[Caution]) -> dict[str, A
 
 
 def shared_cautions(found: Sequence[Sequence[Finding]]) -> list[Caution]:
-    """Those of every figure, which are said once."""
+    """Return the cautions that every figure has, which are said only once."""
     each = [cautions(one) for by_scenario in found for one in leading(by_scenario)]
     return [text for first in each[:1] for text in first if all(text in other for other in each)]

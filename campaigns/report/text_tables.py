@@ -61,7 +61,9 @@ def _offsets(row: Row) -> str:
 
 
 def _events(row: Row) -> str:
-    """An estimate far below its upper limit says only that few events were simulated.
+    """Write the events an hour, or their upper limit if the estimate is far below it.
+
+    Such an estimate says only that few events were simulated.
 
     >>> [_events({"events_per_hour": n, "events_per_hour_high": 1399}) for n in (0.4, 900)]
     ['up to 1399', '900']
@@ -79,7 +81,7 @@ def _events(row: Row) -> str:
 def _table(
     rows: Sequence[Row], results: Mapping[str, Sequence[str]], notes: Sequence[str] = ()
 ) -> TextTable:
-    """The columns that tell the cases apart, then the results."""
+    """Build a table of the columns that tell the cases apart, followed by the results."""
     columns = {
         heading: [cell(row) for row in rows] for heading, cell in (_CASE | _IF_VARIED).items()
     }
@@ -109,7 +111,7 @@ def common_notes(rows: Sequence[Row]) -> list[Caution]:
 
 
 def distance_table(rows: Sequence[Row]) -> TextTable:
-    """A note that applies to all rows has no number."""
+    """Build the table of distances. A note that applies to all rows gets no number."""
     common = common_notes(rows)
     numbers: dict[str, int] = {}
     interval = "as measured" if any(row["source"] == "measured" for row in rows) else "95 %"
@@ -140,7 +142,7 @@ def case_table(rows: Sequence[Row]) -> TextTable:
 
 
 def comparison_table(cases: Sequence[Row], distances: Sequence[Row]) -> TextTable:
-    """Distances are those of each case's first scenario."""
+    """Build the table that compares two results, with the distances of the first scenario."""
     first = distances[:: len(distances) // len(cases)] if distances else []
     results = {
         **{

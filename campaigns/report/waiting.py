@@ -1,4 +1,4 @@
-"""How long some work will still take, and that in words."""
+"""Estimates of how long some work will still take, and words for them."""
 
 import time
 from collections.abc import Mapping
@@ -6,7 +6,7 @@ from typing import Any
 
 
 def time_words(seconds: float) -> str:
-    """No more exact than an estimate is.
+    """Put a time into words that are no more exact than an estimate is.
 
     >>> [time_words(s) for s in (3, 47, 95, 1000, 9000)]
     ['5 s', '50 s', '1 min 40 s', '17 min', '2.5 h']
@@ -34,7 +34,10 @@ def lacking_words(estimate: Mapping[str, Any]) -> str:
 
 
 class Pace:
-    """For work in about equal units. A new total, or a step back, begins a new stage."""
+    """An estimator of the time left, for work that comes in about equal units.
+
+    A new total, or a step back, begins a new stage.
+    """
 
     def __init__(self) -> None:
         self._began, self._first, self._last, self._total = 0.0, 0, 0, -1

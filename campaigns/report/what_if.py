@@ -27,9 +27,10 @@ _MASTS_M, _ALTITUDES_M, _RECEIVERS_M = (3, 10, 30, 100), (1000, 3000, 10_000), (
 
 
 def what_if_tables(found: Sequence[Sequence[Finding]], every: Sequence[Scenario]) -> dict[str, Any]:
-    """Its cases are those that the figures to plan with were chosen among.
+    """Return the tables in which the report's what-if looks up its distances.
 
-    Of scenarios that share a name, each is offered alone, with what tells it from the others.
+    Their cases are those that the figures to plan with were chosen among. Of scenarios that share a
+    name, each is offered alone, with what tells it from the others.
     """
     cases = [(n, a) for n, each in enumerate(found) for a in each[0].counted]
     placed = (scenario.for_case(a.case) for scenario in every for _, a in cases)

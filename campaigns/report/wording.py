@@ -86,12 +86,13 @@ def _scenario_labels(names: Sequence[str], items: Sequence[Mapping[str, Any]]) -
 
 
 def scenario_labels(scenarios: Sequence[Any]) -> list[str]:
-    """Names, with the settings that differ among scenarios of one name."""
+    """Return the scenarios' names, with the settings that differ among those of one name."""
     return _scenario_labels([scenario.name for scenario in scenarios], [vars(s) for s in scenarios])
 
 
 def distance_with_outcome(distance_km: float | None, outcome: str, uncapped_km: float) -> str:
-    """
+    """Write a distance with its outcome, and its uncapped value if the horizon limits it.
+
     >>> distance_with_outcome(419.3, "los-limited", 1234.0)
     '419 km (los-limited; 1230 km uncapped)'
     """
@@ -112,7 +113,7 @@ def sir_text(row: Mapping[str, Any]) -> str:
 
 
 def distance_interval(row: Mapping[str, Any]) -> str:
-    """Empty where there is nothing to add to the distance itself."""
+    """Write the interval of a distance, or nothing if it adds nothing to the distance itself."""
     low, high = row["distance_low_km"], row["distance_high_km"]
     return (
         "" if not row["distance_km"] or low == high else f"{kilometres(low)} to {kilometres(high)}"

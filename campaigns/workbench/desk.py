@@ -30,7 +30,10 @@ class Seen:
 
 
 def as_problem(error: Exception) -> Exception:
-    """A fault of the program is logged in full, and the user is told where to find it."""
+    """Return the error to show the user.
+
+    A fault of the program is logged in full, and the user is told where to find it.
+    """
     if isinstance(error, USERS_ERRORS):
         return error
     logging.getLogger(__name__).error("coexsim failed", exc_info=error)
@@ -50,7 +53,10 @@ class Desk:
             self.look_again(afresh=changed != [self.name])
 
     def look_again(self, *, afresh: bool = False) -> None:
-        """`afresh` forgets all that was worked out from the files."""
+        """Start a new preview in the background, in place of any that is under way.
+
+        `afresh` forgets all that was worked out from the files.
+        """
         with self._lock:
             if afresh:
                 self._fence, self._previewer = Fence(Path()), Previewer(self._spread)
@@ -91,7 +97,7 @@ class Desk:
                 self._map_without_radios(previewer)
 
     def _map_without_radios(self, previewer: Previewer) -> None:
-        """A radio that still lacks its position needs a map on which to get one."""
+        """Show the map without radios, so that one that still lacks its position can be placed."""
         try:
             *_, bare = previewer.previews(self.name, with_radios=False)
         except USERS_ERRORS:

@@ -26,7 +26,7 @@ class Place(NamedTuple):
     number: int | None = None  # from 0, among the tables of a kind that may have several
 
     def __str__(self) -> str:
-        """As errors call it."""
+        """Name the table as error messages do."""
         return f"[{self.kind}]" if self.number is None else f"[[{self.kind}]] {self.number + 1}"
 
 
@@ -62,7 +62,7 @@ class Document:
         return _table(parse_toml(self.text), place)
 
     def change(self, place: Place, values: Mapping[str, Any]) -> None:
-        """A value of None takes its key out."""
+        """Set keys of one table, and save the file. A value of None takes its key out."""
 
         def edit(whole: Any) -> None:
             table = _table(whole, place)
@@ -108,7 +108,10 @@ class Document:
         self._earlier.pop()
 
     def _edit(self, edit: Callable[[Any], None]) -> None:
-        """It is also made on plain tables, and the new text must read as those do."""
+        """Make an edit that keeps the file's layout, and save it.
+
+        The edit is also made on plain tables, and the new text must read as those do.
+        """
         before = self.text
         try:
             require_legible(before)
@@ -172,7 +175,10 @@ def _item(value: Any) -> Any:
 
 
 def _taken_tail(table: Any) -> list[Any]:
-    """From the first empty line after its last key. Those comments are about the next table."""
+    """Remove and return the end of a table, from the first empty line after its last key.
+
+    The comments there are about the next table.
+    """
     body = table.value.body if isinstance(table, Table) else []
     start = max((n + 1 for n, (key, _) in enumerate(body) if key is not None), default=0)
     gaps = (n for n in range(start, len(body)) if isinstance(body[n][1], Whitespace))
@@ -188,7 +194,10 @@ def _put_tail(table: Any, tail: list[Any]) -> None:
 
 
 def _with_lost_comments(before: str, after: str) -> list[str]:
-    """Texts to try in turn: with such comments where they were, or else at the end."""
+    """Return texts to try in turn, with the comments that an edit lost put back.
+
+    The first has them where they were, and the second at the end.
+    """
     lost = Counter(comments_in(before)) - Counter(comments_in(after))
     old, new = before.splitlines(), after.splitlines()
     from_the_end = zip(reversed(old), reversed(new), strict=False)

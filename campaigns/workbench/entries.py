@@ -1,4 +1,4 @@
-"""The options of a case's tables as a form shows them, and back from what is typed."""
+"""The options of a case's tables as a form shows them, and their values from what is typed."""
 
 import functools
 from collections.abc import Mapping
@@ -24,7 +24,10 @@ def _built_in() -> dict[str, list[str]]:
 
 
 def names_for(option: Option, top: Mapping[str, Any]) -> list[str]:
-    """The built-in ones, and those that the case file defines. `top` is the whole file."""
+    """Return the names that an option offers: the built-in ones, and those of the case file.
+
+    `top` is the whole file.
+    """
     if not (kind := offer_of(option.annotation).names):
         return list(option.setting.choices)
     own = top.get(kind)
@@ -52,7 +55,8 @@ def help_for(option: Option) -> str:
 
 
 def text_of(value: Any) -> str:
-    """
+    """Write a value as its field shows it.
+
     >>> text_of([59.5, 15.0]), text_of(["a.gpx", "b.gpx"]), text_of({"ignore": ["A", "B"]})
     ('59.5, 15', 'a.gpx; b.gpx', 'ignore=A; ignore=B')
     """
@@ -68,7 +72,10 @@ def text_of(value: Any) -> str:
 
 
 def value_of(option: Option, typed: str | bool | list[str]) -> Any:
-    """None for an empty field. It is checked as the case's reader would check it alone."""
+    """Return the value that was typed, or None for an empty field.
+
+    It is checked as the case's reader would check it alone.
+    """
     value = _parsed(option, typed.strip()) if isinstance(typed, str) else typed or None
     if isinstance(value, list) and len(value) == 1 and str in option.shape.kinds:
         (value,) = value
@@ -102,7 +109,7 @@ def _parsed(option: Option, text: str) -> Any:
 
 
 def _as_written(value: Any) -> Any:
-    """People write 10, and not 10.0."""
+    """Turn whole floats into integers, since people write 10 and not 10.0."""
     if isinstance(value, list):
         return [_as_written(each) for each in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value

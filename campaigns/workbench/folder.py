@@ -36,13 +36,13 @@ def inside(path: str | Path) -> Path:
 
 
 def own_file(name: str) -> Path:
-    """One of those in which the workbench remembers its jobs and memos."""
+    """Return the path of one of the files in which the workbench remembers its jobs and memos."""
     inside(_OWN).mkdir(exist_ok=True)
     return inside(Path(_OWN, name))
 
 
 def names() -> list[str]:
-    """Of the files and folders at its top."""
+    """Return the names of the files and folders at the top of the workbench's folder."""
     return sorted(each for each in os.listdir() if each.isprintable() and each[0] != ".")
 
 
@@ -67,7 +67,7 @@ def free_name(stem: str, suffix: str = "") -> str:
 
 @contextlib.contextmanager
 def creating(name: str) -> Iterator[BinaryIO]:
-    """A new file at the top of the folder. If it cannot be finished, it is removed."""
+    """Open a new file at the top of the folder. If it cannot be finished, it is removed."""
     is_plain = name.isprintable() and not set(name) & set('/\\:*?"<>|#')
     if not (is_plain and 0 < len(name) <= _MOST_LETTERS) or name.strip(". ") != name:
         raise ValueError(
@@ -87,7 +87,7 @@ def creating(name: str) -> Iterator[BinaryIO]:
 
 
 def new_case(name: str, text: str = _EMPTY_CASE) -> str:
-    """Returns the name of its file."""
+    """Create a case file, and return its name."""
     if not (stem := name.strip().removesuffix(CASE_SUFFIX)):
         raise ValueError("give the case a name")
     with creating(stem + CASE_SUFFIX) as file:
@@ -96,7 +96,10 @@ def new_case(name: str, text: str = _EMPTY_CASE) -> str:
 
 
 def new_example() -> str:
-    """Its files get a folder of their own, so that they meet none of the user's."""
+    """Copy the example into the folder, and return the name of its case file.
+
+    Its other files get a folder of their own, so that they meet none of the user's.
+    """
     text, folder = EXAMPLE_FILE.read_text("utf-8"), Path(free_name("example-files"))
     folder.mkdir()
     for file in EXAMPLE_FILE.parent.glob("*.csv"):
@@ -106,7 +109,10 @@ def new_example() -> str:
 
 
 def new_area(corners_deg: Sequence[Sequence[float]]) -> str:
-    """The corners are latitudes and longitudes. Returns the name of its file."""
+    """Save an area as GeoJSON, and return the name of its file.
+
+    The corners are latitudes and longitudes.
+    """
     ring = [[lon_deg, lat_deg] for lat_deg, lon_deg in (*corners_deg, corners_deg[0])]
     with creating(name := free_name("drawn-area", ".geojson")) as file:
         file.write(json.dumps({"type": "Polygon", "coordinates": [ring]}).encode())

@@ -80,7 +80,10 @@ class Jobs:
             self._write_list()
 
     def close(self) -> None:
-        """It waits until the job in hand has saved its work. The list stays as it is."""
+        """Stop the jobs, and wait until the one in hand has saved its work.
+
+        The list of unfinished jobs stays as it is.
+        """
         self._is_closing = True
         self._worker.shutdown(cancel_futures=True)
 
@@ -105,7 +108,10 @@ class Jobs:
         self._write_list()
 
     def _progress(self, job: Job, stage: Stage) -> Callable[[int, int], None]:
-        """Its first call begins the stage, and any call may end the job."""
+        """Return the callback that reports the progress of one stage of a job.
+
+        Its first call begins the stage, and any call may end the job.
+        """
         pace = Pace()
 
         def progress(done: int, total: int) -> None:

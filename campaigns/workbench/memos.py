@@ -41,7 +41,7 @@ def folder_of(case: str) -> Path:
 
 
 def stamp_of_memo(case: str) -> list[Stamp]:
-    """It changes whenever `read_memo` may give something else."""
+    """Return a stamp that changes whenever `read_memo` may give something else."""
     return [stamp_of(folder_of(case) / FIGURES_FILE), stamp_of(_record(case))]
 
 
@@ -61,7 +61,7 @@ def write_memo(case: str, workers: int | None, progress: Callable[[int, int], No
 
 
 def read_memo(case: str) -> Memo | None:
-    """None unless the workbench has written one, and it is still there."""
+    """Return a case's memo, or None unless the workbench wrote one that is still there."""
     try:
         record = json.loads(_record(case).read_bytes())
         figures = read_figures(inside(folder_of(case) / FIGURES_FILE))

@@ -15,7 +15,7 @@ _DIGITS = 5  # of a degree, which is about a metre
 
 
 def lines_deg(radio: Radio) -> list[np.ndarray]:
-    """Its borders or its tracks, each as [point, (lat_deg, lon_deg)]."""
+    """Return a radio's borders or its tracks, each as [point, (lat_deg, lon_deg)]."""
     if not radio.region:
         return list(radio.routes)
     rings = shapely.get_rings(shapely.get_parts(radio.region.polygons().simplify(1e-4)))
@@ -23,7 +23,7 @@ def lines_deg(radio: Radio) -> list[np.ndarray]:
 
 
 def grips_deg(radio: Radio) -> list[tuple[float, float]]:
-    """The points by which it is dragged."""
+    """Return the points by which a radio is dragged."""
     if radio.region:
         middle = radio.region.polygons().centroid
         return [(middle.y, middle.x)]
@@ -42,7 +42,7 @@ def _names_files(value: Any) -> bool:
 
 
 def put_at(table: Mapping[str, Any], position_deg: Sequence[float]) -> dict[str, Any] | None:
-    """The changes to a table that has its position among its keys. None if a file has it."""
+    """Return the changes that put a table's radio at a position, or None if a file places it."""
     if any(_names_files(table.get(key)) for key in PLACINGS):
         return None
     position = [round(each, _DIGITS) for each in position_deg]
@@ -52,7 +52,10 @@ def put_at(table: Mapping[str, Any], position_deg: Sequence[float]) -> dict[str,
 
 
 def moved_to(radio: Radio, grip: int, position_deg: Sequence[float]) -> dict[str, Any]:
-    """The changes that bring one of its grips there. Its file stays as it is."""
+    """Return the changes that bring one of a radio's grips to a position.
+
+    Its file stays as it is.
+    """
     at_first_deg = moved_deg(*grips_deg(radio)[grip], [-km for km in radio.moved_km]).ravel()
     return {"moved_km": [round(km, 3) for km in shift_km(at_first_deg.tolist(), position_deg)]}
 

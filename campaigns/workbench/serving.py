@@ -1,4 +1,4 @@
-"""`serve`."""
+"""The `serve` command, which starts the workbench."""
 
 import contextlib
 import importlib.util

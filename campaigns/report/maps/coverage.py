@@ -74,7 +74,7 @@ def write_coverage(folder: Path, service: Service, result: Mapping[str, Any]) ->
 
 
 def _by_power_sum(service: Service) -> dict[str, Field]:
-    """A further layer, where the verdict tests noise and interference apart."""
+    """Return a layer with the noise added, if the verdict tests noise and interference apart."""
     scene = service.found.scene
     if scene.power_sum or not (scene.ratios_lack_noise and scene.interferers):
         return {}

@@ -60,12 +60,12 @@ class Map:
 
 
 def file_names(name: str) -> list[str]:
-    """Of a map, without its rasters."""
+    """Return the names of a map's files, without its rasters."""
     return [f"{name}.{end}" for end in _FORMATS]
 
 
 def missing_extras(service: Service) -> list[Caution]:
-    """Of what its maps will lack."""
+    """Return a caution for each thing that the maps will lack because an extra is missing."""
     missing = []
     if not (service.found.scene.terrain or coasts.available()):
         missing.append(Caution(coasts.MISSING, code="no-coasts"))
@@ -75,7 +75,10 @@ def missing_extras(service: Service) -> list[Caution]:
 
 
 def write_map(folder: Path, made: Map, service: Service, result: Mapping[str, Any]) -> list[Path]:
-    """`result` has the JSON's keys."""
+    """Write a map in all its formats, and return the files.
+
+    `result` has the keys of the command's JSON.
+    """
     grid, settings, basis = made.grid, result["settings"], result["basis"]
     scene = service.found.scene
     elevation = scene.terrain.elevation if scene.terrain else None

@@ -23,7 +23,7 @@ class Feature:
 
 
 def write_geojson(path: Path, features: Sequence[Feature]) -> None:
-    """Features without any area are left out, since some GIS tools refuse them."""
+    """Write the features as GeoJSON. Empty ones are left out, since some GIS tools refuse them."""
     collection = {
         "type": "FeatureCollection",
         "features": [

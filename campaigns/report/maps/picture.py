@@ -133,7 +133,7 @@ def plot_map(
 
 
 def _outlined(axes: Axes, outline: Outline, centre_lon_deg: float) -> Any:
-    """It returns what stands for the shapes in the legend."""
+    """Draw an outline's shapes, and return what stands for them in the legend."""
 
     def points(line: shapely.Geometry) -> np.ndarray:
         lon_deg, lat_deg = shapely.get_coordinates(line).T
@@ -152,7 +152,7 @@ def _outlined(axes: Axes, outline: Outline, centre_lon_deg: float) -> Any:
 def _painted(
     pixels: Grid, grid: Grid, layers: Sequence[Layer], elevation: ElevationModel | None
 ) -> np.ndarray:
-    """[row, column, colour]."""
+    """Return the image of the layers over the relief, as [row, column, colour]."""
     # Each cell gets a number whose bits are its layers, so that it is looked up only once.
     bits = sum((layer.mask.astype(np.int32) << n + 1 for n, layer in enumerate(layers)), start=1)
     found = grid.read(np.broadcast_to(bits, grid.shape), *pixels.centres_deg())

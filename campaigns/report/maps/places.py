@@ -25,7 +25,7 @@ _HARMED = (people.LOST, people.INTERRUPTED)
 
 
 def verdict_text(place: Place) -> str:
-    """In words, with the minutes if a track takes any.
+    """Return a place's verdict in words, with the minutes if a track takes any.
 
     >>> verdict_text({"verdict": "kept", "power_sum_verdict": "lost"})
     'Still covered, but lost with the noise added'
@@ -43,7 +43,7 @@ def harmed(places: Sequence[Place]) -> list[Place]:
 
 
 def by_mark(places: Sequence[Place], most: int) -> dict[str, list[Place]]:
-    """The first of each kind, which are the worst and the largest."""
+    """Return the first `most` places for each kind of mark, which are the worst and the largest."""
     kept = [place for place in places if place["verdict"] == people.KEPT]
     others = [each for each in places if each["verdict"] in (people.UNKNOWN, people.NOT_COVERED)]
     return dict(zip(LABELS, (kept[:most], harmed(places)[:most], others[:most]), strict=True))

@@ -27,7 +27,10 @@ def write_track(
     unsure: np.ndarray,
     result: Mapping[str, Any],
 ) -> list[Path]:
-    """`minutes` are NaN where there was no service, and lower bounds where `unsure`."""
+    """Write the map of the minutes that a track takes, and the list of places.
+
+    `minutes` are NaN where there was no service, and lower bounds where `unsure`.
+    """
     minutes = np.where(unknown := unsure & (minutes == 0), np.nan, minutes)
     most = result["most_lost_minutes"] or 1
     decade = 10 ** math.floor(math.log10(most / len(_SHADES)))

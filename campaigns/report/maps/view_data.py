@@ -37,7 +37,10 @@ def verdict(layers: Sequence[Layer], otherwise: str = NOT_COVERED) -> Field:
 
 
 class ViewData:
-    """The view has north up and east to the right, whichever way the raster runs."""
+    """The data that map_view.js needs to show a grid.
+
+    The view has north up and east to the right, whichever way the raster runs.
+    """
 
     def __init__(self, grid: Grid, elevation: ElevationModel | None) -> None:
         self.grid = grid
@@ -62,7 +65,11 @@ class ViewData:
         markers: Iterable[Sequence[Marker]],
         route: np.ndarray | None = None,
     ) -> dict[str, Any]:
-        """The markers are of broadcasts, interferers, and places kept, lost and other."""
+        """Return the view's data with these fields, markers and route.
+
+        The markers come in five groups: broadcasts, interferers, and places that are kept, lost and
+        other.
+        """
         return self._ground | {
             "fields": [
                 each._asdict()
@@ -77,7 +84,7 @@ class ViewData:
         }
 
     def placed(self, lat_deg: Any, lon_deg: Any) -> list[Any]:
-        """The column and the row in the view, of one position or of each."""
+        """Return the column and the row in the view of one position, or of each of several."""
         grid, upright = self.grid, self._upright
         rows, columns = np.nan_to_num(grid.row_column(lat_deg, lon_deg), posinf=-1e6, neginf=-1e6)
         rows = rows if upright[0].step > 0 else grid.shape[0] - rows
@@ -85,7 +92,10 @@ class ViewData:
         return np.round([columns, rows], 2).T.tolist()
 
     def _packed(self, values: np.ndarray) -> str:
-        """In tenths, and byte plane by byte plane, which compresses best."""
+        """Return the values in tenths, compressed and in base64.
+
+        They are stored byte plane by byte plane, which compresses best.
+        """
         tenths = np.rint(10 * values[self._upright].astype(float)).astype("<f4").ravel()
         planes = tenths.view(np.uint8).reshape(-1, 4).T
         return base64.b64encode(zlib.compress(planes.tobytes(), 3)).decode()

@@ -34,7 +34,10 @@ def write_zone(
     warnings: list[Caution],
     basis: Mapping[str, Any],
 ) -> list[Path]:
-    """The settings, the warnings and the basis travel with the polygons."""
+    """Write a zone as GeoJSON, KML and pictures, and return the files.
+
+    The settings, the warnings and the basis travel with the polygons.
+    """
     layers = [Layer("at risk", zone.at_risk, COLOURS[1])]
     if zone.unknown.any():
         layers.append(Layer("unknown", zone.unknown, COLOURS[0]))

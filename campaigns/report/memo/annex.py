@@ -107,7 +107,8 @@ def readings_table(readings: Sequence[Reading]) -> Table:
 
 
 def command_line(options: Mapping[str, Any]) -> str:
-    """
+    """Return the `coexsim assess` command that has these options.
+
     >>> command_line({"case": "my case.toml", "no_library": True, "receivers": ["sdr", "aware"]})
     "coexsim assess 'my case.toml' --no-library --receiver sdr --receiver aware"
     """

@@ -26,7 +26,7 @@ _RATES_PER_HOUR = 0.03, 4e4
 
 
 def plot_ratios(answers: Sequence[Answer], folder: Path) -> list[Picture]:
-    """One picture for each receiver under each interferer, with a curve for each C/N."""
+    """Draw a picture for each receiver under each interferer, with a curve for each C/N."""
     groups: dict[str, list[Answer]] = {}
     for each in sorted(answers, key=lambda each: each.case.snr_db):
         if each.case.rule.added_share and np.isfinite(each.threshold.high_db):

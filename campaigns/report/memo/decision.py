@@ -41,7 +41,7 @@ def second_page(result: Assessment, picture: Path) -> list[Block]:
 
 
 def reservations(result: Assessment) -> list[Block]:
-    """Whatever could make the decision wrong stands beside it."""
+    """Return the cautions that could make the decision wrong, to stand beside it."""
     serious = [each for each in result.warnings if each.understates and each.code not in _ROUTINE]
     if not serious:
         return []

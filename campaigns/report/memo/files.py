@@ -36,7 +36,10 @@ def write_memo(
     record: Record,
     answers: Sequence[Answer],
 ) -> list[Path]:
-    """The page comes first. The `answers` are those of the record's cases."""
+    """Write the memo and all that goes with it, and return the files with the page first.
+
+    The `answers` are those of the record's cases.
+    """
     title = result.title or question.title(result)
     blocks: list[Block] = [Heading(title, 1)]
     if sketch:

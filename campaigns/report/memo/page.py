@@ -17,7 +17,7 @@ def write_page(path: Path, title: str, blocks: Sequence[Block]) -> None:
 
 
 def html_of(blocks: Sequence[Block]) -> str:
-    """As a part of another page, which should have blocks.css."""
+    """Return the blocks as HTML for a part of another page, which should have blocks.css."""
     return _TEMPLATES.get_template("blocks.html").render(blocks=_with_kinds(blocks))
 
 

@@ -11,7 +11,7 @@ _MOST_TOWNS = 15
 
 
 def headline(result: Assessment, is_rough: bool) -> list[Block]:
-    """Until the case is judged, it tells only what is covered."""
+    """Return the blocks that sum up a preview: only what is covered, until the case is judged."""
     unit, covered = result.unit or "", f"{words.area(result.covered_km2 or 0)} km²"
     if result.meets_limit is None:
         people = f" and {words.amount(result.covered_people or 0, unit)}"

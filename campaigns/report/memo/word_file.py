@@ -37,7 +37,7 @@ def write_word_file(path: Path, title: str, blocks: Sequence[kinds.Block]) -> No
 
 
 def _legal(text: str) -> str:
-    """XML has no room for control characters."""
+    """Replace unprintable characters with spaces, since XML cannot hold control characters."""
     return "".join(c if c.isprintable() or c in "\n\t" else " " for c in text.replace("\r\n", "\n"))
 
 
@@ -87,7 +87,10 @@ def _add_table(document: Any, block: kinds.Table) -> None:
 
 
 def _widths_cm(rows: Sequence[Sequence[str]], size_pt: float) -> list[float]:
-    """Each column first gets room for its longest word. Longer texts share what is left."""
+    """Return the widths of a table's columns, which together fill the width of the text.
+
+    Each column first gets room for its longest word. Longer texts share what is left.
+    """
     least_cm, whole_cm = list[float](), list[float]()
     for column in zip(*rows, strict=True):
         # A short cell stays on one line, so that no minus sign is parted from its number.

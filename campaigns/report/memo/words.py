@@ -38,7 +38,8 @@ _UNBROKEN_PER_MINUTE = 300
 
 
 def joined(texts: Sequence[str]) -> str:
-    """
+    """Join texts as a list in a sentence.
+
     >>> joined(["a"]), joined(["a", "b", "c"])
     ('a', 'a, b and c')
     """
@@ -46,7 +47,7 @@ def joined(texts: Sequence[str]) -> str:
 
 
 def whole(number: float) -> str:
-    """Rounded up, so that a few people never read as none.
+    """Write a number rounded up to a whole one, so that a few people never read as none.
 
     >>> whole(17700), whole(0.2), whole(0)
     ('17,700', '1', '0')
@@ -55,7 +56,7 @@ def whole(number: float) -> str:
 
 
 def rough(number: float) -> str:
-    """Two digits, rounded up.
+    """Write a number rounded up to two significant digits.
 
     >>> rough(1771), rough(0.0123)
     ('1,800', '0.013')
@@ -65,7 +66,8 @@ def rough(number: float) -> str:
 
 
 def amount(number: float, unit: str) -> str:
-    """
+    """Write a number of people, or an area, with its unit.
+
     >>> amount(4200, "people"), amount(1, "people"), amount(12.345, "km2")
     ('4,200 people', '1 person', '12.3 km²')
     """
@@ -79,7 +81,9 @@ def affected(number: float, unit: str) -> str:
 
 
 def dropouts(number: float, minutes: float) -> str:
-    """Several a second, for all the minutes that are affected, are one long outage.
+    """Put a number of dropouts into words.
+
+    Several a second, for all the minutes that are affected, are one long outage.
 
     >>> dropouts(0, 0), dropouts(0.09, 1), dropouts(68_100, 900), dropouts(68_100, 140)
     ('none', 'under 1', 'about 69,000', 'without a break')
@@ -100,7 +104,8 @@ def area(km2: float) -> str:
 
 
 def distance(km: float | None) -> str:
-    """
+    """Write a distance rounded up, in kilometres or metres.
+
     >>> distance(57.1), distance(0.0301), distance(None)
     ('58 km', '31 m', "beyond the path model's range")
     """
@@ -110,7 +115,8 @@ def distance(km: float | None) -> str:
 
 
 def duration(minutes: float) -> str:
-    """
+    """Write a duration rounded up, in minutes or hours.
+
     >>> duration(0), duration(0.2), duration(47.2), duration(960)
     ('none', '1 min', '48 min', '16 h')
     """
@@ -146,7 +152,8 @@ def frequencies(radio: Mapping[str, Any]) -> str:
 
 
 def moved(by_km: Sequence[float]) -> str:
-    """
+    """Return a clause that says how far a radio was moved, or nothing if it was not.
+
     >>> moved([0, 0]), moved([1.5, -2])
     ('', ', moved 1.5 km east and 2 km south')
     """
@@ -191,7 +198,7 @@ def cost(condition: Condition) -> str:
 
 
 def short_order(condition: Condition) -> str:
-    """For a table of alternatives."""
+    """Return a condition and its cost in a few words, for a table of alternatives."""
     if condition.freq_mhz is not None:
         return f"move to {condition.freq_mhz:.3f} MHz"
     if condition.left_out_mhz is not None:

@@ -66,7 +66,10 @@ class _Trace(NamedTuple):
 
 
 def grouped(answers: Sequence[Answer]) -> list[list[Answer]]:
-    """Those that can share a figure: one victim and interferer, and no more kinds than colours."""
+    """Split the answers into groups that can share a figure.
+
+    A group has one victim and interferer, and no more kinds of case than there are colours.
+    """
     groups: dict[tuple, list[Answer]] = {}
     for answer in answers:
         case = answer.case
@@ -93,7 +96,7 @@ def described(group: Sequence[Answer], path: Path) -> Plot:
 def plot_curves(
     answers: Sequence[Answer], scenarios: Sequence[Scenario], folder: Path
 ) -> list[Plot]:
-    """Against SIR, and against distance in the first two scenarios."""
+    """Return the plots against SIR, and those against distance in the first two scenarios."""
     plots: list[Plot] = []
     for group in grouped(answers):
         case = group[0].case
@@ -112,7 +115,7 @@ def plot_curves(
 
 
 def plot_overlays(pairs: Sequence[tuple[Answer, Answer]], folder: Path) -> None:
-    """Results A in solid lines and B in dashed ones, against SIR."""
+    """Plot pairs of results against SIR, with A in solid lines and B in dashed ones."""
     others = {id(first): second for first, second in pairs}
     number = 0
     for group in grouped([first for first, _ in pairs]):
@@ -152,7 +155,10 @@ def _traces(answers: Sequence[Answer]) -> list[_Trace]:
 
 
 def _worth_showing(estimates: np.ndarray) -> np.ndarray:
-    """Not a first look that better points beyond it outdo, nor most of a level stretch."""
+    """Return which points of a curve are worth showing.
+
+    A first look that better points beyond it outdo is left out, and so is most of a level stretch.
+    """
     values, _, highs = estimates.T
     sure_beyond = np.maximum.accumulate(np.where(highs < 1, values, 0)[::-1])[::-1]
     shown = (highs < 1) | (values >= sure_beyond)
@@ -164,7 +170,7 @@ def _worth_showing(estimates: np.ndarray) -> np.ndarray:
 
 
 def _distinct(traces: Sequence[_Trace]) -> list[_Trace]:
-    """Curves that coincide become one, which bears what differs in their labels."""
+    """Merge curves that coincide into one, whose label also has what differs in theirs."""
     found: dict[tuple, list[_Trace]] = {}
     for trace in traces:
         case = trace.answer.case
@@ -215,7 +221,10 @@ def _draw(
 
 
 def _criterion_label(case: Case) -> str:
-    """What a share of the baseline allows differs from case to case."""
+    """Name the criterion, with the C/N if it allows a share of the baseline.
+
+    What such a share allows differs from case to case.
+    """
     return f"{case.criterion} at C/N {case.snr_db:g} dB" if case.allows_share else case.criterion
 
 

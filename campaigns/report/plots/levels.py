@@ -25,7 +25,7 @@ from campaigns.results.rows import Row, distance_row
 
 
 def plot_levels(answers: Sequence[Answer], scenario: Scenario, folder: Path) -> list[Plot]:
-    """For the cases that have a distance at several C/Ns."""
+    """Return the plots of distance against C/N, for the cases with a distance at several C/Ns."""
     pairs: dict[tuple, list[Answer]] = {}
     for answer in (each for group in grouped(answers) for each in group):
         case = answer.case

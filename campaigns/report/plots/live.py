@@ -14,7 +14,7 @@ _POINTS_PER_INCH = 72
 
 
 def mark_curve(axes: Any, number: int, artists: Iterable[Any], tips: Sequence[tuple]) -> None:
-    """`tips` are (x, y, text)."""
+    """Tag a curve's artists with its number, and note its `tips`, each of which is (x, y, text)."""
     for artist in artists:
         artist.set_gid(f"curve-{number}-{len(axes.figure.axes)}-{axes.lines[:].index(artist)}")
     vars(axes).setdefault("tips", []).extend((number, *tip) for tip in tips)
@@ -26,7 +26,7 @@ def mark_legend(legend: Any, count: int) -> None:
 
 
 def with_tips(svg: str, drawn: Any) -> str:
-    """An unseen disc on each point holds its figures as a title, which any viewer shows."""
+    """Add an unseen disc to each point of an SVG, with its figures as a title that viewers show."""
     scale, discs = _POINTS_PER_INCH / drawn.dpi, []
     for axes in drawn.axes:
         for number, x, y, text in vars(axes).get("tips", ()):
@@ -41,7 +41,7 @@ def with_tips(svg: str, drawn: Any) -> str:
 
 
 def inline_svg(path: Path, prefix: str) -> str:
-    """For a page that holds several: with its own ids, and sized by the page."""
+    """Return an SVG for a page that holds several: it has its own ids, and the page sizes it."""
     root = ElementTree.parse(path).getroot()
     for parent in list(root.iter()):
         for child in [c for c in parent if c.tag in (f"{_SVG}metadata", f"{_SVG}style")]:

@@ -19,7 +19,7 @@ _MARKERS = "osD"
 def plot_losses(
     file: Path, path: propagation.Path, models: Sequence[str], distances_km: Sequence[float]
 ) -> None:
-    """Curves over the span of the distances, or over the two decades up to a single one."""
+    """Plot each model's loss over the span of the distances, or two decades up to a single one."""
     nearest, farthest = min(distances_km), max(distances_km)
     nearest = nearest if nearest < farthest else farthest / 100
     grid = np.geomspace(nearest, farthest, _POINTS)

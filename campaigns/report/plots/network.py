@@ -15,7 +15,7 @@ _COLUMNS = ("side_km", "delivery", "delivery_low", "delivery_high", "connectivit
 def plot_delivery(
     path: Path, points: Sequence[Mapping[str, Any]], *, max_loss_pct: float, title: str
 ) -> None:
-    """The whole curves, and beside them the few per cent where the target lies."""
+    """Plot the whole delivery curves, and beside them the few per cent where the target lies."""
     noises_db = sorted({point["noise_db"] for point in points})
     with figure(path, size=(8.5, 4.2)) as drawn:
         whole, top = drawn.subplots(1, 2, sharex=True)

@@ -20,7 +20,7 @@ from campaigns.results.rows import Row
 
 
 def plot_noise(rows: Sequence[Row], folder: Path) -> list[Plot]:
-    """One figure for each victim."""
+    """Plot the bit error probability against C/N, in one figure for each victim."""
     victims: dict[str, dict[str, list[Row]]] = {}
     for row in rows:
         label = f"{plain_name('receiver', row['receiver'])} receiver" + (

@@ -20,7 +20,7 @@ from campaigns.results.answers import Answer
 
 
 def plot_offsets(answers: Sequence[Answer], folder: Path) -> list[Plot]:
-    """One figure for each group that has at least two given offsets."""
+    """Plot the ratio against the offset, for each group that has at least two given offsets."""
     plots: list[Plot] = []
     for group in grouped([a for a in answers if a.case.offset_choice == "given"]):
         lines: dict[str, list[Answer]] = {}

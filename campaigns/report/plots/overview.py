@@ -42,7 +42,7 @@ def _draw_series(axes: Axes, series: Series) -> None:
 
 
 def _frame(found: Overview) -> Grid:
-    """In degrees, with a margin around all that is drawn."""
+    """Return a grid in degrees around all that is drawn, with a margin unless there is an image."""
     parts = [np.array([spot[1:3] for spot in found.spots]).reshape(-1, 2).T]
     parts += [] if found.route_deg is None else [found.route_deg]
     parts.append(shapely.get_coordinates(np.array(found.shapes, object)).T[::-1])
@@ -99,7 +99,7 @@ def _draw_map(axes: Axes, found: Overview) -> None:
 
 
 def _people_scale(values: np.ndarray) -> LogNorm:
-    """It spans at least a decade, so that it has ticks."""
+    """Return a colour scale for people that spans at least a decade, so that it has ticks."""
     lived = values[values > 0]
     high = lived.max(initial=1)
     return LogNorm(min(max(lived.min(initial=high), high / 1e4), high / 10), high, clip=True)
@@ -132,7 +132,7 @@ def _draw_shapes(axes: Axes, found: Overview, centre_deg: float) -> PatchCollect
 
 
 def _draw_spots(axes: Axes, own: Sequence[Spot], centre_deg: float, width_deg: np.ndarray) -> None:
-    """An antenna's pattern is drawn around its site, as relative field."""
+    """Draw the spots, with each antenna's pattern around its site as relative field."""
     places = np.array([(unwrapped_deg(s.lon_deg, centre_deg), s.lat_deg) for s in own], float)
     weights = np.array([spot.weight for spot in own])
     sizes = 6 + 150 * weights / weights.max() if np.ptp(weights) else 25 - 15 * (len(own) > 100)

@@ -12,7 +12,10 @@ from propagation.profile import SEA
 
 
 def plot_profile(file: Path, path: propagation.Path, distance_km: float) -> None:
-    """The earth's bulge is added to the ground, so that the ray is straight."""
+    """Plot a path's terrain, its direct ray and its first Fresnel zone.
+
+    The earth's bulge is added to the ground, so that the ray is straight.
+    """
     assert path.profile
     length_km = min(distance_km, path.profile.length_km)
     km, ground_m, clutter_m, zone = cuts_to(path, np.array([length_km])).points.T

@@ -16,7 +16,10 @@ _DEPTH_DB = 100
 
 
 def plot_spectra(cases: Sequence[Case], campaign: Mapping[str, Any], folder: Path) -> list[Plot]:
-    """One figure for each victim and interferer: each mask and waveform at its first offset."""
+    """Return one plot of spectra for each victim and interferer.
+
+    It shows each mask and waveform at its first offset.
+    """
     groups: dict[tuple[str, str], dict[tuple[str, str], float | None]] = {}
     for case in cases:
         offsets = groups.setdefault((case.victim, case.interferer), {})

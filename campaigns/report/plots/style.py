@@ -82,7 +82,10 @@ def plain_log_ticks(axis: "matplotlib.axis.Axis", *, exponents: bool = False) ->
 
 
 def line_style(number: int, count: int, line: Any = "-") -> dict[str, Any]:
-    """Each is thinner than the one before, with its own open marker, so that none is hidden."""
+    """Return the style of one of `count` lines.
+
+    Each is thinner than the one before, with its own open marker, so that none is hidden.
+    """
     behind = (count - 1 - number) / max(count - 1, 1) * min(count / 4, 1)
     return {
         "color": COLOURS[number % len(COLOURS)],
@@ -96,7 +99,7 @@ def line_style(number: int, count: int, line: Any = "-") -> dict[str, Any]:
 
 
 def by_colours(lines: Sequence[Line]) -> list[Sequence[Line]]:
-    """Even parts, none with more lines than there are colours."""
+    """Split the lines into even parts, none with more lines than there are colours."""
     parts = -(-len(lines) // len(COLOURS))
     return [lines[n * len(lines) // parts : (n + 1) * len(lines) // parts] for n in range(parts)]
 
@@ -104,7 +107,10 @@ def by_colours(lines: Sequence[Line]) -> list[Sequence[Line]]:
 def draw_estimates(
     axes: Axes, x: np.ndarray, estimates: np.ndarray, style: dict[str, Any]
 ) -> list[Any]:
-    """Points [(value, low, high)] with bars, or as open triangles where no error was seen."""
+    """Draw points with bars, or as open triangles where no error was seen.
+
+    `estimates` is [point, (value, low, high)].
+    """
     value, low, high = estimates.T
     seen, colour = value > 0, style["color"]
     # A point with too few batches has no upper limit worth drawing.
@@ -137,7 +143,7 @@ def legend_below(
 
 
 def wrapped(title: str) -> str:
-    """matplotlib's own wrapping would read dollar signs in a name as mathematics."""
+    """Wrap a title here, since matplotlib would read dollar signs in a name as mathematics."""
     return "\n".join(textwrap.fill(line, 90) for line in title.splitlines())
 
 

@@ -46,7 +46,7 @@ class Part:
         self._box.on("toggle", self._toggled, js_handler="(event) => emit(event.target.open)")
 
     def hold(self, subject: object, make: Make) -> None:
-        """It is made again only for another subject."""
+        """Set what the part holds, which is made again only if the subject has changed."""
         if subject != self._subject:
             self._subject, self._make = subject, make
             self._blocks.show(["Working on it."])
@@ -80,7 +80,10 @@ class Details:
         self._conditions: Sequence[Condition] = ()
 
     def pick(self, position: Sequence[float], town: str | None) -> None:
-        """A town is judged at its own position, and not at the pixel that was clicked."""
+        """Show the link budget of a place that was clicked.
+
+        A town is judged at its own position, and not at the pixel that was clicked.
+        """
         towns = (self._preview.figures.places if self._preview else None) or ()
         named = [(each["lat_deg"], each["lon_deg"]) for each in towns if each["name"] == town]
         lat_deg, lon_deg = min(named, key=lambda own: math.dist(own, position), default=position)
@@ -89,7 +92,10 @@ class Details:
         self._show_budget()
 
     def show(self, preview: Preview | None, conditions: Sequence[Condition], text: Block) -> None:
-        """The conditions are those of a memo that is up to date."""
+        """Bring the parts up to date with a preview and the text of its case.
+
+        The conditions are those of a memo that is up to date.
+        """
         self._text.hold(text, lambda _: [text])
         if not preview or preview.is_rough:
             return

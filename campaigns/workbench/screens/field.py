@@ -11,8 +11,9 @@ Typed = str | bool | list[str]
 
 
 class Field(ui.element, component="static/field.js"):
-    """A text gives a line to type in, a list gives boxes to tick, and a truth value gives one box.
+    """One field of a form, whose look follows the type of its value.
 
+    A text gives a line to type in, a list gives boxes to tick, and a truth value gives one box.
     `on_commit` is called when the user leaves the field or presses Enter.
     """
 

@@ -21,7 +21,10 @@ Edit = Callable[[Callable[[Document], None]], None]
 
 
 def places_in(document: Document) -> list[Place]:
-    """A file with too many tables is refused, and gets forms only for one too many."""
+    """Return the tables of a case that get a form.
+
+    A file with too many tables is refused, and gets forms only for one too many.
+    """
     several = [
         Place(kind, number)
         for kind, most in MOST_TABLES.items()
@@ -37,7 +40,10 @@ def title_of(place: Place) -> str:
 
 
 class Forms:
-    """`save` raises what goes wrong. `rearrange` tells of that itself, and shows the forms anew."""
+    """The forms of all the tables of a case.
+
+    `save` raises what goes wrong. `rearrange` tells of that itself, and shows the forms anew.
+    """
 
     def __init__(self, save: Edit, rearrange: Edit, use_map: Callable[[str, int], None]) -> None:
         self._save, self._rearrange, self._use_map = save, rearrange, use_map
@@ -66,7 +72,7 @@ class Forms:
             mark(field, "choices", [*names, *files])
 
     def show_problem(self, problem: Exception | None) -> None:
-        """One that lies between the keys of a table stands at the top of that table's form."""
+        """Show a problem that lies between the keys of a table at the top of that table's form."""
         for place, complaint in self._complaints.items():
             is_here = problem is not None and str(place) in places_of(problem)
             complaint.text = one_line(problem) if problem and is_here else ""
@@ -80,7 +86,10 @@ class Forms:
         self.focus_on_the_last(f'[data-adds="{place.kind}"]')
 
     def focus_on_the_last(self, selector: str) -> None:
-        """The button that was pressed is gone, and a keyboard would have to start from the top."""
+        """Move the focus to the last element that matches a selector.
+
+        The button that was pressed is gone, and a keyboard would have to start from the top.
+        """
         found = f"[...document.querySelectorAll({json.dumps(selector)})]"
         self._box.client.run_javascript(f"Vue.nextTick(() => {found}.at(-1)?.focus())")
 

@@ -33,7 +33,7 @@ def box(tag: str = "div", classes: str = "", **attributes: Any) -> ui.element:
 
 
 def text(words: str = "", tag: str = "p", classes: str = "", **attributes: Any) -> TextElement:
-    """The words stay text, whatever they hold."""
+    """Add an element that shows the words as plain text, whatever they hold."""
     return _with(TextElement(text=words, tag=tag), classes, attributes)
 
 
@@ -64,7 +64,7 @@ class Blocks(ui.html):
 
 
 class Complaint(TextElement):
-    """It takes no room until it has something to say."""
+    """A line for an error message, which takes no room until it has something to say."""
 
     def __init__(self) -> None:
         super().__init__(text="", tag="p")
@@ -81,7 +81,7 @@ class Complaint(TextElement):
 
 @contextlib.contextmanager
 def heading(title: str) -> Iterator[None]:
-    """Whatever is made within it stands beside the title."""
+    """Add the page's header. Whatever is made within the block stands beside the title."""
     ui.add_head_html(_HEAD)
     ui.page_title(f"{title} · coexsim")
     text(_OFFLINE, classes="offline", role="alert")

@@ -47,7 +47,10 @@ class LiveMap:
         self._tell()
 
     def follow(self, doubt: str = "") -> bool:
-        """`doubt` is why even the latest figures may not be what the user means. True if news."""
+        """Catch up with the desk, and return whether anything has changed.
+
+        `doubt` is why even the latest figures may not be what the user means.
+        """
         before, seen = self.seen, self.desk.seen
         if seen is before and doubt == self._doubt:
             return False
@@ -60,7 +63,7 @@ class LiveMap:
 
     @property
     def state(self) -> tuple[str, str]:
-        """In a word, and in a sentence."""
+        """The state of the map, as one word and as a sentence."""
         seen, preview = self.seen, self.seen.preview
         old = " What is shown is out of date." if preview and preview.case.radios else ""
         if self._doubt:
@@ -117,7 +120,11 @@ class LiveMap:
         return shown | {"radios": radios, "credit": view.credit, "number": number}
 
     def _view(self, preview: Preview) -> ViewData:
-        """Each cell of the map is cut into smaller ones, on which the relief can be seen."""
+        """Return the view of a preview's grid.
+
+        Over terrain, each cell of the map is cut into smaller ones, on which the relief can be
+        seen.
+        """
         grid = preview.grid
         if not (self._ground and self._ground[0] is grid):
             parts = -(-_RELIEF_PIXELS // max(grid.shape)) if preview.sketch.elevation else 1

@@ -34,7 +34,10 @@ class MapEdits:
         self._live.canvas.props["tool"] = None
 
     def _move(self, radio: int, grip: int, position: Sequence[float], scene: int) -> None:
-        """The map on which the user has acted may be older than the case."""
+        """Move a radio to where it was dragged or placed.
+
+        The map on which the user has acted may be older than the case.
+        """
         is_dragged = not self._live.canvas.props["tool"]
 
         def edit(document: Document) -> None:

@@ -136,7 +136,10 @@ class _Inspection:
 
 
 def _file_keys(places: list[Place]) -> list[tuple[Place, str, str]]:
-    """Each key that takes a file, with the kind of file. Without places, those of any case."""
+    """Return each key that takes a file, with its table and the kind of file.
+
+    If `places` is empty, the keys are those of a radio and of the region.
+    """
     return [
         (place, option.name, kind)
         for place in places or [Place("radio"), Place("region")]
