@@ -135,7 +135,7 @@ _EXPORTS = {
 
 
 def _load(name: str) -> Any:
-    # Imported on use, so that quick commands do not wait for numba, h5py and matplotlib.
+    # Modules load on use, so that quick commands do not wait for numba, h5py and matplotlib.
     for module, names in _EXPORTS.items():
         if name in names:
             return getattr(importlib.import_module(module), name)
@@ -143,7 +143,10 @@ def _load(name: str) -> Any:
 
 
 def _hide_map_folder() -> None:
-    """numba would take the folder that `coexsim coverage` writes for the package of that name."""
+    """Keep the folder that `coexsim coverage` writes from being imported.
+
+    numba would take it for the package of that name.
+    """
     found = None if "coverage" in sys.modules else importlib.util.find_spec("coverage")
     if found and not found.origin:
         folders = found.submodule_search_locations or ()

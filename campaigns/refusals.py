@@ -41,7 +41,7 @@ def located(place: str) -> Iterator[None]:
 
 
 def places_of(error: BaseException) -> tuple[str, ...]:
-    """Those that `located` has put before its message, the outermost first."""
+    """Return the places that `located` has put before an error's message, the outermost first."""
     return vars(error).get("places", ())
 
 

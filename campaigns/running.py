@@ -56,7 +56,10 @@ def simulating(
     *,
     owner: str = "run",
 ) -> Iterator[Callable[[Campaign], Results]]:
-    """Campaigns that run in turn share their batches. The folder's results are the last one's."""
+    """Lock a folder and open a pool, and yield a function that simulates a campaign there.
+
+    Campaigns that run in turn share their batches. The folder's results are the last one's.
+    """
     if scheduler and workers:
         raise ValueError("give workers or scheduler, not both: a cluster has its own workers")
     require_free(folder, owner)

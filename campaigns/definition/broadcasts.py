@@ -13,7 +13,8 @@ from phy.dab.mode import DabMode
 from phy.dvbt2.mode import Dvbt2Mode
 from phy.numerics.randomness import RandomSource
 
-# With the frames that are left out while the interleaver fills, and those that make the loop.
+# Each has a description, a mode, the number of frames that are left out while the interleaver
+# fills, and the number that make the loop.
 BROADCASTS: dict[str, tuple[str, DabMode | Dvbt2Mode, int, int]] = {
     "dab": ("A DAB ensemble with random audio, with shoulders at the mask", DabMode(), 4, 5),
     "dvbt2": ("DVB-T2 mode V21 with random packets, with shoulders at the mask", Dvbt2Mode(), 0, 1),
@@ -24,7 +25,10 @@ _SMOOTHED_CARRIERS = 8
 
 @functools.lru_cache(maxsize=4)
 def broadcast_loop(name: str, bandwidth_hz: float, mask: Mask) -> Loop:
-    """Its carriers fill the bandwidth. Beside them, it is filtered or topped up to the mask."""
+    """Return a loop of a broadcast whose carriers fill the bandwidth.
+
+    Beside the carriers, it is filtered or topped up to the mask.
+    """
     from scipy import fft, ndimage
 
     _, mode, skipped, count = BROADCASTS[name]

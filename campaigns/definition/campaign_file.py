@@ -39,9 +39,10 @@ class Campaign:
 def read_campaign_file(
     source: CampaignSource, folder: Path = Path()
 ) -> tuple[CampaignFile, Definitions, str]:
-    """Take a path, a bundled name or a parsed file. Also return what to call it in messages.
+    """Return a campaign's tables, its definitions, and what to call it in messages.
 
-    `folder` is where the paths of a parsed file start.
+    `source` is a path, a bundled name or a parsed file. `folder` is where the paths of a parsed
+    file start.
     """
     if isinstance(source, Mapping):
         table, label = dict(source), "campaign"
@@ -78,7 +79,7 @@ def resolve_campaign(
     label: str,
     effort: str | None = None,
 ) -> Campaign:
-    """For a caller that has read the definitions already."""
+    """Plan a campaign's cases and scenarios, for a caller that has read its definitions."""
     effort = effort or file.effort
     plans: dict[str, Plan] = {}
     resolved_studies = []
@@ -133,7 +134,7 @@ def _check_as_a_whole(file: CampaignFile, plans: list[Plan], scenarios: list[Sce
 
 
 def _used(plans: Iterable[Plan], definitions: Definitions) -> dict[str, Any]:
-    """What each name stood for. Receivers are by victim, and masks by interferer."""
+    """Return what each name stood for. Receivers are by victim, and masks by interferer."""
     used: dict[str, Any] = {
         kind: {} for kind in ("victims", "receivers", "criteria", "emitters", "masks", "waveforms")
     }

@@ -32,19 +32,22 @@ _LONG = ("emission", "hops", "near", "weaker", "far")
 
 @dataclass(frozen=True, kw_only=True)
 class EstimatorSettings:
-    """An estimator's subclass has a field for all else that decides the counts of its batches."""
+    """The settings of an estimator's own batches.
+
+    Each estimator's subclass has a field for all else that decides the counts of its batches.
+    """
 
     estimator: ClassVar[str]
     described_as: ClassVar[str]  # its entry in a curve's description, and so part of the key
 
     def noted(self, so_far: Estimation, curve: str, batches: Points) -> Estimation:
-        """What a case rests on, once it has these batches of the curve with that key."""
+        """Return what a case rests on, once it has these batches of the curve with that key."""
         return Estimation(estimator=self.estimator, curve=curve, batches=batches)
 
 
 @dataclass(frozen=True, kw_only=True)
 class CurveSpec:
-    """All that decides the counts, apart from the SIR. Equal specs share their batches."""
+    """All that decides a curve's counts, apart from the SIR. Equal specs share their batches."""
 
     mode: "Mode"
     receiver: Receiver
@@ -60,12 +63,12 @@ class CurveSpec:
 
     @property
     def estimator(self) -> str:
-        """The name of the one that simulates its batches."""
+        """The name of the estimator that simulates the curve's batches."""
         return self.settings.estimator if self.settings else COUNTING
 
     @property
     def batch_seconds(self) -> float:
-        """Of signal, near enough to plan with."""
+        """The seconds of signal in one batch, near enough to plan with."""
         mode, frame_s = self.mode, self.mode.grid.frame_seconds
         frames = max(mode.timed_frames * self.timed, mode.lock_frames * self.receiver.synchronises)
         return max(frames * frame_s, frame_s, mode.interleaving_seconds)
@@ -98,7 +101,7 @@ class CurveSpec:
 
     @functools.cached_property
     def kind(self) -> str:
-        """Batches of one kind take about as long."""
+        """A label that is the same for batches that take about as long."""
         settings = self.mode, self.timed, self.channel.fades, self.receiver.synchronisation
         # Making the hops can take longer than all the rest.
         placed, hops = self.placement, ""

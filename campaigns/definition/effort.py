@@ -42,7 +42,10 @@ class Effort(NamedTuple):
 
     @staticmethod
     def first_look(least_batches: int, batch_bits: float) -> int:
-        """Small batches are cheap enough to give every point a believable number at once."""
+        """Return how many batches a new point gets at first.
+
+        Small batches are cheap enough to give every point a believable number at once.
+        """
         if has_small_batches(batch_bits):
             return min(least_batches, VARIED_BATCHES)
         return 2 if least_batches >= VARIED_BATCHES else 1

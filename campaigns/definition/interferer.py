@@ -64,7 +64,10 @@ class Interferer:
         return round(self._near_hz + self.victim.mode.grid.occupied_hz / 10, -2)
 
     def standing_for(self, offset_hz: float) -> float:
-        """Offsets from which only the floor arrives are all alike, and so share one curve."""
+        """Return the offset whose curve stands for this one.
+
+        Offsets from which only the floor arrives are all alike, and so share one curve.
+        """
         return offset_hz if self.far_hops_matter or abs(offset_hz) < self.far_hz else self.far_hz
 
     @functools.cached_property
@@ -107,7 +110,7 @@ class Interferer:
         return 0 < nets * self.hops_per_batch * self.strong_probability < _RARE_HOPS
 
     def least_batches(self, hopping: Hopping) -> int:
-        """Enough to meet the hops that matter most."""
+        """Return how many batches a point needs to meet the hops that matter most."""
         calm = VARIED_BATCHES if hopping.far.spans else 1
         if hopping.stratum in ("one", "several") or not hopping.near.spans:
             return VARIED_BATCHES if hopping.near.spans else calm
@@ -123,12 +126,12 @@ class Interferer:
         return max(usual, min(math.ceil(_HITS_TO_SEE / hits), _MOST_LEAST_BATCHES))
 
     def parked(self, offsets_khz: Sequence[float]) -> Parked:
-        """One offset for each net."""
+        """Return the placement of parked nets, given one offset for each."""
         first_hz, *others_hz = (self.standing_for(round(khz * 1e3, 3)) for khz in offsets_khz)
         return Parked(emission=self.emission, offset_hz=first_hz, others_hz=tuple(others_hz))
 
     def in_tier(self, tier: int, nets: int = 1, stratum: str = "one") -> InBand:
-        """No net is in a stronger tier."""
+        """Return the placement of nets on the hops of this tier, with none in a stronger one."""
         stronger, (hops, *weaker) = self.hop_tiers[:tier], self.hop_tiers[tier:]
         scale = 1 / (1 - sum(each.probability for each in stronger))
         rest = HopSet.union(weaker if nets > 1 else ())

@@ -14,7 +14,8 @@ LEVEL_KEYS = ("snr_db", "wanted_dbm", "wanted_dbuv_m")
 
 
 def centre_mhz(rf_channel: str | int) -> float:
-    """
+    """Return the centre frequency of a Band III channel, in MHz.
+
     >>> centre_mhz("12b"), centre_mhz(12), centre_mhz("E12")
     (225.648, 226.5, 226.5)
     """
@@ -22,7 +23,10 @@ def centre_mhz(rf_channel: str | int) -> float:
 
 
 def channel_name(rf_channel: str | int) -> str:
-    """As the table has it: a television channel goes without the E that planners write."""
+    """Return a channel's name as the table has it.
+
+    A television channel goes without the E that planners write.
+    """
     name = str(rf_channel).strip().upper()
     number = name.removeprefix("E").strip()
     return number if number.isdigit() and number in CENTRES_MHZ else name

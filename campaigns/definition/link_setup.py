@@ -39,7 +39,9 @@ class Setup:
 
     @property
     def can_forecast(self) -> bool:
-        """Unlimited soft bits fail by a few huge ones, which no average of them foretells.
+        """Whether error events can be forecast with this receiver and victim.
+
+        Unlimited soft bits fail by a few huge ones, which no average of them foretells.
 
         DAB+ is forecast from its wrong bytes instead.
         """
@@ -53,7 +55,10 @@ class Setup:
         return replace(self.noise, placement=placement, injection=injection, timed=timed, fade=fade)
 
     def burst_bits(self, *, timed: bool, unseen_hit: bool = False) -> dict[str, float]:
-        """By stage. With `unseen_hit`, what may have been missed is a whole dwell of failure."""
+        """Return the size of an unseen burst of errors, by stage.
+
+        With `unseen_hit`, what may have been missed is a whole dwell of failure.
+        """
         mode = self.victim.mode
         bursts = dict(mode.burst_bits)
         if unseen_hit and self.interferer:
@@ -82,12 +87,15 @@ class Setup:
         return mode.blocks_per_slot if runs else 1
 
     def event_bursts(self) -> dict[str, float]:
-        """The same for a criterion of events, whose batches are no longer than those need."""
+        """Return the size of a burst by stage, for a criterion of events.
+
+        Its batches are no longer than the events need.
+        """
         mode = self.victim.mode
         return self.burst_bits(timed=not mode.frames_stand_alone) | {"events": float(mode.services)}
 
     def batch_seconds(self, timed: bool) -> float:
-        """Of a mode that is timed, or whose frames stand alone."""
+        """Return the seconds in one batch, for a mode that is timed or whose frames stand alone."""
         mode = self.victim.mode
         least = mode.lock_frames * self.noise.receiver.synchronises
         return max(mode.timed_frames if timed else 1, least) * mode.grid.frame_seconds
@@ -121,7 +129,10 @@ class Setup:
 def resolve_setup(
     choice: Mapping[str, Any], definitions: Definitions, *, victim: Victim, snr_db: float, seed: int
 ) -> Setup:
-    """`choice` holds the names of a study, one of each; `receiver_settings` may adjust one."""
+    """Resolve the names of a receiver, a channel and an interferer into a setup.
+
+    `choice` holds the names of a study, one of each; `receiver_settings` may adjust the receiver.
+    """
     receiver = definitions.receiver(choice["receiver"], victim)
     receiver = replace(receiver, **choice.get("receiver_settings", {}), description="")
     require_known("injection", choice["injection"], INJECTIONS)

@@ -30,7 +30,10 @@ _RESERVED = {"receivers": STUDY_RECEIVER, "emitters": NO_INTERFERER}
 
 
 class Definitions:
-    """`folder` is where relative paths start."""
+    """The built-in definitions and those of a campaign file, by name.
+
+    `folder` is where relative paths start.
+    """
 
     def __init__(self, file: CampaignFile | None = None, folder: Path = Path()) -> None:
         file = file or CampaignFile()
@@ -59,7 +62,7 @@ class Definitions:
         self.criteria = _extend("criteria", CRITERIA, file.criteria, _deriver(Criterion, CRITERIA))
 
     def add(self, section: str, name: str, table: dict[str, Any]) -> None:
-        """One more mask or emitter, as if the file had defined it."""
+        """Add one more mask or emitter, as if the file had defined it."""
         if section == "masks":
             self._add_mask(name, self._own_mask(dict(table)))
         else:
@@ -88,7 +91,7 @@ class Definitions:
         self.masks[name], self.mask_warnings[name] = lambda _: reading.mask, reading.warnings
 
     def loop(self, name: str, emitter: Emitter, mask: Mask) -> Loop | None:
-        """A named waveform at the emitter's bandwidth, or a recording. Noise is no loop."""
+        """Return a named waveform at the emitter's bandwidth, or a recording. Noise gives None."""
         if name in BROADCASTS:
             return broadcast_loop(name, emitter.bandwidth_khz * 1e3, mask)
         if name in WAVEFORMS:
@@ -107,7 +110,7 @@ class Definitions:
         return recorded
 
     def criterion(self, name: str | float) -> tuple[str, Criterion]:
-        """A named criterion, or a number that is a BEP; with the name to report."""
+        """Return the name to report and the criterion, given its name or a number that is a BEP."""
         if isinstance(name, str):
             return name, look_up("criterion", name, self.criteria)
         if not name:
@@ -151,7 +154,10 @@ class Definitions:
 
 
 def _mask_in_file(path: Path, **options: Any) -> MaskReading:
-    """A command's flags do not reach this reader, so its messages name the keys of a campaign."""
+    """Read the mask in a file.
+
+    A command's flags do not reach this reader, so its messages name the keys of a campaign.
+    """
     with spelled({key: f"{key} (in [masks.NAME] of a campaign)" for key in MaskTable.model_fields}):
         return inspect_mask(path, **options)
 

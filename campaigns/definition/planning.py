@@ -53,7 +53,10 @@ class Plan:
         return self.setup.interferer
 
     def spec(self, role: str, offsets_khz: Sequence[float] = (0.0,)) -> CurveSpec:
-        """`offsets_khz` are those of the nets, where the role parks them."""
+        """Return the spec of the curve that has this role.
+
+        `offsets_khz` are those of the nets, where the role parks them.
+        """
         name, _, stratum = role.partition("@")
         placement: Placement | None = None
         match name.split("/"):
@@ -170,7 +173,7 @@ def _plans(choice: dict[str, Any], study: Study, definitions: Definitions, seed:
 
 
 def _method(study: Study, setup: Setup, rule: Criterion) -> str:
-    """Of a criterion of events. Without one, it is left to splitting."""
+    """Return the estimator for a criterion of events, or "" to leave it to splitting."""
     if study.method != COUNTING and setup.can_forecast:
         return SOFT_BITS
     if rule.added_share:
@@ -179,7 +182,7 @@ def _method(study: Study, setup: Setup, rule: Criterion) -> str:
 
 
 def _usual_measures(case: Case) -> list[str]:
-    """The worst, and the mean too where that says something else."""
+    """Return the default measures: the worst, and the mean or hopping where that says more."""
     if case.rule.events_per_hour and case.hit_probability is not None and case.offset_khz is None:
         return ["worst", "hopping"]  # the mean has no hops in time, and so none of their events
     differs = case.duty_cycle < 1 if case.hit_probability is None else case.offset_khz is None
@@ -232,7 +235,7 @@ def _measured(plan: Plan, measure: str, stratified: bool) -> Case:
 
 
 def _net_counts(case: Case) -> tuple[int, ...]:
-    """Nets that are free to choose their frequencies are simulated together."""
+    """Return the numbers of nets to simulate together, when they may choose their frequencies."""
     if case.measure == "worst" or (case.hit_probability is not None and not case.rule.extrapolated):
         needed: Iterable[int] = [case.nets]
     elif case.hit_probability is None:

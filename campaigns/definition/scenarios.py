@@ -45,7 +45,7 @@ class ProfileFile(Table):
 
 
 def _scenario_table() -> Any:
-    """Each key but the name may be a list."""
+    """Build the model of a `[[scenario]]` table, in which each key but the name may be a list."""
     fixed = {"model": ..., "tx_height_m": ...}
     defaults: dict[str, Any] = fixed | {"tx_gain_dbi": [0.0], "rx_gain_dbi": [0.0]}
     keys: dict[str, Any] = {"name": (Name, ...)}
@@ -72,8 +72,10 @@ else:  # The settings of a path, where None is the default.
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario(_PathChoices):
-    """What is None comes from the case: the victim's frequency and noise, the emitter's power,
-    and the reception's height.
+    """One transmitter, one receiver and the path between them.
+
+    What is None comes from the case: the victim's frequency and noise, the emitter's power, and the
+    reception's height.
     """
 
     name: str
@@ -115,7 +117,10 @@ class Scenario(_PathChoices):
         }
 
     def columns(self, case: Case) -> dict[str, Any]:
-        """The same as cells of a table. A time percentage is always stated where it applies."""
+        """Return the budget as cells of a table.
+
+        A time percentage is always stated where it applies.
+        """
         columns = self.budget(case)
         if self.stronger_db:
             columns["stronger_db"] = self.stronger_db
@@ -171,9 +176,9 @@ def expand_scenarios(tables: Iterable[Mapping[str, Any]], folder: Path = Path())
 def with_heights(
     scenarios: Iterable[Scenario], cases: Iterable[Case], *, required: bool
 ) -> list[Scenario]:
-    """A missing receiver's height is filled in, if all cases have the same.
+    """Fill in each missing receiver's height, if all cases have the same.
 
-    If it is `required`, only a reception may stand in for it.
+    If the height is `required`, only a reception may stand in for it.
     """
     by_height = {case.reception_height_m: case for case in cases if case.measure != NOISE_ALONE}
     found = []
@@ -188,7 +193,10 @@ def with_heights(
 
 
 def check_noise_levels(studies: Iterable[Mapping[str, Any]], scenarios: Iterable[Scenario]) -> None:
-    """The wanted level is the noise plus C/N, so another noise would move one given in dBm."""
+    """Refuse a scenario's own noise level where a study gives an absolute wanted level.
+
+    The wanted level is the noise plus C/N, so another noise would move one given in dBm.
+    """
     if any("snr_db" not in study or "reception" in study for study in studies) and any(
         s.noise_dbm is not None for s in scenarios
     ):

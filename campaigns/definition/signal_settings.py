@@ -41,7 +41,7 @@ class Signal:
 
     @classmethod
     def resolve(cls, given: SignalAtSir) -> Self:
-        """A hopper hops, unless an offset parks it."""
+        """Resolve the options into a signal. A hopper hops, unless an offset parks it."""
         campaign = given.campaign
         stated_or_usual = {name: getattr(given, name) for name in _SETTINGS if hasattr(given, name)}
         definitions = read_campaign_file(campaign)[1] if campaign else Definitions()
@@ -92,7 +92,7 @@ class Signal:
 
     @property
     def facts(self) -> dict[str, Any]:
-        """For the basis of an answer."""
+        """The facts of the signal that go into the basis of an answer."""
         names = ("victim", "channel", "interferer", "mask", "nets", "duty_cycle", "sir_db")
         facts = {name: self.settings[name] for name in names}
         receiver = self.settings.get("receiver")

@@ -46,7 +46,10 @@ def link_of(spec: CurveSpec, sir_db: float) -> BroadcastLink:
 
 
 def _slide(spec: CurveSpec) -> int:
-    """A scan tries hundreds of offsets. One signal serves all those at which no filter meets it."""
+    """Return by how many carriers to slide a centred interferer, or 0 to make it at its offset.
+
+    A scan tries hundreds of offsets. One signal serves all those at which no filter meets it.
+    """
     parked, grid, receiver = spec.placement, spec.mode.grid, spec.receiver
     if not (spec.scan and isinstance(parked, Parked)) or parked.others_hz or parked.emission.loop:
         return 0

@@ -23,7 +23,10 @@ _SCAN_ABOVE_NOISE = 5  # times its BEP
 
 
 class Search:
-    """`case` is kept up to date, so that an unfinished search can be stored."""
+    """The search that answers one case.
+
+    `case` is kept up to date, so that an unfinished search can be stored.
+    """
 
     def __init__(self, plan: Plan, ledger: Ledger, effort: Effort) -> None:
         self.case: Case = plan.case
@@ -31,7 +34,7 @@ class Search:
 
     @property
     def usual_seconds(self) -> float:
-        """What its batches so far would take on a usual core."""
+        """The seconds that the search's batches so far would take on a usual core."""
         spent = self._probe.sampler.plain_seconds
         return sum(ESTIMATORS[name].batch_cost * seconds for name, seconds in spent.items())
 
@@ -90,7 +93,10 @@ class Search:
 
 
 def _by_bit_errors(probe: Probe) -> Steps[Probe]:
-    """Events stop growing as soon as a failure lasts, so they cannot rank offsets."""
+    """Return a probe that judges by bit errors, for ranking offsets.
+
+    Events stop growing as soon as a failure lasts, so they cannot rank offsets.
+    """
     if not probe.case.rule.events_per_hour:
         return probe
     setup, rule = probe.plan.setup, CRITERIA["5e-5"]

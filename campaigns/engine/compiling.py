@@ -19,7 +19,10 @@ from phy.numerics.jit import Compiling, on_first_compile
 
 @contextlib.contextmanager
 def compiling_ahead(specs: Iterable[CurveSpec], workers: int) -> Iterator[Compiling]:
-    """`specs` are in the order in which the run will need them, and have no interferer."""
+    """Have helpers compile the kernels that the run will need, once it first has to compile.
+
+    `specs` are in the order in which the run will need them, and have no interferer.
+    """
     kinds = list({(s.mode.standard, replace(s.receiver, margin_db=0)): s for s in specs}.values())
     helpers: list[subprocess.Popen | None] = []
 

@@ -35,7 +35,10 @@ class ClusterPool:
 
     @property
     def workers(self) -> int:
-        """Workers may come and go, as they do under a batch system."""
+        """The number of the cluster's threads, counted afresh every few seconds.
+
+        Workers may come and go, as they do under a batch system.
+        """
         if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:
             self._recount()
         return max(1, self._threads)
@@ -56,7 +59,10 @@ class ClusterPool:
         return self.call(simulate_all, jobs)
 
     def call(self, function: Callable[[Any], Any], argument: Any) -> Future:
-        """Recordings are large, so they travel once. As tasks they survive a worker's death."""
+        """Call a function with one argument on a worker, and return its future.
+
+        Recordings are large, so they travel once. As tasks they survive a worker's death.
+        """
         parcel, loops = io.BytesIO(), list[Any]()
 
         def set_apart(value: Any) -> int | None:
@@ -78,7 +84,10 @@ class ClusterPool:
     def spread(
         self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
     ) -> Iterator[Any]:
-        """As `ThreadPool.spread`. What is shared travels once."""
+        """Call a function with one shared object and each item, and yield in their order.
+
+        The shared object travels once.
+        """
         sent = self._share(shared)
         futures = deque(
             self._executor.submit(_call, function, sent, _Opaque(item), own_version())
@@ -91,7 +100,10 @@ class ClusterPool:
 
 
 class _Opaque:
-    """Dask takes dataclasses and tuples apart to look for tasks in them."""
+    """A wrapper that hides a value from Dask.
+
+    Dask takes dataclasses and tuples apart to look for tasks in them.
+    """
 
     def __init__(self, value: Any) -> None:
         self.value = value

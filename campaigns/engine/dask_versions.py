@@ -20,7 +20,10 @@ def own_version() -> str:
 
 
 class VersionCheck:
-    """Another coexsim is refused, since its counts could differ. Other mismatches are named."""
+    """A check of the versions that a cluster's scheduler and workers run.
+
+    Another coexsim is refused, since its counts could differ. Other mismatches are named.
+    """
 
     def __init__(self, client: Any) -> None:
         self._client = client
@@ -28,7 +31,7 @@ class VersionCheck:
         self._mismatches: dict[str, str] = {}  # the first of each package
 
     def check(self, workers: Iterable[str]) -> None:
-        """Look at those that are new."""
+        """Check the versions of the scheduler and of any workers that have not been seen before."""
         new = {"the scheduler", *workers} - self._seen
         if not new:
             return
@@ -41,14 +44,14 @@ class VersionCheck:
                 raise ValueError(f"{self._mismatches['coexsim']}: install the same on all")
 
     def suspects(self) -> list[str]:
-        """After a failure: the mismatches known, also of a worker that has only just joined."""
+        """Return the known mismatches after a failure, also of a worker that has just joined."""
         with contextlib.suppress(Exception):  # the scheduler may be gone
             if self._client.status == "running":
                 self.check(self._client.nthreads())
         return list(self._mismatches.values())
 
     def _coexsim_versions(self, places: set[str]) -> dict[str, str | None]:
-        # Asked with a function of the standard library, which any coexsim or none can answer.
+        # They are asked with a function of the standard library, which needs no coexsim to answer.
         found = {}
         if "the scheduler" in places:
             try:

@@ -11,14 +11,18 @@ from campaigns.engine.expected import Expected, expected_batches
 from campaigns.engine.pools import local_pool
 from campaigns.results.rows import case_row
 
-# By standard, and by whether the batch is timed. A campaign shares the signals of short batches
-# among its points, but an iterative decoder works harder near failure.
+# These factors scale a batch's time, by standard and by whether the batch is timed. A campaign
+# shares the signals of short batches among its points, but an iterative decoder works harder near
+# failure.
 _IN_A_CAMPAIGN = {("dvbt2", False): 1.8, ("dvbt2", True): 1.3}
 _SHARED, _UNSHARED = 0.7, 1.1
 
 
 class DryRun:
-    """It times one batch of each kind, and scales. Stored batches are not taken into account."""
+    """An estimate of how long campaigns take, scaled from timing one batch of each kind.
+
+    Stored batches are not taken into account.
+    """
 
     def __init__(self, workers: int | None) -> None:
         with local_pool(workers) as pool:
@@ -26,7 +30,7 @@ class DryRun:
         self._timings: dict[str, float] = {}
 
     def seconds(self, campaigns: Iterable[Campaign]) -> float:
-        """On the clock, for campaigns that share their batches."""
+        """Return the seconds on the clock that campaigns take, if they share their batches."""
         batches = Expected()
         for campaign in campaigns:
             for plan in campaign.plans:
@@ -36,7 +40,10 @@ class DryRun:
     def described(
         self, campaigns: Sequence[Campaign], unlisted: Sequence[Campaign] = ()
     ) -> dict[str, Any]:
-        """The `unlisted` ones take time too, but their cases are not among the answers."""
+        """Describe the campaigns' cases, and the time that they would take.
+
+        The `unlisted` campaigns take time too, but their cases are not among the answers.
+        """
         seconds, last = self.seconds([*campaigns, *unlisted]), campaigns[-1]
         return {
             "name": last.name,

@@ -11,7 +11,7 @@ from interferers.placements import Parked
 from interferers.thickening import CYCLE, is_short
 
 _LEAST_VARIED = 4 * CYCLE
-# So many hits, evenly over the channel, meet them.
+# It takes so many hits, spread evenly over the channel, to meet a standard's weak spots.
 _WEAK_SPOTS = {"dab": 192, "dabplus": 64, "dvbt2": 48}
 _FADES_SHARING = 4  # about so many strata of fades matter at once, and share the least batches
 _LOCK_TRIALS = {"dab": 400, "dabplus": 400, "dvbt2": 60}  # in a batch
@@ -75,7 +75,7 @@ def _least_batches(spec: CurveSpec) -> int:
 
 
 def is_varied(spec: CurveSpec) -> bool:
-    """Whether its batches differ by more than noise."""
+    """Return whether the curve's batches differ by more than noise."""
     placed = spec.placement
     if spec.channel.fades:
         return True
@@ -93,7 +93,10 @@ def needs_lock_trials(spec: CurveSpec) -> bool:
 
 
 def may_drift_off(spec: CurveSpec) -> bool:
-    """An interferer that stays pulls a simple receiver's frequency, and can so cost it the lock."""
+    """Return whether the receiver may drift off frequency and lose its lock.
+
+    An interferer that stays pulls a simple receiver's frequency, and can so cost it the lock.
+    """
     stays = isinstance(spec.placement, Parked) or (
         needs_lock_trials(spec) and not is_thickened(spec)
     )
@@ -110,7 +113,10 @@ def hops_slowly(spec: CurveSpec) -> bool:
 
 
 def can_move_hits(spec: CurveSpec) -> bool:
-    """In a flat channel, a hop does the same to the carriers around it wherever it lies."""
+    """Return whether a forecast may move a hit to other frequencies in the channel.
+
+    In a flat channel, a hop does the same to the carriers around it wherever it lies.
+    """
     hops = spec.placement
     narrow = (
         isinstance(hops, Hopping) and inner_hops(spec, hops).probability > hops.near.probability / 2
@@ -119,14 +125,14 @@ def can_move_hits(spec: CurveSpec) -> bool:
 
 
 def inner_hops(spec: CurveSpec, hops: Hopping) -> HopSet:
-    """Those whose power lies well inside the channel."""
+    """Return the hops whose power lies well inside the channel."""
     low_hz, _, high_hz = hops.emission.quantiles_hz
     reach_hz = spec.mode.grid.occupied_hz / 2 - 2 * max(-low_hz, high_hz)
     return hops.near.between(-reach_hz, reach_hz) if reach_hz > 0 else NO_HOPS
 
 
 def mean_hits(hops: Hopping, seconds: float) -> float:
-    """In a batch of its stratum."""
+    """Return the mean number of hits in a batch of this length, in the hops' stratum."""
     count, probability = hops.nets * hops_in(seconds, hops.dwell_s), hops.near.probability
     if hops.stratum is None:
         return count * probability

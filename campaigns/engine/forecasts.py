@@ -77,7 +77,7 @@ def _calm(
     number: int,
     receive: Callable[[BroadcastLink, Realisation], Item],
 ) -> Item | None:
-    """The same batch without the interferer, if the curve is paired."""
+    """Return what `receive` makes of the batch without the interferer, if the curve is paired."""
     if not (isinstance(spec.settings, Forecasts) and spec.settings.paired):
         return None
     key = replace(spec, placement=None, injection=None, settings=None), is_varied(spec), number
@@ -156,7 +156,10 @@ def _long_hits(spec: CurveSpec, hops: Hopping, stream: HopStream) -> dab_batch.L
 
 
 def _thickened(link: BroadcastLink, hops: Hopping, number: int) -> Thickened:
-    """Hits on DAB's reference symbol are left to the trials of lock, if they touch no data."""
+    """Return the hops with their hits made more common, for the batch with this number.
+
+    Hits on DAB's reference symbol are left to the trials of lock, if they touch no data.
+    """
     grid, mode, head = link.mode.grid, link.mode, head_s(link.mode)
     own_s = mode.interleaving_seconds / mode.services
     exposed_s = min(

@@ -19,7 +19,10 @@ _REPORT_SECONDS, _REPORT_SECONDS_PER_CASE, _COLD_REPORT_SECONDS = 3.0, 0.25, 15.
 
 
 class Work(NamedTuple):
-    """`doing` is "compiling", "simulating" or "reporting". The other two are estimates."""
+    """What a run is doing, how much of it is done, and how long the rest may take.
+
+    `doing` is "compiling", "simulating" or "reporting". The other two are estimates.
+    """
 
     doing: str
     share_done: float
@@ -27,7 +30,7 @@ class Work(NamedTuple):
 
 
 def usual_costs(plans: Sequence[Plan], effort: Effort) -> list[float]:
-    """The CPU seconds of each case. Batches that cases share count for the first of them."""
+    """Return the usual CPU seconds of each case. Shared batches count for the first case only."""
     found, seen = list[float](), set[tuple]()
     for plan in plans[:_MOST_LOOKED_AT]:
         own = expected_batches(plan, effort)

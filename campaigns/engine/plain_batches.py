@@ -14,7 +14,10 @@ from phy.batch.signals import Unwanted
 def plain_batch(
     link: BroadcastLink, spec: CurveSpec, number: int, cache: SignalCache | None
 ) -> Realisation:
-    """Draws are keyed by the seed and the batch's number alone, so that all curves share them."""
+    """Draw one plain batch of a curve.
+
+    Draws are keyed by the seed and the batch's number alone, so that all curves share them.
+    """
     key, draw = (int(spec.scan), number), _evenly_spread(spec, number)
     return link.draw_batch(seed=spec.seed, key=key, draw=draw, cache=cache)
 
@@ -22,7 +25,7 @@ def plain_batch(
 def without_interferer(
     link: BroadcastLink, drawn: Realisation
 ) -> tuple[BroadcastLink, Realisation]:
-    """The same payload, fades and noise."""
+    """Return the link and the batch without the interferer: the same payload, fades and noise."""
     conditions = replace(link.conditions, interference=None, sir_db=math.inf)
     return replace(link, conditions=conditions), drawn._replace(unwanted=Unwanted(None, 0.0, None))
 

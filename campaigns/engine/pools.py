@@ -30,7 +30,7 @@ def simulate_all(jobs: Sequence[Job]) -> list[Batch]:
 
 
 class OwnThread:
-    """For a worker that runs searches by itself."""
+    """A pool that simulates in the calling thread, for a worker that runs searches by itself."""
 
     workers, group_seconds = 1, 0.2
 
@@ -57,7 +57,10 @@ class ThreadPool(NamedTuple):
 
 @contextlib.contextmanager
 def local_pool(workers: int | None) -> Iterator[ThreadPool]:
-    """Threads: the kernels release the GIL, and a thread cannot outlive its run."""
+    """Open a pool of threads on this machine.
+
+    Threads serve, since the kernels release the GIL and a thread cannot outlive its run.
+    """
     workers = cores() if workers is None else workers
     if not isinstance(workers, int) or not 1 <= workers <= MAX_WORKERS:
         raise ValueError(f"workers must be a whole number from 1 to {MAX_WORKERS}, got {workers}")

@@ -36,7 +36,10 @@ class _Trial:
 
 
 class _LinkModel:
-    """A level is an SIR; below the lowest one, it stands for so much more noise."""
+    """The link as a maker of trials for splitting.
+
+    A level is an SIR; below the lowest one, it stands for so much more noise.
+    """
 
     def __init__(self, link: BroadcastLink, lowest_db: float, seed: int, number: int) -> None:
         self._link, self._lowest_db, self._seed, self._number = link, lowest_db, seed, number
@@ -84,7 +87,7 @@ class _LinkModel:
 def run_ladder(
     link: BroadcastLink, ladder: Ladder, seed: int, number: int
 ) -> tuple[dict[str, Counts], int]:
-    """From the link's SIR. Return the rungs, and how many batches they took."""
+    """Run one ladder from the link's SIR. Return the rungs, and how many batches they took."""
     start_db, lowest_db = link.conditions.sir_db, ladder.lowest_sir_db
     stops_db = [lowest_db, SIR_LIMIT_DB]
     if math.isinf(start_db):  # noise alone

@@ -9,7 +9,7 @@ from campaigns.engine.batch_job import Job
 from campaigns.engine.pools import Pool
 from campaigns.statistics.ledger import Batch, Ledger
 
-# It yields lists of (spec, SIR, how many batches), and is resumed when the ledger holds them.
+# A search yields lists of (spec, SIR, how many batches), and resumes when the ledger holds them.
 SearchSteps = Generator[list[Any], None, None]
 _DEPTH = 1.5  # groups under way for each worker, so that none waits for its next
 

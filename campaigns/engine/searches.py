@@ -43,7 +43,10 @@ class _TimeUpError(Exception):
 
 
 class Searches:
-    """A case rests only on the batches that it asks for, wherever it is searched."""
+    """The searches for all the cases of a campaign.
+
+    A case rests only on the batches that it asks for, wherever it is searched.
+    """
 
     def __init__(self, plans: list[Plan], effort: Effort, ledger: Ledger) -> None:
         self._plans, self._effort, self._ledger = plans, effort, ledger
@@ -56,7 +59,10 @@ class Searches:
         return [self.begun[n].case if n in self.begun else c for n, c in enumerate(self._cases)]
 
     def run(self, pool: Pool, on_tick: Callable[[], None]) -> None:
-        """A cluster's workers may join late, so it is asked again before each new search."""
+        """Run every search to its end, steered from here or handed to a large cluster.
+
+        A cluster's workers may join late, so it is asked again before each new search.
+        """
         waiting = deque(range(len(self._plans)))
 
         def steered() -> Iterator[SearchSteps]:
@@ -96,7 +102,7 @@ class Searches:
         )
 
     def _replay(self, number: int) -> set[str]:
-        """As far as the stored batches go. Return the curves that it asks for."""
+        """Replay a search as far as the stored batches go. Return the curves that it asks for."""
         curves, point = set[str](), self._ledger.point
         for requests in self._steps(number):
             curves |= {spec.key for spec, _, _ in requests}
@@ -108,7 +114,10 @@ class Searches:
     def _delegate(
         self, errands: deque[Errand], pool: ClusterPool, on_tick: Callable[[], None]
     ) -> None:
-        """Until so few are left that spreading their batches keeps more workers busy."""
+        """Hand whole errands to the cluster's workers.
+
+        It stops when so few are left that spreading their batches keeps more workers busy.
+        """
         running: dict[Future, Errand] = {}
         done: queue.SimpleQueue[Future] = queue.SimpleQueue()
         while True:

@@ -28,7 +28,7 @@ _KEPT_BATCHES = 4096  # beyond this, neighbours are pooled, so that memory does 
 
 @dataclass(frozen=True, kw_only=True)
 class BerResult(Explained):
-    """Of the receiver's output. `bep_low` and `bep_high` are a 95 % interval."""
+    """The errors in the receiver's output. `bep_low` and `bep_high` are a 95 % interval."""
 
     bits: int
     bit_errors: int
@@ -159,7 +159,10 @@ def _simulate(
 
 
 def _deep_fades(first: Job, seen: int, pool: Pool) -> list[tuple[float, list[Batch]]]:
-    """A few batches from each stratum that so many plain ones may miss, with its share."""
+    """Simulate a few batches from each stratum of fades that `seen` plain batches may miss.
+
+    Return each stratum's share of the time with its batches.
+    """
     weights = fade_weights(strata_down_to(_RAREST_FADE))
     futures = [
         (share, pool.submit([first._replace(spec=spec, number=n) for n in range(_DEEP_BATCHES)]))

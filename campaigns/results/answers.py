@@ -50,7 +50,10 @@ class Answer:
 
 
 class _BuiltWhenAsked(Mapping[str, Curve]):
-    """Most readers want few of a case's curves, and one from forecasts is slow to build."""
+    """A case's curves by role, each built only when it is first asked for.
+
+    Most readers want few of a case's curves, and one from forecasts is slow to build.
+    """
 
     def __init__(self, roles: Collection[str], build: Callable[[str], Curve]) -> None:
         self._roles, self._build = roles, functools.cache(build)
@@ -73,7 +76,10 @@ class _BuiltWhenAsked(Mapping[str, Curve]):
 def stored_mixture(
     case: Case, ledger: Ledger, of: Sequence[State], stage: str | None, tail: float = TAIL
 ) -> Mixture:
-    """Without a stage, of what the criterion is applied to."""
+    """Return the mixture of these states at one stage, from the case's stored batches.
+
+    Without a stage, it is the mixture that the criterion is applied to.
+    """
 
     def curve(role: str) -> Curve:
         evidence = stored_evidence(case, ledger, role)
@@ -86,7 +92,10 @@ def stored_mixture(
 
 
 def answer(case: Case, ledger: Ledger, like: Answer | None = None) -> Answer:
-    """`like` is that of the same case at another rate, whose curves may serve again."""
+    """Work out a case's required SIR and its warnings from the stored batches.
+
+    `like` is the answer of the same case at another rate, whose curves may serve again.
+    """
     in_time, judged = states(case), judged_states(case)
     rates = {
         stage: stored_mixture(case, ledger, in_time, stage)
@@ -125,12 +134,12 @@ def answer(case: Case, ledger: Ledger, like: Answer | None = None) -> Answer:
 
 
 def _allowances(case: Case) -> list[Allowance]:
-    """All by which a criterion's rate changes its curves."""
+    """Return the allowances, which are all by which a criterion's rate changes the curves."""
     return [Allowance.of(case, role) for role in case.curves] if case.baseline else []
 
 
 def _stacks_free_nets(case: Case, judged: Sequence[State]) -> bool:
-    """In a state that is common enough to reach the criterion."""
+    """Return whether free nets are stacked in a state common enough to reach the criterion."""
     return bool(case.net_counts) and any(
         state.role.startswith("parked") and state.shift_db and state.weight > 0.01 * case.rule.bep
         for state in judged
@@ -138,6 +147,9 @@ def _stacks_free_nets(case: Case, judged: Sequence[State]) -> bool:
 
 
 def _rests_on_chance(case: Case, found: Threshold) -> bool:
-    """Whether a plateau at the criterion crosses it, and where, may be far too optimistic."""
+    """Return whether the threshold rests on a plateau at the criterion.
+
+    Whether such a plateau crosses the criterion, and where, may be far too optimistic.
+    """
     doubtful = found.status == "found" or (found.status == "none-needed" and case.revision > 1)
     return doubtful and found.low_db == -math.inf and found.high_db > found.sir_db + _PLATEAU_DB

@@ -27,7 +27,10 @@ class BudgetLine(NamedDict):
 
 
 class Separation(NamedDict):
-    """A distance is None where the path model ends before the loss is enough."""
+    """The distance that a radio must keep, with what surrounds it.
+
+    A distance is None where the path model ends before the loss is enough.
+    """
 
     distance_km: float | None  # from the upper end of the ratio's interval
     outcome: str
@@ -42,7 +45,7 @@ class Separation(NamedDict):
 
 
 class Condition(NamedDict):
-    """It has the fields of its own measure."""
+    """One condition on a radio. It has only the fields of its own measure."""
 
     measure: str
     radio: str
@@ -72,7 +75,10 @@ class Alternative(NamedDict):
 
 
 class Assessment(ExplainedDict):
-    """A question has the fields of a `Separation`, and a case those from `title` on."""
+    """The result of an assessment.
+
+    A question has the fields of a `Separation`, and a case those from `title` on.
+    """
 
     distance_km: float | None  # in a case, from a radio to the farthest place that it affects
     ratios: list[dict[str, Any]]
@@ -115,7 +121,7 @@ class Assessment(ExplainedDict):
 
 
 def read_figures(path: Path) -> Assessment:
-    """Those of a case, from the file that was written beside its memo."""
+    """Read the figures of a case from the file that was written beside its memo."""
     found = json.loads(path.read_bytes())
 
     def conditions(holder: Mapping[str, Any]) -> list[Condition]:
@@ -130,7 +136,7 @@ def read_figures(path: Path) -> Assessment:
 
 
 class BandRow(NamedTuple):
-    """Of the radios that share their frequencies. Each pair is the two edges of a run."""
+    """The frequencies of the radios that share them. Each pair is the two edges of a run."""
 
     name: str
     used_mhz: Sequence[tuple[float, float]]  # A hopper's are as it was asked for.

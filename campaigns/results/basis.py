@@ -27,7 +27,10 @@ class InputFile(TypedDict):
 
 
 class Basis(NamedDict):
-    """A fact is left out where it does not apply, or where the `cases` differ in it."""
+    """What an answer rests on: the question, the release, the input files and the assumptions.
+
+    A fact is left out where it does not apply, or where the `cases` differ in it.
+    """
 
     command: str | None = None  # not known of results from a release that did not store it
     version: str | None = None
@@ -56,7 +59,7 @@ _FACTS = list(Basis.__annotations__)
 
 @contextlib.contextmanager
 def asking(command: str, options: Mapping[str, Any]) -> Iterator[None]:
-    """While this holds, `basis_of` knows the question and the files that are read for it."""
+    """Let `basis_of` know the question, and the files that are read for it, within this block."""
     with noting_inputs() as files:
         token = _question.set((command, options, files))
         try:
@@ -66,14 +69,17 @@ def asking(command: str, options: Mapping[str, Any]) -> Iterator[None]:
 
 
 def basis_of(cases: Iterable[Any] = (), **facts: Any) -> Basis:
-    """Of the command that is running. Ask for it once all its inputs have been read."""
+    """Return the basis of the command that is running. Call it once all its inputs are read."""
     command, options, files = _question.get((None, {}, []))
     origin = {"command": command, "version": VERSION, "options": plain(options)}
     return basis_from(origin | {"inputs": [digested(file) for file in files]}, cases, **facts)
 
 
 def basis_from(origin: Mapping[str, Any], cases: Iterable[Any] = (), **facts: Any) -> Basis:
-    """Each case is a dataclass or a dict. What they all share is stated beside `facts`."""
+    """Build a basis from its origin, its cases and further facts.
+
+    Each case is a dataclass or a dict. What they all share is stated beside `facts`.
+    """
     listed = list({repr(case): plain(case) for case in cases}.values())
     shared = {name: agreed(case.get(name) for case in listed) for name in _SHARED_BY_CASES}
     receivers = list(dict.fromkeys(case["receiver"] for case in listed if case.get("receiver")))
@@ -85,19 +91,19 @@ def basis_from(origin: Mapping[str, Any], cases: Iterable[Any] = (), **facts: An
 def stored_basis(
     campaign: Mapping[str, Any], software: Mapping[str, str], rows: Sequence[Mapping[str, Any]]
 ) -> Basis:
-    """Of the run that made stored results, and of these rows of their distances."""
+    """Return the basis of the run that made stored results, and of these rows of distances."""
     origin = {"version": software.get("coexsim"), **campaign.get("origin", {})}
     return basis_from(origin, **of_rows(rows))
 
 
 def of_rows(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
-    """What `basis_of` takes, from rows of distances.csv."""
+    """Return the arguments that `basis_of` takes, from rows of distances.csv."""
     cases = [{name: row[name] for name in _OF_A_CASE if row.get(name) is not None} for row in rows]
     return {"cases": cases} | {name: agreed(row.get(name) for row in rows) for name in _OF_A_PATH}
 
 
 def agreed(values: Iterable[Any]) -> Any:
-    """The one value that they all have, or else None."""
+    """Return the one value that all the values have, or else None."""
     distinct = list(dict.fromkeys(values))
     return distinct[0] if len(distinct) == 1 and distinct[0] != "" else None
 
@@ -107,7 +113,10 @@ def _stated(facts: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def digested(file: Path) -> InputFile:
-    """A bundled file is named from the top of the package, wherever that is installed."""
+    """Return a file's name and its SHA-256.
+
+    A bundled file is named from the top of the package, wherever that is installed.
+    """
     name = file.relative_to(_PACKAGE.parent) if file.is_relative_to(_PACKAGE) else file
     if not file.is_file():
         return {"file": str(name), "sha256": None}
@@ -127,7 +136,7 @@ class Explained:
 
 
 class ExplainedDict(NamedDict):
-    """The same for a result that is a dict."""
+    """What a result that is a dict holds beside its figures: its warnings and its basis."""
 
     warnings: list[Caution]
     basis: Basis

@@ -88,7 +88,7 @@ def model_warnings(case: Case) -> list[Caution]:
 
 
 def reception_warnings(case: Case, rx_height_m: float) -> list[Caution]:
-    """Where what was given disagrees with the case's reception."""
+    """Return warnings where the channel or the height disagrees with the case's reception."""
     if not (case.reception and case.reception_channel) or case.reception_height_m is None:
         return []
     return [

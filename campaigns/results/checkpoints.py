@@ -27,7 +27,10 @@ def _question(record: Record) -> str:
 
 
 def require_same_campaign(folder: Path, record: Record) -> None:
-    """A report must not lie beside the results of another campaign, as if it were theirs."""
+    """Refuse a folder that holds the results of another campaign.
+
+    A report must not lie beside the results of another campaign, as if it were theirs.
+    """
     try:
         stored = read_file(folder / FILE_NAME)
     except (OSError, ValueError):
@@ -40,8 +43,11 @@ def require_same_campaign(folder: Path, record: Record) -> None:
 
 
 class Checkpoints:
-    """A small results.h5 is written anew. A large one, or one that another program holds open on
-    Windows, is continued in a journal until the run ends."""
+    """The saving of a run's results while it goes on.
+
+    A small results.h5 is written anew. A large one, or one that another program holds open on
+    Windows, is continued in a journal until the run ends.
+    """
 
     def __init__(self, folder: Path, owner: str = "run") -> None:
         self._path, self._run = folder / FILE_NAME, uuid.uuid4().hex
@@ -49,12 +55,12 @@ class Checkpoints:
         self._owner = owner
         self._reported: str | None = None  # the question that the tables in the folder answer
         self._written = self._blocked = False
-        # What is on disk.
+        # These say how much is on disk already.
         self._journal_bytes = self._rows = self._specs = 0
         self._finished: set[int] = set()
 
     def stored_ledger(self) -> Ledger:
-        """The batches to go on from. Files that are not this command's own are refused."""
+        """Return the batches to go on from. Files that are not this command's own are refused."""
         for path in self._path, self._journal:
             require_replaceable(path)
         try:
@@ -112,7 +118,10 @@ class Checkpoints:
         return True
 
     def _withdraw_outdated(self, record: Record) -> None:
-        """If this run fails, the tables of another campaign must not pass for its own."""
+        """Withdraw the folder's tables and report if they answer another campaign.
+
+        If this run fails, the tables of another campaign must not pass for its own.
+        """
         if self._reported not in (None, _question(record)):
             # A file that is open or edited must not end the run. It is refused at the end.
             with contextlib.suppress(FileInUseError, ValueError):
@@ -121,7 +130,10 @@ class Checkpoints:
                 self._reported = None
 
     def _append(self, record: Record) -> None:
-        """A first entry without a file of this run holds all, and so may replace an old journal."""
+        """Append to the journal what is not yet on disk.
+
+        A first entry without a file of this run holds all, and so may replace an old journal.
+        """
         ledger = record.ledger
         cases = {
             str(number): plain(case)

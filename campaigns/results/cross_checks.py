@@ -21,7 +21,10 @@ _NO_GAIN = {"tx_gain_dbi": 0, "rx_gain_dbi": 0}
 
 
 def contradictions(items: Items, record: Record, sums: np.ndarray) -> Iterator[str]:
-    """`sums` are those of the stored batches, point by point."""
+    """Yield each way in which the stored results contradict themselves.
+
+    `sums` are those of the stored batches, point by point.
+    """
     campaign, specs, points = record.campaign, record.ledger.specs, items.tables["points"]
     if any(items.attributes[key] != campaign[key] for key in ("name", "seed")):
         yield "it gives two names or seeds"

@@ -24,7 +24,10 @@ _NEAR_SHARE = 0.7
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """`row` is that of the case that needs most. With `unknown` cases, more may be needed."""
+    """The distance to plan with for one victim, interferer and scenario.
+
+    `row` is that of the case that needs most. With `unknown` cases, more may be needed.
+    """
 
     answer: Answer
     scenario: Scenario
@@ -39,7 +42,7 @@ class Finding:
 
     @cached_property
     def warnings(self) -> tuple[Caution, ...]:
-        """About the choice among the cases, about the chosen one, and about those near it."""
+        """The warnings about the choice among the cases, the chosen one, and those near it."""
         others = map(in_another_case, self.others_warn)
         return (*_choice_warnings(self), *row_notes(self.row), *others)
 
@@ -68,7 +71,7 @@ def _choice_warnings(found: Finding) -> list[Caution]:
 
 
 def findings(answers: Sequence[Answer], scenarios: Sequence[Scenario]) -> list[list[Finding]]:
-    """For each victim and interferer, one for each name among the scenarios."""
+    """Return for each victim and interferer one finding for each name among the scenarios."""
     pairs: dict[tuple[str, str], list[Answer]] = {}
     for answer in answers:
         pairs.setdefault((answer.case.victim, answer.case.interferer), []).append(answer)
@@ -137,13 +140,16 @@ def _rank(row: Row) -> tuple[float, float]:
 
 
 def by_receiver(found: Finding) -> list[tuple[str, float | None]]:
-    """The same case's estimate with each receiver."""
+    """Return the estimated distance of the finding's case with each receiver."""
     alike = neighbours(found.answer, found.counted, "receiver")
     return [(a.case.receiver, distance_row(a, found.scenario)["distance_km"]) for a in alike]
 
 
 def by_path_model(found: Finding) -> list[tuple[Scenario, float]]:
-    """The same under its own model, and each other one that is valid at its distance."""
+    """Return the finding's estimated distance by its own path model and by the others.
+
+    Another model is listed only if it is valid at its distance.
+    """
     threshold, distances = found.answer.threshold, []
     for scenario in with_other_models(found.scenario) if threshold.status == "found" else ():
         try:

@@ -1,4 +1,4 @@
-"""results.h5. The format is described in docs/results.md."""
+"""Reading and writing results.h5. The format is described in docs/results.md."""
 
 import io
 import json
@@ -49,7 +49,7 @@ def software_versions() -> dict[str, str]:
 
 
 def _tables(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each batch once and in order, and the sums of each point."""
+    """Return two tables: each batch once and in order, and the sums of each point."""
     keys = ["curve", "sir_db", "stage", "batch"]
     rows = rows[np.lexsort([rows[key] for key in reversed(keys)])]
 
@@ -67,7 +67,10 @@ def _tables(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def write_record(path: Path, results: Record, *, run: str = "") -> None:
-    """`run` names the run whose journal may go on from this file."""
+    """Write the results to a file, with a checksum and a seal.
+
+    `run` names the run whose journal may go on from this file.
+    """
     attributes = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -111,7 +114,7 @@ def read_record(path: str | os.PathLike) -> Record:
 
 
 def read_file(path: Path) -> Record:
-    """The same without counting the file as an input, for the run that goes on writing it."""
+    """Read a results file without counting it as an input, for the run that goes on writing it."""
     try:
         items = read_items(path)
     except ValueError as error:
@@ -167,13 +170,19 @@ def _damage(items: Items, record: Record) -> str | None:
 
 
 def _unstated_owner(campaign: dict[str, Any]) -> str:
-    """Before version 3, the campaigns that `channels` made up are known by their form."""
+    """Return the command that owns a file which does not name its owner.
+
+    Before version 3, the campaigns that `channels` made up are known by their form.
+    """
     made_up = campaign["source"]["format"] == "json" and campaign["name"].endswith(" by channel")
     return "channels" if made_up and all("rf_channel" in s for s in campaign["study"]) else "run"
 
 
 def stored_case(stored: dict[str, Any]) -> Case:
-    """Version 1 lacks some fields. Their defaults give the answers that it gave."""
+    """Rebuild a case from its stored form.
+
+    Version 1 lacks some fields. Their defaults give the answers that it gave.
+    """
     stored.update({key: tuple(value) for key, value in stored.items() if isinstance(value, list)})
     stored["rule"] = Criterion(**stored["rule"])
     stored["odds"] = stored["odds"] and HopOdds(**stored["odds"])

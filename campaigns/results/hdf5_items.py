@@ -34,14 +34,17 @@ _log = logging.getLogger(__name__)
 
 
 class Items(NamedTuple):
-    """A file of another format, or of a later version, gives only its attributes."""
+    """The attributes, texts and tables of a results file.
+
+    A file of another format, or of a later version, gives only its attributes.
+    """
 
     attributes: dict[str, Any]
     texts: dict[str, bytes]
     tables: dict[str, np.ndarray]
 
     def checksum(self) -> str:
-        """Of the content, so that it still holds when another program has repacked the file."""
+        """Return a checksum of the content, which holds when another program repacks the file."""
         attributes = json.dumps([self.attributes.get(name) for name in _ATTRIBUTES]).encode()
         parts = [attributes, *(self.texts.get(name, b"") for name in _TEXTS)]
         digests = [hashlib.sha256(part).digest() for part in parts]
@@ -52,7 +55,7 @@ class Items(NamedTuple):
 
 
 def read_items(path: Path) -> Items:
-    """A ValueError says how the file is damaged."""
+    """Read the items of a results file. A ValueError says how the file is damaged."""
     with path.open("rb") as raw:
         items = _items(raw) if is_sealed(raw) else _read_apart(path, raw)
     if items is None:
@@ -85,7 +88,7 @@ def _items(raw: BinaryIO, before_step: Callable[[], None] = lambda: None) -> Ite
 
 
 def _read_apart(path: Path, raw: BinaryIO) -> Items | None:
-    """In a process of its own, which ends if HDF5 spins or crashes."""
+    """Read the items in a process of its own, which ends if HDF5 spins or crashes."""
     call = functools.partial(_send_items, path.absolute())
     # The idle threads of numpy's linear algebra would use up the processor time.
     helper = start_helper([call], stdout=subprocess.PIPE, OPENBLAS_NUM_THREADS="1")
@@ -111,7 +114,10 @@ def _send_items(path: Path) -> None:
 
 
 def _end_after(seconds: float) -> None:
-    """End this process, even inside a library. Only its own work counts, not a busy machine."""
+    """End this process after so many seconds of work, even inside a library.
+
+    Only its own work counts, not a busy machine.
+    """
     if hasattr(signal, "setitimer"):
         signal.signal(signal.SIGPROF, signal.SIG_DFL)
         signal.setitimer(signal.ITIMER_PROF, seconds)

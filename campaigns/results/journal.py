@@ -48,7 +48,10 @@ def append(path: Path, entry: Entry, at: int) -> int:
 
 
 def entries(path: Path) -> Iterator[Entry]:
-    """The last may be one that a crash has cut short. Its batches are simply simulated again."""
+    """Yield the whole entries of a journal, and refuse one that is damaged.
+
+    The last entry may be one that a crash has cut short. Its batches are simply simulated again.
+    """
     try:
         data, at = path.read_bytes(), 0
     except FileNotFoundError:

@@ -11,7 +11,9 @@ from typing import Any, dataclass_transform
     field_specifiers=(dataclasses.field,),
 )
 class NamedDict(dict[str, Any]):
-    """It indexes, compares and serialises as a dict. A field that is left out reads as None.
+    """A dict whose keys can also be read as typed attributes.
+
+    It indexes, compares and serialises as a dict. A field that is left out reads as None.
 
     >>> class Loss(NamedDict):
     ...     loss_db: float

@@ -6,14 +6,17 @@ from campaigns.definition.scenarios import Scenario
 from propagation.registry import MODELS
 
 AIRBORNE_M = 300
-# By model and share of the time.
+# Each choice is a model and a percentage of the time.
 _GROUND = [("spherical", 50), ("p1546", 50), ("p1546", 1), ("p1812", 50), ("p1812", 1)]
 _AIR = [("free-space", 50), ("p528", 50), ("p528", 1)]
 _NAMES = {"p1546": "P.1546", "p1812": "P.1812", "p528": "P.528", "spherical": "smooth sphere"}
 
 
 def with_other_models(scenario: Scenario) -> list[Scenario]:
-    """Its own first. Over a profile, only those that follow it."""
+    """Return the scenario itself, and then a copy for each other usual path model.
+
+    Over a profile, only the models that follow the terrain are included.
+    """
     own = scenario.model, scenario.time_pct or 50
     usual = _AIR if scenario.tx_height_m > AIRBORNE_M else _GROUND
     return [scenario] + [

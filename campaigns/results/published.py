@@ -46,7 +46,10 @@ def _unfinished(row: Row) -> bool:
 
 
 def published_rows(distances: Sequence[Row]) -> list[Row]:
-    """Every cell, with ours. `ours_km` is uncapped; "none" if none is needed, inf if none helps."""
+    """Return a row for every published cell, with our result beside it.
+
+    `ours_km` is uncapped. It is "none" if no distance is needed, and inf if none helps.
+    """
     ours, cells = (
         {_row_key(row): row for row in distances if not (_unfinished(row) or row.get("reception"))},
         published_cells(),
@@ -92,10 +95,11 @@ def _number(text: str) -> float | None:
 
 
 def _other_reading_km(cell: dict[str, str], air_sir_db: dict[tuple, str]) -> float | None:
-    """The study's DVB-T2 ground tables seem to use a value in dB as a ratio.
+    """Return a DVB-T2 cell's distance under the other reading of the study's SIR.
 
-    A ground cell becomes its distance at the air table's SIR, or where there is no such cell at
-    the SIR that undoing the slip gives. An air cell becomes its distance at the ground's SIR.
+    The study's DVB-T2 ground tables seem to use a value in dB as a ratio. A ground cell becomes its
+    distance at the air table's SIR, or where there is no such cell at the SIR that undoing the slip
+    gives. An air cell becomes its distance at the ground's SIR.
     """
     if cell["victim"] == "dab":
         return None
@@ -107,7 +111,10 @@ def _other_reading_km(cell: dict[str, str], air_sir_db: dict[tuple, str]) -> flo
 
 
 def agreement(rows: Sequence[Row]) -> list[str]:
-    """A line for each table. Cells that are "none" on both sides are easy, so they stand apart."""
+    """Return a line for each table that says how many of its cells agree.
+
+    Cells that are "none" on both sides are easy, so they stand apart.
+    """
     groups: dict[str, list[Row]] = {}
     for row in rows:
         if row["agrees"] is not None:

@@ -147,7 +147,7 @@ class Record:
 
 
 def at_rate(case: Case, events_per_hour: float) -> Case:
-    """A case of dropouts, with another number of them allowed."""
+    """Return a case of dropouts with another number of them allowed in an hour."""
     rule = replace(case.rule, events_per_hour=events_per_hour, description="")
     rule = rule.for_slots(case.slot_seconds, *case.baseline[:1])
     name = f"{'added' if rule.added_share else 'events'}-{events_per_hour:g}"
@@ -155,7 +155,10 @@ def at_rate(case: Case, events_per_hour: float) -> Case:
 
 
 def _rerated(cases: list[Case], events_per_hour: float | None) -> list[Case]:
-    """Of cases that differ only in their rate, the one whose curve suits this rate best is kept."""
+    """Return the cases with their criteria of dropouts set to another rate.
+
+    Of cases that differ only in their rate, the one whose curve suits this rate best is kept.
+    """
     if events_per_hour is None:
         return cases
     best: dict[object, tuple[tuple[bool, float], Case]] = {}

@@ -38,7 +38,10 @@ _NUMBERS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Explained):
-    """`cases` and `distances` are the rows of compare-sir.csv and compare-distance.csv."""
+    """The outcome of comparing two sets of results.
+
+    `cases` and `distances` are the rows of compare-sir.csv and compare-distance.csv.
+    """
 
     changed: bool
     alpha: float  # the chance of `changed` when nothing has
@@ -192,7 +195,7 @@ def _points(results: Record, case: Case, role: str) -> dict[float, list[Counts]]
 
 
 def _excess_p(these: Sequence[Counts], those: Sequence[Counts], burst_bits: float) -> float:
-    """The chance that these would have so large a share of all errors, if both had one rate.
+    """Return the chance of so large a share of all errors in `these`, if both had one rate.
 
     Errors are counted in bursts, of the size that explains their scatter, so that they are
     about Poisson and their split about binomial.

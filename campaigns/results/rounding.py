@@ -4,7 +4,7 @@ import math
 
 
 def rounded_up(km: float) -> float:
-    """To two significant digits.
+    """Round a distance up to two significant digits.
 
     >>> rounded_up(57.1), rounded_up(419), rounded_up(0.0300001), rounded_up(12)
     (58.0, 420.0, 0.031, 12.0)
@@ -16,7 +16,7 @@ def rounded_up(km: float) -> float:
 
 
 def kilometres(value: float | None, missing: str = "unbounded") -> str:
-    """Three significant digits, never an exponent.
+    """Format a distance with three significant digits, and never an exponent.
 
     >>> [kilometres(km) for km in (0.01234, 12.34, 1234.5, None)]
     ['0.0123', '12.3', '1230', 'unbounded']

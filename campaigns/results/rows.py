@@ -52,7 +52,7 @@ def case_row(case: Case) -> Row:
 
 
 def _stages(case: Case) -> dict[str, str]:
-    """With the prefix of each one's columns."""
+    """Return the case's stages, each with the prefix of its columns."""
     ordered = sorted(case.burst_bits, key=lambda stage: (stage != "output", stage))
     return {stage: "" if stage == "output" else f"{stage.replace('-', '_')}_" for stage in ordered}
 
@@ -73,7 +73,10 @@ def _point(case: Case, ledger: Ledger, keys: Sequence[str], sir_db: float, role:
 
 
 def _placement_points(case: Case, ledger: Ledger, role: str) -> Iterator[tuple[float, Row]]:
-    """Under slow fading, counts are summed over the strata of depth, and rates are weighted."""
+    """Yield the SIR and the row of counts of each point of one placement.
+
+    Under slow fading, counts are summed over the strata of depth, and rates are weighted.
+    """
     strata = faded(case, [State(role, 1.0)])
     keys = [case.curves.get(state.role, "") for state in strata]
     if not case.fade_strata:
@@ -100,7 +103,7 @@ def _listed(offsets_khz: Iterable[float] | None) -> str | None:
 
 
 def _net_offsets(answer: Answer) -> str | None:
-    """Of the most nets that the answer has parked apart."""
+    """Return as text the offsets of the most nets that the answer has parked apart."""
     placed = answer.case.net_offsets_khz
     used = (placed.get(placement_of(state.role), ()) for state in answer.mixture.states)
     return _listed(max(used, key=len, default=()))

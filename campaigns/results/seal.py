@@ -18,7 +18,7 @@ def seal_for(content: bytes | memoryview) -> bytes:
 
 
 def is_sealed(file: BinaryIO) -> bool:
-    """Whether the file ends in a seal. One that does not fit the content is a ValueError."""
+    """Return whether the file ends in a seal. One that does not fit the content is a ValueError."""
     left = file.seek(max(file.seek(0, os.SEEK_END) - _SEAL_BYTES, 0))
     seal = file.read()
     if not seal.startswith(_MARK):

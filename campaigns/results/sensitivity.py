@@ -43,7 +43,10 @@ class Sensitivity(NamedTuple):
 def sensitivities(
     cases: Sequence[tuple[Answer, Scenario]], answers: Sequence[Answer]
 ) -> list[Sensitivity]:
-    """Around each of the cases that has a distance, at the upper end of every ratio's interval."""
+    """Return what moves the distance of each of the cases that has one.
+
+    Distances are taken at the upper end of every ratio's interval.
+    """
     usable = [(a, s) for a, s in cases if a.threshold.status == "found" and _km(a, s)]
     return [_around(answer, answers, scenario) for answer, scenario in usable]
 
@@ -66,7 +69,7 @@ def _km(
 
 
 def neighbours(base: Answer, answers: Sequence[Answer], label: str) -> list[Answer]:
-    """Those that differ from it in this label at most."""
+    """Return the answers that differ from `base` in this label at most."""
     same = [*_FIXED, *(name for name in _SIMULATED if name != label)]
 
     def key(answer: Answer) -> list:

@@ -9,14 +9,20 @@ from propagation.cautions import Caution, WarningDetail, warning_details
 
 
 def stored_details(record: Record) -> list[WarningDetail]:
-    """Cases get their notes when they are planned, so this also serves those of a later journal."""
+    """Return the details of the warnings that a record's cases and profiles carry.
+
+    Cases get their notes when they are planned, so this also serves the cases of a later journal.
+    """
     of_cases = (each for case in record.cases for each in case.notes)
     of_profiles = (each for profile in _profiles(record) for each in profile["warnings"])
     return warning_details(dict.fromkeys([*of_cases, *of_profiles]))
 
 
 def restore_codes(record: Record, details: Iterable[WarningDetail]) -> None:
-    """In a record that has just been read. Files of earlier releases list no details."""
+    """Give the warnings of a record that has just been read their codes again.
+
+    Files of earlier releases list no details.
+    """
     known = {
         each["text"]: Caution(each["text"], code=each["code"], understates=each["understates"])
         for each in details
@@ -31,6 +37,6 @@ def restore_codes(record: Record, details: Iterable[WarningDetail]) -> None:
 
 
 def _profiles(record: Record) -> list[dict[str, Any]]:
-    """Those that have warnings."""
+    """Return the profiles of the record's scenarios that have warnings."""
     profiles = (scenario.get("profile") for scenario in record.campaign["scenario"])
     return [profile for profile in profiles if profile and profile.get("warnings")]

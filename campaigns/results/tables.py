@@ -11,7 +11,7 @@ from campaigns.results.record import Record
 
 Table = Sequence[Mapping[str, Any]]
 _POINT_COLUMNS = ("victim", "interferer", "snr_db", "sir_db", "bits", "bit_errors")
-# With the columns that come first.
+# Each table is listed with the columns that come first in it.
 TABLES: dict[str, Sequence[str]] = {
     "findings": FINDING_COLUMNS,
     "distances": rows.DISTANCE_COLUMNS,

@@ -29,7 +29,7 @@ class Allowance(NamedTuple):
         return cls((rule.added_share or 0.0) if case.allows_share else 0.0, baseline, doubt)
 
     def while_silent(self, case: Case) -> Estimate:
-        """The doubt that pairing leaves, since it cannot see the time when no net is on."""
+        """Return the doubt that pairing leaves, since it cannot see the time when no net is on."""
         silent = (1 - case.duty_cycle) ** case.nets if self.share else 1.0
         return Estimate(*(end**silent for end in self.doubt))
 
@@ -37,7 +37,10 @@ class Allowance(NamedTuple):
 def paired_rate(
     rates: np.ndarray, calm: np.ndarray, allowed: Allowance, burst: float, tail: float
 ) -> Estimate:
-    """From each batch's rate with the interferer, and its `calm` one without."""
+    """Return the rate of added events, from paired batches.
+
+    `rates` holds each batch's rate with the interferer, and `calm` its rate without.
+    """
     added = rates - calm
     found = mean_rate(added, burst, tail)
     if not (allowed.share and allowed.baseline):
@@ -51,7 +54,7 @@ def paired_rate(
 
 
 def share_of(total: Estimate, share: Estimate, allowed: Allowance) -> Estimate:
-    """From all events, and the `share` of them that is added."""
+    """Return the rate of added events, from that of all events and the `share` that is added."""
     if allowed.share and allowed.baseline and share.high < 0.5:
         return Estimate(*(allowed.baseline * each / (1 - each) for each in share))
     found = doubted(total, share)

@@ -11,7 +11,7 @@ from protection.criteria import Criterion
 MEASURES = ("worst", "mean", "hopping")
 BLOCK_STAGES = ("output", "inner", "blocks")
 NOISE_ALONE = "noise"  # the measure of a case without an interferer
-# Estimators, as stored results name them.
+# Stored results name the estimators by these words.
 COUNTING, SPLITTING, SOFT_BITS = "counting", "splitting", "soft-bits"
 PAIRED_COUNTS = "paired-counts"
 Points = tuple[tuple[float, int], ...]  # batches, as (SIR, how many)
@@ -27,7 +27,7 @@ class Estimation:
     least_batches: int = 1  # that a point needs for an upper limit
     fades: bool = False
     paired: bool = False  # with batches without the interferer
-    # The key and the batches of its trials of lock, if it has any.
+    # These are the key and the batches of the curve's trials of lock, if it has any.
     lock_curve: str = ""
     lock_batches: Points = ()
 
@@ -41,7 +41,10 @@ class Estimation:
 
     @classmethod
     def from_ladder(cls, curve: str, start_db: float | None, runs: int) -> Self:
-        """As format version 2 stored splitting. Runs on noise alone have no SIR to start from."""
+        """Build an estimation of splitting from what format version 2 stored.
+
+        Runs on noise alone have no SIR to start from.
+        """
         start_db = math.inf if start_db is None else start_db
         return cls(estimator=SPLITTING, curve=curve, batches=((start_db, runs),))
 
@@ -53,7 +56,7 @@ class HopOdds:
     near_probability: float  # that a hop is one of those that are conditioned on
     hops_per_batch: int  # of one net
     stratified: bool
-    # Of one net, that overlap a block's interleaving. Results of model revision 1 lack it.
+    # So many hops of one net overlap a block's interleaving. Results of model revision 1 lack it.
     hops_per_block: float | None = None
 
 
@@ -79,7 +82,8 @@ class Case:
 
     rule: Criterion
     hit_probability: float | None = None  # that a hop lands in the channel, if it hops
-    # That a hop is among those that put most power into the channel, or in each weaker tier.
+    # These are the probabilities that a hop is among those that put most power into the channel,
+    # and that it is in each weaker tier.
     strong_probability: float | None = None
     weak_probabilities: tuple[float, ...] = ()
     # The numbers of nets that are simulated together. Without any, one net's curve stands for all.
@@ -98,16 +102,16 @@ class Case:
     notes: tuple[Caution, ...] = ()
     revision: int = 1  # of the model that simulated it
     method: str = ""  # the estimator that it is planned for, if it is for one
-    # For a criterion of added events: those in a slot without the interferer, with their limits.
+    # A criterion of added events keeps the events in a slot without the interferer, with limits.
     baseline: tuple[float, ...] = ()
     baseline_by_stratum: tuple[float, ...] = ()  # of fades, or one value without any
 
-    # Its curves by role, which `campaigns.statistics.measures` defines.
+    # The keys of its curves are held by role. `campaigns.statistics.measures` defines the roles.
     curves: dict[str, str] = field(default_factory=dict)
     least_batches: dict[str, int] = field(default_factory=dict)
     # What its own search asked for, as (SIR, batches) by role. Other cases may have added more.
     batches: dict[str, tuple[tuple[float, int], ...]] | None = None
-    # By role, for the curves that rest on more than plain batches.
+    # Only the curves that rest on more than plain batches have an estimation, by role.
     estimations: dict[str, Estimation] = field(default_factory=dict)
     offset_khz: float | None = None
     net_offsets_khz: dict[str, tuple[float, ...]] = field(default_factory=dict)  # by role
@@ -122,5 +126,8 @@ class Case:
 
     @property
     def strata_apart(self) -> bool:
-        """Released results add up the limits of the strata of fades, and must go on doing so."""
+        """Whether the errors of the strata of fades are taken as independent.
+
+        Otherwise their limits add up, as they do in released results and must go on doing.
+        """
         return bool(self.fade_strata) and self.method in (SOFT_BITS, PAIRED_COUNTS)

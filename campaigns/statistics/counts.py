@@ -27,7 +27,7 @@ class Counts(NamedTuple):
         return cls(block_bits * len(errors), *map(int, sums))
 
     def of_failed_blocks(self) -> "Counts":
-        """The same batch with each block as one bit."""
+        """Return the counts of the same batch with each block taken as one bit."""
         return Counts(
             self.blocks, self.block_errors, self.blocks, self.block_errors, self.block_errors
         )
@@ -46,7 +46,9 @@ class Estimate(NamedTuple):
 def bit_error_probability(
     batches: Sequence[Counts], *, burst_bits: float, least_batches: int = 1, tail: float = TAIL
 ) -> Estimate:
-    """Errors come in bursts, so their sum is treated as compound Poisson over failed blocks.
+    """Return the bit error probability of the batches, with its interval.
+
+    Errors come in bursts, so their sum is treated as compound Poisson over failed blocks.
 
     The limits are gamma quantiles with the observed mean and variance, the upper one after
     adding one more burst (Fay and Feuer's method for weighted Poisson sums). With no errors that
@@ -82,7 +84,10 @@ def per_hour(per_slot: float, slot_seconds: float) -> float:
 
 
 def error_variance(batches: Sequence[Counts]) -> float:
-    """Of the error sum. Blocks of a batch share an interferer, so batches may scatter more."""
+    """Return the variance of the sum of the batches' bit errors.
+
+    The blocks of a batch share an interferer, so batches may scatter more than blocks suggest.
+    """
     total = Counts.total(batches)
     count, by_blocks = len(batches), float(total.squared_errors)
     if count == 1:
@@ -96,7 +101,10 @@ def error_variance(batches: Sequence[Counts]) -> float:
 
 
 def gamma_limits(mean: float, variance: float, burst: float, tail: float) -> tuple[float, float]:
-    """Of a sum of bursts. The upper limit allows for one more of this size."""
+    """Return the lower and upper limits of a sum of bursts.
+
+    The upper limit allows for one more burst of the size `burst`.
+    """
     high = _gamma_quantile(mean + burst, variance + burst**2, 1 - tail)
     return _gamma_quantile(mean, variance, tail), high
 

@@ -1,4 +1,7 @@
-"""From the ledger to a curve. A search and a stored answer see the same one, as both come here."""
+"""Building a curve from the ledger.
+
+A search and a stored answer see the same curve, as both come here.
+"""
 
 import math
 from collections.abc import Sequence
@@ -25,7 +28,7 @@ class Evidence(NamedTuple):
 
 
 def stored_evidence(case: Case, ledger: Ledger, role: str) -> Evidence:
-    """What the case itself asked for, so that its company changes nothing."""
+    """Return the batches that the case itself asked for, so that other cases change nothing."""
     key = case.curves.get(role, "")
     asked: Sequence[tuple[float, int | None]] = [(db, None) for db in ledger.sirs_db(key)]
     if case.batches is not None:
@@ -37,7 +40,10 @@ def stored_evidence(case: Case, ledger: Ledger, role: str) -> Evidence:
 def build_curve(
     case: Case, ledger: Ledger, evidence: Evidence, stage: str, tail: float = TAIL
 ) -> Curve:
-    """The stage "blocks" counts each failed block of the output as one error."""
+    """Build the curve of one stage's error rate from the evidence.
+
+    The stage "blocks" counts each failed block of the output as one error.
+    """
     role, key, asked, least_batches, estimation = evidence
     blocks = stage == "blocks"
     counts = {db: ledger.counts(key, db, "output" if blocks else stage, n) for db, n in asked}
@@ -58,7 +64,7 @@ def build_curve(
 
 
 def judged_curve(case: Case, ledger: Ledger, evidence: Evidence, tail: float = TAIL) -> Curve:
-    """What the criterion is applied to."""
+    """Build the curve that the criterion is applied to."""
     if not case.rule.added_share or case.measure == NOISE_ALONE:
         return build_curve(case, ledger, evidence, case.rule.stage, tail)
     if placement_of(evidence.role) == "noise":

@@ -38,7 +38,7 @@ class Curve:
         events: Mapping[float, int] | None = None,
         **settings: Any,
     ) -> Self:
-        """From batches by SIR. `settings` are those of `bit_error_probability`.
+        """Build a curve from batches by SIR. `settings` are those of `bit_error_probability`.
 
         Bursts shrink as the SIR rises, so those seen at one point limit the unseen ones above it.
         A burst is a failed block, unless `events` tells how many each point had.
@@ -57,7 +57,10 @@ class Curve:
     def __init__(
         self, points: Sequence[Point], *, falling: bool = False, burst_bits: float = 0.0
     ) -> None:
-        """`falling` pools points that rise, as the search of model revision 1 took for granted."""
+        """Sort the points, and carry their limits along the curve.
+
+        `falling` pools points that rise, as the search of model revision 1 took for granted.
+        """
         self.points = sorted(points)
         self.burst_bits = burst_bits  # of one that is unseen beyond the last point
         self.sirs_db = np.array([point.sir_db for point in self.points])
@@ -73,7 +76,7 @@ class Curve:
         return Estimate(*self.along(np.array([sir_db]))[:, 0].tolist())
 
     def along(self, sirs_db: np.ndarray) -> np.ndarray:
-        """[(value, low, high), SIR]."""
+        """Return the curve's estimates at these SIRs, as [(value, low, high), SIR]."""
         if not self.points:
             return np.outer([0.0, 0.0, 1.0], np.ones(len(sirs_db)))
         last = len(self.points) - 1
@@ -118,7 +121,7 @@ class Mixture:
         return math.inf if state.quiet else round(sir_db - state.shift_db, 3)
 
     def parts(self, sirs_db: Sequence[float]) -> np.ndarray:
-        """[state, (value, low, high), SIR], each with its weight."""
+        """Return each state's estimates times its weight, as [state, (value, low, high), SIR]."""
         found = []
         for state in self.states:
             own_db = np.round(np.array(sirs_db, float) - state.shift_db, 3)
@@ -130,7 +133,7 @@ class Mixture:
 
     @functools.cached_property
     def _quiet_highs(self) -> dict[str, float]:
-        """By stratum of fades, the lowest upper limit that any curve ends in."""
+        """The lowest upper limit that any curve ends in, by stratum of fades."""
         found: dict[str, float] = {}
         for role, curve in self.curves.items():
             fade = role.partition("@")[2]
@@ -138,7 +141,7 @@ class Mixture:
         return found
 
     def along(self, sirs_db: Sequence[float]) -> np.ndarray:
-        """[(value, low, high), SIR]."""
+        """Return the measure's estimates at these SIRs, as [(value, low, high), SIR]."""
         parts, groups = self.parts(sirs_db), np.array([state.group for state in self.states])
         if self.apart:
             parts, groups = self._over_strata(parts)
@@ -146,7 +149,10 @@ class Mixture:
         return np.minimum(np.max(sums, axis=0), 1)
 
     def _over_strata(self, parts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Their distances to each limit add as squares. Also the group of each sum."""
+        """Sum each state's parts over the strata of fades, and return the sums and their groups.
+
+        The strata's distances to each limit add as squares.
+        """
         members: dict[tuple[int, str, float], list[int]] = {}
         for n, state in enumerate(self.states):
             members.setdefault((state.group, placement_of(state.role), state.shift_db), []).append(
@@ -165,7 +171,10 @@ class Mixture:
         return Estimate(*self.along([sir_db])[:, 0].tolist())
 
     def sirs_db(self, lowest_db: float) -> list[float]:
-        """Where some state has a point, from the lowest SIR that all simulated states reach."""
+        """Return the SIRs where some state has a point, from the lowest that all states reach.
+
+        States without an interferer do not count.
+        """
         by_state = [
             np.round(self.curves[state.role].sirs_db + state.shift_db, 3).tolist()
             for state in self.states
@@ -175,7 +184,7 @@ class Mixture:
         return sorted({lowest_db, *(sir for sirs in by_state for sir in sirs if sir > lowest_db)})
 
     def leading_sirs_db(self, lowest_db: float) -> list[float]:
-        """Those SIRs at which the state that matters most was simulated, not interpolated."""
+        """Return the SIRs at which the state that matters most was simulated, not interpolated."""
         sirs_db, found = self.sirs_db(lowest_db), []
         for sir_db, values in zip(sirs_db, self.parts(sirs_db)[:, 0].T, strict=True):
             simulated = [
@@ -194,7 +203,10 @@ def has_service(failed_blocks: Mixture) -> bool:
 
 
 class Threshold(NamedTuple):
-    """The criterion clearly fails at `low_db`, and clearly holds from `high_db` upwards."""
+    """The SIR that a criterion needs, with its interval.
+
+    The criterion clearly fails at `low_db`, and clearly holds from `high_db` upwards.
+    """
 
     status: str  # "found", "none-needed", "never-met" or "unresolved"
     sir_db: float
@@ -206,7 +218,7 @@ NEVER_MET = Threshold("never-met", math.nan, math.nan, math.nan)
 
 
 def threshold(mixture: Mixture, noise: Mixture, target: float, lowest_db: float) -> Threshold:
-    """The outermost crossing of the target. "none-needed" carries the lowest SIR tried."""
+    """Find the outermost crossing of the target. "none-needed" carries the lowest SIR tried."""
     if noise.at(math.inf).value > target:
         return NEVER_MET
     sirs_db = np.array(mixture.sirs_db(lowest_db), float)

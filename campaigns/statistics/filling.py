@@ -17,7 +17,10 @@ _ROUGH_DB = 12.0  # the same in fading, which smears out every cliff
 
 
 def without_chance_rises(points: Sequence[Point]) -> list[Point]:
-    """A mere look may lie above the point before it by chance, and so takes over its limit."""
+    """Return the points without the rises that mere looks show by chance.
+
+    A look may lie above the point before it by chance, and so takes over that point's limit.
+    """
     found, known = [], None
     for point in points:
         value, low, high = point.estimate
@@ -33,7 +36,10 @@ def without_chance_rises(points: Sequence[Point]) -> list[Point]:
 
 
 def filled(points: Sequence[Point], *, rough: bool) -> list[Point]:
-    """A `rough` curve is one in fading, whose points have wide limits even when well sampled."""
+    """Return the points, with the looks between firm ones replaced by a smooth line.
+
+    A `rough` curve is one in fading, whose points have wide limits even when well sampled.
+    """
     firm = [n for n, point in enumerate(points) if _is_firm(point, rough)]
     firm = [n for n in firm if not _is_outweighed(points[n], [points[m] for m in firm], rough)]
     found = {point.sir_db: point for point in points}

@@ -20,7 +20,7 @@ from campaigns.statistics.rates import UNIT, Stages, doubted, mean_rate
 # The decoder can confirm it no further than the second number does, since it fails at lower SIRs.
 _TRUST, _MOST_EVIDENCE = 12, 90
 _UNLIKELY = 0.002  # so many more failures than were foreseen show that the forecast is wrong
-# Of events in a slot. Above it error paths overlap more than at any threshold that is forecast.
+# Above this rate of events in a slot, error paths overlap more than at any forecast threshold.
 _MOST_TELLING_RATE = 0.006
 # Assumed: how fast losses of lock fall under an interferer that stays, once a point shows none.
 _LIKELY_DB_PER_DECADE, _MOST_DB_PER_DECADE = 1.0, 2.0
@@ -29,17 +29,20 @@ _LIKELY_LOCK_DB_PER_DECADE = 5.0  # assumed: how fast they fall beyond the last 
 
 
 def expected(number: float, slots: int) -> Counts:
-    """So many events in so many slots, as a stage is stored."""
+    """Pack an expected number of events in so many slots, as a stage is stored."""
     return Counts(slots * UNIT, round(number * UNIT), 0, 0, 0)
 
 
 def checked(foreseen: float, failures: int) -> Counts:
-    """How many slots were to fail, beside how many the decoder failed in."""
+    """Pack how many slots were foreseen to fail, and how many the decoder failed in, as a stage."""
     return Counts(UNIT, round(foreseen * UNIT), 0, failures, 0)
 
 
 def aimed(trials: int, lost: int, events_per_loss: float) -> Counts:
-    """`events_per_loss` is the rate in a slot if every trial were lost."""
+    """Pack the outcome of trials of lock as a stage.
+
+    `events_per_loss` is the rate in a slot if every trial were lost.
+    """
     return Counts(UNIT, round(events_per_loss * UNIT), trials, lost, 0)
 
 
@@ -48,7 +51,7 @@ def _rates(batches: Iterable[Stages], stage: str) -> np.ndarray:
 
 
 class Calibration(NamedTuple):
-    """Real failures over foreseen ones."""
+    """The ratio of real failures to foreseen ones, by which forecasts are corrected."""
 
     factor: float
     log_variance: float
@@ -78,14 +81,17 @@ def checks_per_batch(batches: Sequence[Stages], estimation: Estimation) -> float
 
 
 def _are_telling(batches: Sequence[Stages], estimation: Estimation) -> bool:
-    """In fading, or beside a baseline, events may be common even at the criterion."""
+    """Return whether a point's batches can serve to calibrate the forecasts.
+
+    In fading, or beside a baseline, events may be common even at the criterion.
+    """
     if are_margins(batches):
         return False
     return estimation.fades or estimation.paired or raw_rate(batches) < _MOST_TELLING_RATE
 
 
 def raw_rate(batches: Sequence[Stages]) -> float:
-    """Of events in a slot, before any calibration."""
+    """Return the rate of events in a slot, before any calibration."""
     if are_margins(batches):
         return margin_rate(batches, TAIL).value
     return float((_rates(batches, "foreseen") + _rates(batches, "decoded")).mean())
@@ -94,7 +100,7 @@ def raw_rate(batches: Sequence[Stages]) -> float:
 def decoding_curve(
     ledger: Ledger, estimation: Estimation, tail: float, added: Allowance | None
 ) -> Curve:
-    """Of the events that the decoder makes: all, or those that the interferer has `added`."""
+    """Return the curve of the decoder's events: all, or those that the interferer has `added`."""
     whole, points = calibration(ledger, estimation), []
     drifts = _unseen_drifts(ledger, estimation, tail)
     for sir_db, count in estimation.batches:
@@ -117,7 +123,7 @@ def decoding_curve(
 def _unseen_drifts(
     ledger: Ledger, estimation: Estimation, tail: float
 ) -> dict[float, tuple[float, float]]:
-    """By SIR: the likely and the highest rate of losses of lock beyond those in its batches.
+    """Return by SIR the likely and the highest rate of lock losses that its batches do not show.
 
     No forecast foresees these, so they are carried up from the SIRs where they could be counted.
     """
@@ -163,7 +169,7 @@ def _forecast(
 
 
 def lock_curve(ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
-    """Of the events that hops on the head of a frame make."""
+    """Return the curve of the events that hops on the head of a frame make."""
     points, most, since_db = [], 1.0, math.inf
     likely, before_db = 0.0, -math.inf
     for sir_db, count in estimation.lock_batches:
@@ -189,7 +195,10 @@ def lock_curve(ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
 
 
 def relock_seconds(ledger: Ledger, estimation: Estimation, sir_db: float) -> float | None:
-    """From a cold start, at the highest SIR up to this one at which aimed hops cost the lock."""
+    """Return the mean time in seconds to regain lock from a cold start, or None if unknown.
+
+    It is taken at the highest SIR up to `sir_db` at which aimed hops cost the lock.
+    """
     for at_db, count in reversed(estimation.lock_batches):
         times_s = _rates(ledger.runs(estimation.lock_curve, at_db, count), "relock_s")
         if at_db <= sir_db and times_s.any():
@@ -198,7 +207,10 @@ def relock_seconds(ledger: Ledger, estimation: Estimation, sir_db: float) -> flo
 
 
 def with_forecasts(counted: Curve, ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
-    """Plain batches stay the judge: a counted point that lies above the forecast replaces it."""
+    """Return the forecast curve of all error events, checked against the counted one.
+
+    Plain batches stay the judge: a counted point that lies above the forecast replaces it.
+    """
     foreseen = _with_lock(ledger, estimation, tail, None)
     return _replaced(foreseen, _better_points(counted, foreseen))
 
@@ -206,7 +218,7 @@ def with_forecasts(counted: Curve, ledger: Ledger, estimation: Estimation, tail:
 def added_by_forecasts(
     counted: Curve, ledger: Ledger, estimation: Estimation, tail: float, allowed: Allowance
 ) -> Curve:
-    """The same for the events that the interferer adds."""
+    """Return the forecast curve of the events that the interferer adds, checked by the counts."""
     added, better = _with_lock(ledger, estimation, tail, allowed), []
     if counted.points:
         foreseen = _with_lock(ledger, estimation, tail, None)
@@ -241,6 +253,9 @@ def _replaced(curve: Curve, points: Sequence[Point]) -> Curve:
 
 
 def _is_better(counted: Estimate, foreseen: Estimate) -> bool:
-    """Where events are common, a first look at thickened hops says less than a plain batch."""
+    """Return whether a counted estimate should replace the foreseen one.
+
+    Where events are common, a first look at thickened hops says less than a plain batch.
+    """
     is_look = foreseen.high == 1 and counted.value > max(foreseen.value, _MOST_TELLING_RATE)
     return is_look or counted.low > foreseen.high

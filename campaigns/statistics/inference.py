@@ -24,15 +24,15 @@ from campaigns.statistics.measures import placement_of
 
 
 class Inference(NamedTuple):
-    # Of the criterion's stage, from the counted curve and the estimator's own batches. The last
-    # argument is the chance that the truth lies beyond each end of an interval.
+    # This builds the curve of the criterion's stage from the counted curve and the estimator's own
+    # batches. The last argument is the chance that the truth lies beyond each end of an interval.
     curve: Callable[[Curve, Ledger, Estimation, float], Curve]
     # Whether the curve is that of the plain batches. Only then do more of them narrow it, and
     # only then can two results be compared by their counts.
     is_counted: bool
     # Whether the interval holds the losses of lock that are too rare for plain batches.
     sees_rare_lock_losses: bool
-    # As `curve`, of the events that the interferer adds, if its batches are paired.
+    # Where batches are paired, this builds the curve of the events that the interferer adds.
     added: Callable[[Curve, Ledger, Estimation, float, Allowance], Curve] | None = None
 
 
@@ -41,7 +41,10 @@ def _as_counted(counted: Curve, ledger: Ledger, estimation: Estimation, tail: fl
 
 
 def _split(counted: Curve, ledger: Ledger, estimation: Estimation, tail: float) -> Curve:
-    """All runs start from one SIR. Their intervals were fitted for one tail, which they keep."""
+    """Return the counted curve, extended by runs of splitting that all start from one SIR.
+
+    The runs' intervals were fitted for one tail, which they keep.
+    """
     ((start_db, runs),) = estimation.batches
     return with_ladder(counted, start_db, ledger.runs(estimation.curve, start_db, runs))
 
@@ -68,12 +71,16 @@ def inference_of(estimation: Estimation) -> Inference:
 
 
 def is_counted(case: Case) -> bool:
-    """Whether all of its curves are."""
+    """Return whether all of the case's curves are those of plain batches."""
     return all(inference_of(each).is_counted for each in case.estimations.values())
 
 
 def method_of(case: Case) -> str:
-    """The estimator that its threshold rests on. Noise alone decides only where it fails."""
+    """Return the name of the estimator that the case's threshold rests on.
+
+    The curves on noise alone decide this only where the case has no others, as when noise alone
+    fails the criterion.
+    """
     if case.rule.added_share:  # even where noise alone left no service, and so nothing to pair
         return case.method
     roles = [role for role in case.curves if placement_of(role) != "noise"] or case.curves

@@ -35,7 +35,7 @@ def stored_rungs(rungs: Iterable[Rung], start_db: float, slots: int) -> dict[str
 
 
 def _table(run: Run) -> np.ndarray:
-    """[(dB above the start, log of the rate, its variance), rung]."""
+    """Return a run's rungs, as [(dB above the start, log of the rate, its variance), rung]."""
     rungs = sorted((float(name), counts) for name, counts in run.items())
     variances = [1 / counts.block_errors - 1 / counts.blocks for _, counts in rungs]
     rates = [counts.bit_errors / counts.bits for _, counts in rungs]
@@ -43,12 +43,15 @@ def _table(run: Run) -> np.ndarray:
 
 
 def end_db(runs: Sequence[Run]) -> float:
-    """Above the start."""
+    """Return how far the highest rung of any run lies above the start, in dB."""
     return max(float(name) for run in runs for name in run)
 
 
 def with_ladder(plain: Curve, start_db: float, runs: Sequence[Run]) -> Curve:
-    """The plain points, and above them those of the runs, unless a plain one contradicts them."""
+    """Return the plain curve, continued upwards by the points of the runs.
+
+    If a plain point contradicts the runs, the plain curve is returned alone.
+    """
     tables = [_table(run) for run in runs]
     first_db, last_db = max(0, *(table[0, 0] for table in tables)), max(0, end_db(runs))
     places_db = [0.0]
@@ -63,7 +66,10 @@ def with_ladder(plain: Curve, start_db: float, runs: Sequence[Run]) -> Curve:
 
 
 def _estimate(tables: Sequence[np.ndarray], above_db: float) -> Estimate:
-    """The mean of the runs, which is about log-normal. One that has ended gives an upper bound."""
+    """Return the mean of the runs' rates, which is about log-normal, with its interval.
+
+    A run that has ended below this level gives an upper bound.
+    """
     rates, variances = (
         np.array([np.interp(above_db, table[0], table[row]) for table in tables]) for row in (1, 2)
     )

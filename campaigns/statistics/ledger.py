@@ -10,7 +10,7 @@ import numpy as np
 from campaigns.statistics.counts import Counts
 
 NO_INTERFERENCE_DB = math.inf
-# One for each stage of a batch. This is how batches are stored and sent.
+# There is one row for each stage of a batch. This is how batches are stored and sent.
 ROW = np.dtype(
     [
         *(("curve", "S16"), ("sir_db", "<f8"), ("stage", "S16"), ("batch", "<i8")),
@@ -28,7 +28,10 @@ class Batch(NamedTuple):
 
 
 class Ledger:
-    """Rows are only ever appended. Those that come in bulk are unpacked when they are asked for."""
+    """The store of simulated batches, with one row for each stage of a batch.
+
+    Rows are only ever appended. Those that come in bulk are unpacked when they are asked for.
+    """
 
     def __init__(self) -> None:
         self.specs: dict[str, dict[str, Any]] = {}  # what each curve simulates
@@ -37,7 +40,7 @@ class Ledger:
         self._packed: dict[str, list[np.ndarray]] = {}
 
     def __len__(self) -> int:
-        """In rows."""
+        """Return the number of rows."""
         return len(self._log) // ROW.itemsize
 
     def add(self, curve: str, sir_db: float, number: int, batch: Batch) -> None:
@@ -53,7 +56,10 @@ class Ledger:
             self._packed.setdefault(curve.decode(), []).append(part)
 
     def rows(self, first: int = 0) -> np.ndarray:
-        """In the order of their coming. A batch that came twice is there twice."""
+        """Return the rows from `first` on, in the order in which they came.
+
+        A batch that came twice is there twice.
+        """
         return np.frombuffer(self._log[first * ROW.itemsize :], ROW)
 
     def only(self, curves: Iterable[str]) -> "Ledger":
@@ -82,7 +88,7 @@ class Ledger:
     def counts(
         self, curve: str, sir_db: float, stage: str, first: int | None = None
     ) -> list[Counts]:
-        """Of all the point's batches, or of its `first` ones."""
+        """Return one stage's counts in all the point's batches, or in its `first` ones."""
         point = self.point(curve, sir_db)
         return [point[n].counts[stage] for n in (sorted(point) if first is None else range(first))]
 
@@ -90,7 +96,7 @@ class Ledger:
         return sum(counts.bit_errors for counts in self.counts(curve, sir_db, "events", first))
 
     def runs(self, curve: str, sir_db: float, first: int) -> list[dict[str, Counts]]:
-        """All stages of the point's first batches."""
+        """Return the counts of all stages in each of the point's `first` batches."""
         return [self.point(curve, sir_db)[n].counts for n in range(first)]
 
     def __iter__(self) -> Iterator[tuple[str, float, dict[int, Batch]]]:

@@ -31,7 +31,7 @@ _MOST_TELLING_FOLDS = 4.0  # a longer step along the tail overstates the rate: n
 
 
 def as_stages(name: str, values: np.ndarray) -> dict[str, Counts]:
-    """Five values to a stage, in parts of UNIT. The last is filled up with zeros."""
+    """Pack values into stages, five to each, in parts of UNIT. The last is padded with zeros."""
     whole = np.rint(np.ravel(values) * UNIT).astype(np.int64)
     rows = np.pad(whole, (0, -len(whole) % _WIDTH)).reshape(-1, _WIDTH)
     return {f"{name}/{number}": Counts(*row) for number, row in enumerate(rows.tolist())}
@@ -49,7 +49,7 @@ def are_margins(batches: Sequence[Stages]) -> bool:
 
 
 class Slots(NamedTuple):
-    """As they are stored, and for a point [batch, slot]."""
+    """What is stored of each slot of a batch. For a whole point, each array is [batch, slot]."""
 
     weights: np.ndarray
     events: np.ndarray  # that the decoder made
@@ -69,7 +69,10 @@ class _Limit(NamedTuple):
 
     @classmethod
     def of(cls, batches: Sequence[Stages], *, steady: bool) -> Self | None:
-        """Unless all are alike, from the weakest half, since many erasures flatter a codeword."""
+        """Estimate the limit from the broken codewords, or return None if there are none.
+
+        Unless all are alike, only the weakest half count, since many erasures flatter a codeword.
+        """
         rows = sorted(row[:2] for batch in batches for row in _values(batch, "broken").tolist())
         if not rows:
             return None
@@ -84,7 +87,10 @@ class _Limit(NamedTuple):
 
 
 def margin_rate(batches: Sequence[Stages], tail: float, added: Allowance | None = None) -> Estimate:
-    """Of events in a slot. With `added`, of those that would not come without the interferer."""
+    """Return the rate of events in a slot, with its interval.
+
+    With `added`, only those count that would not come without the interferer.
+    """
     slots = Slots.of(batches)
     limit = _Limit.of(batches, steady=bool(slots.words.any()))
     failing = slots.weights[slots.events > 0]
@@ -108,7 +114,7 @@ def _effective_count(weights: np.ndarray) -> float:
 
 
 def _judged(foreseen: Estimate, counted: Estimate) -> Estimate:
-    """The decoder's own failures are the judge, wherever they show the forecast to be wrong."""
+    """Return the forecast, unless the decoder's own failures show it to be wrong."""
     if counted.low > foreseen.value or counted.high < foreseen.value:
         return counted
     if foreseen.high == 1:
@@ -118,7 +124,10 @@ def _judged(foreseen: Estimate, counted: Estimate) -> Estimate:
 
 
 def _steady_rate(batches: Sequence[Stages], slots: Slots, limit: _Limit, tail: float) -> Estimate:
-    """Each codeword of a frame has its own mean, about which noise moves it as a Gaussian."""
+    """Return the rate of events in steady batches, from the margin of every codeword.
+
+    Each codeword of a frame has its own mean, about which noise moves it as a Gaussian.
+    """
     sizes = slots.words[0][slots.words[0] > 0].astype(int)
     count = len(slots.words[0]) // len(sizes) * int(sizes.sum())
     words = np.reshape([_values(b, "words").ravel()[:count] for b in batches], (-1, sizes.sum()))
@@ -140,7 +149,10 @@ def _steady_rate(batches: Sequence[Stages], slots: Slots, limit: _Limit, tail: f
 
 
 def _tail_rate(slots: Slots, limit: _Limit, tail: float) -> tuple[Estimate, float]:
-    """The weakest slots' tail, carried on exponentially to the limit. Also its width."""
+    """Return the rate from the weakest slots' tail, and the width of that tail.
+
+    The tail is carried on exponentially to the limit.
+    """
     least = np.where(slots.least > 0, slots.least, 1).ravel()  # a missed frame is no part of it
     order = np.argsort(least)
     least, weights = least[order], slots.weights.ravel()[order]
@@ -165,7 +177,10 @@ def _tail_rate(slots: Slots, limit: _Limit, tail: float) -> tuple[Estimate, floa
 
 
 def _added_share(slots: Slots, limit: float, width: float, tail: float) -> Estimate:
-    """The interferer's share of the events is that of the slots' chances, on one smooth curve."""
+    """Return the interferer's share of the events.
+
+    It is taken as its share of the slots' chances of failing, on one smooth curve.
+    """
     logs = special.log_expit((limit - np.array([slots.least, slots.calm])) / width)
     chances, calm = (slots.weights * np.exp(logs - logs.max())).sum(axis=2)
     if not chances.any():

@@ -43,7 +43,7 @@ def placement_of(role: str) -> str:
 
 
 def blocks_per_burst(case: Case, role: str, stage: str) -> int:
-    """How many blocks the burst may hold that a point of this curve has not yet met."""
+    """Return how many blocks a burst may hold that a point of this curve has not yet met."""
     placement = placement_of(role)
     hit = placement.startswith("hopping") and not placement.endswith("/none")
     return case.hit_blocks if hit and stage in BLOCK_STAGES else 1
@@ -54,7 +54,10 @@ def parked_role(nets: int) -> str:
 
 
 def needed_roles(case: Case) -> set[str]:
-    """Those of the case, and those that let stored results answer for other numbers of nets."""
+    """Return the roles of the curves that must be simulated for the case.
+
+    They include those that let stored results answer for other numbers of nets.
+    """
     found = [*states(case), *judged_states(case)]
     if not case.odds:
         found += states(replace(case, nets=1))
@@ -64,12 +67,15 @@ def needed_roles(case: Case) -> set[str]:
 
 
 def states(case: Case) -> list[State]:
-    """Weighted by their shares of the time."""
+    """Return the states of the case, weighted by their shares of the time."""
     return faded(case, _in_time(case))
 
 
 def judged_states(case: Case) -> list[State]:
-    """What the criterion applies to. An extrapolated one must hold in every state on its own."""
+    """Return the states that the criterion applies to.
+
+    An extrapolated criterion must hold in every state on its own.
+    """
     if not case.rule.extrapolated:
         return states(case)
     groups = [[state._replace(weight=1.0)] for state in _in_time(case)]
@@ -81,7 +87,7 @@ def judged_states(case: Case) -> list[State]:
 
 
 def faded(case: Case, unfaded: Iterable[State]) -> list[State]:
-    """Each state in each stratum of fade depth."""
+    """Split each state into one for each stratum of fade depth."""
     if not case.fade_strata:
         return list(unfaded)
     return [
@@ -96,7 +102,10 @@ def noise_states(case: Case) -> list[State]:
 
 
 def active_shares(nets: int, duty_cycle: float) -> dict[int, float]:
-    """Of the time, by the number of nets that are on. They key their transmitters independently."""
+    """Return the share of the time for each number of nets that are on.
+
+    The nets key their transmitters independently.
+    """
     shares = {
         on: math.comb(nets, on) * duty_cycle**on * (1 - duty_cycle) ** (nets - on)
         for on in range(nets + 1)
@@ -126,7 +135,10 @@ def _in_time(case: Case) -> list[State]:
 
 
 def _parked(case: Case, nets: int) -> State:
-    """The next number of nets that was placed. Beyond the last, powers add on its frequencies."""
+    """Return the state of so many parked nets, rounded up to a number that was placed.
+
+    Beyond the largest such number, the powers of further nets add on its frequencies.
+    """
     counts = case.net_counts or (1,)
     placed = min((count for count in counts if count >= nets), default=max(counts))
     return State(parked_role(placed), 1.0, _sum_db(max(nets / placed, 1)))
@@ -169,9 +181,10 @@ def _while_active(case: Case, nets: int) -> list[State]:
 
 
 def _while_hit(case: Case, odds: HopOdds) -> list[list[State]]:
-    """The errors of all hits, over the blocks that they touch; and the time between hits.
+    """Return two groups of states: the hits, and the time between them.
 
-    An average over a batch would depend on how long it is, and on how it was sampled.
+    The errors of all hits are taken over the blocks that they touch. An average over a batch would
+    depend on how long it is, and on how it was sampled.
     """
     nets = max(1, *active_shares(case.nets, case.duty_cycle))
     touched = 1 - (1 - _strong(case)) ** (nets * (odds.hops_per_block or 1))

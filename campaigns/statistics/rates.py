@@ -13,12 +13,15 @@ Stages = Mapping[str, Counts]
 
 
 def mean_rate(rates: np.ndarray, burst: float, tail: float) -> Estimate:
-    """Of the batches' rates. One more event, which might have come by chance, would add `burst`."""
+    """Return the mean of the batches' rates, with its interval.
+
+    One more event, which might have come by chance, would add `burst`.
+    """
     return Estimate(*np.clip(signed_mean(rates, burst, tail), 0, 1).tolist())
 
 
 def signed_mean(rates: np.ndarray, burst: float, tail: float) -> Estimate:
-    """The same where some are negative, as differences between paired batches are."""
+    """Return the mean and interval of rates that may be negative, as paired differences are."""
     rise, fall = _mean(np.maximum(rates, 0), burst, tail), _mean(np.maximum(-rates, 0), 0, tail)
     mean = rise.value - fall.value
     # A batch that rises cannot fall, so the two means err in opposite directions.
@@ -49,6 +52,6 @@ def doubted(rate: Estimate, factor: Estimate) -> Estimate:
         for own, other in zip(rate[1:], factor[1:], strict=True)
     )
     log = math.log(value)
-    # No lower limit must stay none: even a tiny one would make the value vouch for a sum of strata.
+    # A lower limit of 0 must stay 0: even a tiny one would let the value vouch for a sum of strata.
     low = math.exp(min(log - below, 0)) if rate.low and factor.low else 0.0
     return Estimate(min(value, 1.0), low, math.exp(min(log + above, 0)))

@@ -24,10 +24,13 @@ class TrialMaker(Protocol[Trial]):
     def fresh(self) -> Trial: ...
 
     def changed(self, trial: Trial, step: float) -> Trial:
-        """By a reversible change that keeps the distribution. A step of 1 forgets all."""
+        """Return the trial after a reversible change that keeps the distribution.
+
+        A step of 1 forgets all of the old trial.
+        """
 
     def events(self, trial: Trial, level_db: float) -> int:
-        """Usually fewer at a higher level."""
+        """Count the trial's error events at a level. They are usually fewer at a higher one."""
 
 
 class Rung(NamedTuple):
@@ -38,7 +41,7 @@ class Rung(NamedTuple):
 
 
 def climb(model: TrialMaker, start_db: float, stops_db: list[float], least: float) -> list[Rung]:
-    """Upwards from about `start_db`, until events are fewer than `least` or the last stop."""
+    """Climb from about `start_db` until events are fewer than `least`, or to the last stop."""
     return list(_Climb(model, start_db).rungs(stops_db, least))
 
 
@@ -83,7 +86,10 @@ class _Climb(Generic[Trial]):
             step_db = _rounded(step_db * min(max(growth, 0.5), 3 if fall > 0.85 else 1.5))
 
     def _roots(self) -> tuple[int, list[int]]:
-        """Plain trials, at a level where enough of them fail."""
+        """Draw plain trials at a level where enough of them fail.
+
+        Return how many were tried, and the events of each one that failed.
+        """
         counts: list[int] = []
         while not counts:
             for tried in range(1, _MOST_ROOTS + 1):
@@ -111,10 +117,11 @@ class _Climb(Generic[Trial]):
     def _step(
         self, step_db: float, below_db: float | None
     ) -> tuple[float, list[Trial], list[int], float]:
-        """The step that was taken, the trials that fail above it, and their events.
+        """Step up, and return the step taken, the trials that fail above it, and their events.
 
-        Also the share of this level's failures that fail at the level below: a decoder may fail
-        on what it would decode with more interference, and climbing alone would miss those.
+        The last value is the share of this level's failures that fail at the level below: a decoder
+        may fail on what it would decode with more interference, and climbing alone would miss
+        those.
         """
         model, level_db = self._model, self._level_db
         passed, survivors, counts, looks = list[Trial](), list[Trial](), list[int](), []
@@ -134,7 +141,7 @@ class _Climb(Generic[Trial]):
         return step_db, survivors, counts, (sum(looks) + 1) / (len(looks) + 1)
 
     def _moved(self) -> Iterator[Trial]:
-        """Failures at this level, from a chain of changes to each that there is."""
+        """Yield trials that fail at this level, from a chain of changes to each known failure."""
         chains, accepted = self._failing, 0
         moves = 1 if self._share > _EASY else _MOVES  # after an easy step they differ already
         for n in range(_TRIALS):

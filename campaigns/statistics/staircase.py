@@ -11,7 +11,10 @@ _STRIDE_DB = 8
 
 
 class Bracket(NamedTuple):
-    """In whole dB. All runs failed at `low_db`, and all passed from `high_db` up."""
+    """The SIR that a receiver needs and the bracket around it, in whole dB.
+
+    All runs failed at `low_db`, and all passed from `high_db` up.
+    """
 
     outcome: str
     sir_db: int | None
@@ -23,9 +26,11 @@ class Bracket(NamedTuple):
 def find_ratio(
     run: Callable[[int, int], float], *, limit: float, start_db: int, repeats: int
 ) -> Bracket:
-    """`run` takes an SIR and the number of a repeat, and gives the share that was lost.
+    """Find the SIR from which a receiver loses no more than the share `limit`.
 
-    It comes down from above, since a receiver may fail at one SIR and pass at a lower one.
+    `run` takes an SIR and the number of a repeat, and gives the share that was lost.
+
+    The search comes down from above, since a receiver may fail at one SIR and pass at a lower one.
 
     >>> find_ratio(lambda db, n: float(db < 3 + n), limit=0.05, start_db=20, repeats=2)[:4]
     ('found', 4, 2, 4)

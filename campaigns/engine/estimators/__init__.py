@@ -17,5 +17,5 @@ ESTIMATORS: dict[str, Estimator] = {
 
 
 def estimator_for(case: Case) -> Estimator:
-    """The last one listed that suits the case. Counting suits all."""
+    """Return the last estimator listed that suits the case. Counting suits all."""
     return next(each for each in reversed(ESTIMATORS.values()) if each.suits(case))

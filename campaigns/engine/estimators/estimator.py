@@ -20,7 +20,9 @@ class Tally(NamedTuple):
 
 
 class Estimator(Protocol):
-    """It may ask for the plain batches of any curve, and for its own beside them.
+    """A way to estimate error rates.
+
+    It may ask for the plain batches of any curve, and for its own beside them.
 
     It gets its own by putting its `EstimatorSettings` into the curve's spec. They are then keyed,
     shared, stored and resumed like any others, and the curve is what its `Inference` makes of both.
@@ -38,7 +40,10 @@ class Estimator(Protocol):
     def simulate(
         self, link: BroadcastLink, spec: CurveSpec, number: int, cache: SignalCache | None
     ) -> Tally:
-        """One of its own batches, on a worker. Only the link, spec and number may decide it."""
+        """Simulate one of the estimator's own batches, on a worker.
+
+        Only the link, spec and number may decide it.
+        """
 
     def expected_batches(
         self, case: Case, spec: CurveSpec, effort: Effort, *, budget: int, minor: bool

@@ -13,7 +13,10 @@ from phy.batch.signal_cache import SignalCache
 
 
 class PairedCounting(SoftBits):
-    """It searches as forecasts do, and stores its counts as forecasts of which none is foreseen."""
+    """The estimator that counts events in batches with and without the interferer.
+
+    It searches as forecasts do, and stores its counts as forecasts of which none is foreseen.
+    """
 
     batch_cost = 2.0
 

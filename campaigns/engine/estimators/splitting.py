@@ -15,7 +15,7 @@ from phy.batch.signal_cache import SignalCache
 
 
 class Splitting:
-    """Each of its batches is a whole run up a ladder."""
+    """The estimator by splitting, each of whose batches is a whole run up a ladder."""
 
     batch_cost = 800.0
 
@@ -23,7 +23,10 @@ class Splitting:
         return case.rule.events_per_hour is not None and case.method != COUNTING
 
     def search(self, probe: Probe) -> Steps[None]:
-        """Only the size of a batch tells whether the events can be counted after all."""
+        """Search by ladders, or by counting where no curve is too rare for that.
+
+        Only the size of a batch tells whether the events can be counted after all.
+        """
         return climb_ladders(probe) if rare_roles(probe) else Counting().search(probe)
 
     def simulate(

@@ -15,7 +15,7 @@ from campaigns.engine.search.survey import HARMLESS_DB
 from campaigns.statistics.forecasts import raw_rate
 
 FINALISTS = 32
-# How many go on, how many of those bring their neighbours, and the batches for each.
+# Each round gives how many go on, how many of those bring their neighbours, and their batches.
 _ROUNDS = ((None, 0, 1), (8, 3, 1), (6, 0, 3), (2, 0, 8))
 _DESCENT_DB = 8
 
@@ -23,7 +23,10 @@ _DESCENT_DB = 8
 def worst_by_forecasts(
     probe: Probe, role: str, field: Sequence[Offsets], around: Callable[[Offsets], list[Offsets]]
 ) -> Steps[Offsets]:
-    """The `field` begins with the one that is thought worst. `around` gives neighbours."""
+    """Return the offsets that do most harm, as forecasts rank them.
+
+    The `field` begins with the one that is thought worst. `around` gives neighbours.
+    """
     running = list(field)
     for kept, explored, batches in _ROUNDS:
         near = [each for best in running[:explored] for each in around(best)]
@@ -48,7 +51,7 @@ def _rate(probe: Probe, spec: CurveSpec, sir_db: float, batches: int) -> float:
 
 
 def _where_it_just_fails(probe: Probe, spec: CurveSpec) -> Steps[float]:
-    """The highest SIR that exceeds the criterion, or else the one that is worst."""
+    """Return the highest SIR that exceeds the criterion, or else the one that is worst."""
     rates: dict[float, float] = {}
 
     def fails(sir_db: float) -> Steps[bool]:

@@ -44,7 +44,7 @@ _UNSEEN_LOSSES = -math.log(VERDICT_TAIL)
 
 
 class ForecastProbe(Probe):
-    """The same curves, of which the rare ones now get forecasts in place of plain batches."""
+    """A probe whose rare curves get forecasts in place of plain batches."""
 
     def __init__(self, probe: Probe) -> None:
         vars(self).update(vars(probe))
@@ -144,9 +144,9 @@ class ForecastProbe(Probe):
         return low > _DECIDED_RATIO * self.target or high < self.target / _DECIDED_RATIO
 
     def toward_precision(self, sir_db: float, share: float) -> list[Request]:
-        """More of each state that leaves much of the doubt at this SIR, even if it is decided."""
+        """Request more of each state that leaves much of the doubt at this SIR, even if decided."""
         mixture = self.mixture()
-        # It is enough only if every higher SIR is too, and a look up there may be in doubt.
+        # An SIR is enough only if every higher one is too, and a look up there may be in doubt.
         if self.verdict(mixture, sir_db) and (request := self.toward_verdict(sir_db, share)):
             return [request]
         if self.is_far_off(sir_db):
@@ -174,7 +174,11 @@ class ForecastProbe(Probe):
         return max(times * self.effort.forecasts, 3 * self.least_forecasts(role) // 2)
 
     def _lock_budget(self, role: str) -> int:
-        """Nearly enough to show that unseen losses are rare enough. A higher SIR does the rest."""
+        """Return the most batches of trials of lock for one point.
+
+        They are nearly enough to show that unseen losses are rare enough. A higher SIR does the
+        rest.
+        """
         spec = self.aimed[role]
         sir_db, _ = self.sampler.asked(spec)[0]
         (first,) = self.sampler.ledger.counts(spec.key, sir_db, "aimed", 1)

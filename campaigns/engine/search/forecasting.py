@@ -92,7 +92,7 @@ def _narrow(probe: ForecastProbe) -> Steps[None]:
 
 
 def _outline_other_rates(probe: ForecastProbe) -> Steps[None]:
-    """A firm point at each of the commoner rates, so that those need no run of their own."""
+    """Sample a firm point at each commoner rate, so that those need no run of their own."""
     mixture, requests = probe.mixture(), []
     for per_hour in _OTHER_RATES_PER_HOUR:
         rate = per_hour * probe.case.slot_seconds / 3600
@@ -111,7 +111,10 @@ def _outline_other_rates(probe: ForecastProbe) -> Steps[None]:
 
 
 def _beside_the_estimate(probe: ForecastProbe, found: Threshold) -> list[Request]:
-    """On a cliff the estimate rests on the two points around it, so they need more than a look."""
+    """Return requests for the two points around the estimate, if they have had only a look.
+
+    On a cliff the estimate rests on them.
+    """
     sirs_db = probe.mixture().sirs_db(probe.case.lowest_sir_db)
     after = next(n for n, sir_db in enumerate(sirs_db) if sir_db >= found.sir_db)
     return [
@@ -128,7 +131,10 @@ def _within_limits(probe: ForecastProbe, sir_db: float) -> float:
 
 
 def _anchor_db(probe: ForecastProbe, found: Threshold, side: int, before_db: float) -> float:
-    """An SIR on one side at which the rate is clearly off the criterion: if it can, as before."""
+    """Return an SIR on one side of the threshold at which the rate is clearly off the criterion.
+
+    It is `before_db` again, if that still serves.
+    """
     mixture, step_db = probe.mixture(), probe.effort.step_db
 
     def is_off(sir_db: float, ratio: float) -> bool:
@@ -164,7 +170,7 @@ def _holds_on_noise(probe: ForecastProbe) -> Steps[bool]:
 
 
 def _calibrate(probe: ForecastProbe, role: str) -> Steps[None]:
-    """Just below the threshold, where the decoder fails often enough to check the forecast."""
+    """Sample just below the threshold, where the decoder fails enough to check the forecast."""
     found, spec = probe.threshold(), probe.own[role]
     if found.status != "found" or role not in probe.interfered_roles:
         return
@@ -198,7 +204,7 @@ def _calibrate(probe: ForecastProbe, role: str) -> Steps[None]:
 
 
 def _count(probe: ForecastProbe) -> Steps[None]:
-    """A few plain batches give the other rates, and judge the forecasts."""
+    """Sample a few plain batches, which give the other rates and judge the forecasts."""
     found, lowest_db = probe.threshold(), probe.case.lowest_sir_db
     top_db = found.sir_db if math.isfinite(found.sir_db) else lowest_db
     requests = []

@@ -10,7 +10,10 @@ _LOCK_LOOK_DB = 12
 
 
 def outline_lock(probe: ForecastProbe, role: str, spec: CurveSpec) -> Steps[None]:
-    """Down to where losses are common. A receiver may lose lock only to hops of some strength."""
+    """Run trials of lock at falling SIRs, down to where losses are common.
+
+    A receiver may lose lock only to hops of some strength.
+    """
     lowest_db = probe.case.lowest_sir_db
     for sir_db in (*map(float, range(HARMLESS_DB // 2, int(lowest_db), -_LOCK_LOOK_DB)), lowest_db):
         yield from probe.sampler.sample([Request(spec, sir_db, 1)])

@@ -20,7 +20,7 @@ _LUMPY = 3  # a spectrum this much wider than its peak has several
 
 
 class Shape(NamedTuple):
-    """Of a spectrum, in Hz from the emitter's centre."""
+    """The shape of a spectrum, in Hz from the emitter's centre."""
 
     median_hz: float
     spread_hz: float  # holds 90 % of the power
@@ -47,7 +47,10 @@ def _shape(emission: Emission, grid: OfdmGrid) -> Shape:
 
 
 class Candidates:
-    """A hopper is tried only where its hops reach: there, or else as near as they come."""
+    """The offsets worth trying for one emitter and victim.
+
+    A hopper is tried only where its hops reach: there, or else as near as they come.
+    """
 
     def __init__(self, plan: Plan, *, cheap: bool) -> None:
         self._interferer, self._mode = plan.interferer, plan.setup.victim.mode
@@ -70,13 +73,19 @@ class Candidates:
             self._across_hz.append(-shape.fullest_hz)
 
     def _across(self, middle_hz: float, width_hz: float, most: int) -> list[float]:
-        """From edge to edge of the channel, a sixth of a width apart if that is affordable."""
+        """Return offsets from edge to edge of the channel.
+
+        They lie a sixth of a width apart, if that is affordable.
+        """
         span_hz = abs(self._grid.occupied_hz - width_hz) / 2
         count = min(max(2 * round(6 * span_hz / self._shape.width_hz) + 1, 9), most)
         return sorted((np.linspace(-span_hz, span_hz, count) - middle_hz).tolist(), key=abs)
 
     def singles(self) -> list[Offsets]:
-        """A line leaks most between two carriers, but may do more harm on one, or on a pilot."""
+        """Return the offsets to try for a single net.
+
+        A line leaks most between two carriers, but may do more harm on one, or on a pilot.
+        """
         shape, spacing_hz = self._shape, self._grid.spacing_hz
         weak_hz = self._mode.weak_carriers_hz if self._narrow else []
         if shape.line_hz is None:
@@ -91,8 +100,11 @@ class Candidates:
         return list(dict.fromkeys(self._reachable([hz]) for hz in found_hz + self._outside()))
 
     def _outside(self) -> list[float]:
-        """A receiver that copes with a narrow interferer may suffer more from a wide sideband, or
-        from the noise that its filter makes of a distant one."""
+        """Return the offsets to try outside the channel, in Hz.
+
+        A receiver that copes with a narrow interferer may suffer more from a wide sideband, or from
+        the noise that its filter makes of a distant one.
+        """
         emission, width_hz = self._interferer.emission, self._grid.occupied_hz
         far_hz = self._interferer.far_hz
         offsets_hz = np.linspace(-far_hz, far_hz, min(round(8 * far_hz / width_hz), 4000))
@@ -108,7 +120,7 @@ class Candidates:
         return [far_hz, *offsets_hz[most[shares[most] > 0]].tolist()]
 
     def neighbours(self, offsets: Offsets) -> list[Offsets]:
-        """Each of up to two nets, moved a little."""
+        """Return the offsets with each net in turn moved a little, or none for over two nets."""
         if len(offsets) > 2:
             return []
         spacing_hz, moves_hz = self._grid.spacing_hz, list[float]()
@@ -128,7 +140,7 @@ class Candidates:
         ]
 
     def best_of_each_kind(self, ranked: Sequence[Offsets]) -> list[Offsets]:
-        """The first in the channel's middle, in its outer parts, and outside it."""
+        """Return the first-ranked offsets in the channel's middle, its outer parts and outside."""
         kinds: dict[int, Offsets] = {}
         for each in ranked:
             place = abs(1e3 * each[0] + self._shape.peak_hz) / self._grid.occupied_hz
@@ -136,7 +148,7 @@ class Candidates:
         return list(kinds.values())
 
     def distinct(self, ranked_khz: Sequence[float]) -> list[float]:
-        """Without those that lie on the flank of an earlier one."""
+        """Return the ranked offsets without those that lie on the flank of an earlier one."""
         apart_khz, kept = 2 * max(self._shape.width_hz, self._step_hz) / 1e3, list[float]()
         for khz in ranked_khz:
             if all(
@@ -146,7 +158,10 @@ class Candidates:
         return kept
 
     def patterns(self, nets: int, singles_khz: Sequence[float], fewer: Offsets) -> list[Offsets]:
-        """Stacked, on the worst single offsets, as `fewer` nets were, and in combs."""
+        """Return the patterns to try for several nets.
+
+        The nets are stacked, on the worst single offsets, placed as `fewer` nets were, or in combs.
+        """
         best_hz, spacing_hz = 1e3 * singles_khz[0], self._grid.spacing_hz
         found = [
             self._reachable(1e3 * np.resize(khz, nets))
@@ -163,7 +178,10 @@ class Candidates:
         return found
 
     def one_more(self, placed: Offsets, singles_khz: Sequence[float]) -> list[Offsets]:
-        """A further net on each of the worst single offsets, and all over the channel."""
+        """Return the offsets to try for one net more than those `placed`.
+
+        The further net goes on each of the worst single offsets, and all over the channel.
+        """
         tried_hz = [1e3 * khz for khz in singles_khz[: 8 * self.anchors]]
         tried_hz += self._across_hz[:: len(self._across_hz) // _PARTNERS | 1]
         return [tuple(sorted(placed + self._like(1e3 * placed[0], [hz]))) for hz in tried_hz]
@@ -174,7 +192,7 @@ class Candidates:
         return (round((offset_hz + line_hz) / spacing_hz - part) + part) * spacing_hz - line_hz
 
     def _like(self, model_hz: float, offsets_hz: Iterable[float]) -> Offsets:
-        """With their lines placed among the carriers as the model's is."""
+        """Return the offsets with their lines placed among the carriers as the model's is."""
         if self._shape.line_hz is not None:
             part = (model_hz + self._shape.line_hz) / self._grid.spacing_hz % 1
             offsets_hz = [self._on_grid(hz, part) for hz in offsets_hz]

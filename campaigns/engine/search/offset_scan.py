@@ -23,9 +23,10 @@ _SEARCHED_NETS = 4  # up to here each further net is tried all over the channel
 
 
 class OffsetScan:
-    """Fading would drown the small differences between offsets, so they race without it.
+    """The search for the worst offsets of one case's parked nets.
 
-    It may change which kind of place is worst, so the best of each kind then race in it.
+    Fading would drown the small differences between offsets, so they race without it. It may change
+    which kind of place is worst, so the best of each kind then race in it.
     """
 
     def __init__(self, probe: Probe) -> None:
@@ -38,18 +39,18 @@ class OffsetScan:
 
     @property
     def keys(self) -> tuple[str, ...]:
-        """Of the curves compared."""
+        """The keys of the curves that were compared."""
         curves = [*self._steady.values(), *self._fading.values()]
         return tuple(spec.key for each in curves for _, spec in each)
 
     def worst_offsets_khz(self, nets: int) -> Steps[Offsets]:
-        """One for each net."""
+        """Find the offsets that do most harm, one for each net."""
         if nets not in self._ranked:
             self._ranked[nets] = yield from self._rank(nets)
         return self._ranked[nets][0]
 
     def finalists(self, nets: int, count: int) -> list[Offsets]:
-        """The worst so many of those that were ranked, and the worst of each other kind."""
+        """Return the worst `count` of the ranked offsets, and the worst of each other kind."""
         ranked = self._ranked[nets]
         return list(dict.fromkeys(ranked[:count] + self._make.best_of_each_kind(ranked)))
 

@@ -38,7 +38,7 @@ def _fade_weight(probe: Probe, role: str) -> float:
 
 
 def _anchor(probe: Probe) -> Steps[None]:
-    """Where errors are many and batches cheap, a few more make a precise point to compare."""
+    """Add batches where errors are many and batches cheap, to give precise points to compare."""
     batches = probe.effort.first_look(VARIED_BATCHES, probe.batch_bits())
     if batches == VARIED_BATCHES and not probe.case.fade_strata:
         yield from probe.sampler.sample(

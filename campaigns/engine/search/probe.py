@@ -33,7 +33,7 @@ class Probe:
         self.revise(plan.case)
 
     def revise(self, case: Case) -> None:
-        """Before it has any curve with an interferer."""
+        """Take a changed case. This must come before the probe has a curve with an interferer."""
         self.plan, self.case, self.target = replace(self.plan, case=case), case, case.rule.bep
         self.sampler.revise(self.plan)
         self.states, self.noise_states = judged_states(case), noise_states(case)
@@ -58,11 +58,11 @@ class Probe:
         return self.sampler.curve(self.specs[role])
 
     def is_counted(self, role: str) -> bool:
-        """Whether more plain batches narrow its curve."""
+        """Return whether more plain batches narrow the role's curve."""
         return inference_of(self.sampler.estimation(self.specs[role])).is_counted
 
     def can_narrow(self, role: str) -> bool:
-        """Whether `more_of` has any batches to offer that do."""
+        """Return whether `more_of` has any batches to offer that narrow the role's curve."""
         return self.is_counted(role)
 
     def mixture(self, states: Sequence[State] | None = None) -> Mixture:
@@ -110,7 +110,10 @@ class Probe:
         return Request(self.specs[role], sir_db, max(batches, least))
 
     def glance(self, role: str, sir_db: float) -> Request:
-        """Where no errors are expected. In a stratum of fades one batch does, until it has some."""
+        """Return a request for an SIR at which no errors are expected.
+
+        In a stratum of fades one batch does, until it has some errors.
+        """
         request = self.request(role, sir_db)
         return request._replace(batches=1) if "@" in role else request
 
@@ -120,9 +123,9 @@ class Probe:
         return False if low > self.target else True if high <= self.target else None
 
     def toward_verdict(self, sir_db: float, share: float) -> Request | None:
-        """The next batches that help to tell if an SIR is enough, within a share of the budget.
+        """Request the next batches that help to tell if an SIR is enough.
 
-        It is enough only if every higher one is too.
+        They stay within this share of the budget. An SIR is enough only if every higher one is too.
         """
         mixture = self.mixture()
         beyond_db = [sir_db, *(db for db in mixture.sirs_db(sir_db) if db > sir_db)]
@@ -133,7 +136,7 @@ class Probe:
         return self.best_buy(mixture, doubted_db[0], share)
 
     def best_buy(self, mixture: Mixture, sir_db: float, share: float) -> Request | None:
-        """More of the state that leaves most doubt at this one SIR."""
+        """Request more batches of the state that leaves most doubt at this one SIR."""
         _, lows, highs = mixture.parts([sir_db])[:, :, 0].T
         unsettled = {
             group
@@ -161,7 +164,7 @@ class Probe:
         return None
 
     def more_of(self, state: State, sir_db: float, share: float) -> Request | None:
-        """Its next batches at about this SIR, unless it has had that share of its budget."""
+        """Request a state's next batches near this SIR, unless it has had `share` of its budget."""
         own_db = self._worth_sampling_db(state, sir_db)
         batches = self.sampler.batches(self.specs[state.role], own_db)
         error_free = share == 1 and not self.curve(state.role).at(own_db).value
@@ -176,7 +179,10 @@ class Probe:
         return None
 
     def _to_learn_bursts(self, role: str, below_db: float, budget: int) -> Request | None:
-        """A few events at a lower SIR tell the size of a burst, which spares clean batches."""
+        """Request batches at a lower SIR, where a few events tell the size of a burst.
+
+        Knowing that size spares clean batches.
+        """
         spec = self.specs[role]
         if self.sampler.blocks_per_burst(spec) == 1:
             return None
@@ -205,7 +211,7 @@ class Probe:
         return own_db
 
     def sample_toward_verdict(self, sir_db: float, share: float) -> Steps[None]:
-        """At this one SIR."""
+        """Sample until the verdict at this one SIR is clear, or `share` of the budget is spent."""
         while self.verdict(mixture := self.mixture(), sir_db) is None and (
             request := self.best_buy(mixture, sir_db, share)
         ):

@@ -40,7 +40,10 @@ class _Pace(NamedTuple):
 
 
 class Race:
-    """`curves` gives a candidate's error rate as a weighted sum of simulated ones."""
+    """A ranking of candidate offsets by the harm that they do, in rounds.
+
+    `curves` gives a candidate's error rate as a weighted sum of simulated ones.
+    """
 
     def __init__(
         self,
@@ -56,7 +59,10 @@ class Race:
         field: Iterable[Offsets],
         newcomers: Callable[[Sequence[Offsets]], list[Offsets]] = lambda ranked: [],
     ) -> Steps[list[Offsets]]:
-        """All of the field, the most harmful first. Newcomers join for the last two rounds."""
+        """Return all of the field, the most harmful first.
+
+        Newcomers join for the last two rounds.
+        """
         running: list[Offsets] = list(dict.fromkeys(field))
         if len(running) == 1:
             return running
@@ -76,7 +82,8 @@ class Race:
                 sir_db = yield from self._climb(leader, sir_db, pace)
             ranked, sir_db = yield from self._heat(running, sir_db, pace)
             if not number and not self._rate(ranked[0], sir_db):
-                # Harmless when strong; some receivers fail only where it is near the noise.
+                # The interferer is harmless when strong, but some receivers fail only where it is
+                # near the noise.
                 sir_db = float(round(min(self._probe.case.snr_db, 25) - 6))
                 ranked, sir_db = yield from self._heat(running, sir_db, pace)
             kept = max(2, -(-len(ranked) // (6 if len(ranked) > 48 else 4)))
@@ -88,7 +95,7 @@ class Race:
         return list(dict.fromkeys(running + out))
 
     def _pace(self, this: Round, runners: float, any_one: Offsets) -> _Pace:
-        """A rate as near the criterion as the batches can count."""
+        """Return a round's batches, and a rate as near the criterion as they can count."""
         probe = self._probe
         wanted = this.ratio * probe.target
         if len(self._curves(any_one)) > 1:  # the deep fades have errors enough
@@ -102,7 +109,7 @@ class Race:
     def _heat(
         self, running: Sequence[Offsets], sir_db: float, pace: _Pace
     ) -> Steps[tuple[list[Offsets], float]]:
-        """Rank them, raising the SIR for as long as the worst is far above the rate."""
+        """Rank the candidates, raising the SIR for as long as the worst is far above the rate."""
         out: list[Offsets] = []
         while True:
             yield from self._sample(running, sir_db, pace.batches)
@@ -118,7 +125,10 @@ class Race:
             out, sir_db = ranked[len(running) :] + out, higher_db
 
     def _learn_bursts(self, running: Sequence[Offsets], sir_db: float) -> None:
-        """Where failed blocks have few errors, lower rates can be counted."""
+        """Shrink the assumed size of a burst to fit the failed blocks seen at this SIR.
+
+        Where failed blocks have few errors, lower rates can be counted.
+        """
         sampler, stage = self._probe.sampler, self._probe.case.rule.stage
         total = Counts.total(
             [
@@ -134,7 +144,7 @@ class Race:
             self._burst_bits = min(self._burst_bits, 2 * total.bit_errors / total.block_errors)
 
     def _descend(self, offsets: Offsets, pace: _Pace) -> Steps[float]:
-        """The highest SIR that exceeds the rate, or else the one that is worst."""
+        """Return the highest SIR that exceeds the rate, or else the one that is worst."""
         lowest_db, seen = self._probe.case.lowest_sir_db, {}
         for sir_db in map(float, (*range(HARMLESS_DB, int(lowest_db), -_DESCENT_DB), lowest_db)):
             yield from self._sample([offsets], sir_db, 1)
@@ -146,7 +156,10 @@ class Race:
     def _climb(
         self, offsets: Offsets, failing_db: float, pace: _Pace, gap_db: float = 0
     ) -> Steps[float]:
-        """The highest SIR from here that still exceeds the rate. `gap_db` more does not."""
+        """Return the highest SIR from `failing_db` up that still exceeds the rate.
+
+        With `gap_db`, an SIR that much higher is known not to exceed it.
+        """
         step_db = self._course.step_db
         stride_db, growing = gap_db / 2 or step_db, not gap_db
         while stride_db >= step_db:

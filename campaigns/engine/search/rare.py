@@ -20,13 +20,16 @@ _CLOSE_DB = 2.0  # a curve that ends this far below the threshold needs no more 
 
 
 def rare_roles(probe: Probe) -> list[str]:
-    """The curves whose share of the criterion is too small to count."""
+    """Return the roles of the curves whose share of the criterion is too small to count."""
     events = probe.target * probe.batch_bits("events")
     return [role for role in probe.specs if events < _COUNTABLE_EVENTS * probe.weight(role)]
 
 
 def climb_ladders(probe: Probe) -> Steps[None]:
-    """One run for each curve shows which of them matter. Those get more."""
+    """Search for the threshold by runs of splitting.
+
+    One run for each curve shows which of them matter. Those get more.
+    """
     roles, starts_db = rare_roles(probe), {}
     for role in probe.interfered_roles:
         if probe.weight(role):
@@ -65,7 +68,7 @@ def _lowest_db(probe: Probe, role: str) -> float:
 
 
 def _start_db(probe: Probe, role: str) -> Steps[float]:
-    """About the highest SIR at which plain batches often show an event, or else the lowest."""
+    """Find about the highest SIR at which plain batches often show an event, or else the lowest."""
     spec, lowest_db = probe.specs[role], _lowest_db(probe, role)
 
     def fails(sir_db: float) -> Steps[bool]:

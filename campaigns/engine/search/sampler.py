@@ -29,14 +29,14 @@ Steps = Generator[list[Request], None, Result]
 
 
 class Sampler:
-    """Shows a search only the batches it asked for itself.
+    """A view of the ledger that shows a search only the batches it asked for itself.
 
-    Its decisions then never depend on other cases, on timing or on an earlier run.
+    The search's decisions then never depend on other cases, on timing or on an earlier run.
     """
 
     def __init__(self, ledger: Ledger, plan: Plan) -> None:
         self.ledger, self._plan = ledger, plan
-        # By estimator: what as many plain batches would take on a usual core.
+        # For each estimator, this is what as many plain batches would take on a usual core.
         self.plain_seconds: dict[str, float] = defaultdict(float)
         self._stage = plan.case.rule.stage
         self._asked: dict[str, dict[float, int]] = {}
@@ -59,14 +59,17 @@ class Sampler:
             self._curves.pop(plain_key, None)
 
     def estimation(self, spec: CurveSpec) -> Estimation:
-        """Of a plain curve. It is counted until an estimator samples it, and then the latest's."""
+        """Return the estimation that a plain curve rests on.
+
+        The curve is counted until an estimator samples it, and then belongs to the latest one.
+        """
         return self._estimations.get(spec.key, Estimation())
 
     def point(self, spec: CurveSpec, sir_db: float) -> Point:
         return next(point for point in self.curve(spec).points if point.sir_db == sir_db)
 
     def failures_per_slot(self, spec: CurveSpec, sir_db: float) -> float:
-        """Failed blocks, in a slot of one service."""
+        """Return the mean number of failed blocks in a slot of one service."""
         batches = self.batches(spec, sir_db)
         blocks, slots = (
             Counts.total(self.ledger.counts(spec.key, sir_db, stage, batches))
@@ -84,7 +87,7 @@ class Sampler:
         return blocks_per_burst(self._plan.case, _role(spec), self._stage)
 
     def curve(self, spec: CurveSpec) -> Curve:
-        """What the criterion is applied to."""
+        """Return the curve that the criterion is applied to."""
         if spec.key not in self._curves:
             self._curves[spec.key] = judged_curve(
                 self._plan.case, self.ledger, self._evidence(spec), VERDICT_TAIL
@@ -104,7 +107,10 @@ class Sampler:
 
 
 def _role(spec: CurveSpec) -> str:
-    """As far as a curve's inference depends on it. The curves of a scan have none of their own."""
+    """Return as much of a curve's role as its inference depends on.
+
+    The curves of a scan have no role of their own.
+    """
     placed, name = spec.placement, "parked" if spec.placement else "noise"
     if isinstance(placed, Hopping):
         name = f"hopping/{placed.stratum}"

@@ -23,7 +23,7 @@ _EDGE_STEP_DB = 0.05  # a strong code goes from an outage to no errors in tenths
 
 
 def survey(probe: Probe) -> Steps[bool]:
-    """Return whether anything was left to look at."""
+    """Sample the SIRs above the threshold, and return whether any were left to look at."""
     looked = False
     while requests := _unseen(probe) or at_edges_of_outages(probe) or _around_humps(probe):
         looked, before_db = True, _outermost_db(probe)
@@ -46,7 +46,10 @@ def _outermost_db(probe: Probe) -> float:
 
 
 def _roles(probe: Probe) -> list[str]:
-    """White noise alone always does less harm as it weakens."""
+    """Return the roles of the curves that may rise again at higher SIRs.
+
+    White noise alone always does less harm as it weakens.
+    """
     return [
         role
         for role in probe.interfered_roles
@@ -71,14 +74,18 @@ def _unseen(probe: Probe) -> list[Request]:
 
 
 def at_edges_of_outages(probe: Probe) -> list[Request]:
-    """A lasting outage is one event a second. Where it begins to break up there are many more."""
+    """Return requests for the SIRs at which an outage may begin to break up.
+
+    A lasting outage is one event a second. Where it begins to break up there are many more.
+    """
     if probe.case.rule.stage != "events":
         return []
     found_db, requests = _outermost_db(probe), []
     for role in probe.interfered_roles:
         if probe.weight(role) * _MOST_EVENTS_PER_SLOT < NEGLIGIBLE * probe.target:
             continue
-        # Then even an outage exceeds the criterion, or else each of its slots counts.
+        # Where a curve is forecast, even an outage exceeds the criterion, or else each of its
+        # slots counts.
         if probe.request(role, 0.0).spec.settings:
             continue
         spec = probe.specs[role]

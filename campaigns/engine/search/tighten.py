@@ -33,7 +33,7 @@ def _move_ends(probe: Probe, undecided: set[float]) -> Steps[None]:
 
 
 def _trial_db(probe: Probe, found: Threshold, side: int, undecided: set[float]) -> float | None:
-    """An SIR between the interval's end on one side and the estimate."""
+    """Return an SIR to try between the estimate and one end of its interval, if one is worth it."""
     step_db, lowest_db = probe.effort.step_db, probe.case.lowest_sir_db
     bound_db = (
         max(found.low_db, lowest_db - step_db) if side < 0 else min(found.high_db, SIR_LIMIT_DB)
@@ -59,7 +59,7 @@ def _trial_db(probe: Probe, found: Threshold, side: int, undecided: set[float]) 
 
 
 def _centre(probe: Probe) -> Steps[None]:
-    """The estimate rests on the two points around it, so they need more than a first look."""
+    """Give the two points around the estimate more than a first look, since it rests on them."""
     for _ in range(probe.effort.centring_rounds):
         found = probe.threshold()
         if found.status == "found":
