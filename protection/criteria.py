@@ -45,7 +45,10 @@ class Criterion:
         require_within("extra_noise_db", self.extra_noise_db, 0, 10)
 
     def for_slots(self, slot_seconds: float, baseline: float = 0.0) -> "Criterion":
-        """`baseline` is the rate of events in a slot without the interferer."""
+        """Return the criterion with its events an hour turned into a `bep` for each time slot.
+
+        `baseline` is the rate of events in a slot without the interferer.
+        """
         if self.events_per_hour is None:
             return self
         allowed = self.events_per_hour * slot_seconds / 3600

@@ -17,9 +17,11 @@ _Given = ParamSpec("_Given")
 
 @dataclass(frozen=True, kw_only=True)
 class Distance:
-    """`outcome` is "distance", "los-limited" (capped at the horizon), "none-needed" or
-    "beyond-range": the loss is still too low where the model or the profile ends. The distance is
-    then not known, so `distance_km` is None and `uncapped_km` NaN; a warning gives the lower bound.
+    """A protection distance, and how the search for it ended.
+
+    `outcome` is "distance", "los-limited" (capped at the horizon), "none-needed" or "beyond-range":
+    the loss is still too low where the model or the profile ends. The distance is then not known,
+    so `distance_km` is None and `uncapped_km` NaN; a warning gives the lower bound.
     """
 
     distance_km: float | None
@@ -45,7 +47,7 @@ def tolerable_dbm(*, sir_db: float, wanted_dbm: float, rx_gain_dbi: float) -> fl
 
 @dataclass(frozen=True, kw_only=True)
 class _Arguments(Path):
-    """Those of `distance`, so that a type checker knows every setting of a path among them."""
+    """The arguments of `distance`, so that a type checker knows a path's settings among them."""
 
     sir_db: float
     wanted_dbm: float

@@ -7,7 +7,7 @@ _TAIL = 0.025
 
 
 def run_sums(hits: np.ndarray, trials: np.ndarray) -> np.ndarray:
-    """All that the interval needs of some runs. Those of further runs are simply added."""
+    """Return the sums that the interval needs of some runs. Sums of further runs add to them."""
     hits, trials = np.asarray(hits, float), np.asarray(trials, float)
     return np.array(
         [len(hits), hits.sum(), trials.sum(), hits @ hits, hits @ trials, trials @ trials]

@@ -1,1 +1,1 @@
-"""Which frequencies: an emitter against every channel of Band III, and what it must leave out."""
+"""Band plans: an emitter against every channel of Band III, and what it must leave out."""

@@ -27,7 +27,10 @@ _WIDEST_KHZ = 20_000  # for a receiver that minds even distant hops
 
 
 def frequencies_mhz(emitter: Emitter, given_mhz: Sequence[float]) -> np.ndarray:
-    """All that it may use: its list, or a raster over its band and any frequency that is given."""
+    """Return all the frequencies that an emitter may use.
+
+    They are its hop list, or else a raster over its band and any frequency that is given.
+    """
     found = np.unique(emitter.hop_list_mhz)
     if not found.size:
         low, high = min(*emitter.band_mhz, *given_mhz), max(*emitter.band_mhz, *given_mhz)
@@ -46,7 +49,10 @@ def find_remedy(
     max_distance_km: float,
     simulate: Callable[[Campaign], Results],
 ) -> Remedy:
-    """Every answer is one that was simulated, with the very list that it gives."""
+    """Find the least guard band that brings every distance within `max_distance_km`.
+
+    Every answer is one that was simulated, with the very list that it gives.
+    """
     gaps_khz, ladder = _ladder(question, protected, all_mhz)
     studies = question.limited(protected)
 
@@ -74,7 +80,7 @@ def find_remedy(
 def likely_trials(
     question: Question, protected: Sequence[RfChannel], all_mhz: np.ndarray
 ) -> list[Campaign]:
-    """As many campaigns as `find_remedy` runs, with guard bands spread over those it may try."""
+    """Return as many campaigns as `find_remedy` runs, spread over the guard bands it may try."""
     gaps_khz, ladder = _ladder(question, protected, all_mhz)
     places = np.linspace(0, len(ladder) - 1, 1 + math.ceil(math.log2(len(ladder)))).round()
     guards_khz = (-math.inf if ladder[int(n)] is None else ladder[int(n)] for n in places)
@@ -98,7 +104,7 @@ def _ladder(
 
 
 def _guards_khz(campaign: Campaign) -> list[float]:
-    """Up to the first beyond which only the floor arrives."""
+    """Return the guard bands to try, up to the first beyond which only the mask's floor arrives."""
     far_khz = max(
         _WIDEST_KHZ
         if plan.interferer.far_hops_matter

@@ -21,7 +21,7 @@ from campaigns.storage.strict_json import plain
 from propagation.cautions import Caution
 from propagation.registry import default_for
 
-# The study's, a few decibels inside coverage.
+# These are the C/Ns of the study, which lie a few decibels inside coverage.
 _USUAL_SNRS_DB = {"dab": 12.5, "dabplus": 12.5, "dvbt2-v21": 22.3, "dvbt2-v22": 24.9}
 _MOST_FREQUENCIES = 6
 
@@ -51,7 +51,7 @@ def _job(options: BandPlanOptions) -> _Job:
 
 
 def likely_campaigns(options: BandPlanOptions) -> tuple[list[Campaign], list[Campaign]]:
-    """Like those that the guard band will need, and those of the table."""
+    """Return campaigns like those that the guard band will need, and the table's campaigns."""
     question, _, protected, _, all_mhz, studies = _job(options)
     trials = likely_trials(question, protected, all_mhz) if protected else []
     return trials, [question.campaign(studies)] if studies else []
@@ -63,7 +63,10 @@ def plan_band(
     folder: File,
     on_remedy: Callable[[dict[str, Any]], None] | None = None,
 ) -> BandPlan:
-    """The guard band is found first. The results are kept in the folder, for the next question."""
+    """Simulate an emitter against every channel, and find its guard band if one is asked for.
+
+    The guard band is found first. The results are kept in the folder, for the next question.
+    """
     question, every, protected, parked_mhz, all_mhz, studies = _job(options)
     emitter, remedy = question.emitter, None
     optional = {"hop-list.csv": protected, "hops.png": emitter.hops, "hops.svg": emitter.hops}
@@ -97,7 +100,7 @@ def plan_band(
 
 
 def remedy_figures(remedy: Remedy | None, all_mhz: np.ndarray) -> dict[str, Any]:
-    """What was left out, as runs of neighbouring frequencies."""
+    """Return a remedy's figures, with what was left out as runs of neighbouring frequencies."""
     if not remedy:
         return {}
     return {

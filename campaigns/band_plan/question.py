@@ -19,7 +19,7 @@ _PARKED_DWELL_MS = 1000.0
 
 
 def channels_of(name: str, victim: Victim, snr_db: float) -> list[RfChannel]:
-    """DAB has the blocks, and DVB-T2 the television channels."""
+    """Return a victim's channels: the blocks for DAB, and the television channels for DVB-T2."""
     return [
         RfChannel(label, name, snr_db, mhz, victim.mode.channel_hz / 1e6)
         for label, mhz in sorted(CENTRES_MHZ.items(), key=lambda item: item[1])
@@ -55,7 +55,10 @@ class Question:
         ]
 
     def limited(self, channels: Sequence[RfChannel]) -> list[Row]:
-        """Studies of it on a list. A fixed emitter takes the worst frequency that is left."""
+        """Return studies of the emitter when it is limited to a list of frequencies.
+
+        A fixed emitter takes the worst frequency that is left.
+        """
         measure = self._hop_measure if self.emitter.hops else "worst"
         return [self._study(each, self.limited_name) | {"measure": measure} for each in channels]
 

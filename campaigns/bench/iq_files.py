@@ -72,7 +72,10 @@ class IqFile:
             )
 
     def send(self, write: Write, progress: Callable[[int, int], None] | None = None) -> None:
-        """Call it once, since the broadcast and the noise run on."""
+        """Make the samples and pass them to `write`, frame by frame.
+
+        Call it only once, since the broadcast and the noise run on.
+        """
         air, frames = self._air, self.series.total_frames
         samples = np.empty((1, self.grid.frame_samples), np.complex64)
         for done in range(1, frames + 1):
@@ -91,7 +94,10 @@ class IqFile:
 
     @property
     def warnings(self) -> list[Caution]:
-        """Whether a payload was too short is known only after `send`."""
+        """The warnings about the file.
+
+        Whether a payload was too short is known only after `send`.
+        """
         found, offset_khz = self.signal.warnings, self._given.offset_khz
         for payload in self._payloads:
             found += payload.warnings if isinstance(payload, FilePayload) else []
@@ -147,7 +153,7 @@ def require_steady_nets(given: SignalOptions) -> None:
 
 
 def _files(output: Path, format: str | None) -> tuple[str, Path, Path | None]:
-    """The format, which the name may imply, the samples' file, and that of the metadata."""
+    """Return the format, which the name may imply, and the paths of the samples and metadata."""
     format = format or next((name for name in FORMATS if f".{name}" in output.suffixes), "sigmf")
     if format != "sigmf":
         return format, output, None
@@ -157,7 +163,10 @@ def _files(output: Path, format: str | None) -> tuple[str, Path, Path | None]:
 
 
 def _u8_scale(air: Air, signal: Signal) -> float:
-    """The same number of steps for the RMS of everything, with a hopper counted while it hits."""
+    """Return the scale to eight bits that always gives the whole signal's RMS the same steps.
+
+    A hopper is counted as it is while it hits.
+    """
     interference = air.interference_power if signal.placement else 0.0
     offset_khz, interferer = signal.settings["offset_khz"], signal.setup.interferer
     if interferer and offset_khz is not None:

@@ -58,7 +58,7 @@ class Measurement:
 
     @property
     def nearest(self) -> str | None:
-        """Of two presets that are as near, the one that needs more."""
+        """The preset whose ratio is nearest. Of two as near, it is the one that needs more."""
         if self.ratio.sir_db is None:
             return None
         known = [
@@ -111,7 +111,10 @@ def _start_db(signal: Signal) -> int:
 
 
 def preset_ratio(preset: str, signal: Signal, frames: int, limit: float, pool: Pool) -> Bracket:
-    """On the link, for as many frames. Its blocks count as the program's units do."""
+    """Find a preset receiver's ratio on the simulated link, over as many frames as the program.
+
+    Its blocks count as the program's units do.
+    """
     setup, placement = signal.setup, signal.placement
     setup = replace(setup, noise=replace(setup.noise, receiver=RECEIVERS[preset]))
     mode, timed = setup.victim.mode, isinstance(placement, Hopping)

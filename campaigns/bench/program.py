@@ -51,7 +51,7 @@ class Program:
         return Path(self.words[0]).name
 
     def run(self, samples: Path, output: Path) -> Problem | None:
-        """Return what went wrong, if anything did."""
+        """Run the program on a file of samples, and return what went wrong, if anything did."""
         output.unlink(missing_ok=True)
         words = [
             str(output).join(part.replace("{iq}", str(samples)) for part in word.split("{out}"))
@@ -75,7 +75,7 @@ class Program:
 
 
 def _stop(process: subprocess.Popen) -> None:
-    """With whatever it has started."""
+    """Kill a process, along with whatever it has started."""
     with contextlib.suppress(ProcessLookupError, PermissionError):
         if hasattr(os, "killpg"):
             os.killpg(process.pid, signal.SIGKILL)

@@ -43,7 +43,10 @@ def receive_file(
     output: Path | None,
     progress: Callable[[int, int], None] | None,
 ) -> dict[str, Any]:
-    """The fields of a `ReceiveResult`. The output is written only if the signal is found."""
+    """Run a receiver on a recording, and return the fields of a `ReceiveResult`.
+
+    The output is written only if the signal is found.
+    """
     campaign, offset_khz = options.campaign, options.offset_khz
     definitions = read_campaign_file(campaign)[1] if campaign else Definitions()
     victim = look_up("victim", options.victim, definitions.victims)
@@ -82,7 +85,7 @@ def receive_file(
 
 
 class _NotFoundError(Exception):
-    """Leaves the output unwritten."""
+    """The signal was not found. Raising this leaves the output unwritten."""
 
 
 def _reader(
@@ -122,7 +125,7 @@ def _tuned(
     grid: OfdmGrid,
     receiver: Receiver,
 ) -> Iterator[np.ndarray]:
-    """Centred, filtered, at the standard's own rate, and through the gain control."""
+    """Yield the samples centred, filtered, at the standard's rate, and through the gain control."""
     if offset_hz:
         chunks = (
             shifted(chunk, -offset_hz / rate_hz, number * _CHUNK_SAMPLES)

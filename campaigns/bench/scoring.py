@@ -18,7 +18,10 @@ _CHUNK_BYTES = 1 << 22
 
 
 def sent_units(mode: Mode, *, seed: int, first_frame: int, frames: int) -> np.ndarray:
-    """[unit, byte]: the first sub-channel's logical frames, or the packets, of these frames."""
+    """Return the units that these frames carried, as [unit, byte].
+
+    A unit is a logical frame of DAB's first sub-channel, or a packet of DVB-T2.
+    """
     if isinstance(mode, DabMode):
         size, per_frame = mode.ensemble.services[0].frame_bytes, float(CIFS_PER_FRAME)
     else:
@@ -31,7 +34,10 @@ def sent_units(mode: Mode, *, seed: int, first_frame: int, frames: int) -> np.nd
 
 
 def lost_share(units: np.ndarray, output: Path) -> float:
-    """A unit counts if it is anywhere in the output, whole. Repeating it gains nothing."""
+    """Return the share of the units that is missing from a receiver's output.
+
+    A unit counts if it is anywhere in the output, whole. Repeating it gains nothing.
+    """
     missing, size = set(map(bytes, units)), units.shape[1]
     keys = np.sort(np.ascontiguousarray(units[:, _KEY]).view("<u8").ravel())
     for start in range(0, output.stat().st_size if output.is_file() else 0, _CHUNK_BYTES):

@@ -71,7 +71,7 @@ def sheet_path(samples: Path) -> Path:
 
 
 def ratio_warnings(signal: Signal, frames: int, *, offset_given: bool) -> list[Caution]:
-    """Why a ratio that is found on so many frames of this signal may be too low."""
+    """Warn where a ratio that is found on so many frames of this signal may be too low."""
     hopping, interferer = signal.placement, signal.setup.interferer
     if not (isinstance(hopping, Hopping) and interferer):
         warning = Caution(

@@ -27,11 +27,11 @@ class KeysRead(Generic[Keys]):
     by_caller: Collection[str]
 
     def folder_of(self, key: str) -> Path:
-        """Where a relative path in this key starts."""
+        """Return the folder in which a relative path in this key starts."""
         return Path() if key in self.by_caller else self.folder
 
     def naming(self) -> contextlib.AbstractContextManager[None]:
-        """While this holds, an error names the file, and each value as it was given."""
+        """Return a context in which an error names the file, and each value as it was given."""
         return _naming(self.label, self.by_caller)
 
 
@@ -42,7 +42,7 @@ def read_keys(
     options: Mapping[str, Any],
     alternatives: Sequence[tuple[str, str]] = (),
 ) -> KeysRead[Keys]:
-    """Read a path or a bundled name, if any.
+    """Read the keys of a file or a bundled example, if any, and lay the options over them.
 
     Only one of a pair of `alternatives` may be given, and as an option it displaces the file's.
     """
@@ -73,7 +73,10 @@ def options_in(kind: type[Keys], table: Mapping[str, Any]) -> Keys:
 
 
 def required(name: str, value: Value | None) -> Value:
-    """A request cannot demand it, since the file may hold it."""
+    """Return a value, or refuse it if it is missing.
+
+    A request cannot demand the value itself, since the file may hold it.
+    """
     if value is None:
         raise ValueError(f"{named(name)} is required")
     return value
@@ -100,7 +103,10 @@ def _as_in_a_file(value: Any) -> Any:
 
 @contextlib.contextmanager
 def _naming(label: str | None, by_caller: Collection[str]) -> Iterator[None]:
-    """With a file, whatever the caller did not give is a key of it, even if it is missing."""
+    """Make errors name the file, and spell each value as an option or as a key of the file.
+
+    With a file, whatever the caller did not give is a key of it, even if it is missing.
+    """
     if label is None:
         yield
         return

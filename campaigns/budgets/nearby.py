@@ -44,7 +44,7 @@ class Leakage:
 
     @property
     def facts(self) -> dict[str, Any]:
-        """For the basis of an answer."""
+        """The facts about the transmitter that go into the basis of an answer."""
         return {"interferer": self.interferer, "mask": self.mask_name}
 
     def lossless_db(self, offsets_hz: np.ndarray, width_hz: float) -> np.ndarray:
@@ -58,7 +58,10 @@ class Leakage:
 def leakage_of(
     keys: NearbyOptions, power_w: float | None, folder_of: Callable[[str], Path]
 ) -> Leakage:
-    """`folder_of` tells where the relative path in a key starts."""
+    """Look up the nearby transmitter's emitter, mask, frequency and power.
+
+    `folder_of` tells where the relative path in a key starts.
+    """
     interferer = required("interferer", keys.interferer)
     names = _definitions(keys, folder_of("campaign"))
     emitter = look_up(named("interferer"), interferer, names.emitters)
@@ -102,7 +105,7 @@ def _definitions(keys: NearbyOptions, folder: Path) -> "Definitions":
 
 
 def either_frequency() -> str:
-    """For an error message."""
+    """Name the two options that can give the transmitter's frequency, for an error message."""
     return f"{named('interferer_mhz')} or {named('rf_channel')}"
 
 
@@ -110,7 +113,10 @@ def separation(
     model: str, path: propagation.Path, lossless_db: float,
     allowed_db: float | None, platform_db: float | None,
 ) -> tuple[dict[str, Any], Sequence[Caution]]:  # fmt: skip
-    """How far off it fits in what the platform leaves of an allowance; and warnings."""
+    """Return how far off the transmitter must be, and warnings.
+
+    From there on, its noise fits in what the platform's own emission leaves of the allowance.
+    """
     allowed, used = (0 if db is None else 10 ** (db / 10) for db in (allowed_db, platform_db))
     outcome, distance_km, uncapped_km = "never-met", None, math.nan
     warnings: Sequence[Caution] = [_LOST_ANYWAY]

@@ -29,7 +29,10 @@ _NO_LINK_DB = 1000.0
 
 
 class NetworkStudy:
-    """`find` is "side" or "noise" for the limits, or None for the curves."""
+    """A study of a network, from its file and options.
+
+    `find` is "side" or "noise" for the limits, or None for the curves.
+    """
 
     def __init__(self, file: File | None, options: Mapping[str, Any], find: str | None) -> None:
         self._read = read_keys("network", NetworkOptions, file, options, [FREQUENCIES])
@@ -75,7 +78,7 @@ class NetworkStudy:
 
     @property
     def facts(self) -> dict[str, Any]:
-        """For the basis of the answer. The model is that of the links between the radios."""
+        """The facts for the basis of the answer. The model is that of the radios' own links."""
         keys = self._keys
         models = [keys.model, keys.interferer_model] if self._emission else [keys.model]
         return (self._emission.facts if self._emission else {}) | {
@@ -142,7 +145,10 @@ class NetworkStudy:
         return row | {"area_km2": row["side_km"] and row["side_km"] ** 2}
 
     def _warnings(self, row: Mapping[str, Any]) -> list[Caution]:
-        """The model matters where links break: at their median range, if the square is as large."""
+        """Return the model's warnings for one row of results.
+
+        The model matters where links break: at their median range, if the square is that large.
+        """
         if row["noise_db"] is None or row["side_km"] is None:
             return self._model.ignored(self._path)
         max_loss_db = self._network.max_loss_db(row["noise_db"])

@@ -54,7 +54,7 @@ class _Coupling:
 def study_range(
     file: File | None, options: Mapping[str, Any]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The figures, and the facts of their basis."""
+    """Work out the range that is left, and return its figures and the facts of their basis."""
     read = read_keys("range", RangeOptions, file, options, _ALTERNATIVES)
     with read.naming():
         if not read.keys.given(CouplingOptions):
@@ -65,7 +65,10 @@ def study_range(
 
 
 def range_curve(result: Mapping[str, Any]) -> list[dict[str, float]]:
-    """From well under the background noise to well over it, and past the case itself."""
+    """Return the range that is left at each level of emission.
+
+    The levels run from well under the background noise to well over it, and past the case itself.
+    """
     link = {
         key: result[key] for key in ("receiver_db", "environment_db", "exponent", "snr_change_db")
     }
@@ -137,7 +140,7 @@ def _coupling(read: KeysRead[RangeOptions]) -> _Coupling:
 def _further_loss_db(
     model: str, path: propagation.Path, distance_km: float, mhz: np.ndarray
 ) -> np.ndarray:
-    """At these frequencies, over that at the path's own."""
+    """Return how much more the path loses at these frequencies than at its own."""
     tried_mhz = np.geomspace(mhz.min(), mhz.max(), 33)
     own_db, *tried_db = (
         propagation.loss_db(model, replace(path, freq_mhz=each), [distance_km])[0]

@@ -82,7 +82,7 @@ def _link(keys: SatlinkOptions, sat_lon_deg: float) -> satellite.Link | None:
 
 
 def _from_table(kind: Any, table: Mapping[str, Any]) -> Any:
-    """A dataclass, from a table whose keys and types are checked against its fields."""
+    """Make a dataclass from a table, whose keys and types are checked against its fields."""
     fields: dict[str, Any] = {
         field.name: (field.type, ... if field.default is dataclasses.MISSING else field.default)
         for field in dataclasses.fields(kind)

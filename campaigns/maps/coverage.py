@@ -23,7 +23,10 @@ def map_coverage(
     above_sea: bool,
     positions: int | None,
 ) -> tuple[MappedService, keeping.KeepOut | None, CoverageResult]:
-    """`keep_out` is a height in m and a radiated power in W."""
+    """Map a broadcast's coverage and, if that is asked for, where a radio may not go.
+
+    `keep_out` is a height in m and a radiated power in W.
+    """
     max_lost_pct = USUAL_LOST_PCT if max_lost_pct is None else max_lost_pct
     with spreading(options) as spread:
         roamers = Roamers([keep_out[0]], keep_out[1], above_sea) if keep_out else None

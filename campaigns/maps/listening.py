@@ -27,7 +27,10 @@ _HELD_DB = 3.0
 
 
 class Listening(NamedTuple):
-    """Levels are at the receiver's input."""
+    """What a map assumes of the broadcast and its listener.
+
+    Levels are at the receiver's input.
+    """
 
     reception: Reception
     noise_dbm: float
@@ -37,7 +40,10 @@ class Listening(NamedTuple):
     freq_mhz: float
 
     def figures(self) -> dict[str, Any]:
-        """With the field strengths that planners quote, outdoors at the antenna's height."""
+        """Return the figures that are assumed, with the field strength that planners quote.
+
+        That field strength is outdoors, at the antenna's height.
+        """
         reception = self.reception
         at_0_dbuv_m = dbm_from_field(
             dbuv_m=0, freq_mhz=self.freq_mhz, gain_dbi=reception.net_gain_db
@@ -63,7 +69,10 @@ def listening(
     freq_mhz: float,
     figures: Mapping[str, Any],
 ) -> Listening:
-    """`name` is the victim's, and `figures` replace those of the mode of reception."""
+    """Work out a listener's noise and needs, from a mode of reception or from a least level.
+
+    `name` is the victim's, and `figures` replace those of the mode of reception.
+    """
     if (reception is None) == (min_wanted_dbm is None):
         raise ValueError(
             f"give either {named('min_wanted_dbm')}, or {named('reception')} "
@@ -116,7 +125,10 @@ def one_network(
 def require_span(
     ratios: Sequence[Ratio], heard: Listening, cases: Sequence[Mapping[str, Any]]
 ) -> None:
-    """Near the edge of coverage a ratio rises without limit, so it cannot be carried downwards."""
+    """Refuse results that do not reach down to the C/N at which coverage ends.
+
+    Near the edge of coverage a ratio rises without limit, so it cannot be carried downwards.
+    """
     edge_db, lowest_db = heard.min_wanted_dbm - heard.noise_dbm, max(r.snrs_db[0] for r in ratios)
     if edge_db < lowest_db - _SLACK_DB:
         raise ValueError(

@@ -19,7 +19,7 @@ from protection.coverage.sites import Site
 
 
 class SiteDefaults(NamedTuple):
-    """For sites whose file has none."""
+    """The height and the power of sites whose file gives none."""
 
     height_m: float | None = None
     power_w: float | None = None

@@ -22,7 +22,10 @@ def find_chance(
     trials: int,
     seed: int,
 ) -> MonteCarloResult:
-    """`read` are the warnings about the fleet's area."""
+    """Estimate the chance of interference from a fleet, by area and by any people.
+
+    `read` are the warnings about the fleet's area.
+    """
     warnings, progress = list(read), options.progress or unheard
     found: dict[str, Any] = {}
     with spreading(options) as spread:

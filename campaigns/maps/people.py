@@ -16,7 +16,10 @@ from protection.roaming.people import KEPT, LOST, NOT_COVERED, OUTSIDE, UNKNOWN,
 
 
 def count_people(population: Population, found: Coverage, spread: Spread) -> People:
-    """A place is judged at its own position, and a raster's people by their cells."""
+    """Count the people who are covered, and those who lose the broadcast.
+
+    A place is judged at its own position, and a raster's people by their cells.
+    """
     grid, verdicts, fates, scene = found.grid, found.verdicts, found.fates, found.scene
     rows: list[dict[str, Any]] = []
     chosen = np.empty(0, int)
@@ -82,7 +85,10 @@ def count_people(population: Population, found: Coverage, spread: Spread) -> Peo
 def _rows(
     population: Settlements, inside: np.ndarray, found: Verdicts, fates: Fates, scene: Scene
 ) -> list[dict[str, Any]]:
-    """One for each place, in the order of its list. The verdicts are of those `inside` the map."""
+    """Return a row for each place, in the order of its list.
+
+    The verdicts that are passed in are those of the places `inside` the map.
+    """
 
     def words(each: Fates) -> list[str]:
         masks = [each.lost, each.unknown, each.covered]
@@ -111,7 +117,7 @@ def _rows(
 
 
 def worst_first(places: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
-    """By the minutes that a track takes, then by the verdict, and then by the people."""
+    """Sort places by the minutes that a track takes, then by verdict, and then by people."""
     return sorted(
         places,
         key=lambda each: (

@@ -20,7 +20,10 @@ def sum_warnings(apart: float, added: float, unit: str) -> list[Caution]:
 
 
 def roamer_warnings(scene: Scene) -> list[Caution]:
-    """Those at the edge of the coverage bear far less with the sum, and they decide such a map."""
+    """Warn that a roamer takes more if noise and interference are added as powers.
+
+    Listeners at the edge of the coverage bear far less with the sum, and they decide such a map.
+    """
     if scene.power_sum or not scene.ratios_lack_noise:
         return []
     text = (

@@ -67,7 +67,10 @@ class MonteCarloResult(ServiceResult):
 
 @dataclass(frozen=True, kw_only=True)
 class TrackResult(ServiceResult):
-    """Only those who have the broadcast without the radio can lose it."""
+    """The minutes of reception that a moving radio takes, and the area and people it affects.
+
+    Only those who have the broadcast without the radio can lose it.
+    """
 
     duration_minutes: float
     length_km: float

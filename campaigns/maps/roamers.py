@@ -9,7 +9,7 @@ from protection.coverage.elevation import ElevationModel
 
 
 class Roamers(NamedTuple):
-    """They are all alike."""
+    """Some transmitters without a fixed position, which are all alike."""
 
     heights_m: Sequence[float] | np.ndarray  # that they may have
     power_w: float

@@ -33,7 +33,10 @@ class ShadowMap(NamedTuple):
 
 
 def map_shadow(dem: str | Path, options: ShadowOptions, place: Mapping[str, float]) -> ShadowMap:
-    """`place` holds `lat_deg`, `lon_deg` and `sat_lon_deg`."""
+    """Map where the terrain around a site hides the satellite.
+
+    `place` holds `lat_deg`, `lon_deg` and `sat_lon_deg`.
+    """
     around = Around([place["lat_deg"]], [place["lon_deg"]], options.radius_km)
     elevation = read_elevation(dem, around=around, unit=options.dem_unit, crs=options.dem_crs)
     grid = elevation.grid

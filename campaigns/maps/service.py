@@ -88,7 +88,7 @@ class MappedService:
         return Listeners.of_cells(self.found, self.found.grid.cell_areas_km2)
 
     def figures(self, warnings: Sequence[Caution], **settings: Any) -> dict[str, Any]:
-        """Of its result, with what a further question adds."""
+        """Return its result's fields, with the warnings and settings of a further question."""
         warnings = list(dict.fromkeys([*self.result.warnings, *warnings]))
         return vars(self.result) | {
             "warnings": warnings,
@@ -102,7 +102,10 @@ def map_service(
     spread: Spread,
     defaults: SiteDefaults = SiteDefaults(),  # noqa: B008
 ) -> MappedService:
-    """`defaults` are for the fixed interferers."""
+    """Map a broadcast's service under the fixed interferers, and note any roamers in its scene.
+
+    `defaults` are for the fixed interferers.
+    """
     options = _with_example(options, visited=bool(roamers))
     _check(options, defaults, visited=bool(roamers))
     settings, ground = options.map_settings(), Ground.of(options)
@@ -221,7 +224,7 @@ def map_service(
 def _read(
     options: ServiceOptions, ground: Ground, defaults: SiteDefaults, *, visited: bool
 ) -> tuple[list[Site], list[Site], Population | None, list[Caution]]:
-    """The broadcasts, the interferers, the people, and warnings."""
+    """Read the broadcasts, the interferers and the people, and return them with any warnings."""
     shared, kinds = options.crs and SharedCrs(options.crs), ["pol", "model"]
     # A CRS that can be meant for no other file must fit the broadcasts'.
     crs = shared if options.interferers or options.population or visited else options.crs

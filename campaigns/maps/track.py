@@ -42,7 +42,10 @@ def follow_track(
     tx_height_m: float | None,
     steps: int,
 ) -> Followed:
-    """`read` are the warnings about the track's file."""
+    """Work out the minutes of reception that a radio on a track takes from each cell and place.
+
+    `read` are the warnings about the track's file.
+    """
     progress = options.progress or unheard
     with spreading(options) as spread:
         _, lat_deg, lon_deg, heights_m = route.stepped(steps)
@@ -104,7 +107,10 @@ def follow_track(
 
 
 def _beside(route: tracks.Track, found: Coverage, spread: Spread) -> np.ndarray:
-    """[(lat, lon), place]: listeners by the track, who may lose more than any cell's centre."""
+    """Return listeners along the track, as [(lat, lon), place].
+
+    They may lose more than any cell's centre.
+    """
     degrees = route.stepped(_BESIDE)[1:3]
     degrees = degrees[:, found.grid.holds(*degrees)]
     if not degrees.size:
@@ -114,7 +120,10 @@ def _beside(route: tracks.Track, found: Coverage, spread: Spread) -> np.ndarray:
 
 
 def _places(people: People, minutes: np.ndarray, unknown: np.ndarray) -> list[dict[str, Any]]:
-    """All of them. The minutes are those of the places that have the broadcast."""
+    """Return a row for every listed place, with the worst first.
+
+    `minutes` and `unknown` cover only the places that have the broadcast.
+    """
     rows = [
         {key: place[key] for key in ("name", "lat_deg", "lon_deg", "people")}
         | {"lost_minutes": 0.0, "unknown_minutes": 0.0, "verdict": place["verdict"]}

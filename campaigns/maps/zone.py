@@ -68,7 +68,7 @@ def map_zone(options: ZoneOptions) -> ZoneMap:
 
 
 def _sites(options: ZoneOptions, ground: Ground) -> tuple[list[Site], Sequence[Caution]]:
-    """Those of the file and then the typed ones, and warnings."""
+    """Return the sites of the file and then the typed ones, and warnings."""
     sites: list[Site] = []
     read: Sequence[Caution] = ()
     of_a_file = options.columns, options.crs, options.tx_height_m, options.power_w

@@ -49,7 +49,10 @@ def users_store() -> Path:
 
 
 def case_key(plan: Plan, effort: str) -> str:
-    """It holds the keys of the case's curves, so a new revision of the model orphans it."""
+    """Return the digest of a case's physics, which names its file.
+
+    It holds the keys of the case's curves, so a new revision of the model orphans the file.
+    """
     case, emitter = plan.case, plan.interferer.emitter
     offsets_khz = (case.offset_khz or 0.0,)
     physics = {
@@ -62,7 +65,7 @@ def case_key(plan: Plan, effort: str) -> str:
 
 
 def find_case(plan: Plan, effort: str, folders: Sequence[Path]) -> StoredCase | None:
-    """From the first folder that has it, under the plan's own names."""
+    """Return a plan's case from the first folder that has it, under the plan's own names."""
     name = case_key(plan, effort) + SUFFIX
     for path in (folder / name for folder in folders):
         if path.is_file():
@@ -88,7 +91,10 @@ def read_case(path: Path) -> tuple[Case, Ledger]:
 
 
 def keep_case(folder: Path, plan: Plan, effort: str, case: Case, ledger: Ledger) -> None:
-    """`case` is the plan's, once it is finished. The ledger may hold other cases' batches too."""
+    """Store a finished case and its batches in a folder.
+
+    `case` is the plan's, once it is finished. The ledger may hold other cases' batches too.
+    """
     curves = {*case.curves.values(), *case.scan_curves}
     for estimation in case.estimations.values():
         curves |= {estimation.curve, estimation.lock_curve}

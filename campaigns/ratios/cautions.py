@@ -15,7 +15,7 @@ def criterion_warnings(case: Case) -> list[Caution]:
 
 
 def frequency_warnings(freq_mhz: float | None, case: Case, sites: Sequence[Site]) -> list[Caution]:
-    """For a map at another frequency than its results."""
+    """Warn of a map at another frequency than its results, or refuse it if sites give theirs."""
     if not freq_mhz or abs(freq_mhz - case.freq_mhz) <= _SAME_MHZ:
         return []
     stored = f"the results are for {case.freq_mhz:g} MHz"

@@ -55,7 +55,7 @@ class RatioEntry:
 
     @property
     def given_offset_khz(self) -> float | None:
-        """None if it hops, or if the search chose the worst offset."""
+        """The offset that was given, or None if the emitter hops or the search chose the worst."""
         return self.case.offset_khz if self.case.offset_choice == "given" else None
 
     @property
@@ -76,7 +76,7 @@ class RatioEntry:
         return case_row(self.case) | required(self.answer) | choice
 
     def columns(self) -> Row:
-        """All by which it can be chosen."""
+        """Return all the columns by which the entry can be chosen."""
         return self.row | {"source": self.source.value}
 
     def value(self, column: str) -> Any:
@@ -86,7 +86,10 @@ class RatioEntry:
 def basis_of(
     used: Sequence[RatioEntry], *, nets: float | None = None, duty_cycle: float | None = None
 ) -> RatioBasis:
-    """Of entries that differ only in C/N and nets. By default a site is as the first of them."""
+    """Return the basis of some entries that differ only in C/N and nets.
+
+    By default a site has the nets and the duty cycle of the first of them.
+    """
     first, case = used[0], used[0].case
     return RatioBasis(
         victim=case.victim,

@@ -35,7 +35,7 @@ _BY_TEXT = {each: each for each in OPEN_ENDED.values()}
 
 
 def open_results(path: str | os.PathLike) -> Record:
-    """A results file, the folder that holds one, or a table of measured ratios."""
+    """Read a results file, the folder that holds one, or a table of measured ratios."""
     path = Path(path)
     if path.suffix.lower() not in _TABLE_SUFFIXES or path.is_dir():
         return read_record(path)

@@ -16,16 +16,17 @@ _TRUSTED_TIMES = 4.0  # beyond so many times its nets, a curve has too few error
 
 
 def by_error_rate(entry: RatioEntry) -> bool:
-    """Whether it is a time average, so that independent transmitters' errors add."""
+    """Return whether a ratio is a time average, so that independent transmitters' errors add."""
     case = entry.case
     averaged = case.measure != "worst" or case.hit_probability is None
     return averaged and entry.source is Source.SIMULATED and not case.rule.extrapolated
 
 
 def sirs_for_nets_db(by_nets: Mapping[int, RatioEntry], nets: np.ndarray) -> np.ndarray:
-    """`by_nets` are one case for the numbers of nets that are stored, and each comes out as it is.
+    """Return the SIR that each transmitter needs, for each number of them in `nets`.
 
-    Fewer than one net stands for a share of the time.
+    `by_nets` holds one case for the numbers of nets that are stored, and each of those comes out as
+    it is. Fewer than one net stands for a share of the time.
     """
     base = by_nets[min(by_nets)]
     known = {count: each.answer.threshold.sir_db for count, each in by_nets.items()}

@@ -49,12 +49,12 @@ class Selection:
     duty_cycle: float | None = None
     offset_khz: float | None = None
     source: Source | None = None
-    # Any further column of the tables, and the text of its cell, which is "None" if it is empty.
+    # This maps any further column of the tables to its cell's text, which is "None" if it is empty.
     others: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     @classmethod
     def parse(cls, where: Iterable[str] = (), **chosen: object) -> Self:
-        """From texts such as "nets=6", and from options that stand for a column each."""
+        """Make a selection from texts such as "nets=6", and from options that name a column."""
         others = {column: str(value) for column, value in chosen.items() if value is not None}
         for text in where:
             column, equals, value = text.partition("=")
@@ -84,7 +84,7 @@ class Selection:
         return self.without(*(column for column in self.choices if column not in columns))
 
     def among(self, candidates: Sequence[Candidate]) -> list[Candidate]:
-        """Those that match. If none does, the error lists what there is to choose from."""
+        """Return the candidates that match. If none does, the error lists what there is."""
         for column, wanted in self.choices.items():
             kept = [each for each in candidates if same(each.value(column), wanted)]
             if not any(each.value(column) is not None for each in kept):
@@ -99,7 +99,7 @@ class Selection:
         return list(candidates)
 
     def require_empty(self) -> None:
-        """For a question that has no results to choose among."""
+        """Refuse any choice, for a question that has no results to choose among."""
         if self.choices:
             column = next(iter(self.choices))
             raise ValueError(f"choosing a case by {column} needs {named('results')}")
@@ -123,7 +123,7 @@ def agree(candidates: Sequence[Choosable], column: str) -> bool:
 
 
 def same(value: object, wanted: object) -> bool:
-    """As a message shows them, so that whatever it offers can be typed back."""
+    """Compare two values as a message shows them, so that whatever it offers can be typed back."""
     try:
         return _shown(value) in (_shown(wanted), _shown(float(str(wanted))))
     except ValueError:

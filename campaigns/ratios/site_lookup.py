@@ -30,7 +30,7 @@ _SAME_KHZ = 0.5
 
 @dataclass(frozen=True, kw_only=True)
 class SiteRatios:
-    """All are for one victim, receiver, channel and criterion."""
+    """The ratios of some sites, all for one victim, receiver, channel and criterion."""
 
     ratios: tuple[Ratio, ...]  # one for each site; sites of a kind share the object
     entries: tuple[RatioEntry, ...] = ()  # of the cases that were used
@@ -40,7 +40,7 @@ class SiteRatios:
 
     @classmethod
     def by_power(cls, sir_db: float, sites: int) -> Self:
-        """One figure that the user gave, for powers that add."""
+        """Give every site the one figure that the user gave, for powers that add."""
         require_within("sir_db", sir_db, -200, 200)
         return cls(ratios=(Ratio.by_power(sir_db),) * sites)
 
@@ -85,7 +85,10 @@ def for_sites(
 
 
 def with_emitters(sites: Sequence[Site], selection: Selection) -> tuple[Sequence[Site], Selection]:
-    """Where some sites name their emitter, the selection's serves the rest and excludes none."""
+    """Give the selection's emitter to the sites that name none, if some others name theirs.
+
+    The selection that is returned then excludes no emitter.
+    """
     if not (selection.interferer and any(site.emitter for site in sites)):
         return sites, selection
     filled = [replace(site, emitter=site.emitter or selection.interferer) for site in sites]
@@ -95,7 +98,10 @@ def with_emitters(sites: Sequence[Site], selection: Selection) -> tuple[Sequence
 def ratios_among(
     entries: Sequence[RatioEntry], selection: Selection, sites: Sequence[Site]
 ) -> SiteRatios:
-    """The part of a lookup that a zone shares. It has no warnings about the table as a whole."""
+    """Return each site's ratio from these entries, without warnings about the table as a whole.
+
+    This is the part of a lookup that a zone shares.
+    """
     if selection.measure is not None and all(each.source is Source.SIMULATED for each in entries):
         require_known("measure", selection.measure, MEASURES)
     # Which measure and nets apply depends on the emitter, so each one settles them for itself.
@@ -151,7 +157,11 @@ def _of_emitter(entries: Sequence[RatioEntry], name: str, selection: Selection) 
 def _nets_of_a_site(
     entries: Sequence[RatioEntry], sites: int, selection: Selection, warnings: list[Caution]
 ) -> float:
-    """Results for several nets are those of so many sites, or else of each site."""
+    """Return how many nets a site is taken to have, if it does not say.
+
+    Results for several nets stand for so many sites together. If there are fewer sites, they stand
+    for each site.
+    """
     stored = float(selection.nets or min(entry.case.nets for entry in entries))
     nets = stored if sites < stored else 1
     if stored > 1 and sites > 1:

@@ -24,9 +24,11 @@ def site_ratio(
     warnings: list[Caution],
     alone: bool = False,
 ) -> tuple[Ratio, RatioBasis]:
-    """`entries` differ in C/N and nets. `nets` and `duty_cycle` are those of each of the sites.
+    """Return the ratio of one kind of site, and its basis.
 
-    A site that is `alone` is added to no other, so the curves, which are slow to build, can rest.
+    `entries` differ in C/N and nets. `nets` and `duty_cycle` are those of each of the sites.
+
+    A site that is `alone` is added to no other, so the slow curves need not be built.
     """
     by_snr = _usable(entries, warnings)
     snrs_db, sirs_db, bounded, shares = sorted(by_snr), [], [], set()
@@ -56,7 +58,7 @@ def site_ratio(
 
 
 def worst_ratio(ratios: Sequence[Ratio]) -> Ratio:
-    """Where all of them are known."""
+    """Return the highest of some ratios, from the lowest C/N at which all of them are known."""
     snrs_db = np.unique(np.concatenate([ratio.snrs_db for ratio in ratios]))
     snrs_db = snrs_db[snrs_db >= max(ratio.snrs_db[0] for ratio in ratios)]
     return Ratio(snrs_db, ratios[0].counts, np.max([ratio.at(snrs_db) for ratio in ratios], axis=0))
@@ -65,7 +67,7 @@ def worst_ratio(ratios: Sequence[Ratio]) -> Ratio:
 def _usable(
     entries: Sequence[RatioEntry], warnings: list[Caution]
 ) -> dict[float, dict[int, RatioEntry]]:
-    """Those with a ratio, by C/N and nets. Of two for the same, the higher counts."""
+    """Return the entries that have a ratio, by C/N and nets. Of two alike, the higher counts."""
     by_snr: dict[float, dict[int, RatioEntry]] = defaultdict(dict)
     for stored in entries:
         entry, case = stored, stored.case

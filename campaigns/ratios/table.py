@@ -46,21 +46,21 @@ class RatioTable:
 
     @classmethod
     def read(cls, path: str | os.PathLike) -> Self:
-        """A results file, the folder that holds one, or a table of measured ratios."""
+        """Read a results file, the folder that holds one, or a table of measured ratios."""
         return cls.of(open_results(path))
 
     @property
     def warnings(self) -> list[Caution]:
-        """Those that hold for whatever is looked up in it."""
+        """The warnings that hold for whatever is looked up in the table."""
         text = "the campaign is not finished, so the required SIR may still change"
         return [] if self.complete else [Caution(text, code="unfinished", understates=True)]
 
     def select(self, selection: Selection) -> list[RatioEntry]:
-        """At least one entry, or an error that lists what there is."""
+        """Return the entries that match. If none does, the error lists what there is."""
         return selection.among(self.entries)
 
     def victim_of(self, entry: RatioEntry) -> Victim | None:
-        """None if it is neither built in nor defined by the campaign."""
+        """Return an entry's victim, or None if it is neither built in nor the campaign's own."""
         victim = Definitions(CampaignFile(victims=dict(self.own_victims))).victims.get(
             entry.case.victim
         )

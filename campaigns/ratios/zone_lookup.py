@@ -41,7 +41,7 @@ class ZoneRatios:
     warnings: tuple[Caution, ...]
 
     def arguments(self) -> dict[str, float]:
-        """Those of `risk_zone` that describe the victim."""
+        """Return the arguments of `risk_zone` that describe the victim."""
         names = ("sir_db", "wanted_dbm", "freq_mhz", "rx_height_m", "rx_gain_dbi")
         return {name: getattr(self, name) for name in names}
 
@@ -71,7 +71,10 @@ class _Placed:
         return self._row
 
     def value(self, column: str) -> Any:
-        """The distances take long to find, so only a choice by such a column works them out."""
+        """Return the row's value in one column.
+
+        The distances take long to find, so only a choice by such a column works them out.
+        """
         return self._inputs[column] if column in self._inputs else self._row.get(column)
 
     @property
@@ -128,14 +131,20 @@ def for_zone(
 
 
 def _of_any_interferer(placed: Sequence[_Placed]) -> list[_Placed]:
-    """Where the sites choose among the interferers, any one entry describes the victim."""
+    """Keep the rows of just one entry, with a required SIR if any has one.
+
+    Where the sites choose among the interferers, any one entry describes the victim.
+    """
     require_one(placed, ["victim", "reception", "snr_db"])
     first = next((each for each in placed if each.entry.sir_db is not None), placed[0])
     return [each for each in placed if each.entry is first.entry]
 
 
 def _one_case(placed: Sequence[_Placed], given: dict[str, float | None]) -> ZoneRatios:
-    """For a single site. Several cases may be left, if they all give the same zone."""
+    """Return the ratio and the receiver for a single site.
+
+    Several cases may be left, if they all give the same zone.
+    """
     supplied = [*(name for name, value in given.items() if value is None), "required_sir_db"]
     if not all(agree(placed, column) for column in supplied):
         require_one(placed, [*_LABELS, *supplied])
@@ -163,7 +172,7 @@ def _one_case(placed: Sequence[_Placed], given: dict[str, float | None]) -> Zone
 def _added_up(
     alone: ZoneRatios, table: RatioTable, chosen: RatioEntry, sites: Sequence[Site]
 ) -> ZoneRatios:
-    """For sites that are all of the chosen case, but for their nets and duty cycles."""
+    """Add the ratios of sites that are all of the chosen case, but for nets and duty cycles."""
     case = chosen.case
     shared = _labels_of(chosen) - {"measure", "nets"}
     alike = [
@@ -184,7 +193,10 @@ def _by_kind(
     selection: Selection,
     sites: Sequence[Site],
 ) -> ZoneRatios:
-    """For sites that name their own emitter or frequency. `chosen` gives only the victim."""
+    """Add the ratios of sites that name their own emitter or frequency.
+
+    `chosen` gives only the victim.
+    """
     of_cases = replace(selection.only(_labels_of(chosen)), snr_db=chosen.case.snr_db)
     found = ratios_among(table.entries, of_cases, sites)
     return replace(

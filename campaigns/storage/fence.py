@@ -16,7 +16,10 @@ _current: ContextVar["Fence | None"] = ContextVar("fence", default=None)
 
 
 def stamp_of(path: str | os.PathLike) -> Stamp:
-    """It changes when the file does. An editor can keep a file's date, but not its ctime."""
+    """Return a stamp that changes when the file does.
+
+    An editor can keep a file's date, but not its ctime.
+    """
     try:
         status = os.stat(path)
     except OSError:
@@ -25,7 +28,7 @@ def stamp_of(path: str | os.PathLike) -> Stamp:
 
 
 def stamp_with_company(path: str | os.PathLike) -> Stamp:
-    """It also changes when a file comes or goes that a reader may look for by itself.
+    """Return a stamp that also changes when a file that a reader may look for comes or goes.
 
     For a folder, that is any file below it. For a file, it is one beside it with the same name up
     to the first dot, such as a raster's world file, or the other half of a pattern.
@@ -37,7 +40,10 @@ def stamp_with_company(path: str | os.PathLike) -> Stamp:
 
 
 def _names_below(top: str) -> Iterator[str]:
-    """Hidden files and coexsim's own outputs are never inputs."""
+    """Yield the files below a folder, but not hidden ones or coexsim's own outputs.
+
+    Those are never inputs.
+    """
     for folder, below, names in os.walk(top):
         below[:] = [each for each in below if not each.startswith(".")]
         if RECORD_NAME in names and folder != top:
@@ -48,7 +54,10 @@ def _names_below(top: str) -> Iterator[str]:
 
 @functools.lru_cache(maxsize=64)
 def _by_stem(folder: str, _: tuple[int, ...]) -> dict[str, int]:
-    """The folder's own stamp is a part of the cache's key."""
+    """Return a digest of the names in a folder, for each stem.
+
+    The second argument is the folder's own stamp, which is there as a part of the cache's key.
+    """
     try:
         names = sorted(os.listdir(folder), key=_stem)
     except OSError:
@@ -65,14 +74,20 @@ def _digest(names: Iterable[str]) -> int:
 
 
 class Fence:
-    """`stamps` has each path that was asked for, as it was before it was first read."""
+    """A folder that readers must stay inside, with a note of what they have read.
+
+    `stamps` has each path that was asked for, as it was before it was first read.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder.resolve()
         self.stamps: dict[str, Stamp] = {}
 
     def require_inside(self, path: str | os.PathLike) -> Path:
-        """Links are followed, so one that leads out of the folder is refused as well."""
+        """Return the real path, and refuse one outside the folder.
+
+        Links are followed, so one that leads out of the folder is refused as well.
+        """
         real = Path(os.path.realpath(path))
         if not real.is_relative_to(self.folder):
             raise ValueError(
@@ -87,7 +102,7 @@ class Fence:
 
     @contextlib.contextmanager
     def around_readers(self) -> Iterator[None]:
-        """It holds in this thread alone."""
+        """Apply the fence to the readers within the block, in this thread alone."""
         token = _current.set(self)
         try:
             yield
@@ -96,7 +111,10 @@ class Fence:
 
 
 def admit(path: str | os.PathLike) -> None:
-    """Call this before a path that a user gave is touched. Without a fence it does nothing."""
+    """Refuse a path outside the current fence, and note the stamp of one inside it.
+
+    Call this before a path that a user gave is touched. Without a fence it does nothing.
+    """
     if fence := _current.get():
         fence.require_inside(path)
         if os.fspath(path) not in fence.stamps:

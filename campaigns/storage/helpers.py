@@ -1,6 +1,7 @@
 """Calls made in other processes, for work that holds Python's lock or numba's.
 
-Not `multiprocessing`: forking is unsafe beside threads, and spawning runs the user's script again.
+This does not use `multiprocessing`: forking is unsafe beside threads, and spawning runs the user's
+script again.
 """
 
 import contextlib
@@ -20,7 +21,10 @@ def cores() -> int:
 def start_helper(
     calls: Sequence[Callable[[], object]], stdout: int = subprocess.DEVNULL, **environment: str
 ) -> subprocess.Popen | None:
-    """It says nothing, and exits with 0 if all went well. None if it cannot be started."""
+    """Start a process that makes these calls, or return None if it cannot be started.
+
+    The process says nothing, and exits with 0 if all went well.
+    """
     environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
     with contextlib.suppress(OSError), tempfile.TemporaryFile() as parcel:
         pickle.dump(calls, parcel)
@@ -42,7 +46,10 @@ def stop_helpers(helpers: Sequence[subprocess.Popen | None]) -> None:
 
 
 def call_all(calls: Sequence[Callable[[], object]], processes: int) -> None:
-    """This is one of the processes. A helper's share is done again here if it fails."""
+    """Share the calls among so many processes, of which this is one.
+
+    A helper's share is done again here if it fails.
+    """
     shares = [calls[n::processes] for n in range(processes)]
     helpers = [start_helper(share) for share in shares[1:]]
     try:

@@ -23,7 +23,7 @@ def noting_inputs() -> Iterator[list[Path]]:
 
 
 def note_input(file: str | os.PathLike) -> None:
-    """Every reader calls this with each file that it opens."""
+    """Note a file as an input. Every reader calls this with each file that it opens."""
     admit(file)
     for noted in _lists.get():
         if Path(file) not in noted:
@@ -31,5 +31,5 @@ def note_input(file: str | os.PathLike) -> None:
 
 
 def inputs_so_far() -> list[Path]:
-    """Those of the command that is running, and of any command that called it."""
+    """Return the inputs of the command that is running, and of any command that called it."""
     return list(dict.fromkeys(file for noted in _lists.get() for file in noted))

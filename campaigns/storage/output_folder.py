@@ -48,7 +48,9 @@ def writing(folder: File, owner: str) -> Iterator[Draft]:
 
 @contextlib.contextmanager
 def writing_files(paths: Sequence[File], owner: str) -> Iterator[list[Path]]:
-    """The same for files that the user has named. Earlier ones of other names are kept.
+    """Give staged paths for files that the user has named, and move them in as `writing` does.
+
+    Earlier files of other names are kept.
 
     >>> with writing_files(["radio.txt"], "mask") as (staged,):
     ...     _ = staged.write_text("0 0 1")
@@ -72,7 +74,10 @@ def require_free(folder: File, owner: str, also: Iterable[str] = ()) -> None:
 
 
 def require_free_files(paths: Sequence[File], owner: str) -> list[Path]:
-    """The same for `writing_files`. It returns the files that only equal content can vouch for."""
+    """Refuse before long work what `writing_files` would refuse after it.
+
+    Return the existing files that only equal content can vouch for.
+    """
     finals, unvouched = [Path(path) for path in paths], []
     for path in finals:
         require_replaceable(path)
@@ -206,7 +211,7 @@ def _drafting(folders: Iterable[Path], owner: str, *, whole: bool) -> Iterator[d
 
 
 def _flushed(stage: Path) -> dict[str, str]:
-    """The SHA-256 of each file by its name, once it is on disk."""
+    """Flush a stage's files to disk, and return the SHA-256 of each by its name."""
     paths = sorted(path for path in stage.rglob("*") if path.is_file() and path.name != RECORD_NAME)
     for path in paths:
         with path.open("rb+") as file:
@@ -215,7 +220,10 @@ def _flushed(stage: Path) -> dict[str, str]:
 
 
 def _losing_nothing(folder: Path, stage: Path, new: dict[str, str]) -> list[str]:
-    """Raw samples bear no sign of who wrote them, but an empty or equal file is safe to replace."""
+    """Return the names of the existing files that are empty, or equal to their new versions.
+
+    Raw samples bear no sign of who wrote them, but an empty or equal file is safe to replace.
+    """
 
     def is_safe(name: str) -> bool:
         size = (folder / name).stat().st_size
@@ -228,7 +236,7 @@ def _losing_nothing(folder: Path, stage: Path, new: dict[str, str]) -> list[str]
 
 @contextlib.contextmanager
 def _alone_in(folder: Path) -> Iterator[None]:
-    """Commands that end at the same moment take turns with the record."""
+    """Lock a folder's record, so that commands that end at the same moment take turns with it."""
     path = folder / f"{RECORD_NAME}.lock"
     require_replaceable(path)
     with filelock.FileLock(path):

@@ -9,7 +9,10 @@ _END_BYTES = 1 << 16  # of a file's start and of its end, where the signs are
 
 
 class Sign(NamedTuple):
-    """What the content of such a file matches. These describe past releases, and never change."""
+    """A pattern in a file's content, by which it is known as an output of coexsim.
+
+    The signs describe past releases, and never change.
+    """
 
     pattern: str
     telling: bool = True  # if not, other programs write the like, and a telling file must be near
@@ -30,7 +33,11 @@ class Output(NamedTuple):
 
 
 def _table(header: str, *, when_empty: str | None = None) -> Sign:
-    """In `header`, "..." stands for any columns. A table without rows had fewer columns."""
+    """Return the sign of a CSV table with this header.
+
+    In `header`, "..." stands for any columns. A table without rows had fewer columns, which
+    `when_empty` gives.
+    """
     pattern = header.replace("...", r"[^\r\n]*") + r"\r\n"
     return Sign(rf"\A(?:{pattern}" + (")" if when_empty is None else rf"|{when_empty}\r\n\Z)"))
 
@@ -39,7 +46,7 @@ def _beside_others(sign: Sign) -> Sign:
     return sign._replace(telling=False)
 
 
-# Matplotlib at 130 dots an inch, and Matplotlib without a date.
+# These match a PNG from Matplotlib at 130 dots an inch, and an SVG from it without a date.
 _PNG = Sign(r"(?s)\A\x89PNG.{37}Software\x00Matplotlib.{,80}pHYs\x00\x00\x13\xfe", telling=False)
 _SVG = Sign(r'StillImage"/>\s*<dc:format>[^\n]*\s*<dc:creator>\s*<cc:Agent>\s*<dc:title>Mat', False)
 _POLICY = r"""content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; """
@@ -76,7 +83,10 @@ def _areas(stem: str, *, optional: bool = False) -> list[Output]:
 
 
 def _map(stem: str, rasters: Mapping[str, str], *, optional: bool = False) -> list[Output]:
-    """`rasters` gives the description that each GeoTIFF holds."""
+    """Return the outputs of one map: its page, its areas and its rasters.
+
+    `rasters` gives the description that each GeoTIFF holds.
+    """
     return [
         Output(f"{stem}.html", _MAP_PAGE, optional),
         *_areas(stem, optional=optional),
@@ -169,7 +179,7 @@ _FOLDERS: dict[str, Sequence[Output]] = {
 }
 _SHARING = {"report": "run"}
 
-# By suffix, for commands whose files the user names. A plot counts only with its twin.
+# Where the user names a command's files, the signs go by suffix. A plot counts only with its twin.
 _NAMED: dict[str, Mapping[str, Sign]] = {
     "distances": {".csv": _table(f"{_DISTANCES},{_LABELS},...", when_empty=_DISTANCES)},
     "inspect": {".png": _PNG, ".svg": _SVG},
@@ -180,7 +190,10 @@ _NAMED: dict[str, Mapping[str, Sign]] = {
 
 
 def family(owner: str) -> str:
-    """Commands that write the same names are one owner, so that the later replaces the earlier."""
+    """Return the owner under which a command's files are recorded.
+
+    Commands that write the same names are one owner, so that the later replaces the earlier.
+    """
     return _SHARING.get(owner, owner)
 
 
@@ -207,9 +220,10 @@ def _with_their_signs(folder: Path, outputs: Sequence[Output]) -> Iterator[tuple
 
 
 def _without_copies(plots: Sequence[Path]) -> list[Path]:
-    """A plot has a plain name, a number of its own, and a twin in the other format.
+    """Return the plots that coexsim wrote, without the user's copies of them.
 
-    A user's copy has the content of a plot too, but shares its number and has a longer name.
+    A plot has a plain name, a number of its own, and a twin in the other format. A user's copy has
+    the content of a plot too, but shares its number and has a longer name.
     """
     by_number: dict[str, Path] = {}
     for path in sorted(plots, key=lambda each: len(each.name)):
@@ -220,7 +234,7 @@ def _without_copies(plots: Sequence[Path]) -> list[Path]:
 
 
 def unrecorded_files(paths: Sequence[Path], owner: str) -> list[Path]:
-    """The same among files that the user has named."""
+    """Return those of the user's named files that this command wrote without keeping a record."""
     signs = _NAMED.get(owner, {})
     found = {p: sign for p in paths if (sign := signs.get(p.suffix.lower())) and sign.is_in(p)}
     twins = {_PNG, _SVG} <= set(found.values())

@@ -9,8 +9,8 @@ from campaigns.storage.safe_writing import replacing
 RECORD_NAME = ".coexsim-outputs.json"
 _FORMAT = "coexsim-outputs"
 
-# By owner and by name within the folder, the SHA-256 of the file. While it is being replaced, a
-# file has the old and the new one, so that a run which is killed just then can be repeated.
+# This holds each file's SHA-256, by owner and by name within the folder. While it is being
+# replaced, a file has the old and the new one, so that a run killed just then can be repeated.
 Written = dict[str, dict[str, list[str]]]
 
 
@@ -39,7 +39,10 @@ def read_written(folder: Path) -> Written:
 
 
 def _is_within(name: str) -> bool:
-    """A folder may come from someone else, and its record must not reach outside it."""
+    """Return whether a recorded name stays within its folder.
+
+    A folder may come from someone else, and its record must not reach outside it.
+    """
     path = PureWindowsPath(name)  # which knows both kinds of separator
     return not path.anchor and ".." not in path.parts
 

@@ -38,7 +38,10 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def move(source: Path, target: Path, *, named: Path | None = None) -> None:
-    """Rename, with patience. An error gives the name `named`, or else that of the target."""
+    """Rename a file, and try again for a while if it is in use.
+
+    An error gives the name `named`, or else that of the target.
+    """
     name = str(named or target)
     for wait_s in (0, *_RETRY_WAITS_S):
         time.sleep(wait_s)
@@ -55,7 +58,10 @@ def move(source: Path, target: Path, *, named: Path | None = None) -> None:
 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> None:
-    """`columns` come first, and make the header when there are no rows."""
+    """Write rows to a CSV file, which takes its place only once it is whole.
+
+    `columns` come first, and make the header when there are no rows.
+    """
     names = list(dict.fromkeys([*columns, *(name for row in rows for name in row)]))
     with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)

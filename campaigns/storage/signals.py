@@ -10,7 +10,7 @@ _ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(s
 
 @contextlib.contextmanager
 def unwinding_on_signals() -> Iterator[None]:
-    """SIGTERM and SIGHUP leave the block as Ctrl-C does, and only then end the process.
+    """Make SIGTERM and SIGHUP leave the block as Ctrl-C does, and only then end the process.
 
     A signal that is ignored, as under `nohup`, or that the caller handles, is left as it is.
     Python lets only the main thread handle signals.

@@ -18,7 +18,10 @@ _YOUNG_SECONDS = 60.0  # a draft that is younger may not have taken its lock yet
 
 @contextlib.contextmanager
 def staging(folder: Path) -> Iterator[Path]:
-    """An empty folder on the same disk as `folder`, which is kept only if it is given files."""
+    """Give an empty, temporary folder on the same disk as `folder`.
+
+    If `folder` has to be made, it is kept only if it is given files.
+    """
     made = [each for each in (folder, *folder.parents) if not each.exists()]
     folder.mkdir(parents=True, exist_ok=True)
     _remove_abandoned(folder)
@@ -43,7 +46,7 @@ def staging(folder: Path) -> Iterator[Path]:
 
 
 def _remove_abandoned(folder: Path) -> None:
-    """Those of processes that were killed, which no longer hold their locks."""
+    """Remove the drafts of processes that were killed, which no longer hold their locks."""
     for lock in folder.glob(f"{_PREFIX}*/lock"):
         with contextlib.suppress(OSError):
             linked = lock.is_symlink() or lock.parent.is_symlink()

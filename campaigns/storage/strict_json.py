@@ -10,7 +10,10 @@ import numpy as np
 
 
 def plain(value: Any, non_finite: Callable[[float], Any] = str) -> Any:
-    """Nested dicts, lists and scalars. JSON has no infinity, so `non_finite` replaces it."""
+    """Return a value as nested dicts, lists and scalars.
+
+    JSON has no infinity or NaN, so `non_finite` replaces them.
+    """
     if value is None or type(value) in (str, int, bool):
         return value
     if dataclasses.is_dataclass(value):

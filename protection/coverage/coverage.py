@@ -42,7 +42,10 @@ class Fates(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Coverage:
-    """Arrays are [row, column] of the grid, and hold for the centre of each cell."""
+    """A map of where a broadcast is received, and of where the interferers take it away.
+
+    Arrays are [row, column] of the grid, and hold for the centre of each cell.
+    """
 
     grid: Grid
     scene: Scene = field(repr=False)
@@ -87,10 +90,13 @@ def broadcast_coverage(
     progress: Progress = lambda done, total: None,
     **settings: Any,
 ) -> Coverage:
-    """The broadcasts are one single-frequency network at their median in time.
+    """Map where the broadcasts are received, and where the interferers take them away.
+
+    The broadcasts are one single-frequency network at their median in time.
 
     `ratios` has one for each interferer, and `time_pct` is theirs. Levels are at the receiver's
-    input. `radius_km` holds `around` these sites, or else the broadcasts. A `grid` replaces both.
+    input. The map reaches `radius_km` from the sites in `around`, or else from the broadcasts.
+    A `grid` replaces both.
     Ratios that lack the noise may have it added as a power: `power_sum` makes that the verdict.
     A `roamer` is only noted in the scene. `settings` are those of a `Path`.
     """
@@ -176,7 +182,7 @@ def broadcast_coverage(
 def _broadcast_source(
     site: Site, model: str, elevation: ElevationModel | None, settings: Mapping[str, Any]
 ) -> Source:
-    """However tall its mast, it is no aircraft."""
+    """Make the source of a broadcast site, which is no aircraft however tall its mast."""
     chosen = model_named(ModelChoice(model, over_terrain=bool(elevation)).of(site)[0])
     extent.require_following(chosen, elevation)
     if "base" in chosen.settings:
@@ -200,7 +206,7 @@ def interferer_source(
 
 
 def median_allowance_db(reception: Reception) -> float:
-    """By how much a lone signal's median must exceed the least level, for a place to be covered."""
+    """Return by how much a lone signal's median must exceed the least level, to cover a place."""
     from scipy.special import ndtri
 
     sigma_db = math.hypot(reception.location_sigma_db, reception.building_sigma_db)
@@ -210,7 +216,7 @@ def median_allowance_db(reception: Reception) -> float:
 def _bounds_km(
     sources: Sequence[Source], reception: Reception, min_wanted_dbm: float
 ) -> list[float]:
-    """Beyond these not even the power of all sites would do."""
+    """Return each site's distance beyond which even the power of all sites would be too little."""
     total_dbm = 10 * math.log10(sum(10 ** (source.site.eirp_dbm / 10) for source in sources))
     allowance_db = median_allowance_db(reception)
     if len(sources) > 1:  # a sum varies less than its terms, and its median is above theirs

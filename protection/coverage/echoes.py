@@ -9,13 +9,17 @@ _CANDIDATES = 4  # of the strongest signals, on which a receiver may align its w
 
 class Guard(NamedTuple):
     guard_us: float
-    # Beyond the guard, a signal stops helping over this time: DAB's useful symbol. DVB-T2's pilots
-    # may not resolve such an echo at all, so there it is 0.
+    # Beyond the guard, a signal stops helping over this time. For DAB it is the useful symbol.
+    # DVB-T2's pilots may not resolve such an echo at all, so there it is 0.
     fading_us: float
 
 
 def useful_shares(powers_mw: np.ndarray, arrivals_us: np.ndarray, guard: Guard) -> np.ndarray:
-    """[site, place], with the window that gathers the most power."""
+    """Return the share of each signal's power that helps, as [site, place].
+
+    At each place the receiver tries windows on the strongest signals, and takes the one that
+    gathers the most power.
+    """
     best, most_mw = np.ones_like(powers_mw), np.full(powers_mw.shape[1], -1.0)
     if len(powers_mw) == 1:
         return best

@@ -13,7 +13,7 @@ _FRACTION_BITS, _EXPONENT_BIAS = 52, 1023
 
 @borrowing
 def log(value: float) -> float:
-    """Within 1e-7, for a value above 0. Zero gives about -709."""
+    """Return the natural logarithm of a value above 0, within 1e-7. Zero gives about -709."""
     bits = np.float64(value).view(np.int64)
     twos = (bits - _ROOT_HALF_BITS) >> _FRACTION_BITS
     near_one = np.int64(bits - (twos << _FRACTION_BITS)).view(np.float64)
@@ -25,7 +25,7 @@ def log(value: float) -> float:
 
 @borrowing
 def exp(value: float) -> float:
-    """Within a share of 1e-6, for a value from -700 to 700."""
+    """Return the exponential of a value from -700 to 700, with a relative error within 1e-6."""
     twos = np.int32(np.floor(value * (1 / _LN_2) + 0.5))
     x = value - twos * _LN_2
     series = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))))

@@ -23,14 +23,14 @@ class ElevationModel:
         return float(np.nanmin(self.heights_m))
 
     def heights_at_m(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> np.ndarray:
-        """Bilinear heights: NaN outside the raster and where a no-data cell would count."""
+        """Return bilinear heights, with NaN off the raster or where a no-data cell would count."""
         rows, columns = self.grid.row_column(lat_deg, lon_deg)
         return _sample(self.heights_m, rows.ravel(), columns.ravel()).reshape(rows.shape)
 
 
 @borrowing
 def height_at_m(heights_m: np.ndarray, row: float, column: float) -> float:
-    """One bilinear height at a place given as by `Grid.row_column`. For use in other kernels."""
+    """Return one bilinear height, at a place given as by `Grid.row_column`. Kernels can call it."""
     rows, columns = heights_m.shape
     if not (0 <= row <= rows and 0 <= column <= columns):
         return np.nan

@@ -1,4 +1,4 @@
-"""A map's settings and cells, and what must be said of them."""
+"""The checks of a map's settings, the choice of its cells, and the warnings about both."""
 
 import math
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ def check(
     radius_km: float | None,
     cells: int | None,
 ) -> None:
-    """A site whose model follows the terrain must stand on it."""
+    """Refuse settings out of range, and a site off the terrain that its model follows."""
     require_within("the number of sites", len(sources), 1, MAX_SITES)
     limits.RADIUS_KM.check("radius_km", radius_km)
     limits.CELLS.check("cells", cells)
@@ -75,7 +75,7 @@ def _coordinates(sites: Sequence[Site]) -> tuple[list[float], list[float]]:
 
 
 def metre_grid(lat_deg: float, lon_deg: float) -> Grid:
-    """Its rows and columns are metres south and east of a point."""
+    """Return a grid whose rows and columns are metres south and east of a point."""
     crs = f"+proj=aeqd +lat_0={lat_deg} +lon_0={lon_deg} +datum=WGS84"
     return Grid(crs=crs, corner=(0, 0), step=(1, -1), shape=(1, 1))
 
@@ -88,7 +88,7 @@ def smooth_grid(sites: Sequence[Site], radii_km: np.ndarray | float, cells: int)
 def terrain_grid(
     sites: Sequence[Site], elevation: ElevationModel, radius_km: float | None, cells: int | None
 ) -> Grid:
-    """The raster's own cells, unless they are too many or another number is asked for."""
+    """Return the raster's own cells, resampled if they are too many or `cells` is given."""
     grid = elevation.grid
     if radius_km:
         grid = grid.window(*grid.ranges_around(*_coordinates(sites), radius_km))
@@ -114,7 +114,7 @@ def reaches_edge(mask: np.ndarray) -> bool:
 
 
 def at_sites(sites: Sequence[Site], grid: Grid, mask: np.ndarray) -> np.ndarray:
-    """In the cell of each site, or in the nearest."""
+    """Return the mask's value in the cell of each site, or in the nearest cell."""
     rows, columns = (
         np.clip(place.astype(int), 0, count - 1)
         for place, count in zip(grid.row_column(*_coordinates(sites)), grid.shape, strict=True)
@@ -125,7 +125,7 @@ def at_sites(sites: Sequence[Site], grid: Grid, mask: np.ndarray) -> np.ndarray:
 def path_warnings(
     sources: Sequence[Source], leader: np.ndarray, leader_km: np.ndarray, *, smooth: bool
 ) -> list[Caution]:
-    """For each site, out to the farthest of the given cells in which it leads."""
+    """Return the warnings about each site's paths, out to the farthest cell in which it leads."""
     farthest_km, warnings = np.zeros(len(sources)), []
     np.maximum.at(farthest_km, leader, leader_km)
     for source, km in zip(sources, farthest_km.tolist(), strict=True):
@@ -147,7 +147,7 @@ def path_warnings(
 
 
 def _rule_warnings(source: Source, on_the_ground: str, km: float) -> list[Caution]:
-    """Where the model that `auto` did not take may protect far more."""
+    """Warn where the model that `auto` did not take may protect far more."""
     height_m, air = source.path.tx_height_m, auto.AIR_MODEL
     if source.model_name == "p1546" and height_m >= _MAY_FLY_M:
         text = (

@@ -14,7 +14,10 @@ WGS84 = pyproj.Geod(ellps="WGS84")
 
 @dataclass(frozen=True, kw_only=True)
 class Grid:
-    """Cell (i, j) covers rows i to i + 1 and columns j to j + 1, so its centre is at halves."""
+    """The cells of a raster, in some coordinate reference system.
+
+    Cell (i, j) covers rows i to i + 1 and columns j to j + 1, so its centre is at halves.
+    """
 
     crs: str
     corner: tuple[float, float]  # x and y of row 0, column 0, in the units of the CRS
@@ -55,7 +58,7 @@ class Grid:
         return self.lat_lon_deg(np.arange(rows)[:, None] + 0.5, np.arange(columns) + 0.5)
 
     def corners_deg(self) -> tuple[np.ndarray, np.ndarray]:
-        """The same for their corners: one more row and column."""
+        """Latitude and longitude of the cells' corners, with one more row and column than cells."""
         rows, columns = self.shape
         return self.lat_lon_deg(np.arange(rows + 1)[:, None], np.arange(columns + 1))
 
@@ -76,7 +79,7 @@ class Grid:
         return np.abs(diagonals.imag) / 2e6
 
     def read(self, values: np.ndarray, lat_deg: np.ndarray, lon_deg: np.ndarray) -> np.ndarray:
-        """Values [row, column] at some positions; zero outside the grid."""
+        """Return what `values` [row, column] holds at some positions, or zero outside the grid."""
         places = np.nan_to_num(self.row_column(lat_deg, lon_deg), posinf=-1, neginf=-1)
         rows, columns = (
             np.floor(each).clip(-1, count).astype(int) + 1
@@ -88,7 +91,7 @@ class Grid:
         return float(self.cell_areas_km2[mask].sum())
 
     def window(self, rows: range, columns: range) -> Self:
-        """The same cells over other ranges, which may reach outside this grid."""
+        """Return a grid of the same cells over other ranges, which may reach outside this one."""
         x = self.corner[0] + self.step[0] * columns.start
         y = self.corner[1] + self.step[1] * rows.start
         return replace(self, corner=(x, y), shape=(len(rows), len(columns)))
@@ -111,7 +114,7 @@ class Grid:
         return rows, columns
 
     def resampled(self, cells: float) -> Self:
-        """The same extent in about this many cells."""
+        """Return a grid of the same extent, with about this many cells."""
         scale = math.sqrt(cells / math.prod(self.shape))
         rows, columns = (max(2, round(count * scale)) for count in self.shape)
         step = (self.step[0] * self.shape[1] / columns, self.step[1] * self.shape[0] / rows)
@@ -124,7 +127,7 @@ def _transformer(crs: str) -> pyproj.Transformer:
 
 
 def unwrapped_deg(lon_deg: ArrayLike, around_deg: float) -> np.ndarray:
-    """Longitudes within half a turn of `around_deg`.
+    """Shift longitudes by whole turns, to lie within half a turn of `around_deg`.
 
     >>> unwrapped_deg([179, -179], 180).tolist()
     [179.0, 181.0]

@@ -31,7 +31,7 @@ class ModelChoice(NamedTuple):
     is_default: bool = False  # `name` then gives way for an aircraft that is too high for it
 
     def of(self, site: Site) -> tuple[str, bool]:
-        """Its model on the ground, and whether the rule `auto` may choose another."""
+        """Return a site's model on the ground, and whether the rule `auto` may choose another."""
         name = site.model or self.name
         if name == auto.AUTO:
             return auto.ground_model(over_terrain=self.over_terrain), True
@@ -49,7 +49,8 @@ class Source:
     path: Path
     harmless_beyond: bool = False  # whether places beyond the model's reach are known to be safe
     on_the_ground: str | None = None  # its model there, if its height decides the model
-    # Of an aircraft's ground over the terrain's lowest. Listeners may be that much farther below.
+    # The ground under an aircraft lies this far over the terrain's lowest, so listeners may be
+    # that much farther below it.
     lift_m: float = 0.0
 
     @classmethod
@@ -73,7 +74,11 @@ class Source:
         settings: Mapping[str, Any],
         height_m: float | None = None,
     ) -> "Source":
-        """The model goes by `height_m`, where that is not the site's own."""
+        """Make the source of an interfering site.
+
+        The rule `auto` chooses the model by `height_m` if that is given, or else by the site's own
+        height.
+        """
         name, by_height = choice.of(site)
         chosen = (
             auto.model_at(site.height_m if height_m is None else height_m, name)
@@ -93,14 +98,17 @@ class Source:
         return replace(self, site=site, model_name=name, path=path)
 
     def over(self, terrain: "Terrain | None") -> "Source":
-        """For a site whose height is above the ground, and not above the sea."""
+        """Return the source lifted by the ground under it, unless its model follows the terrain.
+
+        This is for a site whose height is above the ground, and not above the sea.
+        """
         if not terrain or self.follows(terrain):
             return self
         lift_m = lifts_m(terrain, self.site.lat_deg, self.site.lon_deg)
         return replace(self, lift_m=float(lift_m))
 
     def paths(self) -> list[Path]:
-        """On a smooth earth, the one with the least loss counts."""
+        """Return the paths to try on a smooth earth, of which the one with least loss counts."""
         lifted = replace(self.path, tx_height_m=self.path.tx_height_m + self.lift_m)
         return (
             [self.path, lifted]
@@ -116,7 +124,10 @@ class Source:
         return model_named(self.model_name)
 
     def bound_km(self, loss_db: float) -> float:
-        """Beyond this the smooth earth loses at least so much; infinite if the model ends first."""
+        """Return the distance beyond which the smooth earth loses at least `loss_db`.
+
+        It is infinite if the model ends first.
+        """
         crossing_km = max(outermost_crossing_km(self.model, path, loss_db) for path in self.paths())
         return (
             min(crossing_km, horizon_km(self.path)) if self.model.capped_at_horizon else crossing_km
@@ -155,13 +166,19 @@ class Arrival(NamedTuple):
 
 
 def arc_km(chord_m: np.ndarray, lat_deg: float) -> np.ndarray:
-    """On the ellipsoid's mean curvature: within 1e-5 of a 1000 km geodesic."""
+    """Return the length in km of the arc over each chord.
+
+    It takes the ellipsoid's mean curvature, and is within 1e-5 of a 1000 km geodesic.
+    """
     diameter_m = 2 * WGS84.b / (1 - WGS84.es * math.sin(math.radians(lat_deg)) ** 2)
     return np.maximum(diameter_m * np.arcsin(np.minimum(chord_m / diameter_m, 1)) / 1e3, NEAREST_KM)
 
 
 def arrival(source: Source, places: Places, origins: Places | None = None) -> Arrival:
-    """On a smooth earth, `origins` may give the site another position for each place."""
+    """Return the level, distance and bearing of a source at each place.
+
+    On a smooth earth, `origins` may give the site another position for each place.
+    """
     site, terrain = source.site, places.terrain
     origins = origins or Places(np.array([site.lat_deg]), np.array([site.lon_deg]), None)
     position_m, east, north = origins.position_m, origins.east, origins.north
@@ -196,7 +213,10 @@ def ground_at_m(terrain: Terrain | None, lat_deg: Any, lon_deg: Any) -> np.ndarr
 
 
 def lifts_m(terrain: Terrain | None, lat_deg: Any, lon_deg: Any) -> np.ndarray:
-    """The ground over the terrain's lowest, rounded up so that many positions share a path."""
+    """Return the height of the ground over the terrain's lowest, at each position.
+
+    It is rounded up, so that many positions share a path.
+    """
     if terrain is None:
         return np.zeros(np.shape(lat_deg))
     lowest_m = max(terrain.elevation.lowest_m, terrain.sea_m)
@@ -206,7 +226,10 @@ def lifts_m(terrain: Terrain | None, lat_deg: Any, lon_deg: Any) -> np.ndarray:
 
 
 def _frames(lat_deg: np.ndarray, lon_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """[axis, place]: the position from the earth's centre, and the directions east and north."""
+    """Return the positions from the earth's centre, and the directions east and north.
+
+    Each of the three is [axis, place].
+    """
     lat, lon = np.radians(lat_deg), np.radians(lon_deg)
     sine, cosine, outwards = np.sin(lat), np.cos(lat), np.array([np.cos(lon), np.sin(lon)])
     normal_m = WGS84.a / np.sqrt(1 - WGS84.es * sine**2)

@@ -23,13 +23,13 @@ from protection.coverage.location_draws import (
 from protection.coverage.ratios import Tables, load
 
 BLOCK = 32
-# The rows of the work array. First the wanted power that moves with the common part and the rest
-# of it, then the same of the echoes.
+# These are the rows of the work array. The first two hold the wanted power that moves with the
+# common part and the rest of it. The next two hold the same for the echoes.
 _MOVING, _REST, _MOVING_ECHO, _REST_ECHO = range(4)
 # The signal is enough where the common part's gain times the slope makes up the lack.
 _SLOPE, _LACK, _FIRST, _LAST, _TOP = range(4, 9)
 SERVED, KEPT, KEPT_BY_SUM, DENSITY, _ASKED_MW, _WIDE_GROUP = range(9, 15)
-# The search for the common part that is just enough.
+# These rows serve the search for the common part that is just enough.
 _TRIAL, _OPEN, _EXCESS, _WANTED_DBM, _SNR_DB, _LOW, _HIGH, _BEFORE, _WAS, _FALLS = range(15, 25)
 ROWS = 25
 _SCAN_STEPS, _MOST_TURNS = 40, 24
@@ -68,7 +68,7 @@ class Heard(NamedTuple):
 
 @borrowing
 def serve(sent: Sent, needs: Needs, drawn: Draws, start: int, size: int, work: np.ndarray) -> None:
-    """Fill in SERVED."""
+    """Fill in SERVED, the share that has enough signal at each point."""
     work[_MOVING : _REST_ECHO + 1] = 0.0
     indoors = drawn.gains[1][start:]
     uncommon = drawn.uncommon[min(sent.strong, len(drawn.uncommon)) - 1][start:]
@@ -97,7 +97,7 @@ def serve(sent: Sent, needs: Needs, drawn: Draws, start: int, size: int, work: n
 
 @borrowing
 def _range(slope: float, lack: float, per_scale: float) -> tuple[float, float]:
-    """Of the common part, where its gain times `slope` makes up `lack`."""
+    """Return the range of the common part in which its gain times `slope` makes up `lack`."""
     edge = within_table(log(abs(lack / slope)) * per_scale)
     lowest, highest = -float(SIGMAS), float(SIGMAS)
     first = (edge if slope > 0 else highest) if lack > 0 else lowest
@@ -207,7 +207,7 @@ def _excesses(
     sent: Sent, heard: Heard, tables: Tables, needs: Needs,
     size: int, work: np.ndarray, drawn_dbm: np.ndarray,
 ) -> None:  # fmt: skip
-    """The logarithm of the load, at the trial value of each point that is still open."""
+    """Fill in the logarithm of the load, at the trial value of each point that is still open."""
     for k in range(size):
         gain = exp(sent.scale * work[_TRIAL, k])
         wanted_dbm = log(gain * work[_MOVING, k] + work[_REST, k]) * (1 / NEPERS_PER_DB)
@@ -227,7 +227,10 @@ def _excesses(
 
 @borrowing
 def _secant_step(turn: int, scale: float, size: int, work: np.ndarray) -> bool:
-    """Move each open trial towards a load of one, within a bracket. Return if any stays open."""
+    """Move each open trial towards a load of one, within a bracket.
+
+    Return whether any trial stays open.
+    """
     still_open = 0
     for k in range(size):
         x, excess, floor = work[_TRIAL, k], work[_EXCESS, k], work[_FIRST, k]

@@ -16,7 +16,10 @@ _WIDE_MEAN, _WIDE_SIGMAS = 1.2, 1.6
 
 
 class Draws(NamedTuple):
-    """[dimension, point]. The building has dimension 1, and the interferers the even ones."""
+    """The draws at the fixed points, as arrays [dimension, point].
+
+    The building has dimension 1, and the interferers have the even ones.
+    """
 
     db: np.ndarray
     gains: np.ndarray
@@ -24,7 +27,7 @@ class Draws(NamedTuple):
     normal: np.ndarray  # the distribution function
     wide_db: np.ndarray
     wide_gains: np.ndarray
-    # The wide density over the true one, at the usual draw and at the wide one.
+    # The odds are the wide density over the true one, at the usual draw and at the wide one.
     odds: np.ndarray
     wide_odds: np.ndarray
     picks: np.ndarray  # [point]: evenly from 0 to 1, to choose the interferer that is drawn wide

@@ -26,7 +26,7 @@ _ENOUGH_OF_A_LOSS, _LEAST_LOSS = 0.12, 3e-5  # the same as a share of a loss tha
 _MOST_FOR_A_LOSS = 512
 _SURE_SIGMAS, _UNLUCKY_SIGMAS = 3.6, 2.3
 _NEGLIGIBLE = 2e-3  # of the wanted power
-# An interferer is left out if it would take no more than its part with so much more power.
+# An interferer is left out if, even with this much more power, it would take no more than its part.
 _SLACK_DB = 7.0
 _STRONG = 0.3  # of the strongest broadcast's power
 
@@ -50,7 +50,10 @@ def _rank(values: np.ndarray, count: int, groups: np.ndarray, ranks: np.ndarray)
 
 @borrowing
 def _chances(needed_mw: np.ndarray, chances: np.ndarray) -> None:
-    """Of each group to be drawn wide. A small loss grows about as the square of its power."""
+    """Fill in each group's chance of being drawn wide.
+
+    It goes by the square of the group's power, since a small loss grows about as that does.
+    """
     total = 0.0
     for each_mw in needed_mw:
         total += each_mw**2
@@ -116,11 +119,10 @@ def probabilities(
     levels_dbm: np.ndarray, kinds: np.ndarray, groups: np.ndarray,
     tables: Tables, needs: Needs, drawn: Draws,
 ) -> np.ndarray:  # fmt: skip
-    """[(without the interferers, with them, with them added to the noise), place].
+    """Return the share of each place's locations that is served, as [case, place].
 
-    The powers are [place, site].
-
-    The sites of a group stand in one position, and vary together.
+    The three cases are without the interferers, with them, and with them added to the noise. The
+    powers are [place, site]. The sites of a group stand in one position, and vary together.
     """
     found, sigma = np.zeros((3, len(useful_mw))), needs.sigma_db
     mean_gain = math.exp((_DB * sigma) ** 2 / 2)

@@ -1,4 +1,4 @@
-"""From marked cells to polygons in longitude and latitude."""
+"""The outline of marked cells, as polygons in longitude and latitude."""
 
 import numpy as np
 import shapely

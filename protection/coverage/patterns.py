@@ -8,7 +8,10 @@ import numpy as np
 
 @dataclass(frozen=True, kw_only=True)
 class Pattern:
-    """Azimuths run clockwise from true north, and elevations are positive upwards."""
+    """An antenna's attenuation by azimuth and by elevation.
+
+    Azimuths run clockwise from true north, and elevations are positive upwards.
+    """
 
     name: str
     azimuths_deg: tuple[float, ...] = field(default=(0.0,), repr=False)
@@ -17,7 +20,8 @@ class Pattern:
     vertical_db: tuple[float, ...] = field(default=(0.0,), repr=False)
 
     def attenuation_db(self, azimuth_deg: np.ndarray, elevation_deg: np.ndarray) -> np.ndarray:
-        """
+        """Return the sum of the horizontal and the vertical attenuation in each direction.
+
         >>> east = Pattern(name="e", azimuths_deg=(90, 270), horizontal_db=(0, 20))
         >>> east.attenuation_db(np.array([90, 0, -90]), np.zeros(3)).tolist()
         [0.0, 10.0, 20.0]

@@ -9,10 +9,11 @@ _SURE = 1e-6
 
 
 def lost_km2(found: Coverage) -> float:
-    """Much of it is a strip along the edge of the coverage, which is far thinner than a cell.
+    """Return the area that is lost when noise and interference are added as powers.
 
-    Over terrain the edge is ragged, and the cells' centres are a fair sample of it. On a smooth
-    earth they are not, so there the parts of cells count.
+    Much of it is a strip along the edge of the coverage, which is far thinner than a cell. Over
+    terrain the edge is ragged, and the cells' centres are a fair sample of it. On a smooth earth
+    they are not, so there the parts of cells count.
     """
     verdicts, reception, grid = found.verdicts, found.scene.reception, found.grid
     location_pct = reception.location_pct
@@ -28,7 +29,7 @@ def lost_km2(found: Coverage) -> float:
 
 
 def _parts_served(shares: np.ndarray, location_pct: float) -> np.ndarray:
-    """Of each cell, if the margin changes evenly across it."""
+    """Return the part of each cell that is served, if the margin changes evenly across it."""
     margins = ndtri(shares.astype(float).clip(_SURE, 1 - _SURE)) - ndtri(location_pct / 100)
     across = np.abs(np.gradient(margins)).max(axis=0)
     return np.clip(0.5 + margins / np.maximum(across, 1e-9), 0, 1)

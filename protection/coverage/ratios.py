@@ -28,7 +28,7 @@ class Ratio:
         return cls(np.zeros(1), counts, sir_db + 10 * np.log10(counts)[np.newaxis])
 
     def at(self, snrs_db: np.ndarray) -> np.ndarray:
-        """[C/N, count]."""
+        """Return the ratios in dB at these C/Ns, as [C/N, count]."""
         return np.transpose([np.interp(snrs_db, self.snrs_db, each) for each in self.sirs_db.T])
 
     def alone_db(self, snr_db: np.ndarray | float) -> np.ndarray:
@@ -105,7 +105,7 @@ def loads(
     tables: Tables, snr_db: np.ndarray, wanted_dbm: np.ndarray,
     levels_dbm: np.ndarray, kinds: np.ndarray,
 ) -> np.ndarray:  # fmt: skip
-    """For each place. The levels are [place, site]."""
+    """Return the sum of the interferers' shares at each place. The levels are [place, site]."""
     found = np.empty(len(snr_db))
     for n in range(len(found)):
         found[n] = load(tables, snr_db[n], wanted_dbm[n], levels_dbm[n], kinds, len(kinds))
@@ -120,7 +120,7 @@ def margins_db(
     levels_dbm: np.ndarray,
     kinds: np.ndarray,
 ) -> np.ndarray:
-    """By how much all interferers [place, site] could rise before the criterion breaks."""
+    """Return by how much all interferers [place, site] could rise before the criterion breaks."""
     found = np.full(len(snr_db), np.inf)
     if not len(kinds):
         return found

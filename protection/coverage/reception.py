@@ -21,7 +21,10 @@ _HARSHNESS = {"awgn": 0, "f1": 1, "p1": 2} | dict.fromkeys(_MOVING_CHANNELS, 3)
 
 @dataclass(frozen=True, kw_only=True)
 class ReceptionFigures:
-    """A field here is also an option of the coverage maps, and a key of a campaign's reception."""
+    """The figures that describe a way of receiving.
+
+    Each field is also an option of the coverage maps, and a key of a campaign's reception.
+    """
 
     rx_gain_dbi: Annotated[float, limits.GAIN_DBI, Setting("The receiving antenna's gain.")] = 0.0
     feeder_loss_db: Annotated[float, Setting("The loss in the antenna's cable.", 0, 60)] = 0.0
@@ -70,11 +73,14 @@ class Reception(ReceptionFigures):
 
     @property
     def net_gain_db(self) -> float:
-        """From an isotropic antenna outdoors to the receiver's input, at the median location."""
+        """The gain from an isotropic antenna outdoors to the receiver's input.
+
+        It holds at the median location.
+        """
         return self.rx_gain_dbi - self.feeder_loss_db - self.building_loss_db
 
     def noise_dbm(self, bandwidth_hz: float) -> float:
-        """At the receiver's input.
+        """Return the noise power in this bandwidth, at the receiver's input.
 
         >>> round(RECEPTIONS["fixed"].noise_dbm(6.66e6), 1)
         -97.7
@@ -90,7 +96,11 @@ class Reception(ReceptionFigures):
         return PLANNING_SNRS_DB[victim][self.multipath]
 
     def discrimination_db(self, aside_deg: np.ndarray, crossed: Any = False) -> Any:
-        """None to 27 degrees and all from 60, as recalled of ITU-R BT.419. The two do not add."""
+        """Return the antenna's rejection of a signal, by its direction or its polarisation.
+
+        The rejection by direction is nil up to 27 degrees off the axis and full from 60, as
+        recalled of ITU-R BT.419. The two kinds do not add: the greater one counts.
+        """
         if not (self.front_to_back_db or self.cross_polar_db):
             return 0.0
         off_axis_deg = abs((aside_deg + 180) % 360 - 180)
@@ -99,7 +109,7 @@ class Reception(ReceptionFigures):
 
 
 def channel_fits(channel: str, own: str) -> bool:
-    """Whether it is of the same kind as a reception's own channel."""
+    """Return whether a channel is of the same kind as a reception's own."""
     return _HARSHNESS.get(channel) == _HARSHNESS[own]
 
 

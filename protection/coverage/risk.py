@@ -23,7 +23,10 @@ from protection.distances import tolerable_dbm
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Zone:
-    """Arrays are [row, column] of the grid, and hold for the centre of each cell."""
+    """A map of where some transmitters put reception at risk.
+
+    Arrays are [row, column] of the grid, and hold for the centre of each cell.
+    """
 
     grid: Grid
     margin_db: np.ndarray = field(repr=False)  # SIR over the required one; NaN if a path is unknown
@@ -62,12 +65,13 @@ def risk_zone(
     progress: Progress = lambda done, total: None,
     **settings: Any,
 ) -> Zone:
-    """All sites transmit at once. `settings` are those of a `Path`.
+    """Map where the sites put reception at risk, when they all transmit at once.
 
     Their powers add, unless `ratios` gives each its own, at one C/N, in place of `sir_db`.
     The grid covers `radius_km` around each site. Without it, that is the whole elevation model,
     or on a smooth earth all that can be at risk. Ground at or below `sea_level_m` is sea.
     A model that is only the default gives way for an aircraft that is too high for it.
+    `settings` are those of a `Path`.
     """
     tolerable_dbm(sir_db=sir_db, wanted_dbm=wanted_dbm, rx_gain_dbi=rx_gain_dbi)  # checks them
     ratios = ratios or [Ratio.by_power(sir_db)] * len(sites)
@@ -129,7 +133,10 @@ def risk_zone(
 def _bounds_km(
     sources: Sequence[Source], ratios: Sequence[Ratio], wanted_dbm: float
 ) -> list[float]:
-    """Beyond these, each site takes less than its part of the allowed errors, and so do all."""
+    """Return each site's distance beyond which it takes less than its part of the allowed errors.
+
+    Beyond all these distances, the sites together stay within the allowance too.
+    """
     powers = np.array([10 ** (source.site.eirp_dbm / 10) for source in sources])
     return [
         source.bound_km(source.site.eirp_dbm - wanted_dbm + ratio.most_db(powers.sum() / power))

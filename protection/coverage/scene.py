@@ -20,7 +20,8 @@ _TILE_SIDE = 192
 _MOST_EXACT_PLACES = 10_000
 _MOST_LEVELS = 1_500_000  # sites times places, in one piece of work
 
-# Calls a function with one shared object and each item, perhaps in parallel, and yields in order.
+# A Spread calls a function with one shared object and each item, perhaps in parallel, and yields
+# the results in order.
 Spread = Callable[[Callable[[Any, Any], Any], Any, Sequence[Any]], Iterable[Any]]
 Progress = Callable[[int, int], None]
 
@@ -33,7 +34,10 @@ def in_turn(
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Scene:
-    """Levels are at the receiver's input."""
+    """The transmitters, the way of receiving and the ground, by which any place is judged.
+
+    Levels are at the receiver's input.
+    """
 
     broadcasts: Sequence[Source] = ()
     level_dbm: float = 0.0  # of the wanted signal everywhere, if there are no broadcasts
@@ -53,7 +57,10 @@ class Scene:
     power_sum: bool = False  # whether the verdict then adds the two, or tests them apart
 
     def for_listed(self, places: int) -> "Scene":
-        """A listed place has a verdict of its own, so it gets exact paths unless there are many."""
+        """Return the scene in which to judge this many listed places.
+
+        A listed place has a verdict of its own, so it gets exact paths unless there are many.
+        """
         if not self.terrain or places > _MOST_EXACT_PLACES:
             return self
         return replace(self, terrain=self.terrain._replace(shared=False))
@@ -72,7 +79,7 @@ class Heard(NamedTuple):
 
     @classmethod
     def level(cls, wanted_dbm: np.ndarray) -> "Heard":
-        """Places that have these wanted levels, and no echoes or interferers."""
+        """Return what is heard at places with these wanted levels, and no echoes or interferers."""
         useful_mw, none = 10 ** (wanted_dbm[:, np.newaxis] / 10), np.zeros((0, len(wanted_dbm)))
         nowhere = np.zeros(len(wanted_dbm))
         return cls(
@@ -100,7 +107,10 @@ class Heard(NamedTuple):
 
 
 class Verdicts(NamedTuple):
-    """For each place. Levels and margins are those of its median location, by the known paths."""
+    """The levels, margins and served shares of each place.
+
+    Levels and margins are those of its median location, by the known paths.
+    """
 
     wanted_dbm: np.ndarray
     snr_db: np.ndarray  # with harmful echoes as noise
@@ -119,7 +129,10 @@ class Verdicts(NamedTuple):
 
 
 def judge_grid(scene: Scene, grid: Grid, spread: Spread, progress: Progress) -> Verdicts:
-    """As arrays [row, column]. The tiles do not depend on who works on them."""
+    """Judge the centre of every cell, and return the verdicts as arrays [row, column].
+
+    The work is cut into tiles, which do not depend on who works on them.
+    """
     side = min(_TILE_SIDE, int(most_places(scene) ** 0.5))
     spans = [np.array_split(np.arange(count), -(-count // side)) for count in grid.shape]
     tiles = [(range(r[0], r[-1] + 1), range(c[0], c[-1] + 1)) for r in spans[0] for c in spans[1]]
@@ -186,7 +199,7 @@ def input_dbm(scene: Scene, arrived: Arrival, aimed_deg: np.ndarray) -> np.ndarr
 
 
 class Shares(NamedTuple):
-    """Of each place's locations, as in `Verdicts`."""
+    """The shares of each place's locations that are served, as in `Verdicts`."""
 
     served: np.ndarray
     still_served: np.ndarray
@@ -200,7 +213,10 @@ def served_shares(
     roamers_dbm: np.ndarray | None = None,
     roamer_kinds: np.ndarray | None = None,
 ) -> Shares:
-    """Roamers are [place, roamer]. Without kinds of their own they have the scene's."""
+    """Return the shares of each place's locations that are served, with any roamers added.
+
+    The roamers' levels are [place, roamer]. Without kinds of their own they have the scene's.
+    """
     levels_dbm, kinds, groups = heard.levels_dbm, scene.kinds, _groups(scene.interferers)
     if roamers_dbm is not None:
         more = np.arange(roamers_dbm.shape[1])
@@ -263,7 +279,7 @@ def _needs(scene: Scene) -> Needs:
 
 
 def medians(scene: Scene, heard: Heard) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The wanted level, the C/N, and the margin of signal."""
+    """Return the wanted level, the C/N and the signal's margin, at each place's median location."""
     needs, echoes_mw = _needs(scene), heard.echo_mw.sum(axis=1)
     with np.errstate(divide="ignore"):
         wanted_dbm = 10 * np.log10(heard.useful_mw.sum(axis=1))

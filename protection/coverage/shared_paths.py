@@ -47,7 +47,10 @@ def shared_losses_db(
     elevation: ElevationModel,
     sea_level_m: float | None,
 ) -> np.ndarray:
-    """As `terrain_losses_db`. `places` are rows and columns, and `polar` their km and azimuths."""
+    """Return the loss to each place as `terrain_losses_db` does, but sharing work along radials.
+
+    `places` are rows and columns of the raster, and `polar` their distances in km and azimuths.
+    """
     length_km, azimuth_deg = polar
     start = np.array(elevation.grid.row_column(site.lat_deg, site.lon_deg))
     counts, reach_km = point_counts(start, places, length_km), float(length_km.max())
@@ -90,8 +93,10 @@ def _sample(
     heights_m: np.ndarray, start: np.ndarray, middle: np.ndarray, end: np.ndarray, share: float,
     sea_level_m: float, ground: np.ndarray, sums: np.ndarray, tops: np.ndarray,
 ) -> int:  # fmt: skip
-    """Fill in a radial's heights, running sums, and highest points of 2, 4, 8... Returns how many
-    of its points are known."""
+    """Fill in a radial's heights, its running sums, and the highest of every 2, 4, 8... points.
+
+    Return how many of its points are known.
+    """
     count = len(ground)
     for i in range(len(ground)):
         t = i * share
@@ -116,7 +121,10 @@ def _sample(
 
 @borrowing
 def _mean_m(ground: np.ndarray, sums: np.ndarray, known: int, first: float, last: float) -> float:
-    """Of a radial between two places, in steps. Each point stands for the step around it."""
+    """Return the mean height of a radial between two places, which are counted in steps.
+
+    Each point stands for the step around it.
+    """
     i, j = min(int(first + 0.5), known - 1), min(int(last + 0.5), known - 1)
     area = sums[j] + (last + 0.5 - j) * ground[j] - sums[i] - (first + 0.5 - i) * ground[i]
     return area / (last - first)

@@ -9,7 +9,10 @@ from protection.distances import dbm_from_watts
 
 @dataclass(frozen=True, kw_only=True)
 class Site:
-    """WGS 84 coordinates, and the height above the ground. The gain is the greatest."""
+    """A transmitter at WGS 84 coordinates.
+
+    Its height is above the ground, and its gain is the greatest in any direction.
+    """
 
     name: str = "site"
     lat_deg: float
@@ -23,7 +26,7 @@ class Site:
     freq_mhz: float | None = None
     delay_us: float | None = None  # of a broadcast, within its single-frequency network
     model: str | None = None  # of its paths, in place of the map's
-    # Of an interferer: which stored results hold for it.
+    # For an interferer, these three say which stored results hold.
     emitter: str | None = None
     duty_cycle: float | None = None
     nets: float | None = None

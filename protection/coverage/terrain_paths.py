@@ -19,7 +19,7 @@ _FINEST_STEP_KM = 0.03  # finer rasters would cost time and make every ditch an 
 
 
 def point_counts(start: np.ndarray, ends: np.ndarray, length_km: np.ndarray) -> np.ndarray:
-    """Of each profile: about one for each cell of the raster that it crosses."""
+    """Return the number of points in each profile: about one for each raster cell it crosses."""
     steps = np.fmin(np.hypot(*(ends - start).T), length_km / _FINEST_STEP_KM)
     return np.maximum(np.ceil(steps), 2).astype(np.int64) + 1
 
@@ -32,7 +32,10 @@ def terrain_losses_db(
     elevation: ElevationModel,
     sea_level_m: float | None,
 ) -> np.ndarray:
-    """NaN where the geodesic meets a no-data cell or leaves the raster."""
+    """Return the loss in dB from a site to each place, over that place's own profile.
+
+    It is NaN where the geodesic meets a no-data cell or leaves the raster.
+    """
     lat_deg, lon_deg = places_deg
     origin = np.full(len(lat_deg), site.lon_deg), np.full(len(lat_deg), site.lat_deg)
     azimuth_deg, _, length_m = WGS84.inv(*origin, lon_deg, lat_deg)

@@ -36,7 +36,7 @@ def shadowing_field(
     It is a sum of plane waves in both ends' positions. Moving the ends by p and q leaves a
     correlation of exp(-(p + q) / distance_m), in time and between neighbouring links alike.
     """
-    # The two-dimensional spectrum of an exponential correlation, drawn by inversion.
+    # These are drawn by inversion, from the two-dimensional spectrum of an exponential correlation.
     wavenumbers = np.sqrt((1 - rng.random((2, _WAVES))) ** -2 - 1) / distance_m
     bearings, offsets = rng.uniform(0, 2 * np.pi, (2, 2, _WAVES))
     vectors = wavenumbers * np.array([np.cos(bearings), np.sin(bearings)])  # [xy, end, wave]

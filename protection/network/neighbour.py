@@ -14,7 +14,7 @@ class Neighbour:
     noise_db: np.ndarray  # the noise factor that it adds, at each of `channel.TABLE_KM`
 
     def rise_db(self, positions_m: np.ndarray, side_km: float, noise_db: float) -> np.ndarray:
-        """By how much it raises a noise factor at positions [..., xy] in the square."""
+        """Return by how much it raises a noise factor, at positions [..., xy] in the square."""
         apart_km = positions_m / 1e3 - side_km / 2 - (self.east_km, self.north_km)
         distance_km = np.maximum(np.linalg.norm(apart_km, axis=-1), TABLE_KM[0])
         added_db = np.interp(np.log(distance_km), np.log(TABLE_KM), self.noise_db)

@@ -25,10 +25,14 @@ class Events(NamedTuple):
 def simulate(
     losses_db: np.ndarray, max_loss_db: float, events: Events, hold_s: float, coverage: int
 ) -> np.ndarray:
-    """For each packet: the nodes it reached, those it could have reached, and its transmissions."""
+    """Play the events in order, and return three counts for each packet, as [packet, count].
+
+    They are the nodes that it reached, those that it could have reached, and its transmissions.
+    """
     nodes = losses_db.shape[1]
     words = (nodes + 63) // 64
-    # [a, b]: until when a counts b as heard, as a two-way neighbour, and as having a for a relay.
+    # At [a, b], these say until when a counts b as heard, as a two-way neighbour, and as having
+    # chosen a for a relay.
     heard, mutual, relaying = np.full((3, nodes, nodes), -np.inf)
     advertised = np.zeros((nodes, nodes, words), np.uint64)  # b's neighbours, as a last heard them
     neighbours = np.zeros(words, np.uint64)
@@ -66,8 +70,8 @@ def choose_relays(
 ) -> np.ndarray:
     """Flag neighbours that together reach every node two hops away.
 
-    First those that alone reach some node, then the greedy choice. A `coverage` of 2 adds more,
-    until every node that can be reached by two relays is.
+    Those that alone reach some node come first, and the rest are chosen greedily. A `coverage` of 2
+    adds more, until two relays reach every node that two can reach.
     """
     nodes, words = advertised.shape
     candidates, count = np.empty(nodes, np.int64), 0
@@ -108,7 +112,10 @@ def _cover(
     advertised: np.ndarray,
     relays: np.ndarray,
 ) -> None:
-    """Add the relay that reaches most of those left, or else most in all, until none is left."""
+    """Add relays until no node is left to reach.
+
+    Each is the one that reaches most of the nodes left. In a tie, it reaches most nodes in all.
+    """
     while left.any():
         best, best_score = 0, 0
         for other in candidates:
@@ -134,7 +141,10 @@ def _flood(
     relaying: np.ndarray,
     now: float,
 ) -> tuple[int, int]:
-    """A node forwards only if the first copy from a two-way neighbour came from one it serves."""
+    """Flood one packet, and return how many other nodes it reached and how often it was sent.
+
+    A node forwards only if the first copy from a two-way neighbour came from one that it serves.
+    """
     nodes = len(losses_db)
     reached, decided = np.zeros((2, nodes), np.bool_)
     reached[source] = decided[source] = True

@@ -20,7 +20,10 @@ class NetworkStream(enum.IntEnum):
 
 
 def run_rng(seed: int, run: int, stream: NetworkStream) -> np.random.Generator:
-    """Not keyed by area or noise: points share their luck, which sharpens their differences."""
+    """Return the random generator of one stream in one run.
+
+    It is not keyed by area or noise: points share their luck, which sharpens their differences.
+    """
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(run, stream)))
 
 
@@ -62,7 +65,11 @@ def count_run(
     run: int,
     neighbour: Neighbour | None = None,
 ) -> np.ndarray:
-    """[noise, (packets, nodes reached, nodes reachable, transmissions)], summed over packets."""
+    """Simulate one run under each noise factor, and return its counts as [noise, count].
+
+    The counts are the packets, nodes reached, nodes reachable and transmissions, each summed over
+    the packets.
+    """
     losses_db = draw_losses_db(network, table_db, side_km, seed, run)
     events = draw_events(network, seed, run)
     counts = []

@@ -20,7 +20,10 @@ RUNS = Setting("The independent networks behind each point.", 10, 100_000)
 
 @dataclass(frozen=True, kw_only=True)
 class Network:
-    """`nodes` and `power_w` are the FOI report's; it leaves the other defaults open."""
+    """The settings of a network's radios, movement, protocol and traffic.
+
+    The defaults of `nodes` and `power_w` are the FOI report's. It leaves the others open.
+    """
 
     nodes: Annotated[int, Setting("The number of radios.", 2, 1000)] = 60
     power_w: Annotated[
@@ -59,7 +62,7 @@ class Network:
 
     @property
     def warm_up_s(self) -> float:
-        """Long enough for the tables to fill, and for their first entries to expire."""
+        """The time before traffic, in which the tables fill and their first entries can expire."""
         return _SETTLING_ROUNDS * self.hello_interval_s + self.hold_time_s
 
     @property

@@ -35,7 +35,10 @@ class Delivery:
 
 @dataclass(frozen=True, kw_only=True)
 class Limit:
-    """`outcome` is "limit", "never-met" or "always-met"; what the search did not find is None."""
+    """The side or the noise factor at which a network misses its target, with an interval.
+
+    `outcome` is "limit", "never-met" or "always-met"; what the search did not find is None.
+    """
 
     outcome: str
     value: float | None
@@ -44,7 +47,10 @@ class Limit:
 
 
 class Simulator:
-    """`path_loss` turns km into dB. `mapper` may be an executor's `map`; it changes no result."""
+    """A simulator of one network's delivery ratio, for any area and noise factor.
+
+    `path_loss` turns km into dB. `mapper` may be an executor's `map`; it changes no result.
+    """
 
     def __init__(
         self,
@@ -62,7 +68,7 @@ class Simulator:
         self._runs, self._seed, self._mapper, self._neighbour = runs, seed, mapper, neighbour
 
     def deliveries(self, side_km: float, noises_db: Sequence[float]) -> list[Delivery]:
-        """One point for each total noise factor, in dB, in a square of this side.
+        """Return the delivery for each total noise factor in dB, in a square of this side.
 
         >>> simulator = Simulator(Network(nodes=8), lambda km: 100 + 40 * np.log10(km), runs=10)
         >>> [round(point.delivery, 1) for point in simulator.deliveries(1, [0, 120])]
@@ -87,7 +93,7 @@ class Simulator:
         ]
 
     def largest_side_km(self, noise_db: float, *, max_loss_pct: float = 2.5) -> Limit:
-        """Where the loss first passes `max_loss_pct` as the square grows, in km.
+        """Find the side in km at which the loss first passes `max_loss_pct` as the square grows.
 
         >>> simulator = Simulator(Network(nodes=8), lambda km: 100 + 40 * np.log10(km), runs=10)
         >>> simulator.largest_side_km(10).value > simulator.largest_side_km(30).value
@@ -98,7 +104,7 @@ class Simulator:
         return _limit(lambda km: self.deliveries(km, [noise_db])[0], ladder, max_loss_pct)
 
     def highest_noise_db(self, side_km: float, *, max_loss_pct: float = 2.5) -> Limit:
-        """Where the loss first passes `max_loss_pct` as the noise factor rises, in dB.
+        """Find the noise factor in dB at which the loss first passes `max_loss_pct` as it rises.
 
         >>> simulator = Simulator(Network(nodes=8), lambda km: 100 + 40 * np.log10(km), runs=10)
         >>> simulator.highest_noise_db(1000).outcome
@@ -138,7 +144,10 @@ class Simulator:
 
 
 def _limit(point: Callable[[float], Delivery], ladder: np.ndarray, max_loss_pct: float) -> Limit:
-    """The interval runs between the places where the two limits of the ratio miss the target."""
+    """Find where along the ladder the delivery ratio first misses the target.
+
+    The interval runs between the places where the two limits of the ratio miss the target.
+    """
     point, target = functools.cache(point), 1 - max_loss_pct / 100
     value = _crossing(lambda x: point(x).delivery - target, ladder)
     low = _crossing(lambda x: point(x).delivery_low - target, ladder)
@@ -149,7 +158,7 @@ def _limit(point: Callable[[float], Delivery], ladder: np.ndarray, max_loss_pct:
 
 
 def _crossing(surplus: Callable[[float], float], ladder: np.ndarray) -> float:
-    """Where `surplus` first turns negative; -inf if it starts so, and inf if it never does."""
+    """Return where `surplus` first turns negative: -inf if it starts so, inf if it never does."""
     rungs = ladder.tolist()
     failed = next((rung for rung, x in enumerate(rungs) if surplus(x) < 0), None)
     if not failed:

@@ -29,7 +29,9 @@ def power_sum_db(levels_db: Iterable[float]) -> float:
 def total_noise_db(
     *, receiver_db: float, environment_db: float = 0.0, emi_db: float | None = None
 ) -> float:
-    """F_env + F_emi + F_r - 1. An environment of 0 dB is an antenna at 290 K.
+    """Return the total noise factor in dB, which is F_env + F_emi + F_r - 1.
+
+    An environment of 0 dB is an antenna at 290 K.
 
     >>> round(total_noise_db(receiver_db=10, environment_db=20, emi_db=18.3), 1)
     22.5
@@ -51,7 +53,9 @@ def range_loss(
     exponent: float,
     snr_change_db: float = 0.0,
 ) -> RangeLoss:
-    """The range fraction is (F_reference / F_total)^(1 / exponent).
+    """Work out the share of its range that a radio keeps under the noise.
+
+    The range fraction is (F_reference / F_total)^(1 / exponent).
 
     A positive `snr_change_db` is an improvement of the disturbed link, such as more power.
 

@@ -7,14 +7,14 @@ from propagation.settings import require_within
 from propagation.spelling import named
 
 # Each preset is a pair: at 49 MHz (which the report also uses for 50 MHz), and at 300 MHz.
-# Table 3. It has no quiet-rural value at 300 MHz; its totals in table 5 take 0 dB.
+# These are from table 3, which has no quiet-rural value at 300 MHz. Table 5's totals take 0 dB.
 ENVIRONMENTS = {
     "business": (30.0, 10.0),
     "residential": (26.0, 6.0),
     "rural": (20.0, 0.0),
     "quiet-rural": (5.0, 0.0),
 }
-# Table 4: equipment inside a combat vehicle. Open hatches matter at 300 MHz only.
+# These are from table 4, for equipment in a combat vehicle. Open hatches matter at 300 MHz only.
 EMISSIONS = {
     "re102-x3": (18.3, 12.6),
     "re102-x3-open": (18.3, 15.6),
@@ -40,7 +40,8 @@ def _column(freq_mhz: float) -> int | None:
 
 
 def man_made_db(environment: str, freq_mhz: float) -> float:
-    """
+    """Return the median man-made noise factor of an environment in dB, by ITU-R P.372.
+
     >>> round(man_made_db("rural", 100), 1)
     11.8
     """
@@ -50,7 +51,7 @@ def man_made_db(environment: str, freq_mhz: float) -> float:
 
 
 def environment_preset(name: str, freq_mhz: float) -> tuple[float, str, list[Caution]]:
-    """The noise factor in dB, where it comes from, and warnings."""
+    """Return a named environment's noise factor in dB, where that comes from, and warnings."""
     if (column := _column(freq_mhz)) is not None:
         return ENVIRONMENTS[name][column], f"{name}, FOI table", []
     level_db, warnings = man_made_db(name, freq_mhz), []

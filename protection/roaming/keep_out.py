@@ -39,7 +39,11 @@ _CHORDS, _ANGLES = 20_000, 2000
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class KeepOut:
-    """Arrays are [row, column], and hold for a transmitter at each cell's centre, or its crowd."""
+    """A map of the share that one transmitter takes from each position, and where it is too much.
+
+    Arrays are [row, column], and hold for a transmitter at each cell's centre, or amid the cell's
+    crowd of listeners if it takes more there.
+    """
 
     grid: Grid
     lost_pct: np.ndarray = field(repr=False)  # by the known paths; NaN where it cannot stand
@@ -71,11 +75,11 @@ def keep_out(
     spread: Spread,
     progress: Progress,
 ) -> KeepOut:
-    """For the scene's roamer. `covered` is what the share is of, in the listeners' unit.
+    """Map the positions from which the scene's roamer takes more than `max_lost_pct`.
 
-    Listeners that are `clustered`, as people are, may lie between the positions. So a cell that
-    holds many is also judged at the most of them. Listeners `by_cells` stand for the cells of
-    the coverage.
+    `covered` is what the share is of, in the listeners' unit. Listeners that are `clustered`, as
+    people are, may lie between the positions. So a cell that holds many is also judged where most
+    of them are. Listeners `by_cells` stand for the cells of the coverage.
     """
     scene, roamer, limit = found.scene, found.scene.roamer, max_lost_pct / 100
     assert roamer
@@ -182,7 +186,10 @@ def _most_lift_m(terrain: Terrain | None) -> float:
 def _shares(
     question: _Question, degrees: np.ndarray, lifts: np.ndarray, spread: Spread, progress: Progress
 ) -> np.ndarray:
-    """[position, (lost, unknown)]. Positions with one lift share their tables."""
+    """Return the shares that are lost and unknown, as [position, (lost, unknown)].
+
+    Positions with the same lift share their tables.
+    """
     over_terrain, found = question.roamer.follows(question.scene.terrain), np.empty((len(lifts), 2))
     parts = {
         lift_m: np.array_split(own, -(-len(own) // (25 if over_terrain else 3000)))
@@ -201,7 +208,7 @@ def _shares(
 
 
 def _reach_km(question: _Question) -> float:
-    """From farther than this, those who can be lost are together within the limit."""
+    """Return a distance from beyond which the roamer can take no more than the allowed share."""
     order = np.argsort(question.borne.level_dbm)
     first = np.searchsorted(np.cumsum(question.listeners.weights[order]), question.limit, "right")
     borne_dbm = min(float(question.borne.level_dbm[order[min(int(first), len(order) - 1)]]), 100)
@@ -213,7 +220,10 @@ def _reach_km(question: _Question) -> float:
 def _listener_warnings(
     cells: Grid, listeners: Listeners, allowed: float, reach_km: float
 ) -> list[Caution]:
-    """A loss of few cells is known only roughly, and so is the position that causes it."""
+    """Warn if the share that may be lost is made up of too few cells.
+
+    A loss of few cells is known only roughly, and so is the position that causes it.
+    """
     weights, cell_m = listeners.weights, max(cells.cell_m())
     enough = allowed * weights.sum() >= _FEW_LOST * (weights @ weights)
     if enough or (not allowed and 1e3 * reach_km > _FEW_LOST * cell_m):
@@ -250,7 +260,7 @@ def _around(grid: Grid, listeners: Listeners, reach_km: float) -> Grid:
 
 
 def _over_terrain(question: _Question, degrees: Sequence[np.ndarray]) -> np.ndarray:
-    """[position, (lost, unknown)]."""
+    """Return the shares that are lost and unknown over terrain, as [position, (lost, unknown)]."""
     scene, roamer, listeners, borne, limit, above_sea = question
     whole, even = listeners.weights.sum(), not np.ptp(listeners.weights)
     strides = [stride for stride in _STRIDES if even and len(listeners.weights) >= 256 * stride]
@@ -274,7 +284,10 @@ def _over_terrain(question: _Question, degrees: Sequence[np.ndarray]) -> np.ndar
 
 
 class _Flat(NamedTuple):
-    """On a smooth earth a level is one of distance and direction, so tables serve all pairs."""
+    """The tables that give the roamer's level at any listener on a smooth earth.
+
+    There a level depends only on distance and direction, so the tables serve all pairs.
+    """
 
     positions_m: np.ndarray  # [listener, axis], as are the next two
     ahead: np.ndarray

@@ -21,7 +21,11 @@ class Listeners(NamedTuple):
 
     @classmethod
     def of_cells(cls, found: Coverage, weights: np.ndarray) -> Self:
-        """Along a Z-shaped curve, so that every n-th of them are spread evenly over the map."""
+        """Return a listener for each cell that keeps the broadcast and has some weight.
+
+        They are ordered along a Z-shaped curve, so that every n-th of them is an even sample of the
+        map.
+        """
         rows, columns = np.nonzero(found.fates.kept & (weights > 0))
         bits = ((rows >> n & 1) << 2 * n | (columns >> n & 1) << 2 * n + 1 for n in range(22))
         order = np.argsort(sum(bits))
@@ -30,7 +34,7 @@ class Listeners(NamedTuple):
         return cls(*degrees, weights[rows, columns], found.verdicts.still_served[rows, columns])
 
     def at_quantiles(self, quantiles: np.ndarray) -> np.ndarray:
-        """The listeners that lie at these shares of the whole weight."""
+        """Return the indices of the listeners that lie at these shares of the whole weight."""
         so_far = np.cumsum(self.weights)
         return np.minimum(np.searchsorted(so_far, quantiles * so_far[-1], "right"), len(so_far) - 1)
 
@@ -55,7 +59,10 @@ def tolerance(scene: Scene, lat_deg: np.ndarray, lon_deg: np.ndarray, spread: Sp
 
 
 def _tolerance(scene: Scene, degrees: Sequence[np.ndarray]) -> Tolerance:
-    """Infinite for a place that turns out not to be covered, so that it cannot be lost."""
+    """Find the level of one roamer that each place can bear.
+
+    It is infinite for a place that turns out not to be covered, so that it cannot be lost.
+    """
     heard = hear(scene, Places(degrees[0], degrees[1], scene.terrain))
     least = scene.reception.location_pct / 100
 
@@ -71,9 +78,9 @@ def bracket_borne(
     places: int,
     span_db: tuple[float, float] = _LEVELS_DBM,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each place, a level that it bears and one just above that it does not.
+    """Return, for each place, a level that it bears and one just above that it does not.
 
-    A place that bears nothing has the start of the span as its first.
+    For a place that bears nothing, the first is the start of the span.
     """
     low, high = (np.full(places, db) for db in span_db)
     for _ in range(_HALVINGS):

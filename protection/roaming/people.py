@@ -7,7 +7,7 @@ import numpy as np
 from propagation.cautions import Caution
 from protection.roaming.listeners import Listeners
 
-# A place's verdicts, from the worst. Only a track interrupts.
+# These are a place's verdicts, with the worst first. Only a track interrupts.
 LOST, INTERRUPTED, UNKNOWN, KEPT = "lost", "interrupted", "unknown", "kept"
 NOT_COVERED, OUTSIDE = "not-covered", "outside-map"
 VERDICTS = (LOST, INTERRUPTED, UNKNOWN, KEPT, NOT_COVERED, OUTSIDE)

@@ -17,13 +17,16 @@ _KM_PER_DEG = 111.7  # at most
 
 
 def area_km2(shape: shapely.Geometry) -> float:
-    """Of polygons in longitude and latitude."""
+    """Return the area of polygons that are given in longitude and latitude."""
     parts = map(shapely.geometry.polygon.orient, shapely.get_parts(shape))
     return sum(WGS84.geometry_area_perimeter(part)[0] for part in parts) / 1e6
 
 
 def require_plain(shape: shapely.Geometry, name: str, most: float = _MOST_WINDING) -> None:
-    """Thousands of long spikes would take minutes to check, and no true border has them."""
+    """Refuse a shape whose border is over `most` times as long as the shape is wide.
+
+    Thousands of long spikes would take minutes to check, and no true border has them.
+    """
     if shape.length > most * math.dist(shape.bounds[:2], shape.bounds[2:]):
         raise ValueError(
             f"the border of {name} is over {most:g} times as long as the area is wide; check the "
@@ -33,13 +36,19 @@ def require_plain(shape: shapely.Geometry, name: str, most: float = _MOST_WINDIN
 
 @dataclass(frozen=True)
 class Region:
-    """In longitude and the sine of the latitude, where equal areas are equal on a sphere."""
+    """An area on the ground.
+
+    Its shape is in longitude and the sine of the latitude, where equal areas are equal on a sphere.
+    """
 
     shape: shapely.Geometry
 
     @classmethod
     def of(cls, polygons: list[list[np.ndarray]]) -> Self:
-        """Each is an outline and then its holes, as [corner, (lat_deg, lon_deg)]."""
+        """Make a region from some polygons.
+
+        Each is an outline and then its holes, as [corner, (lat_deg, lon_deg)].
+        """
         shapes = []
         for number, rings in enumerate(polygons, start=1):
             if not rings or any(len(np.unique(ring, axis=0)) < 3 for ring in rings):
@@ -83,7 +92,7 @@ class Region:
         return shapely.contains_xy(self.shape, own_deg, np.sin(np.radians(lat_deg)))
 
     def border_deg(self, step_km: float = math.inf) -> tuple[np.ndarray, np.ndarray]:
-        """Latitudes and longitudes along all its outlines, at most so far apart."""
+        """Return latitudes and longitudes along all its outlines, at most `step_km` apart."""
         outlines = self.polygons()
         if math.isfinite(step_km):
             outlines = outlines.segmentize(step_km / _KM_PER_DEG)
@@ -91,13 +100,13 @@ class Region:
         return lat_deg, lon_deg
 
     def polygons(self) -> shapely.Geometry:
-        """In longitude and latitude."""
+        """Return the region's shape in longitude and latitude."""
         return shapely.transform(
             self.shape, lambda xy: np.c_[xy[:, 0], np.degrees(np.arcsin(xy[:, 1]))]
         )
 
     def draw(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Latitudes and longitudes."""
+        """Draw points evenly over the region, and return their latitudes and longitudes."""
         shape = shapely.from_wkb(self.shape.wkb)  # a prepared one may not be shared by threads
         shapely.prepare(shape)
         low, high = np.reshape(shape.bounds, (2, 2))

@@ -25,10 +25,10 @@ _CLOSEST_KM = 0.01
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Stations:
-    """The arrays are by position, and each of those is judged at its `sites`.
+    """The positions that a radio may have, each of which is judged at its `sites`.
 
-    A position stands for all that lies within its radius of its first site. Heights are above the
-    ground.
+    The arrays are by position. A position stands for all that lies within its radius of its first
+    site. Heights are above the ground.
     """
 
     sites: Sequence[Sequence[Site]]
@@ -47,7 +47,7 @@ class Stations:
 
     @classmethod
     def in_area(cls, like: Site, region: Region, terrain: Terrain | None, count: int) -> Self:
-        """Square tiles, judged in their middle and on their highest ground."""
+        """Cut a region into square tiles, each judged in its middle and on its highest ground."""
         side_m = 1e3 * math.sqrt(region.area_km2 / count)
         border = np.array(region.border_deg(side_m / _POINTS_ACROSS / 1e3))
         metres = extent.metre_grid(*border.mean(axis=1).tolist())
@@ -80,7 +80,10 @@ class Stations:
 
     @classmethod
     def along(cls, like: Site, track: Track, terrain: Terrain | None, steps: int) -> Self:
-        """A vehicle is also judged on each step's highest ground. Heights above the sea stay so."""
+        """Place a position at each step of a track.
+
+        A vehicle is also judged on each step's highest ground. Heights above the sea stay so.
+        """
         times_s, lat_deg, lon_deg, heights_m = track.stepped(steps)
         # Each of the track's corners lies within the radius of the step that is nearest in time.
         so_far_km = np.interp(times_s, track.times_s, np.r_[0, np.cumsum(track.legs_km)])
@@ -116,7 +119,10 @@ class Stations:
         )
 
     def from_altitudes(self, terrain: Terrain | None) -> Self:
-        """The same with heights above the ground. Unknown ground is taken as the highest known."""
+        """Return these stations with their altitudes turned into heights above the ground.
+
+        Unknown ground is taken as the highest that is known.
+        """
         if not terrain:
             return self
         top_m = float(np.nanmax(terrain.elevation.heights_m))
@@ -129,12 +135,12 @@ class Stations:
 
     @property
     def grounded_share(self) -> float:
-        """Of the positions, those that had to be raised to the least height."""
+        """The share of the positions that had to be raised to the least height."""
         return float(np.mean([any(s.height_m <= _LOWEST_M for s in own) for own in self.sites]))
 
     @property
     def tiling(self) -> str:
-        """It is the same for two areas only if their tiles are."""
+        """A description of the tiles, which is the same for two areas only if their tiles are."""
         assert self.tiles is not None
         lat_deg, lon_deg = self.tiles.centre_deg()
         return (
@@ -142,7 +148,7 @@ class Stations:
         )
 
     def tile_mask(self, chosen: np.ndarray) -> np.ndarray:
-        """[row, column] of the tiles, from one value for each position."""
+        """Return a mask [row, column] of the tiles, from one value for each position."""
         assert self.tiles is not None
         assert self.cells is not None
         mask = np.zeros(self.tiles.shape, bool)
@@ -155,7 +161,7 @@ def _moved(site: Site, lat_deg: float, lon_deg: float) -> Site:
 
 
 class Reach(NamedTuple):
-    """From one position to each place, by the site that gives most."""
+    """What arrives from one position at each place, by the site that gives most there."""
 
     level_dbm: np.ndarray  # at an isotropic antenna, with the allowance
     allowance_db: np.ndarray  # for standing nearer within the position's radius
@@ -167,7 +173,10 @@ class Reach(NamedTuple):
 
 
 def reach(sources: Sequence[Source], radius_km: float, places: Places) -> Reach:
-    """`sources` are those of one position's sites."""
+    """Return what arrives at each place, allowing for a radio anywhere in the position's radius.
+
+    `sources` are those of one position's sites.
+    """
     arrivals = [arrival(source.over(places.terrain), places) for source in sources]
     nearest_km = np.maximum(arrivals[0].distance_km - radius_km, 0)
     levels_dbm, allowances_db, unknown = [], [], np.zeros(len(nearest_km), bool)

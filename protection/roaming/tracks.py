@@ -25,7 +25,10 @@ _NEAR_STEPS, _SHORTEST_KM = 2, 0.005  # a step is halved for the places within s
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Track:
-    """Between its points the transmitter follows the geodesic, at an even speed."""
+    """The positions and heights of a moving transmitter, in time.
+
+    Between its points the transmitter follows the geodesic, at an even speed.
+    """
 
     times_s: np.ndarray  # from 0, and never falling
     lat_deg: np.ndarray
@@ -39,7 +42,10 @@ class Track:
         return np.array(WGS84.line_lengths(self.lon_deg, self.lat_deg)) / 1e3
 
     def _places(self, steps: int) -> np.ndarray:
-        """Of the steps, counted in the track's points. They go by distance, time and climb."""
+        """Return where each step lies, counted in the track's points.
+
+        The steps are spread by distance, time and climb.
+        """
         so_far_km = np.r_[0, np.cumsum(self.legs_km)]
         climbed = np.r_[0, np.cumsum(np.abs(np.diff(np.log(np.maximum(self.heights_m, 1)))))]
         progress = so_far_km / (so_far_km[-1] or 1) + self.times_s / self.times_s[-1]
@@ -59,7 +65,7 @@ class Track:
         return bool((self.heights_m > _PEAK * np.maximum(beside_m, 1) + _PEAK_M).any())
 
     def stepped(self, steps: int) -> np.ndarray:
-        """[(time, lat, lon, height), step]."""
+        """Return the track at both ends of each step, as [(time, lat, lon, height), step]."""
         place, points = self._places(steps), range(len(self.times_s))
         leg = np.minimum(place.astype(int), len(points) - 2)
         start = self.lon_deg[leg], self.lat_deg[leg]
@@ -94,7 +100,10 @@ def outages(
     scene: Scene, degrees: np.ndarray, track: Track, *,
     steps: int, spread: Spread, progress: Progress,
 ) -> Outages:  # fmt: skip
-    """`degrees` are [(lat, lon), place]. The scene's roamer transmits all the time."""
+    """Work out for how many minutes each place loses the broadcast to the roamer on a track.
+
+    `degrees` are [(lat, lon), place]. The scene's roamer transmits all the time.
+    """
     assert scene.roamer
     stepped, over_terrain = track.stepped(steps), scene.roamer.follows(scene.terrain)
     warnings = []
@@ -141,13 +150,16 @@ def outages(
 
 
 def _along(passage: _Passage, stepped: np.ndarray) -> tuple[np.ndarray, float]:
-    """[(seconds lost, seconds unknown, seen at even steps), place], and the harm's reach."""
+    """Return each place's totals over some steps, and the farthest that the harm reaches in km.
+
+    The totals are [(seconds lost, seconds unknown, seen at even steps), place].
+    """
     scene, roamer, degrees, borne, are_altitudes = passage
     everyone, farthest_km = np.arange(degrees.shape[1]), [0.0]
     all_places, totals = Places(degrees[0], degrees[1], scene.terrain), np.zeros((3, len(everyone)))
 
     def judged(point: np.ndarray, who: np.ndarray) -> np.ndarray:
-        """[(dB over what is borne, km), place]."""
+        """Judge some places from one point, and return [(dB over what is borne, km), place]."""
         _, lat_deg, lon_deg, height_m = point.tolist()
         if math.isnan(height_m):
             return np.full((2, len(who)), np.nan)
@@ -164,7 +176,10 @@ def _along(passage: _Passage, stepped: np.ndarray) -> tuple[np.ndarray, float]:
         return np.array([over_db.clip(-_SURE_DB, _SURE_DB), slant_km])
 
     def add(start: np.ndarray, end: np.ndarray, ends: np.ndarray, who: np.ndarray) -> None:
-        """A place beside the track could be lost between two steps, and at neither."""
+        """Add one step's seconds to the totals, and halve the step for the places near it.
+
+        A place beside the track could be lost between two steps, and at neither.
+        """
         azimuth_deg, _, length_m = WGS84.inv(start[2], start[1], end[2], end[1])
         near = ends[:, 1].min(axis=0) < _NEAR_STEPS * length_m / 1e3 * (
             length_m > 1e3 * _SHORTEST_KM
@@ -189,7 +204,10 @@ def _along(passage: _Passage, stepped: np.ndarray) -> tuple[np.ndarray, float]:
 
 
 def _share_over(before_db: np.ndarray, after_db: np.ndarray) -> np.ndarray:
-    """Of a step. The margin changes evenly, or else jumps halfway, as at a horizon."""
+    """Return the share of a step in which the level is over what a place bears.
+
+    The margin changes evenly, or else jumps halfway, as at a horizon.
+    """
     high, low = np.maximum(before_db, after_db), np.minimum(before_db, after_db)
     high = np.where(low == -_SURE_DB, np.sign(high) * _SURE_DB, high)
     return np.clip(high / np.maximum(high - low, 1e-9), 0, 1)

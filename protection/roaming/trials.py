@@ -27,7 +27,10 @@ Span = tuple[float, float]
 
 @dataclass(frozen=True, kw_only=True)
 class Fleet:
-    """Each radio draws its own figures, evenly between the ends of each span."""
+    """Some radios that are somewhere in a region.
+
+    Each radio draws its own figures, evenly between the ends of each span.
+    """
 
     region: Region
     radios: int
@@ -46,7 +49,7 @@ class Fleet:
 
 
 class Chance(NamedTuple):
-    """That a location with service is without it, at some moment; with 95 % limits."""
+    """The chance that a location with service is without it at some moment, with 95 % limits."""
 
     value: float
     low: float
@@ -56,7 +59,7 @@ class Chance(NamedTuple):
 
 
 class _Tally(NamedTuple):
-    """Of some trials. Those of more trials add to it, so memory does not grow with them."""
+    """The sums over some trials. Further trials add to them, so memory does not grow."""
 
     lost: np.ndarray  # as `run_sums` gives them
     at_worst: np.ndarray
@@ -82,7 +85,10 @@ def chance(
     scene: Scene, listeners: Listeners, fleet: Fleet, *,
     cells: Grid | None, trials: int, seed: int, spread: Spread, progress: Progress,
 ) -> Chance:  # fmt: skip
-    """Listeners that stand for `cells` are drawn anywhere in them, so the cells may be large."""
+    """Estimate the chance that the fleet takes the broadcast from a location with service.
+
+    Listeners that stand for `cells` are drawn anywhere in them, so the cells may be large.
+    """
     assert scene.roamer
     over_terrain = scene.roamer.follows(scene.terrain)
     if scene.terrain:  # scattered places have no radials to share
@@ -161,7 +167,7 @@ def _arrivals(
     heights_m: np.ndarray,
     fleet: Fleet,
 ) -> Arrival:
-    """One for each pair of a place and an origin."""
+    """Return the roamer's arrival for each pair of a place and an origin."""
     roamer = scene.roamer
     assert roamer
     found = np.full((3, len(heights_m)), np.nan)

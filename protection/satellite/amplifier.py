@@ -15,7 +15,9 @@ def operating_point_db(transponder: Transponder) -> tuple[float, float | None]:
 
 
 def limiter_db(input_backoff_db: float) -> tuple[float, float]:
-    """The same two for Gaussian input to an amplifier that is linear up to saturation.
+    """Return the output back-off and the carrier-to-intermodulation ratio of an ideal limiter.
+
+    The input is Gaussian, and the amplifier is linear up to saturation.
 
     The output is a scaled copy of the input plus uncorrelated distortion (Bussgang's theorem),
     all of which is counted as falling on the carriers.
@@ -23,7 +25,7 @@ def limiter_db(input_backoff_db: float) -> tuple[float, float]:
     limit = 10 ** (input_backoff_db / 20)  # over the rms input
     clipped, tail = math.exp(-(limit**2)), math.sqrt(math.pi) * limit * special.erfcx(limit)
     gain = 1 - clipped * (1 - tail / 2)
-    # Output power less gain^2, with the factor `clipped` kept apart: it underflows early.
+    # This is the output power less gain^2. The factor `clipped` is kept apart: it underflows early.
     distortion = 1 - tail - clipped * (1 - tail / 2) ** 2
     gain_db = 20 * math.log10(gain)
     return input_backoff_db - gain_db, gain_db + 10 * (

@@ -59,7 +59,7 @@ class Atmosphere:
 
     @property
     def fade_db(self) -> float:
-        """What comes and goes with the weather, combined as in ITU-R P.618."""
+        """The loss that comes and goes with the weather, combined as in ITU-R P.618."""
         return math.hypot(self.rain_db + self.cloud_db, self.scintillation_db)
 
 
@@ -136,13 +136,16 @@ def _simple(station: Station, elevation_deg: float, time_pct: float) -> Atmosphe
 
 
 def gas_db_per_km(freq_ghz: float) -> tuple[float, float]:
-    """Of dry air and of water vapour."""
+    """Return the attenuation in dB/km of dry air, and that of water vapour."""
     dry, vapour = (np.interp(np.log(freq_ghz), np.log(_GAS[0]), np.log(row)) for row in _GAS[1:])
     return math.exp(dry), math.exp(vapour)
 
 
 def gas_db(freq_ghz: float, elevation_deg: float) -> float:
-    """Each gas is a uniform shell above a station at sea level."""
+    """Return the loss in dB to dry air and water vapour along a slant path.
+
+    Each gas is a uniform shell above a station at sea level.
+    """
     sine, radius_km = math.sin(math.radians(elevation_deg)), EFFECTIVE_EARTH_RADIUS_M / 1e3
     shells_km = (6.0, float(np.interp(freq_ghz, [10, 20], [2.2, 2.5])))
     return sum(
@@ -162,7 +165,7 @@ def rain_db_per_km(
 
 
 def _rain_db(station: Station, rate_mm_h: float, elevation_deg: float, time_pct: float) -> float:
-    """The ITU-R P.618 method of the 1990s, as the FFI report gives it."""
+    """Return the rain loss by the ITU-R P.618 method of the 1990s, as the FFI report gives it."""
     latitude, elevation = abs(station.lat_deg), math.radians(elevation_deg)
     top_km = 3 + 0.028 * latitude if latitude < 36 else 4 - 0.075 * (latitude - 36)
     slant_km = max(top_km - station.altitude_m / 1e3, 0) / math.sin(elevation)

@@ -1,4 +1,4 @@
-"""From a link to its Eb/N0, error rate and margin."""
+"""The budget of a link: its Eb/N0, error rate and margin."""
 
 import math
 from collections.abc import Callable
@@ -16,7 +16,7 @@ _DEFAULT_BER = 1e-5
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
-    """A term that the link does not have is None."""
+    """The terms of a link's budget. A term that the link does not have is None."""
 
     uplink: Leg | None
     downlink: Leg

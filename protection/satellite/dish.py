@@ -8,7 +8,8 @@ from propagation.path import LIGHT_M_PER_S
 
 @dataclass(frozen=True, kw_only=True)
 class Dish:
-    """
+    """A circular reflector antenna at one frequency.
+
     >>> dish = Dish(diameter_m=1, freq_ghz=12, efficiency=0.6)
     >>> round(dish.gain_dbi, 1), round(dish.beamwidth_deg, 2), dish.envelope_dbi(10)
     (39.8, 1.87, 7.0)
@@ -28,7 +29,7 @@ class Dish:
 
     @property
     def beamwidth_deg(self) -> float:
-        """Between the half-power points."""
+        """The width of the beam between its half-power points."""
         return 75 / self.wavelengths
 
     @property
@@ -36,7 +37,10 @@ class Dish:
         return max(1.0, 100 / self.wavelengths)
 
     def pointing_loss_db(self, error_deg: float) -> float:
-        """A parabolic main lobe, which holds to about one beamwidth off the axis."""
+        """Return the loss from a pointing error.
+
+        The main lobe is taken as a parabola, which holds to about one beamwidth off the axis.
+        """
         return 12 * (error_deg / self.beamwidth_deg) ** 2
 
     def envelope_dbi(self, off_axis_deg: float) -> float | None:

@@ -16,7 +16,7 @@ _EQUATOR_KM, _FLATTENING = 6378.137, 1 / 298.257223563  # WGS 84
 
 @dataclass(frozen=True, kw_only=True)
 class LookAngles:
-    """Geometric angles, without refraction."""
+    """The direction and range to a satellite. The angles are geometric, without refraction."""
 
     elevation_deg: float
     azimuth_deg: float  # clockwise from true north
@@ -25,9 +25,11 @@ class LookAngles:
 
 @dataclass(frozen=True, kw_only=True)
 class Footprint:
-    """Along the great circle from the point under the satellite through the aim point.
+    """The stretch of ground that a satellite's beam covers.
 
-    The edges are angles at the earth's centre, so latitudes on the satellite's own meridian.
+    It is measured along the great circle from the point under the satellite through the aim point.
+    The edges are angles at the earth's centre, so on the satellite's own meridian they are
+    latitudes.
     """
 
     length_km: float
@@ -39,7 +41,7 @@ class Footprint:
 def satellite_offset_km(
     lat_deg: ArrayLike, lon_deg: ArrayLike, altitude_m: ArrayLike, sat_lon_deg: ArrayLike
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """East, north and up from each place to the satellite."""
+    """Return how far the satellite lies east, north and up from each place."""
     lat, ahead = np.radians(lat_deg), np.radians(np.subtract(sat_lon_deg, lon_deg))
     eccentricity_2 = _FLATTENING * (2 - _FLATTENING)
     normal_km = _EQUATOR_KM / np.sqrt(1 - eccentricity_2 * np.sin(lat) ** 2)
@@ -56,7 +58,9 @@ def satellite_offset_km(
 def look_angles(
     *, lat_deg: float, lon_deg: float, sat_lon_deg: float, altitude_m: float = 0.0
 ) -> LookAngles:
-    """East is positive. A satellite below the horizon is an error.
+    """Return the elevation, azimuth and range of a geostationary satellite from a place.
+
+    East is positive. A satellite below the horizon is an error.
 
     >>> round(look_angles(lat_deg=60.5, lon_deg=10, sat_lon_deg=-1).elevation_deg, 1)
     20.8
@@ -90,7 +94,7 @@ def _visible_arc(lat_deg: float, lon_deg: float, altitude_m: float) -> str:
 
 
 def central_angle_deg(*, lat_deg: float, lon_deg: float, sat_lon_deg: float) -> float:
-    """From the point under the satellite to a place."""
+    """Return the angle at the earth's centre from the point under the satellite to a place."""
     lat, ahead = math.radians(lat_deg), math.radians(sat_lon_deg - lon_deg)
     return math.degrees(math.acos(math.cos(lat) * math.cos(ahead)))
 

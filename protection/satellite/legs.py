@@ -59,7 +59,10 @@ def uplink_leg(link: Link, station: Uplink, gt_db_k: float) -> Leg:
 
 
 def downlink_leg(link: Link, station: Downlink, eirp_dbw: float) -> Leg:
-    """Noise and gain are referred to the amplifier's input, after the feed."""
+    """Work out the downlink as far as its C/N0.
+
+    Noise and gain are referred to the amplifier's input, after the feed.
+    """
     slant = _slant(link, station)
     sky_k = _through(_COSMIC_K, slant.gas_db + slant.cloud_db + slant.rain_db, _ATMOSPHERE_K)
     # Trees and ridges in the beam are as warm as the ground.
@@ -71,7 +74,8 @@ def downlink_leg(link: Link, station: Downlink, eirp_dbw: float) -> Leg:
 
 
 def system_noise_k(antenna_k: float, feed_loss_db: float, noise_figure_db: float) -> float:
-    """
+    """Return the system's noise temperature at the amplifier's input, after the feed.
+
     >>> round(system_noise_k(50, feed_loss_db=0, noise_figure_db=1))
     125
     """

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from propagation.settings import require_within
 from protection.satellite.dish import Dish
 
-# The rain rate exceeded for 0.01 % of a year in Norway's three climate zones.
+# These rain rates are exceeded for 0.01 % of a year in Norway's three climate zones.
 RAIN_ZONES_MM_H = {"A": 22.0, "B": 30.0, "C": 36.0}
 
 
@@ -91,7 +91,7 @@ class Downlink(Station):
 
 @dataclass(frozen=True, kw_only=True)
 class Transponder:
-    """Carriers share its power as they share its bandwidth.
+    """A satellite's transponder, whose carriers share its power as they share its bandwidth.
 
     The operating point is `input_backoff_db`, or else `output_backoff_db` and
     `carrier_to_intermod_db` from a data sheet. With a "fixed" `gain`, weather that fades the
@@ -124,7 +124,10 @@ class Transponder:
 
 @dataclass(frozen=True, kw_only=True)
 class Carrier:
-    """BPSK or QPSK, which have the same error rate. Eb is the energy of an information bit."""
+    """A carrier of BPSK or QPSK, which have the same error rate.
+
+    Eb is the energy of an information bit.
+    """
 
     rate_kbps: float
     code_rate: float = 1.0
@@ -162,7 +165,10 @@ class Carrier:
 
 @dataclass(frozen=True, kw_only=True)
 class Link:
-    """The weather is that exceeded for `time_pct` of a year, at both stations at once."""
+    """A link through a satellite's transponder to a receiving station.
+
+    The weather is that exceeded for `time_pct` of a year, at both stations at once.
+    """
 
     sat_lon_deg: float
     transponder: Transponder

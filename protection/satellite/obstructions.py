@@ -11,7 +11,9 @@ VEGETATION_FITTED_GHZ = (10.0, 20.0)
 def vegetation_db(
     *, freq_ghz: float, canopy_m: float, elevation_deg: float, in_leaf: bool
 ) -> float:
-    """The fitted ITU-R model (FITU-R), along the slant path through a level canopy.
+    """Return the loss along the slant path through a level canopy.
+
+    It follows the fitted ITU-R model (FITU-R).
 
     >>> round(vegetation_db(freq_ghz=10, canopy_m=8, elevation_deg=30, in_leaf=True), 1)
     28.3
@@ -25,7 +27,10 @@ def vegetation_db(
 
 
 def ridge_db(*, freq_ghz: float, distance_m: float, height_m: float, elevation_deg: float) -> float:
-    """One knife edge, `height_m` above the dish, with the satellite infinitely far behind it."""
+    """Return the loss over one knife edge that is `height_m` above the dish.
+
+    The satellite is taken as infinitely far behind it.
+    """
     above_ray = math.atan2(height_m, distance_m) - math.radians(elevation_deg)
     wavelengths = math.hypot(distance_m, height_m) * freq_ghz * 1e9 / LIGHT_M_PER_S
     # v = 2 sqrt(detour / wavelength), signed; the detour is r (1 - cos(angle)).

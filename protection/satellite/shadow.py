@@ -17,7 +17,7 @@ _STEPS_PER_CELL = 2
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Shadow:
-    """Masks [row, column] on the elevation model's grid.
+    """The cells from which terrain hides a satellite, as masks [row, column] of the raster.
 
     A cell is `unknown` if its own height is, or if its ray is clear as far as heights are known
     but leaves them while still lower than the model's highest point.
