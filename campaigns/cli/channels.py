@@ -70,7 +70,7 @@ def _print_estimate(as_json: bool, given: dict[str, Any]) -> None:
 
 
 def _print_rows(rows: list[dict[str, Any]]) -> None:
-    """Neighbours with one answer share a line."""
+    """Print the table of channels, in which neighbours that need the same SIR share a line."""
 
     def answer(row: dict[str, Any]) -> tuple[Any, ...]:
         return row["victim"], row["interferer"], row["emitter_mhz"] or 0, row["required_sir_db"]

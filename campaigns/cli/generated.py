@@ -14,8 +14,9 @@ if TYPE_CHECKING:
 
 
 class FromRequest(click.Command):
-    """The request is loaded when the options are first needed, so `coexsim --help` loads none.
+    """A click command that takes its options from a request.
 
+    The request is loaded when the options are first needed, so `coexsim --help` loads none.
     `defaults` hold on the command line alone. Fields in `optional` are not demanded by the parser,
     and those in `without` have no flag. `as_flags` are positional only in Python.
     """
@@ -69,7 +70,7 @@ class FromRequest(click.Command):
         self._own = own
 
     def invoke(self, context: click.Context) -> Any:
-        """The callback gets only what was given, and errors name each field as it is typed."""
+        """Run the callback with only what was given. Errors name each field as it is typed."""
         from propagation.spelling import spelled
 
         given = dict(self.defaults)
@@ -102,5 +103,5 @@ class FromRequest(click.Command):
 
 
 def command(name: str | None = None, **settings: Any) -> Callable[[Callable], click.Command]:
-    """It also gives the callback `as_json`."""
+    """Return a decorator that makes a `FromRequest` command, whose callback also gets `as_json`."""
     return lambda callback: click.command(name, cls=FromRequest, **settings)(json_option(callback))

@@ -12,7 +12,10 @@ from campaigns.options.typed_text import typed_columns, typed_numbers, typed_val
 
 
 def parameter_of(option: Option) -> click.Parameter:
-    """Its value is None unless it is given, since the request holds the defaults."""
+    """Return the click parameter of an option.
+
+    Its value is None unless it is given, since the request holds the defaults.
+    """
     setting, shape = option.setting, option.shape
     if option.positional:
         shown = setting.metavar or option.name.upper()

@@ -44,7 +44,7 @@ def _display(first: str) -> Iterator[Show]:
 
 @contextlib.contextmanager
 def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
-    """For work in about equal units."""
+    """Show the progress of work in about equal units, and yield the function that updates it."""
     from phy.numerics.jit import on_first_compile
 
     text, pace = "Compiling the kernels; later runs reuse them.", Pace()
@@ -58,7 +58,7 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
 
 @contextlib.contextmanager
 def run_bar() -> Iterator[tuple[Callable[[int, int], None], Callable[["Work"], None]]]:
-    """The `progress` and the `outlook` of a campaign."""
+    """Show a campaign's progress, and yield its `progress` and `outlook` callbacks."""
     words = {"compiling": "compiling, which later runs reuse", "reporting": "writing the report"}
     with _display("reading the campaign") as show:
 

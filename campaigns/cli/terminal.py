@@ -63,7 +63,7 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def print_table(headings: Sequence[str], cells: Iterable[Sequence[str]]) -> None:
-    """Never narrower than its content, since a cut number would be a wrong one."""
+    """Print a table, never narrower than its content, since a cut number would be a wrong one."""
     from rich import box
     from rich.console import Console
     from rich.table import Table

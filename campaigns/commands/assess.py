@@ -1,4 +1,4 @@
-"""`assess`."""
+"""The `assess` command as a Python function."""
 
 import os
 from collections.abc import Callable

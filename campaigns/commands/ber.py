@@ -1,4 +1,4 @@
-"""`ber`."""
+"""The `ber` command as a Python function."""
 
 from typing import TYPE_CHECKING, Annotated
 

@@ -1,4 +1,4 @@
-"""`list`, which is `catalogue` in Python."""
+"""The `list` command, which is `catalogue` in Python."""
 
 from typing import Any
 

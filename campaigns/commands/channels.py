@@ -1,4 +1,4 @@
-"""`channels`."""
+"""The `channels` command as a Python function."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from propagation.settings import Setting
 
 
 class ChannelsEstimateRequest(BandPlanOptions, Computing):
-    """The same question, without a folder."""
+    """The request of `channels` without a folder, for an estimate."""
 
 
 class ChannelsRequest(ChannelsEstimateRequest):
@@ -28,7 +28,10 @@ class ChannelsEstimate(Estimate):
 
 @dataclass(frozen=True, kw_only=True)
 class ChannelsResult(Explained):
-    """The figures after `rows` answer `max_distance_km`."""
+    """The distance for every channel, and the frequencies to leave out.
+
+    The figures after `rows` answer `max_distance_km`.
+    """
 
     rows: list[dict[str, Any]]  # those of distances.csv, with `rf_channel` and `emitter_mhz`
     guard_khz: float | None = None  # from a channel's edge to the emitter's; None if none is needed
@@ -69,7 +72,7 @@ def channels(request: ChannelsRequest) -> ChannelsResult:
 
 @command("channels", ChannelsEstimateRequest)
 def estimate(request: ChannelsEstimateRequest) -> ChannelsEstimate:
-    """What `channels` would simulate, and about how long it would take on this machine."""
+    """Return what `channels` would simulate, and about how long it would take on this machine."""
     from campaigns.band_plan.planning import likely_campaigns
     from campaigns.engine.dry_run import DryRun
 

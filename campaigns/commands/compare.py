@@ -1,4 +1,4 @@
-"""`compare`."""
+"""The `compare` command as a Python function."""
 
 from dataclasses import field, replace
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`coverage`."""
+"""The `coverage` command as a Python function."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""`distance`."""
+"""The `distance` command as a Python function."""
 
 from dataclasses import dataclass, fields
 from typing import Annotated
@@ -29,7 +29,7 @@ class DistanceRequest(ProfiledPath):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DistanceResult(Explained, protection.Distance):
-    """A `protection.Distance`, and equal to one with the same figures."""
+    """A `protection.Distance` with its basis. It equals any that has the same figures."""
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, protection.Distance) and _figures(self) == _figures(other)

@@ -7,7 +7,10 @@ from campaigns.refusals import named
 
 
 def figure_files(option: str, file: File | None, *, bare: bool = False) -> list[Path]:
-    """A plot is written as both .png and .svg. With `bare`, the name may have no ending."""
+    """Return the .png and the .svg that a plot is written as, or no files if none is named.
+
+    With `bare`, the name may have no ending.
+    """
     if not file:
         return []
     path, endings = Path(file), (".png", ".svg")

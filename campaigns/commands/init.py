@@ -1,4 +1,4 @@
-"""`init`."""
+"""The `init` command as a Python function."""
 
 from dataclasses import field
 from importlib import resources

@@ -1,4 +1,4 @@
-"""`inspect`."""
+"""The `inspect` command as a Python function."""
 
 import inspect as signatures
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""`iq`, which is `write_iq` in Python."""
+"""The `iq` command, which is `write_iq` in Python."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,7 +19,7 @@ class IqRequest(IqOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class IqResult(Explained):
-    """What `write_iq` wrote. `samples` counts complex ones."""
+    """What `write_iq` wrote. `samples` is the number of complex samples."""
 
     files: list[str]
     format: str

@@ -1,4 +1,4 @@
-"""`loss`."""
+"""The `loss` command as a Python function."""
 
 from collections.abc import Sequence
 from typing import Annotated

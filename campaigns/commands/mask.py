@@ -1,4 +1,4 @@
-"""`mask`."""
+"""The `mask` command as a Python function."""
 
 from collections.abc import Iterable
 from dataclasses import field

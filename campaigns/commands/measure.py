@@ -1,4 +1,4 @@
-"""`measure`."""
+"""The `measure` command as a Python function."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,7 +23,10 @@ class MeasureRequest(MeasureOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class MeasureResult(Explained):
-    """SIRs are whole dB. Every run failed at the low one, and passed at the high one."""
+    """The protection ratio that `measure` found.
+
+    SIRs are whole dB. Every run failed at the low one, and passed at the high one.
+    """
 
     outcome: str  # found, none-needed or unresolved
     required_sir_db: float | None

@@ -1,4 +1,4 @@
-"""`montecarlo`."""
+"""The `montecarlo` command as a Python function."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""`network`."""
+"""The `network` command as a Python function."""
 
 from dataclasses import field
 from typing import Annotated, Any, TypedDict
@@ -32,7 +32,10 @@ class NetworkRequest(NetworkOptions):
 
 
 class LimitRow(TypedDict, total=False):
-    """Only the quantity that was searched for has an interval. What was not found is None."""
+    """The limit that one search found.
+
+    Only the quantity that was searched for has an interval. What was not found is None.
+    """
 
     outcome: str
     side_km: float | None
@@ -55,8 +58,9 @@ class NetworkResult(ExplainedDict):
 
 @command("network", NetworkRequest)
 def network(request: NetworkRequest) -> NetworkResult:
-    """Deliveries in a mobile network, or with `find` the largest "side" or "noise" that will do.
+    """Simulate the deliveries in a mobile network.
 
+    With `find`, search instead for the largest "side" or "noise" that will do.
     `progress` is called with the sides or searches done and their total.
 
     >>> network(side_km=1, noise_db=10, nodes=5, runs=10).points[0]["delivery"]

@@ -1,4 +1,4 @@
-"""`range`."""
+"""The `range` command, which is `noise_range` in Python."""
 
 from dataclasses import field
 
@@ -44,7 +44,7 @@ class RangeResult(ExplainedDict):
 
 @command("range", RangeRequest)
 def noise_range(request: RangeRequest) -> RangeResult:
-    """`coexsim range`: the share of its range that a radio keeps in noise.
+    """Find the share of its range that a radio keeps in noise, as `coexsim range` does.
 
     >>> found = noise_range(receiver_db=10, environment_db=20, emi_db=18.3, exponent=4)
     >>> round(found.range_fraction, 3)

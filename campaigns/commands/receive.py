@@ -1,4 +1,4 @@
-"""`receive`."""
+"""The `receive` command as a Python function."""
 
 from dataclasses import dataclass, field
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`report`."""
+"""The `report` command, which is `write_report` in Python."""
 
 from dataclasses import field
 from pathlib import Path

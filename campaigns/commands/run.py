@@ -1,4 +1,4 @@
-"""`run`."""
+"""The `run` command as a Python function."""
 
 from collections.abc import Callable
 from dataclasses import field
@@ -65,7 +65,7 @@ def run(request: RunRequest) -> "Results":
 
 
 def run_summary(results: "Results", folder: Path) -> RunSummary:
-    """What `coexsim run --json` prints."""
+    """Return the summary that `coexsim run --json` prints."""
     rows = results.distances()
     return RunSummary(
         name=results.campaign["name"],
@@ -79,7 +79,7 @@ def run_summary(results: "Results", folder: Path) -> RunSummary:
 
 @command("run", EstimateRequest)
 def estimate(request: EstimateRequest) -> Estimate:
-    """What a campaign would do, and about how long it would take on this machine."""
+    """Return what a campaign would do, and about how long it would take on this machine."""
     from campaigns.definition.campaign_file import load_campaign
     from campaigns.engine.dry_run import DryRun
 

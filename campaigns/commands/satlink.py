@@ -1,4 +1,4 @@
-"""`satlink`."""
+"""The `satlink` command as a Python function."""
 
 from dataclasses import field
 from typing import TYPE_CHECKING, Any, TypedDict

@@ -1,4 +1,4 @@
-"""`track`."""
+"""The `track` command as a Python function."""
 
 from dataclasses import field, replace
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Makes a public function out of a request and the work that answers it."""
+"""Making a public function out of a request and the work that answers it."""
 
 import functools
 import inspect
@@ -25,7 +25,7 @@ class _Required:
 def command(
     name: str, request: Callable[Arguments, Request], *, late: Collection[str] = ()
 ) -> Callable[[Callable[[Request], Result]], Callable[Arguments, Result]]:
-    """The function takes the fields of `request` as its arguments.
+    """Return a decorator that makes a function take the fields of `request` as its arguments.
 
     The required fields in `late` get a placeholder as their default, since a released signature
     did not list them as required. Leaving one out is refused all the same.
@@ -92,7 +92,7 @@ def _parameter(option: Option, late: bool) -> inspect.Parameter:
 
 
 def _stated(value: Any) -> Any:
-    """As JSON can hold it. An object, such as a profile, goes by its name."""
+    """Return a value as JSON can hold it. An object, such as a profile, goes by its name."""
     if isinstance(value, Mapping):
         return {str(key): _stated(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -1,4 +1,4 @@
-"""`zone`."""
+"""The `zone` command as a Python function."""
 
 from typing import Any
 

@@ -13,7 +13,7 @@ _FREQUENCY = Column(
     "frequency",
     ["frequencies", "freq", "f", "fc", "frekvens"],
     {"MHz": 1, "kHz": 1e-3, "Hz": 1e-6, "GHz": 1e3},
-    # Wide enough for any radio, and narrow enough to catch a unit that is wrong by a thousand.
+    # The limits admit any radio, but catch a unit that is wrong by a thousand.
     limits=(1, 20_000),
     qualifiers=[*_PLACES, "carrier", "tx", "transmit", "assigned", "nominal", "rf"],
     excludes="rx receive start stop low lower high upper min max step spacing offset".split(),
@@ -30,7 +30,7 @@ class HopList(NamedTuple):
 
 @supplied_by(columns="hop_list_columns")
 def read_hop_list(path: Path, unit: str | None = None, columns: ByHand | None = None) -> HopList:
-    """`unit` is for a file that has none."""
+    """Read the channels of a hop list. `unit` serves a file that states none."""
     table = read_table(
         path, [replace(_FREQUENCY, unit=unit)], by_hand=columns, header_optional=True
     )

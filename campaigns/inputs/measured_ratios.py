@@ -20,7 +20,7 @@ def _number(name: str, units: dict[str, float], limits: tuple[float, float]) -> 
     return Column(name, [], units, required=False, limits=limits)
 
 
-# By their names in protection-ratios.csv.
+# The keys are the columns' names in protection-ratios.csv.
 _CASE = {
     "victim": Column("victim"),
     "interferer": Column("interferer"),
@@ -83,7 +83,7 @@ def read_measured_ratios(path: Path) -> list[MeasuredRatio]:
 
 
 def _cell(value: Any) -> Any:
-    """Without the apostrophe that keeps a spreadsheet from running a name."""
+    """Return a cell's value without the apostrophe that keeps a spreadsheet from running a name."""
     return value.removeprefix("'") or None if isinstance(value, str) else value
 
 
@@ -121,7 +121,10 @@ def _parts(cell: str | None) -> list[str]:
 
 
 def _row_warnings(row: dict[str, Any]) -> list[Caution]:
-    """Codes count only if there is one for each warning, since a person may have edited either."""
+    """Return the warnings that a row holds.
+
+    Codes count only if there is one for each warning, since a person may have edited either.
+    """
     texts, codes, understating = (
         _parts(row[key]) for key in ("warnings", "warning_codes", "understating_codes")
     )
@@ -134,7 +137,10 @@ def _row_warnings(row: dict[str, Any]) -> list[Caution]:
 
 
 def _from_steps(rows: list[dict[str, Any]]) -> list[MeasuredRatio]:
-    """For each case, the step above the highest that failed. Empty cells were not tried."""
+    """Return each case's ratio, which is the step above the highest that failed.
+
+    A step whose cell under `passed` is empty was not tried.
+    """
     cases: dict[tuple, list[dict[str, Any]]] = {}
     for row in rows:
         if row["passed"] is not None:

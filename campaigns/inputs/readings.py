@@ -41,7 +41,7 @@ class Reading:
         return "\n".join(lines + ([f"  ignored {listed(self.ignored)}"] if self.ignored else []))
 
     def logged(self) -> "tuple[Caution, ...]":
-        """Tell whoever listens, and return the warnings with the file's name."""
+        """Add this reading to every open log, and return its warnings with the file's name."""
         for log in _logs.get():
             if self not in log:
                 log.append(self)
@@ -69,7 +69,8 @@ def reading_log() -> Iterator[list[Reading]]:
 
 
 def listed(names: Sequence[str]) -> str:
-    """
+    """Quote names for a message, and only count those beyond the first few.
+
     >>> listed(["a", "b"])
     "'a', 'b'"
     """

@@ -1,4 +1,4 @@
-"""An emitter against the channels of Band III."""
+"""The options for studying an emitter against the channels of Band III."""
 
 from collections.abc import Sequence
 from typing import Annotated, ClassVar

@@ -24,7 +24,9 @@ if TYPE_CHECKING:
     kw_only_default=True, frozen_default=True, field_specifiers=(dataclasses.field,)
 )
 class Options:
-    """Annotate each field with a `Setting`. None stands for an option that was not given.
+    """The base class of a group of options.
+
+    Annotate each field with a `Setting`. None stands for an option that was not given.
 
     >>> from typing import Annotated
     >>> from propagation.settings import Setting
@@ -80,7 +82,7 @@ class Options:
     @classmethod
     @functools.cache
     def declared(cls) -> dict[str, Option]:
-        """Its own first, and then those of each group in turn."""
+        """Return the options by name: the class's own first, and then each group's in turn."""
         groups = [base for base in cls.__mro__[1:] if getattr(base, "title", "")]
         titles = {name: base.title for base in groups for name in _fields(base)}  # type: ignore[attr-defined]
         order = ["", *(base.title for base in groups)]  # type: ignore[attr-defined]
@@ -109,12 +111,12 @@ class Options:
         return model_of(cls.__name__, cls.__doc__, cls.declared().values())
 
     def given(self, group: Any = None) -> dict[str, Any]:
-        """What the caller gave: all of it, or the part that belongs to one group."""
+        """Return the options that the caller gave: all of them, or those of one group."""
         names = _fields(group or type(self))
         return {name: value for name, value in vars(self).items() if name in names}
 
     def with_defaults(self, **defaults: Any) -> Self:
-        """The same, with these in place of options that were not given."""
+        """Return a copy with these values in place of options that were not given."""
         return type(self)(**defaults | self.given())
 
     def __eq__(self, other: object) -> bool:

@@ -1,4 +1,4 @@
-"""What the work of the bench is asked, apart from where its outputs go."""
+"""The options of the bench's commands, apart from where their outputs go."""
 
 from collections.abc import Sequence
 from dataclasses import field
@@ -57,7 +57,7 @@ class ReceiveOptions(Options):
 
 
 class MeasuredSignal(SignalOptions, title="Signal"):
-    """The SIR is what is searched for."""
+    """The signal that `measure` sends. It has no SIR, since that is what is searched for."""
 
     snr_db: SnrDb = field()
     interferer: Interferer = field()

@@ -28,7 +28,8 @@ Crs = Annotated[
 
 
 def listed(value: str | Sequence[str] | None) -> list[str]:
-    """
+    """Return one name, several names or None as a list.
+
     >>> listed("fixed"), listed(("fixed", "mobile")), listed(None)
     (['fixed'], ['fixed', 'mobile'], [])
     """
@@ -257,7 +258,7 @@ class LimitTable(Options):
     ] = MEASURES
 
 
-# By the name of each table. The top of the file has none.
+# The keys are the names of the tables. The top of the file has no name.
 CASE_TABLES: dict[str, type[Options]] = {
     "": CaseHeading,
     "service": ServiceTable,
@@ -265,7 +266,8 @@ CASE_TABLES: dict[str, type[Options]] = {
     "region": RegionTable,
     "limit": LimitTable,
 }
-# It stands at the top too, but every group of options has a title of its own.
+# The memo's title also stands at the top of the file. It is declared apart, since every group of
+# options has a `title` of its own.
 TITLE = replace(
     RadioTable.declared()["name"],
     name="title",

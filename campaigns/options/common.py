@@ -50,4 +50,4 @@ class Computing(Options, title="Computing"):
 
 
 def unheard(done: int, total: int) -> None:
-    """In place of a `progress` that was not given."""
+    """Do nothing, in place of a `progress` that was not given."""

@@ -47,5 +47,5 @@ class MapOptions(Options, title="Map"):
         ]
 
     def grid_settings(self) -> dict[str, Any]:
-        """Those that were given, as the calculation of a map takes them."""
+        """Return the grid's options that were given, as the calculation of a map takes them."""
         return {name: value for name, value in self.given().items() if name in _OF_THE_GRID}

@@ -47,7 +47,10 @@ def checked_type(option: Option, annotation: Any = None) -> Any:
 
 
 def _for_pydantic(annotation: Any) -> Any:
-    """Objects that only Python can give are left out of the JSON Schema."""
+    """Return an annotation in the form that pydantic checks.
+
+    Objects that only Python can give are left out of the JSON Schema.
+    """
     kinds: list[Any] = []
     for member in members(annotation):
         origin, parts = get_origin(member), get_args(member)
@@ -65,7 +68,7 @@ def _for_pydantic(annotation: Any) -> Any:
 
 
 def field_of(option: Option) -> tuple[Any, Any]:
-    """As `create_model` takes it."""
+    """Return an option's type and field, as `create_model` takes them."""
     unit = option.setting.unit_of(option.name)
     about = Field(
         ... if option.required else option.default,

@@ -13,7 +13,7 @@ FREQUENCIES = ("interferer_mhz", "rf_channel")
 
 
 class NearbyOptions(Options, title=NEARBY):
-    """What it sends. Each command places it in its own way."""
+    """The signal of a nearby transmitter. Each command places the transmitter in its own way."""
 
     interferer: Annotated[
         Interferer | None, Setting("Its kind, such as dab. See `coexsim list interferers`.")

@@ -18,7 +18,7 @@ class RadioOptions(Options, Network, title="Radios"):
 
 
 class LinkOptions(PathOptions, title="Path"):
-    """Between any two of the radios."""
+    """The path between any two of the radios."""
 
     model: Model = "log-distance"
     freq_mhz: FreqMhz = 49.0
@@ -27,7 +27,10 @@ class LinkOptions(PathOptions, title="Path"):
 
 
 class NeighbourOptions(NearbyOptions, title=NEARBY):
-    """With any of these, `interferer`, its place and its frequency are required."""
+    """A transmitter near the network.
+
+    With any of these options, `interferer`, its place and its frequency are required.
+    """
 
     interferer_at_km: Annotated[
         Sequence[float] | None,

@@ -16,7 +16,10 @@ from protection.noise_range.presets import EMISSIONS, ENVIRONMENTS
 
 
 class NoiseOptions(Options, title="The receiver and its noise"):
-    """`receiver_db` and `exponent` are required, from the caller or from the file."""
+    """The receiver and the noise around it.
+
+    `receiver_db` and `exponent` are required, from the caller or from the file.
+    """
 
     receiver_db: Annotated[float | None, limits.RECEIVER_DB] = None
     exponent: Annotated[float | None, limits.EXPONENT] = None
@@ -40,7 +43,10 @@ class NoiseOptions(Options, title="The receiver and its noise"):
 
 
 class CouplingOptions(NearbyOptions, title=NEARBY):
-    """With any of these, `interferer` and `distance_km` are required."""
+    """A transmitter near the receiver, and the path between them.
+
+    With any of these options, `interferer` and `distance_km` are required.
+    """
 
     distance_km: Annotated[float | None, Setting("The distance to it.", 1e-4, 1e4)] = None
     offset_khz: Annotated[

@@ -6,7 +6,10 @@ from typing import Any, get_args
 
 @dataclass(frozen=True, kw_only=True)
 class Offer:
-    """Goes into a field's `Annotated`, beside its `Setting`."""
+    """What a form offers for one option.
+
+    It goes into a field's `Annotated`, beside its `Setting`.
+    """
 
     leading: bool = False  # Most cases need it, so it is shown even while it is empty.
     names: str = ""  # the kind of names that it takes, such as "emitters"

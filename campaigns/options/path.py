@@ -32,7 +32,7 @@ class ProfiledPath(PathOptions, title="Path"):
     columns: Columns = None
 
     def path_settings(self) -> dict[str, Any]:
-        """Those that were given, with the profile read from its file."""
+        """Return the path's settings that were given, with the profile read from its file."""
         settings = self.given(PathSettings)
         if isinstance(self.profile, File):
             from campaigns.inputs.profiles.reader import read_profile
@@ -44,5 +44,5 @@ class ProfiledPath(PathOptions, title="Path"):
 
 
 def time_pct_of(models: Iterable[str], time_pct: float) -> float | None:
-    """For the basis of an answer: None if no model has a use for it."""
+    """Return `time_pct` for the basis of an answer, or None if no model has a use for it."""
     return time_pct if any("time_pct" in model_named(name).settings for name in models) else None

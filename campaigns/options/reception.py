@@ -23,5 +23,5 @@ class ReceptionOptions(Options, ReceptionFigures, title="Reception"):
     rx_height_m: RxHeightM | None = None
 
     def reception_figures(self) -> dict[str, Any]:
-        """Those that were given."""
+        """Return the figures that were given in place of the reception's own."""
         return {name: value for name, value in self.given().items() if name in FIGURES}

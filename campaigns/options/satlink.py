@@ -16,7 +16,10 @@ Part = Annotated[
 
 
 class PointingOptions(Options, title="The site and the satellite"):
-    """The latitude and both longitudes are required, from the caller or from the file."""
+    """The site and the satellite that it points at.
+
+    The latitude and both longitudes are required, from the caller or from the file.
+    """
 
     lat_deg: Annotated[float | None, limits.LAT_DEG] = None
     lon_deg: Annotated[float | None, limits.LON_DEG] = None

@@ -23,7 +23,10 @@ _Profile = File | Mapping[str, Any]
 
 
 class ScenarioOptions(PathOptions, title="Scenario"):
-    """In Python and in a campaign each may be a list, which gives a scenario for each value."""
+    """The keys of a scenario.
+
+    In Python and in a campaign each may be a list, which gives a scenario for each value.
+    """
 
     swept = tuple(SETTINGS.keys() - {"profile"})
 
@@ -40,7 +43,7 @@ class ScenarioOptions(PathOptions, title="Scenario"):
     columns: Columns = None
 
     def scenario_keys(self) -> dict[str, Any]:
-        """Those that were given, as a `[[scenario]]` table holds them."""
+        """Return the keys that were given, as a `[[scenario]]` table holds them."""
         keys = self.given(ScenarioOptions)
         if isinstance(self.profile, File):
             keys["profile"] = str(self.profile)

@@ -63,7 +63,7 @@ class ServiceOptions(RatioSource, ReceptionOptions, MapOptions, PathOptions, Com
     ] = None
 
     def map_settings(self) -> dict[str, Any]:
-        """The model, and what was given of the grid and the paths."""
+        """Return the two path-loss models, and the given settings of the grid and the paths."""
         theirs = self.interferer_model or self.given().get("model", AUTO)
         models = {"model": self.model, "interferer_model": theirs}
         return models | self.grid_settings() | self.given(PathSettings)

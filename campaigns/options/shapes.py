@@ -29,7 +29,10 @@ def members(annotation: Any) -> list[Any]:
 
 @dataclass(frozen=True)
 class Shape:
-    """`kinds` are the classes that one value may have. `items` is the shape of a list's values."""
+    """The kinds of value that an option allows.
+
+    `kinds` are the classes that one value may have. `items` is the shape of a list's values.
+    """
 
     kinds: tuple[Any, ...]
     items: "Shape | None" = None
@@ -45,7 +48,7 @@ class Shape:
         return cls(tuple(kinds), items)
 
     def words(self, *, plural: bool = False) -> str:
-        """For an error message.
+        """Describe the allowed values in words, for an error message.
 
         >>> Shape.of(float | Sequence[float] | None).words()
         'a number or a list of numbers'
@@ -57,7 +60,7 @@ class Shape:
         return " or ".join(words)
 
     def tidied(self, value: Any) -> Any:
-        """Arrays and tuples become lists, and numbers take the declared kind if they can."""
+        """Turn arrays and tuples into lists, and numbers into the declared kind if possible."""
         if hasattr(value, "tolist"):  # from numpy or pandas
             value = value.tolist()
         if isinstance(value, str | bytes | bool):
@@ -73,7 +76,7 @@ class Shape:
         return value
 
     def plainly_fits(self, value: Any) -> bool:
-        """True where no closer look is needed. Tables always need one."""
+        """Return whether a value fits without a closer look. Tables always need one."""
         if isinstance(value, list):
             return bool(self.items) and all(map(self.items.plainly_fits, value))  # type: ignore[union-attr]
         if isinstance(value, bool):

@@ -34,7 +34,7 @@ LendingCampaign = Annotated[Campaign, Setting("Use the names that this campaign 
 
 
 class SignalOptions(Options, title="Signal"):
-    """All but the interferer's level."""
+    """The options of a signal, apart from the interferer's level."""
 
     victim: Victim
     centre_mhz: Annotated[

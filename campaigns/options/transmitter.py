@@ -21,7 +21,10 @@ RxGainDbi = Annotated[
 
 
 class TransmitterOptions(Options, title="Transmitter"):
-    """Where a list of sites or a stored scenario states these, they may be left out."""
+    """A transmitter's power and height.
+
+    Where a list of sites or a stored scenario states these, they may be left out.
+    """
 
     power_w: PowerW | None = None
     tx_height_m: TxHeightM | None = None

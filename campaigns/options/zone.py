@@ -14,7 +14,7 @@ from propagation.path import FreqMhz, RxHeightM, TxHeightM
 from propagation.settings import Setting
 from protection import limits
 
-# These hold where no stored result gives them.
+# These figures of the victim hold where no stored result gives them.
 USUAL_VICTIM = {"freq_mhz": 225.0, "rx_height_m": 3.0, "rx_gain_dbi": 0.0}
 
 

@@ -1,4 +1,7 @@
-"""Elevation models from files and folders. A layout's `read` gives None for other files."""
+"""Elevation models from files and folders.
+
+Each layout has a module, whose `read` returns None for a file of another layout.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -28,7 +31,10 @@ def read_elevation(
     unit: str | None = None,
     crs: str | None = None,
 ) -> ElevationModel:
-    """Join files and folders of tiles, or give "sample". `unit` and `crs` serve files with none."""
+    """Read files and folders of tiles as one elevation model, or return the sample for "sample".
+
+    `unit` and `crs` serve files that state none.
+    """
     if unit is not None:
         require_known("height unit", unit, gdal_rasters.UNITS_M)
     if list(map(str, sources)) == [SAMPLE]:
@@ -82,7 +88,10 @@ def read_elevation(
 
 
 def _files(sources: Sequence[str | Path]) -> tuple[list[Path], list[str]]:
-    """Those named and those in folders, at any depth; and the folders' other files."""
+    """Return the files that are named or are tiles in the folders, and the folders' other files.
+
+    Folders are searched to any depth.
+    """
     files, ignored = [], []
     for source in map(Path, sources):
         if source.is_file():

@@ -67,7 +67,10 @@ def read(path: Path, head: bytes, stated: Stated) -> list[Tile] | None:
 def read_band(
     path: Path, head: bytes, stated: Stated, unit_of: Callable[[Any, Grid], tuple[float, str]]
 ) -> Tile | None:
-    """Of any quantity. `unit_of` gives the factor to the wanted unit, and the file's own unit."""
+    """Return a raster of any quantity as a tile, or None if its format is not known.
+
+    `unit_of` gives the factor to the wanted unit, and the file's own unit.
+    """
     if (driver := driver_for(head)) is None:
         return None
     _note_sidecars(path)
@@ -93,7 +96,7 @@ def driver_for(head: bytes) -> str | None:
 
 
 def labels_of(raster: Any) -> list[str]:
-    """What it says that its values are."""
+    """Return the labels in which a raster says what its values are."""
     tags = (raster.tags() | raster.tags(1)).items()
     of_units = (value for key, value in tags if "unit" in key.lower())
     return list(filter(None, [raster.units[0], raster.descriptions[0], *of_units]))
@@ -105,7 +108,10 @@ def band_labels(path: Path, driver: str) -> list[str]:
 
 
 def _note_sidecars(path: Path) -> None:
-    """They are found by name, since GDAL would open a file's overviews in order to list them."""
+    """Note the files that accompany a raster, such as its .prj, as inputs.
+
+    They are found by name, since GDAL would open a file's overviews in order to list them.
+    """
     for ending in _SIDECARS:
         for stem, suffix in itertools.product((path.stem, path.name), (ending, ending.upper())):
             if (sidecar := path.with_name(stem + suffix)).is_file():
@@ -167,7 +173,7 @@ def _grid(raster: Any, stated: Stated) -> Grid:
 
 
 def _has_alpha(raster: Any) -> bool:
-    """Clipping adds a band that is 0 outside what was kept."""
+    """Return whether a raster has an alpha band, which clipping sets to 0 outside what was kept."""
     return raster.count == 2 and raster.colorinterp[1].name == "alpha"
 
 
@@ -203,7 +209,10 @@ def _known_unit(label: str) -> str | None:
 
 
 def _require_whole_ascii(path: Path, cells: int) -> None:
-    """GDAL reads any word as 0 m, and lets a row of the wrong length shift the rest."""
+    """Refuse an ASCII grid that holds words, or another number of heights than its header states.
+
+    GDAL reads any word as 0 m, and lets a row of the wrong length shift the rest.
+    """
     count, odd = 0, None
     with open_input(path) as file:
         head = _ASCII_HEADER.match(file.read(2000))
@@ -220,7 +229,7 @@ def _require_whole_ascii(path: Path, cells: int) -> None:
 
 
 def _prj_unit(path: Path) -> str:
-    """ArcInfo's older .prj has a line for it, which GDAL passes over."""
+    """Return the height unit from ArcInfo's older .prj, which GDAL does not read."""
     if not (prj := path.with_suffix(".prj")).is_file():
         return ""
     with open_input(prj) as file:

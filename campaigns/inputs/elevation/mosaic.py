@@ -16,7 +16,7 @@ from propagation.cautions import Caution
 from protection.coverage.elevation import ElevationModel
 from protection.coverage.grid import Grid, unwrapped_deg
 
-# Anything else marks a void that the file does not declare, such as -9999 or -32768.
+# A height outside these marks a void that the file does not declare, such as -9999 or -32768.
 _PLAUSIBLE_M = (-9000, 9000)
 _ALIGNED_CELLS = 0.01
 _FEET_NOT_METRES = (9000, 30_000)
@@ -43,7 +43,10 @@ class _Placed(NamedTuple):
 def join(
     tiles: Sequence[Tile], around: Around | None, warnings: list[Caution]
 ) -> tuple[Grid, np.ndarray, dict[str, bool]]:
-    """On the cells of the finest tile in the area. Also says if each tile used kept its cells."""
+    """Join tiles on the cells of the finest one in the area.
+
+    Return the grid, its heights in metres, and whether each tile that was used kept its own cells.
+    """
     if around and around.radius_km:
         near = [tile for tile in tiles if _is_near(tile, around)]
         tiles = near or tiles[:1]
@@ -99,7 +102,11 @@ def _too_large() -> ValueError:
 
 
 def _are_rivals(a: _Placed, b: _Placed) -> bool:
-    """A coarser tile fills the gaps of a finer one, unless they are alike or one is a picture."""
+    """Return whether two tiles overlap, and must agree on the heights there.
+
+    A coarser tile only fills the gaps of a finer one, unless their cells are of a like size or one
+    of them may be a picture.
+    """
     overlap = _common(a.rows, b.rows) and _common(a.columns, b.columns)
     are_alike = _cell_size(b.tile.grid) < 1.5 * _cell_size(a.tile.grid)
     return bool(overlap) and (are_alike or a.tile.may_be_picture != b.tile.may_be_picture)
@@ -115,7 +122,10 @@ def _is_geographic(crs: str) -> bool:
 
 
 def _cell_size(grid: Grid) -> float:
-    """Roughly, in metres. Rounded, so that equal tiles stay in the order of their names."""
+    """Return the rough size of a cell in metres.
+
+    It is rounded, so that equal tiles stay in the order of their names.
+    """
     unit_m = (
         111e3 if _is_geographic(grid.crs) else _system(grid.crs).axis_info[0].unit_conversion_factor
     )
@@ -144,7 +154,7 @@ def _lattice(grid: Grid, around: Around | None) -> Grid:
 
 
 def _place(tile: Tile, lattice: Grid) -> Iterator[_Placed]:
-    """Once, or twice if the lattice's seam cuts it."""
+    """Yield a tile's place on the lattice, or its two places if the lattice's seam cuts it."""
     grid = tile.grid
     if grid.crs != lattice.crs and not _system(grid.crs).equals(
         _system(lattice.crs), ignore_axis_order=True

@@ -21,7 +21,11 @@ _DIFFERING_M = 40  # in the median, by which no two models of one ground differ
 
 
 def value_warnings(tile: Tile, heights_m: np.ndarray, *, on_own_cells: bool) -> list[Caution]:
-    """Of the part of a tile that is used. Resampling hides the signs that its values give."""
+    """Warn if the values in the used part of a tile do not look like heights.
+
+    Resampling hides the signs that neighbouring values give, so these are only looked for with
+    `on_own_cells`.
+    """
     rows = heights_m[:: heights_m.size // _SAMPLE_CELLS + 1]
     left, right = rows[:, :-1], rows[:, 1:]
     known = np.isfinite(left) & np.isfinite(right)
@@ -58,7 +62,7 @@ def value_warnings(tile: Tile, heights_m: np.ndarray, *, on_own_cells: bool) -> 
 
 
 def overlap_warnings(name: str, finer_m: np.ndarray, coarser_m: np.ndarray) -> list[Caution]:
-    """`name` is that of the coarser tile."""
+    """Warn if a coarser tile, called `name`, differs much from a finer one where they overlap."""
     gaps_m = (finer_m - coarser_m).ravel()[:: finer_m.size // _SAMPLE_CELLS + 1]
     gaps_m = gaps_m[np.isfinite(gaps_m)]
     if len(gaps_m) < _LEAST_STEPS or abs(gap_m := np.median(gaps_m)) < _DIFFERING_M:

@@ -1,4 +1,7 @@
-"""SRTM .hgt: big-endian metres on a square degree that the name gives. Zipped and gzipped too."""
+"""SRTM .hgt tiles, which may be zipped or gzipped.
+
+A tile holds big-endian metres on the square degree that its name gives.
+"""
 
 import functools
 import gzip

@@ -1,1 +1,1 @@
-"""From bytes to text, archives and TOML, within size limits."""
+"""Reading files as text, archives, TOML and XML, within size limits."""

@@ -22,7 +22,7 @@ _DAMAGE = (
 
 @contextlib.contextmanager
 def unpacking() -> Iterator[None]:
-    """Name a damaged archive as that."""
+    """Turn the errors of unpacking into a refusal that says the archive is damaged."""
     try:
         yield
     except _DAMAGE as error:
@@ -48,7 +48,7 @@ def open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
 
 
 def members(archive: zipfile.ZipFile, *suffixes: str) -> list[zipfile.ZipInfo]:
-    """Without the hidden twins that macOS adds."""
+    """Return the members with these suffixes, without the hidden twins that macOS adds."""
     return [
         member
         for member in archive.infolist()

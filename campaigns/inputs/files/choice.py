@@ -11,14 +11,20 @@ from campaigns.inputs.readings import listed
 
 @dataclass
 class Choice:
-    """Each step of a reader takes the name that it knows: a sheet, a layer, and then an object."""
+    """A file's path, and the names after it that have not been used yet.
+
+    Each step of a reader takes the name that it knows: a sheet, a layer, and then an object.
+    """
 
     path: Path
     names: list[str]
 
     @classmethod
     def of(cls, path: Path) -> Self:
-        """A file whose own name has a # is taken whole."""
+        """Split a path into a file and the names after it.
+
+        A # in the file's own name stays there.
+        """
         parts = os.fspath(path).split("#")
         for count in range(len(parts), 0, -1):
             if os.path.exists(file := "#".join(parts[:count])):
@@ -26,7 +32,7 @@ class Choice:
         return cls(path, [])
 
     def among(self, known: Collection[str]) -> str | None:
-        """The next name, if it is one of these. A name may itself hold a #."""
+        """Take and return the next name, if it is one of `known`. A name may itself hold a #."""
         for count in range(len(self.names), 0, -1):
             if (name := "#".join(self.names[:count])) and name in known:
                 del self.names[:count]

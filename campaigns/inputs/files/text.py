@@ -1,4 +1,4 @@
-"""From a file to text, however it was saved."""
+"""Reading a file as text, whatever encoding it was saved in."""
 
 import codecs
 import re
@@ -41,7 +41,7 @@ def decode(data: bytes) -> str:
         if encoding:
             raise ValueError(f"the file is not whole {encoding} text; save it as UTF-8") from None
         text = re.sub("[\x80-\xff]+", _legacy_letters, data.decode("latin-1"))
-    # Instruments end files with these, and some end every field with a NUL.
+    # Instruments end files with Ctrl-Z or NULs, and some end every field with a NUL.
     text = re.sub("\x00(?=[,;\t\r\n])", "", text.rstrip("\x1a\x00"))
     if _CONTROL.search(text):
         raise ValueError("this is not a text file; save it as UTF-8 text")
@@ -54,7 +54,10 @@ def require_legible(text: str) -> None:
 
 
 def _legacy_letters(run: re.Match[str]) -> str:
-    """Western text has few accented letters in a row. Other code pages cannot be told apart."""
+    """Decode a run of bytes that are not ASCII, or mark it as illegible.
+
+    Western text has few accented letters in a row. Other code pages cannot be told apart.
+    """
     data = run[0].encode("latin-1")
     try:
         return data.decode("utf-8")  # edited in two programs
@@ -67,7 +70,7 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    # UTF-16 without a mark: mostly ASCII, so that every other byte is zero.
+    # UTF-16 without a mark is mostly ASCII, so every other byte is zero.
     head = data[:400]
     for zeros, others, encoding in [(1, 0, "utf-16-le"), (0, 1, "utf-16-be")]:
         if head[zeros::2].count(0) > len(head) / 4 > 4 * head[others::2].count(0):

@@ -17,7 +17,8 @@ from campaigns.storage.fence import admit
 MAX_TOML_BYTES = 1_000_000
 MAX_NESTING = 20
 
-# Enough of TOML to tell strings and comments from structure. An open string runs to its end.
+# This is enough of TOML to tell strings and comments from structure. An open string runs to its
+# end.
 _TOKEN = re.compile(
     r"""
       \#[^\n]*
@@ -31,7 +32,10 @@ _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|.)", re.DOTALL)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """Errors name the line but not the file: wrap the call in `located`."""
+    """Read a TOML file.
+
+    Errors name the line but not the file: wrap the call in `located`.
+    """
     return parse_toml(read_toml_text(path))
 
 
@@ -48,7 +52,7 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def resolve_path(folder: Path, text: str) -> Path:
-    r"""A path as written in a file that lies in `folder`, with either kind of slash.
+    r"""Resolve a path that is written, with either kind of slash, in a file in `folder`.
 
     >>> resolve_path(Path("study"), r"masks\tx.csv").as_posix()
     'study/masks/tx.csv'
@@ -62,7 +66,8 @@ def resolve_path(folder: Path, text: str) -> Path:
 
 
 def comments_in(text: str) -> list[str]:
-    """
+    """Return the comments in TOML text.
+
     >>> comments_in('file = "a#1"  # the first')
     ['# the first']
     """

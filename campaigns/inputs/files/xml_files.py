@@ -5,7 +5,7 @@ from xml.parsers import expat
 
 
 def parse_xml(text: str) -> Element:
-    """Tags come without their prefixes, which map programs often forget to declare."""
+    """Parse XML, dropping the tags' prefixes, which map programs often forget to declare."""
     if "<!ENTITY" in text:
         raise ValueError("XML that defines entities is not read")
     builder, parser = TreeBuilder(), expat.ParserCreate()

@@ -1,1 +1,1 @@
-"""People, areas, tracks and coasts."""
+"""Areas from the user's files, and the coasts and borders on a map."""

@@ -35,7 +35,7 @@ def available() -> bool:
 def shore_warnings(
     grid: Grid, settings: Mapping[str, Any], sources: Sequence[Source]
 ) -> list[Caution]:
-    """A smooth earth is of one ground, though its map shows the water."""
+    """Warn if the map shows a shore, while a smooth earth takes all paths as land."""
     if settings["terrain"] != "smooth earth" or "ground" in settings or not lines_on(grid)["coast"]:
         return []
     if any("ground" in source.model.settings for source in sources):
@@ -52,7 +52,10 @@ def shore_warnings(
 
 
 def lines_on(grid: Grid) -> dict[str, list[np.ndarray]]:
-    """By kind, each as [point, (latitude, longitude)], with longitudes near the grid's own."""
+    """Return the coasts and the borders on a map, by kind.
+
+    Each line is [point, (latitude, longitude)], with longitudes near the grid's own.
+    """
     found: dict[str, list[np.ndarray]] = {kind: [] for kind in _FILES}
     if not (folder := _folder()):
         return found

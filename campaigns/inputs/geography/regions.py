@@ -22,7 +22,7 @@ _OBJECT = Column(
 
 
 def read_region(path: Path, crs: str | None = None) -> tuple[Region, list[Caution]]:
-    """With warnings."""
+    """Read an area from a file, and return it with its warnings."""
     choice = Choice.of(path)
     with located(str(path)):
         found = read_places(choice, [POLYGON, LINE])

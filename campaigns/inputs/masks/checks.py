@@ -31,7 +31,10 @@ def power_centre_hz(offsets_hz: np.ndarray, levels_db: np.ndarray) -> float:
 
 
 def mask_warnings(mask: Mask, *, measured: bool = False) -> list[Caution]:
-    """`measured` marks an analyser's trace, whose ends are in doubt at any level."""
+    """Warn of a high floor, and of power that is centred away from offset 0.
+
+    `measured` marks an analyser's trace, whose ends are in doubt at any level.
+    """
     warnings = []
     held = (
         f"the end level of {floor_dbsd(mask):.1f} dBsd is held over the whole spectrum, which puts "
@@ -66,7 +69,10 @@ def mask_warnings(mask: Mask, *, measured: bool = False) -> list[Caution]:
 
 
 def trace_warnings(trace: Trace) -> list[Caution]:
-    """Peaks lift noise more than a steady carrier, and a minimum or a mean of logs sinks it."""
+    """Warn of a trace that looks cut, or whose detector or mode distorts its levels.
+
+    Peaks lift noise more than a steady carrier, and a minimum or a mean of logs sinks it.
+    """
     warnings = []
     if len(trace.levels) > 8 and trace.levels[-1] - trace.levels[-2] > _CUT_NUMBER_DB:
         warnings.append(

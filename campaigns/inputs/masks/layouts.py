@@ -108,7 +108,10 @@ def parse_listing(
 
 
 def _without_markers(sheet: Sheet) -> Sheet:
-    """Many instruments put a plain table between BEGIN and END, under remarks that begin with !."""
+    """Remove the BEGIN and END around a table, and the ! from the remarks above it.
+
+    Many instruments save a plain table in that way.
+    """
     marks = [n for n, row in enumerate(sheet.rows) if _MARKER.fullmatch(" ".join(row.cells))]
     if not marks or "begin" not in sheet.rows[marks[0]].cells[0].lower():
         return sheet
@@ -125,7 +128,10 @@ def _without_markers(sheet: Sheet) -> Sheet:
 def _from_table(
     table: ReadTable, absolute: bool | None, bandwidth_hz: float | None = None
 ) -> Trace:
-    """With what the lines above the points say, as in the files of Rohde & Schwarz handhelds."""
+    """Make a trace of a table, with the settings that the lines above its points give.
+
+    The files of Rohde & Schwarz handhelds have such lines.
+    """
     above = settings.Settings(table.titles)
     bandwidth_hz = bandwidth_hz or above.hertz(settings.BANDWIDTH)
     own = table.values.get(BANDWIDTH.name, [None] * len(table.lines))
@@ -164,7 +170,7 @@ def _bandwidth_from_heading(sheet: Sheet, index: int) -> tuple[Sheet, float | No
 
 
 def _bare(sheet: Sheet, offset: Column, level: Column) -> tuple[str, str, Trace]:
-    """Numbers without a header. Only SEAMCAT's own layout fixes their units."""
+    """Read numbers that have no header. Only SEAMCAT's own layout fixes their units."""
     widths = {len(row.cells) for row in sheet.rows if is_number(row.cells[0])}
     columns, layout = [offset, level], "table"
     if max(widths, default=0) == 3:

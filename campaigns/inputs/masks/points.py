@@ -80,7 +80,7 @@ def _smoothest(offsets_hz: list[float], groups: list[list[float]]) -> list[list[
     """
     first = _END_WEIGHT if offsets_hz[0] < 0 else -_END_WEIGHT
     last = _END_WEIGHT if offsets_hz[-1] > 0 else -_END_WEIGHT
-    # For each way round of the latest step: the cost, its levels, and the choices before it.
+    # Each way round of the latest step keeps its cost, its levels, and the choices before it.
     paths: list[tuple[float, list[float], Any]] = []
     for group in groups:
         extended = []

@@ -162,7 +162,7 @@ def inspect_levels(
 
 
 def _require_real_levels(levels: np.ndarray, unit: str, places: Sequence[str]) -> None:
-    """Limit lines and analysers write an absurd level where they have none."""
+    """Refuse the absurd levels that limit lines and analysers write where they have none."""
     highest = _HIGHEST_POWER_DB if unit in ("dBm", "dBm/Hz", "dBW") else _HIGHEST_DB
     odd = np.flatnonzero(levels > highest)
     odd = odd if odd.size else np.flatnonzero(levels < _LOWEST_DB)
@@ -174,7 +174,7 @@ def _require_real_levels(levels: np.ndarray, unit: str, places: Sequence[str]) -
 
 
 def _density_db(levels_db: np.ndarray, unit: str, bandwidth_hz: ArrayLike | None) -> np.ndarray:
-    """Levels in dBc come out per hertz, and all others to within a constant."""
+    """Return the levels as densities: per hertz for dBc, and otherwise to within a constant."""
     if bandwidth_hz is None:
         if unit == "dBc":
             raise ValueError(
@@ -198,7 +198,7 @@ def _density_db(levels_db: np.ndarray, unit: str, bandwidth_hz: ArrayLike | None
 
 
 def _bandwidths_hz(listing: Trace, option_khz: float | None) -> list[float] | None:
-    """Each row's own, else the file's, else the option's."""
+    """Return each point's reference bandwidth: its row's, else the file's, else the option's."""
     own = listing.bandwidths_hz
     stated = list(own) if isinstance(own, Sequence) else [own] * len(listing.levels)
     if option_khz is not None:
@@ -214,7 +214,10 @@ def _bandwidths_hz(listing: Trace, option_khz: float | None) -> list[float] | No
 
 
 def _centre_hz(listing: Trace, option_mhz: float | None) -> float | None:
-    """What to subtract from absolute frequencies. An analyser may be tuned off the carrier."""
+    """Return the centre to subtract from absolute frequencies, or None if the file gives offsets.
+
+    An analyser may be tuned off the carrier, so the option replaces the file's centre.
+    """
     points = np.array(listing.frequencies_hz)
     low, high = points.min(), points.max()
     if listing.absolute is False and option_mhz is not None:

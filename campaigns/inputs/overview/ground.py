@@ -35,7 +35,10 @@ _OF_RADIOS = ("emitter", "duty_cycle", "nets")
 def _even_if_lacking(
     read: Callable[..., Found], given: dict[str, float | None]
 ) -> tuple[Found, list[str], list[Caution]]:
-    """A list without heights or powers is still worth a look. Also the figures that it lacks."""
+    """Read a list even if it lacks heights or powers, since it is still worth a look.
+
+    Return what was read, the figures that it lacks, and a warning about them.
+    """
     try:
         return read(**given), [], []
     except ValueError as error:

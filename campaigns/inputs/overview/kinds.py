@@ -109,7 +109,7 @@ def _of_table(sheet: Sheet, name: str) -> str:
 
 
 def _of_bare_places(headings: Sequence[str], name: str) -> str:
-    """Positions with no people, power or time."""
+    """Return the kind of a table that has positions, but no people, power or time."""
     if _has([DISTANCE], headings) or "profil" in name:
         return "profile"
     return "sites" if len(headings) > 2 and not re.search("area|polygon|zone", name) else "area"

@@ -93,7 +93,7 @@ def of_pattern(path: Path) -> Overview:
 
 
 def _lowest(point: tuple[float, float]) -> tuple[float, float]:
-    """Of equal attenuations, the one nearest the horizon."""
+    """Return a key that sorts by attenuation, and then by the angle from the horizon."""
     return point[0], abs(point[1])
 
 

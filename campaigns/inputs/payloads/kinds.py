@@ -28,7 +28,7 @@ class LayerII(NamedTuple):
 
 
 def foreign_kind(head: bytes) -> str | None:
-    """The name of a format that no broadcast carries as it is."""
+    """Return the name of the file's format, if it is one that no broadcast carries as it is."""
     if any(head[at : at + 3] in _ETI_SYNCS for at in _ETI_OFFSETS):
         return "an ETI file, which holds a whole DAB ensemble"
     if head[:2] == b"AF" and head[9:14] == b"T*ptr":
@@ -56,7 +56,7 @@ def layer_ii(head: bytes) -> LayerII | None:
 
 
 def later_layer_ii(head: bytes) -> tuple[int, LayerII] | None:
-    """Where frames begin, if three of them follow other bytes."""
+    """Return the start and the kind of Layer II frames, if three of them follow other bytes."""
     for start in (at for at, byte in enumerate(head[:_LONGEST_FRAME]) if byte == 0xFF):
         if (found := layer_ii(head[start:])) and head.count(head[start : start + 3]) > 2:
             return start, found

@@ -36,7 +36,7 @@ class SubchannelFile:
         self.warnings = reading.logged()
 
     def chunks(self) -> Iterator[np.ndarray]:
-        """Without end: the file starts again."""
+        """Yield the file's bytes in chunks without end, starting again when it runs out."""
         step = 1024 * self._frame_bytes
         for offset in itertools.cycle(range(0, self.size, step)):
             yield np.fromfile(self.path, np.uint8, step, offset=offset)

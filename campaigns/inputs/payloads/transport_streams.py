@@ -23,7 +23,10 @@ _STEADY = 0.1
 
 
 class TransportStreamFile:
-    """A slower stream is padded with null packets, so that it plays at its own speed."""
+    """A transport stream in a file, as a DVB-T2 mode sends it.
+
+    A slower stream is padded with null packets, so that it plays at its own speed.
+    """
 
     def __init__(self, path: Path, mode_rate_bps: float) -> None:
         self.path, size = path, path.stat().st_size
@@ -99,7 +102,7 @@ class TransportStreamFile:
         return data[:, :PACKET_BYTES]
 
     def chunks(self) -> Iterator[np.ndarray]:
-        """Without end: the file starts again."""
+        """Yield the packets in chunks without end, starting again when the file runs out."""
         step = max(int(_CHUNK_PACKETS / self._slots), 1)
         for first in itertools.cycle(range(0, self._count, step)):
             packets = self._packets(first, min(step, self._count - first))
@@ -110,7 +113,7 @@ class TransportStreamFile:
 
 
 def _framing(head: bytes) -> tuple[int, int]:
-    """The first sync byte, and the distance to the next."""
+    """Return the position of the first sync byte, and the distance to the next."""
     syncs = np.frombuffer(head, np.uint8) == SYNC_BYTE
     for stride in _STRIDES:
         for start in np.flatnonzero(syncs[: stride + len(head) // 4]).tolist():

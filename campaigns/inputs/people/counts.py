@@ -38,7 +38,10 @@ COLUMNS = (
 
 
 def name_scales(headings: Sequence[str]) -> list[str]:
-    """
+    """Rename the headings of people in thousands or millions, so that the scale reads as a unit.
+
+    The heading of a share or of an age group is blanked.
+
     >>> name_scales(["Population ('000)", "Pop 2000", "k"])
     ['population thousands', 'Pop 2000', 'k']
     """
@@ -110,7 +113,11 @@ def _title_warnings(table: ReadTable) -> list[Caution]:
 def repeat_warnings(
     spots: Sequence[object], table: ReadTable, people: np.ndarray, rows: Sequence[str]
 ) -> list[Caution]:
-    """`spots` are equal for rows that are in the same place. A row has each of these once."""
+    """Warn of rows that repeat another's position, or its name and its people.
+
+    `spots` are equal for rows that are in the same place. Like `people` and `rows`, they have one
+    entry for each row.
+    """
     found: list[Caution] = []
     codes = (cells for heading, cells in table.unexplained.items() if _CODE.search(words(heading)))
     names = table["name"] if "name" in table else next(codes, table["name"])

@@ -49,11 +49,14 @@ class Districts(NamedTuple):
         return per_cell, warnings
 
     def voids(self, grid: Grid) -> np.ndarray:
-        """Between districts, nobody lives."""
+        """Return a map with no voids, since ground between districts is known to have nobody."""
         return np.zeros(grid.shape, bool)
 
     def _are_near(self, grid: Grid) -> np.ndarray:
-        """The rest may lie outside the map's projection."""
+        """Return whether each district lies near the map.
+
+        The rest may lie outside its projection.
+        """
         edge, (_, centre_deg) = np.linspace(-0.1, 1.1, 25), grid.centre_deg()
         lat_deg, lon_deg = grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge)
         reach_deg = np.abs(unwrapped_deg(lon_deg, centre_deg) - centre_deg).max()
@@ -64,7 +67,7 @@ class Districts(NamedTuple):
 
 
 def _points_in(shape: shapely.Geometry) -> np.ndarray:
-    """[(row, column), point]: the cells of points that lie evenly over it."""
+    """Return the cells of points that lie evenly over a shape, as [(row, column), point]."""
     low, high = np.reshape(shape.bounds, (2, 2))
     if (np.floor(low) == np.floor(high)).all():
         return low.astype(int)[:, np.newaxis]

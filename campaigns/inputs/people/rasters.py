@@ -39,7 +39,7 @@ class Raster(NamedTuple):
         return self.tile.name
 
     def counts(self, rows: range, columns: range) -> tuple[np.ndarray, list[Caution]]:
-        """The people in these of its own cells, or NaN where it has no data; and warnings."""
+        """Return the people in these cells of the raster, with NaN for no data, and warnings."""
         values, warnings = self.tile.read_m(rows, columns).astype(float), []
         own = self.tile.grid.window(rows, columns)
         values[~((values >= 0) & (values < 1e10))] = np.nan
@@ -100,7 +100,10 @@ class Raster(NamedTuple):
         return people.reshape(grid.shape), list({each.code: each for each in warnings}.values())
 
     def voids(self, grid: Grid) -> np.ndarray:
-        """Whether it has no data at the centre of each of a map's cells, within its own extent."""
+        """Return whether the raster has no data at the centre of each of a map's cells.
+
+        Only cells within the raster's own extent count.
+        """
         own, found = self.tile.grid, np.zeros(grid.shape, bool)
         for band in np.array_split(np.arange(grid.shape[0]), min(grid.shape[0], 20)):
             degrees = grid.window(range(band[0], band[-1] + 1), range(grid.shape[1])).centres_deg()
@@ -139,7 +142,7 @@ class Raster(NamedTuple):
 
 
 def read_raster(path: Path, unit: str | None, crs: str | None) -> Raster | None:
-    """None for a file that is no raster."""
+    """Read a raster of people, or return None for a file that is no raster."""
 
     def unit_of(raster: Any, _: Grid) -> tuple[float, str]:
         labels = [path.name, *gdal_rasters.labels_of(raster)]

@@ -36,7 +36,10 @@ Population = Settlements | Raster | Districts
 def read_population(
     path: Path, *, unit: str | None = None, columns: ByHand | None = None, crs: str | None = None
 ) -> Population:
-    """`unit` is a raster's, and `crs` serves a file that has none."""
+    """Read where people live, from a raster, places or districts.
+
+    `unit` is a raster's, and `crs` serves a file that has none.
+    """
     require_known("population unit", unit or UNITS[0], UNITS)
     choice = Choice.of(path)
     own_options = supplied_by(
@@ -165,7 +168,10 @@ def _shape(polygons: list[features.Polygon], row: str) -> shapely.Geometry:
 
 
 def _overlap_warnings(shapes: np.ndarray, rows: list[str]) -> list[Caution]:
-    """A county among its own districts, or a district for each year, counts people twice."""
+    """Warn of a district that lies mostly within another.
+
+    A county among its own districts, or a district for each year, counts people twice.
+    """
     tree, areas = shapely.STRtree(shapes), shapely.area(shapes)
     for n, point in enumerate(shapely.point_on_surface(shapes)):
         for other in tree.query(point, "within"):

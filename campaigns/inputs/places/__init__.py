@@ -17,7 +17,10 @@ _XML_LAYOUTS = {"kml": kml.read, "gpx": gpx.read}
 
 
 def read_places(choice: Choice, kinds: Collection[str]) -> Sheet | Features:
-    """By what the file holds, whatever its name. `kinds` are the shapes that are of use."""
+    """Read a table or a map file by what it holds, whatever its name.
+
+    `kinds` are the shapes that are of use.
+    """
     found = _read(choice, kinds)
     if isinstance(found, Features):
         found.choose(choice)
@@ -66,7 +69,7 @@ def _holds_shapefile(choice: Choice) -> bool:
 
 
 def _as_declared(data: bytes) -> bytes:
-    """XML names its code page, which is then no guess."""
+    """Recode XML as UTF-8 from the code page that it names, so that none has to be guessed."""
     if found := re.match(rb"<\?xml[^>]{0,60}encoding=[\"']([\w-]{1,20})", data):
         with contextlib.suppress(LookupError, UnicodeError):
             if "<?xml".encode(name := found[1].decode()) == b"<?xml":

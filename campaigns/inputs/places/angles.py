@@ -1,4 +1,7 @@
-"""Latitudes and longitudes as people write them. Messages follow the name of the column."""
+"""Latitudes and longitudes as people write them.
+
+An error's message is worded to follow the name of the column.
+"""
 
 import math
 import re
@@ -21,7 +24,10 @@ def hemisphere_sign(text: str, axis: str) -> int:
 def joined_deg(
     degrees: float, minutes: float | None, seconds: float | None, sign: int | None
 ) -> float:
-    """A minus before the degrees, even of zero, belongs to the whole angle."""
+    """Join degrees, minutes, seconds and a hemisphere's sign into one angle.
+
+    A minus before the degrees, even of zero, belongs to the whole angle.
+    """
     negative = math.copysign(1, degrees) < 0
     if negative and sign == 1:
         raise ValueError("has a minus sign, but a northern or eastern hemisphere")
@@ -39,7 +45,8 @@ def joined_deg(
 
 
 def parse_angle_deg(text: str, axis: str) -> float:
-    """
+    """Parse a latitude or a longitude in any usual form, and return it in degrees.
+
     >>> forms = ["58°24'36\\"N", "N 58 24.6", "58:24:36", "58N24 36", "582436N", "58d24m36s"]
     >>> {round(parse_angle_deg(form, "latitude"), 9) for form in forms}
     {58.41}
@@ -78,7 +85,7 @@ def parse_angle_deg(text: str, axis: str) -> float:
 
 
 def _unpacked(number: str, axis: str) -> list[str]:
-    """DDMM and DDMMSS, with a third D in a longitude, as in aviation and in NMEA."""
+    """Split DDMM or DDMMSS into its parts. A longitude has a third D, as in aviation and NMEA."""
     digits = len(re.split("[.,]", number)[0])
     width = 2 if axis == "latitude" else 3
     if digits == width + 2:
@@ -91,7 +98,10 @@ def _unpacked(number: str, axis: str) -> list[str]:
 
 
 def parse_position_deg(text: str, *, longitude_first: bool | None) -> tuple[float, float]:
-    """Latitude and longitude from one cell. Hemispheres, or else the heading, tell the order."""
+    """Parse a latitude and a longitude from one cell.
+
+    The hemispheres, or else the heading, tell the order.
+    """
     text = text[:160].strip().strip("()[]")
     if wkt := re.fullmatch(r"POINT ?Z? ?\( ?(\S+) (\S+)(?: \S+)? ?", text, re.IGNORECASE):
         return parse_angle_deg(wkt[2], "latitude"), parse_angle_deg(wkt[1], "longitude")

@@ -105,7 +105,11 @@ _IN_DEGREES = [column.name for column in COLUMNS[:8]]
 
 
 def name_parts(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
-    """Minutes, seconds and hemispheres belong to the angle that they name, or else follow."""
+    """Rename the headings of an angle's parts, so that each says which angle it belongs to.
+
+    Minutes, seconds and hemispheres belong to the angle that they name, or else to the one that
+    they follow.
+    """
     names, axis, beside = list(headings), None, {}
     split = [*map(_axis_and_rest, headings), (None, "")]
     for n, (named, rest) in enumerate(split[:-1]):
@@ -147,7 +151,10 @@ def name_parts(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
 
 
 def _name_nmea(names: list[str], headings: Sequence[str], rows: Sequence[Row]) -> None:
-    """Two digits of minutes after the degrees. No latitude is 100 degrees, so it shows."""
+    """Rename the columns of angles in NMEA's form, with two digits of minutes after the degrees.
+
+    The form shows in the cells, since no latitude is 100 degrees.
+    """
     both = [n for n, name in enumerate(names) if _axis_and_rest(name)[0] and "hemis" not in name]
     axes = {_axis_and_rest(headings[n])[0]: n for n in both}
     if len(both) != 2 or set(axes) != set(_NAMES):
@@ -185,7 +192,7 @@ class Positions(NamedTuple):
 
 
 def unused(found: Mapping[str, Rank], *, prefer_grid: bool = False) -> dict[str, bool]:
-    """One way of giving the position is enough."""
+    """Choose one way of giving the position, and return the columns of the other ways as unused."""
     ways = [_IN_DEGREES, [*grids.AXES, "crs"], ["position"]]
     needs = [["latitude", "longitude"], grids.AXES, ["position"]]
     ranks = [min(found.get(name, Rank.NONE) for name in names) for names in needs]
@@ -205,7 +212,10 @@ def has_positions(table: ReadTable) -> bool:
 
 
 def positions(sheet: Sheet, table: ReadTable, crs: str | None) -> Positions:
-    """In WGS 84. `crs` is what the user, or a map file, says the coordinates are in."""
+    """Return the position of each row in WGS 84.
+
+    `crs` is what the user, or a map file, says the coordinates are in.
+    """
     if not has_positions(table):
         raise table.missing(COLUMNS[4 * ("latitude" in table)])
     if grids.AXES[0] in table:

@@ -65,12 +65,12 @@ class Features:
         return found
 
     def left(self, *used: str) -> str:
-        """The features of other kinds, in words."""
+        """Count the features of other kinds than `used`, in words."""
         counts = self.counts().items()
         return ", ".join(f"{count} x {kind[:40]}" for kind, count in counts if kind not in used)
 
     def choose(self, choice: Choice) -> None:
-        """Keep those of a name or a folder, or else by their number or any attribute."""
+        """Keep the features chosen by name or folder, or else by number or any attribute."""
         while choice.names:
             names = {name for each in self.all for name in (each.name, *each.folders)}
             if name := choice.among(names):
@@ -91,7 +91,7 @@ class Features:
             yield from (xy for rings in each.polygons for ring in rings for xy in ring[:9])
 
     def sheet_of_points(self) -> Sheet:
-        """A row for each point. Its line is the number of its feature."""
+        """Make a sheet with a row for each point, whose line is the number of its feature."""
         own = [each for each in self.all if each.points]
         keys = [key for each in own for key in each.attributes]
         keys += [key for each in own for point in each.points for key in point.attributes]
@@ -100,13 +100,13 @@ class Features:
 
 
 def as_sheet(points: Sequence[Vertex]) -> Sheet:
-    """Of the points along a line, which are numbered from 1."""
+    """Make a sheet of the points along a line, which are numbered from 1."""
     keys = [key for point in points for key in point.attributes]
     return _sheet(keys, [(n, {}, point) for n, point in enumerate(points, start=1)], "point")
 
 
 def sheet_of_attributes(features: Sequence[Feature]) -> Sheet:
-    """A row for each, without its shapes."""
+    """Make a sheet with a row for each feature, without its shapes."""
     keys = [key for each in features for key in each.attributes]
     sheet = _sheet(keys, [(each.number, each.attributes, NOWHERE) for each in features])
     return replace(sheet, rows=tuple(Row(row.line, row.cells[2:] or ("",)) for row in sheet.rows))

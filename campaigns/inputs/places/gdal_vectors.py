@@ -61,7 +61,10 @@ def read_zipped_shapefile(choice: Choice) -> Features:
 
 
 def read_geopackage(choice: Choice, kinds: Collection[str]) -> Features:
-    """Of several layers, the one with shapes of these `kinds` serves if none is chosen."""
+    """Read one layer of a GeoPackage.
+
+    If there are several and none is chosen, the one with shapes of these `kinds` serves.
+    """
     _require_within_limit(choice.path.stat().st_size)
     if (log := Path(f"{choice.path}-wal")).is_file() and log.stat().st_size:
         raise ValueError("another program has unsaved changes to it; close it there first")
@@ -82,7 +85,10 @@ def read_geopackage(choice: Choice, kinds: Collection[str]) -> Features:
 
 
 def _layers(path: Path) -> dict[str, str]:
-    """Each with its kind of geometry. A view could run any query, so there must be none."""
+    """Return the layers of a GeoPackage, each with its kind of geometry.
+
+    A view could run any query, so a file that has one is refused.
+    """
     try:
         with contextlib.closing(sqlite3.connect(path)) as base:
             query = "SELECT name FROM sqlite_master WHERE type = 'view' OR "

@@ -42,7 +42,10 @@ def read(text: str) -> Features:
 
 
 def _add_times(feature: Feature, times: list[Any]) -> None:
-    """As converters from GPX write them: one list, or one for each line."""
+    """Give the points of a feature's lines their times.
+
+    Converters from GPX write these as one list, or as one for each line.
+    """
     flat = [time for each in times for time in (each if isinstance(each, list) else [each])]
     if len(flat) == sum(map(len, feature.lines)):
         texts = map(attribute_text, flat)

@@ -19,7 +19,7 @@ _AREA_SLACK_DEG = 10  # a UTM zone is often used over a whole country
 
 
 class SharedCrs(str):
-    """One that was given for several files. It serves only those of them that need it."""
+    """A CRS that was given for several files. It serves only those of them that need it."""
 
 
 def stated_crs(text: str) -> str | None:
@@ -40,7 +40,10 @@ def load_crs(name: str) -> Any:
 
 
 def crs_of(found: Features, option: str | None) -> str:
-    """Of a map file. One that states none is taken to be in WGS 84, unless the user knows more."""
+    """Return the CRS of a map file.
+
+    One that states none is taken to be in WGS 84, unless the user gives another.
+    """
     if not option:
         return found.crs or WGS84
     if isinstance(option, SharedCrs):
@@ -77,7 +80,7 @@ def table_crs(table: ReadTable, option: str | None) -> Any:
 
 
 def require_one_zone(table: ReadTable, system: Any, rows: Sequence[str]) -> None:
-    """A list may give each row's UTM zone, while one CRS is used for them all."""
+    """Refuse a row that states another UTM zone than that of the CRS, which serves all rows."""
     for heading, cells in table.unexplained.items() if system.utm_zone else ():
         zones = [re.match(r"([0-9]{1,2}) ?[A-Z]?$", cell) for cell in cells]
         if not (all(zones) and re.fullmatch("utm|utm ?zon[ea]?|zon[ea]?", words(heading))):
@@ -91,7 +94,10 @@ def require_one_zone(table: ReadTable, system: Any, rows: Sequence[str]) -> None
 
 
 def grid_values(table: ReadTable, metres_per_unit: float | None = None) -> list[np.ndarray]:
-    """Eastings and northings in a CRS's own unit, which is given if it is a length."""
+    """Return the eastings and the northings in a CRS's own unit.
+
+    `metres_per_unit` gives that unit if it is a length.
+    """
     found = []
     for name in AXES:
         if None in table[name]:
@@ -106,7 +112,7 @@ def grid_values(table: ReadTable, metres_per_unit: float | None = None) -> list[
 
 
 def from_grid(table: ReadTable, system: Any) -> tuple[list[float], list[float], list[Caution]]:
-    """Latitudes, longitudes and warnings."""
+    """Convert a table's eastings and northings, and return latitudes, longitudes and warnings."""
     axis = system.axis_info[0]
     x, y = grid_values(table, None if system.is_geographic else axis.unit_conversion_factor)
     east, north = (table.headings[name].text for name in AXES)
@@ -127,7 +133,7 @@ def from_grid(table: ReadTable, system: Any) -> tuple[list[float], list[float], 
 def within_its_area(
     system: Any, x: np.ndarray, y: np.ndarray, order: str = "the easting comes first"
 ) -> tuple[list[float], list[float]]:
-    """Latitudes and longitudes, where the CRS can be meant."""
+    """Return latitudes and longitudes, refusing a point far outside the area of its CRS."""
     lat_deg, lon_deg = to_wgs84(system, x, y)
     if area := system.area_of_use:
         width_deg = (area.east - area.west) % 360 or 360
@@ -144,7 +150,7 @@ def within_its_area(
 
 
 def polygons_deg(polygons: Sequence[Polygon], crs: str) -> list[Polygon]:
-    """With each ring as [corner, (lat_deg, lon_deg)]."""
+    """Convert polygons to WGS 84, with each ring as [corner, (lat_deg, lon_deg)]."""
     rings = [ring for each in polygons for ring in each]
     if not (all(polygons) and all(map(len, rings))):
         raise ValueError("a polygon has no corners")

@@ -32,7 +32,7 @@ def read(root: Element) -> Features:
 
 
 def _placemarks(root: Element) -> Iterator[tuple[Element, tuple[str, ...]]]:
-    """In the file's order, each with the names of its folders."""
+    """Yield the placemarks in the file's order, each with the names of its folders."""
     waiting: list[tuple[Element, tuple[str, ...]]] = [(root, ())]
     while waiting:
         element, folders = waiting.pop()
@@ -57,7 +57,7 @@ def _attributes(placemark: Element) -> dict[str, str]:
 
 
 def _balloon_table(description: str) -> dict[str, str]:
-    """GIS programs export the attributes as HTML, in rows of a name and a value."""
+    """Return the attributes that GIS programs export as HTML, in rows of a name and a value."""
     found = {}
     for row in re.split(r"(?i)<tr\b", description)[1:]:
         cells = re.split(r"(?i)<t[dh]\b[^<>]*>", re.split(r"(?i)</tr", row)[0])[1:]

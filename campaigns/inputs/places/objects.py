@@ -8,7 +8,10 @@ from campaigns.inputs.tables.units import words
 
 
 def chosen_rows(table: ReadTable, choice: Choice, own: str) -> ReadTable:
-    """By a cell of the column `own`, or else of any column that is not otherwise used."""
+    """Keep the rows that the user chose by the text of a cell.
+
+    The text is sought in the column `own`, and then in any other that has no unit or is not used.
+    """
     while choice.names:
         texts = [
             (None, table[name]) for name in (own, *table.headings) if not table.units.get(name)
@@ -24,7 +27,10 @@ def chosen_rows(table: ReadTable, choice: Choice, own: str) -> ReadTable:
 
 
 def require_one_object(table: ReadTable, choice: Choice, kind: str) -> None:
-    """A column "object" tells several apart if its values repeat, and else counts rows."""
+    """Refuse a table that holds several objects.
+
+    The column "object" tells several apart if its values repeat. Otherwise it only counts the rows.
+    """
     named = list(filter(None, table["object"]))
     if 1 < len(names := dict.fromkeys(named)) < len(named):
         heading = table.headings["object"].text

@@ -16,7 +16,10 @@ _LEAST_TENTHS = 16  # of a degree, that a list must occupy before a lack of some
 
 
 def unplaced(lat_deg: np.ndarray, lon_deg: np.ndarray) -> np.ndarray:
-    """Those at 0, 0, which programs write for no position, unless the rest lie around there."""
+    """Return whether each position is 0, 0, which programs write for no position.
+
+    None is marked if the rest lie around there.
+    """
     off_deg = np.hypot(lat_deg, lon_deg)
     at_origin = off_deg == 0
     is_meant = at_origin.all() or np.median(off_deg[~at_origin]) < _NEAR_ORIGIN_DEG
@@ -24,7 +27,10 @@ def unplaced(lat_deg: np.ndarray, lon_deg: np.ndarray) -> np.ndarray:
 
 
 def position_warnings(degrees: np.ndarray, rows: Sequence[str]) -> list[Caution]:
-    """Of [(lat, lon), position]. `rows` names each in messages."""
+    """Warn of positions that are all 0, 0, lie far from the rest, or seem to be in minutes.
+
+    `degrees` is [(lat, lon), position], and `rows` names each position in messages.
+    """
     lat_deg, lon_deg = degrees
     if not (lat_deg.any() or lon_deg.any()):
         text = f"{rows[0]} lies at 0, 0, which programs write for no position"
@@ -49,7 +55,10 @@ def _far_warnings(lat_deg: np.ndarray, lon_deg: np.ndarray, rows: Sequence[str])
 
 
 def _minute_warnings(lat_deg: np.ndarray, lon_deg: np.ndarray) -> list[Caution]:
-    """Minutes after the point never reach .60, where true decimals do four times in ten."""
+    """Warn if the decimals of the positions look like minutes.
+
+    Minutes after the point never reach .60, whereas true decimals do four times in ten.
+    """
     tenths = [np.unique(np.floor(10 * np.abs(each) + 1e-9)) for each in (lat_deg, lon_deg)]
     if sum(map(len, tenths)) < _LEAST_TENTHS or max((each % 10).max() for each in tenths) > 5:
         return []
@@ -66,7 +75,8 @@ def repeats(keys: Iterable[Hashable]) -> list[list[int]]:
 
 
 def some(rows: Sequence[str]) -> str:
-    """
+    """Name the first of some rows and count the rest, as the subject of a message.
+
     >>> some(["line 3"]), some(["line 3", "line 8", "line 9"])
     ('line 3', 'line 3, like 2 more,')
     """

@@ -13,7 +13,7 @@ _ROUNDING = 1e-3  # by which a published total may differ from its rounded parts
 
 
 def is_total(name: str) -> bool:
-    """Whether a word of it says so."""
+    """Return whether a word of a row's name says that it is a total."""
     return is_bare_total(name) or bool(_WORDS & set(words(name).split()))
 
 
@@ -22,7 +22,8 @@ def is_bare_total(name: str) -> bool:
 
 
 def sums_of_the_rest(values: np.ndarray) -> list[int]:
-    """
+    """Return the indices of the values that equal the sum of all the others.
+
     >>> sums_of_the_rest(np.array([700, 3100, 2100, 5900])), sums_of_the_rest(np.array([5, 5]))
     ([3], [])
     """
@@ -31,7 +32,9 @@ def sums_of_the_rest(values: np.ndarray) -> list[int]:
 
 
 def subtotals(values: np.ndarray) -> list[int]:
-    """Those that each sum the rows since the last of them, below their parts or above.
+    """Return the indices of the values that each sum the rows since the last such value.
+
+    Subtotals may stand below their parts or above them.
 
     >>> subtotals(np.array([1, 2, 3, 10, 20, 30, 33])), subtotals(np.array([1, 2, 3, 10, 20]))
     ([2, 5], [])

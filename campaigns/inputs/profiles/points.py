@@ -59,7 +59,7 @@ CLUTTER = Column(
     required=False,
     limits=(0, 1000),
     qualifiers="ground land representative nominal height ht h agl above level".split(),
-    # Besides classes, those that include the ground's own height.
+    # These rule out classes of clutter, and heights that include the ground's own.
     excludes="code class category type loss amsl asl sea plus and incl top elevation total".split(),
     loosely=True,
 )
@@ -82,7 +82,7 @@ _MOST_ASIDE = 0.02  # of the path's length
 
 
 def name_columns(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
-    """A zone's heading may explain its codes."""
+    """Rename a profile's headings, among them a zone's that explains its codes."""
     return [
         "zone"
         if _legend(name)
@@ -102,7 +102,10 @@ def unused(found: Mapping[str, Rank], *, mapped: bool) -> dict[str, bool]:
 def with_distances(
     sheet: Sheet, table: ReadTable, crs: str | None, notes: list[str], warnings: list[Caution]
 ) -> ReadTable:
-    """From coordinates, if the table has no distances. An x without a y is one."""
+    """Return the table with distances, which come from its coordinates if it has none.
+
+    An x without a y is taken as the distance.
+    """
     if "distance" in table:
         return table
     if coordinates.has_positions(table):
@@ -151,7 +154,7 @@ def _require_straight(sheet: Sheet, table: ReadTable, points_km: np.ndarray) -> 
 
 
 def points(sheet: Sheet, table: ReadTable, warnings: list[Caution]) -> dict[str, Any]:
-    """The fields of a `Profile`."""
+    """Return the fields of a `Profile` from a table's rows."""
     if None in table["distance"]:
         raise ValueError(
             f"{sheet.place(table.lines[table['distance'].index(None)])}: distance is empty"
@@ -215,7 +218,7 @@ def _legend(heading: str) -> dict[Any, int]:
 
 
 def _surface_m(table: ReadTable, zones: list[int], warnings: list[Caution]) -> list[float]:
-    """A wave meets the sea's surface, not its floor."""
+    """Return the heights of the surface that a wave meets, which at sea is not the floor."""
     heights_m = np.array(table["height"])
     at_sea = np.equal(zones, SEA) if zones else np.zeros(len(heights_m), bool)
     water_m, land_m = heights_m[at_sea], heights_m[~at_sea]

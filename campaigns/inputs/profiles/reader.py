@@ -35,7 +35,10 @@ _EARTH_RADIUS_KM = 6371.0
 
 
 def read_profile(path: Path, columns: ByHand | None = None) -> Profile:
-    """The first point is the transmitter's, unless an ITU file says otherwise."""
+    """Read a terrain profile.
+
+    The first point is the transmitter's, unless an ITU file says otherwise.
+    """
     name = "".join(c if c.isprintable() else " " for c in path.name)[:80]
     notes: list[str] = []
     warnings: list[Caution] = []
@@ -115,7 +118,10 @@ def _itu_profile(sheet: Sheet, warnings: list[Caution]) -> tuple[ReadTable, dict
 
 
 def _mid_latitude_deg(sheet: Sheet, length_km: float) -> float | None:
-    """Half the profile's length along the great circle from the transmitter."""
+    """Return the latitude of the path's middle.
+
+    That lies half the profile's length along the great circle from the transmitter.
+    """
     ends = [_number(sheet, key) for key in ("tx lat", "tx lon", "rx lat", "rx lon")]
     known = [math.radians(value) for value in ends if value is not None]
     if len(known) < len(ends):

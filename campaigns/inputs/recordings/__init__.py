@@ -27,7 +27,10 @@ class Recorded(NamedTuple):
 
 
 def open_recording(path: Path, format: str | None = None) -> Recording:
-    """Either file of a SigMF pair names it. `format` is for bare samples."""
+    """Open a recording of any layout.
+
+    Either file of a SigMF pair names it. `format` is for bare samples.
+    """
     path.stat()  # so that a missing file is named as that
     with located(str(path)):
         if not path.is_file():
@@ -102,7 +105,10 @@ def read_recording(
     format: str | None = None,
     centre_khz: float | None = None,
 ) -> Recorded:
-    """An interferer, which lies `centre_khz` above the file's centre, or where it is annotated."""
+    """Read a recording of an interferer, as a loop that is centred on it.
+
+    The interferer lies `centre_khz` above the file's centre, or else where it is annotated.
+    """
     recording = open_recording(path, format)
     count, rate_hz = recording.count, recording.sample_rate_hz
     with located(str(path)):
@@ -133,7 +139,10 @@ def read_recording(
 
 
 def _annotated_hz(recording: Recording) -> float:
-    """Annotations of one emitter share a frequency, though their edges may differ."""
+    """Return the emitter's offset from the recording's centre by its annotations, or else 0.
+
+    Annotations of one emitter share a frequency, though their edges may differ.
+    """
     if not recording.bands_hz:
         return 0.0
     centres_hz = np.mean(recording.bands_hz, axis=1)
@@ -147,7 +156,10 @@ def _annotated_hz(recording: Recording) -> float:
 
 
 def _centred(loop: Loop, centre_hz: float) -> Loop:
-    """Moved by whole lines of its spectrum, in a band widened so that nothing wraps round."""
+    """Shift a loop so that `centre_hz` comes to 0 Hz.
+
+    It moves by whole lines of its spectrum, in a band that is widened so that nothing wraps round.
+    """
     from scipy import fft
 
     count = len(loop.samples)

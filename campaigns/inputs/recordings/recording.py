@@ -35,7 +35,7 @@ class Recording:
         return sum(count for _, count in self.spans)
 
     def chunks(self, count: int) -> Iterator[np.ndarray]:
-        """Each of `count` samples, but for the last."""
+        """Yield the samples in chunks of `count`. The last chunk may be shorter."""
         size, pending = 2 * self.dtype.itemsize, bytearray()
         with self.opened() as file:
             for start, length in self.spans:

@@ -87,7 +87,10 @@ def _count(table: dict[str, Any], key: str) -> int:
 def _spans(
     fields: dict[str, Any], captures: list[dict[str, Any]], dataset: Dataset, dtype: np.dtype
 ) -> tuple[tuple[int, int], ...]:
-    """Each capture's header bytes stand before its samples, and are not counted among them."""
+    """Return the first byte and the number of samples of each unbroken run of samples.
+
+    Each capture's header bytes stand before its samples, and are not counted among them.
+    """
     headers = [_count(capture, "core:header_bytes") for capture in captures]
     size = dataset.size - sum(headers) - _count(fields, "core:trailing_bytes")
     if size < 0:
@@ -121,7 +124,10 @@ def _tuning_hz(captures: list[dict[str, Any]]) -> float | None:
 def _bands_hz(
     annotations: list[dict[str, Any]], tuning_hz: float | None, rate_hz: float
 ) -> tuple[tuple[tuple[float, float], ...], tuple[Caution, ...]]:
-    """Edges should be radio frequencies if the tuning is known, but some tools give offsets."""
+    """Return the annotated bands as offsets from the centre, and a warning of any that lie outside.
+
+    Edges should be radio frequencies if the tuning is known, but some tools give offsets.
+    """
     bands, outside = set(), 0
     for annotation in annotations:
         low, high = (_number(annotation, f"core:freq_{end}_edge") for end in ("lower", "upper"))

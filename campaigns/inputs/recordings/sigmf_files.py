@@ -41,7 +41,7 @@ class Pair:
 
 
 class Archive:
-    """Nothing is unpacked to the disk."""
+    """A SigMF recording in an archive, which is read without unpacking anything to the disk."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -119,7 +119,7 @@ class Archive:
 
 
 class _ShortReads:
-    """tarfile reads an extended header whole, whatever size it claims."""
+    """A file that refuses long reads, since tarfile reads an extended header of any size whole."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self.seek, self.tell = file, file.seek, file.tell

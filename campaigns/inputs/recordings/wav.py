@@ -62,7 +62,10 @@ def read(path: Path) -> Recording:
 
 
 def _header(path: Path) -> tuple[dict[bytes, bytes], int, int]:
-    """The beginning of each chunk before the samples, their first byte, and their stated size."""
+    """Return the beginning of each chunk before the samples, and the samples' place in the file.
+
+    That place is their first byte and their stated size.
+    """
     chunks: dict[bytes, bytes] = {}
     with open_input(path) as file:
         place = 12

@@ -69,7 +69,10 @@ _COLUMNS = (
 
 
 def _names_of_angles(headings: Sequence[str]) -> dict[int, str]:
-    """By position, for the headings that differ only in a number and go all round."""
+    """Name the headings that are a pattern's angles, and return the names by position.
+
+    Such headings differ only in a number, and their numbers go all round.
+    """
     groups: dict[tuple[str, ...], dict[int, int]] = defaultdict(dict)
     for n, heading in enumerate(headings):
         parts = re.findall(r"[^\W\d_]+|\d+", words(re.sub(r"[.,]0+\b", "", heading)))
@@ -87,7 +90,7 @@ def _goes_round(angles_deg: Sequence[int]) -> bool:
 
 
 def columns(headings: Sequence[str]) -> list[Column]:
-    """`headings` are those that the table may have."""
+    """Return the columns of an antenna, with one for each angle of a pattern among `headings`."""
     angles = _names_of_angles(headings).values()
     return [*_COLUMNS, *(Column(name, [], {"": 1}, required=False) for name in angles)]
 
@@ -108,7 +111,10 @@ def rename(names: list[str], headings: Sequence[str], rows: Sequence[Row]) -> No
 
 
 def unused(found: Mapping[str, Rank]) -> dict[str, bool]:
-    """An azimuth turns a file's pattern, or a sector. One in the row is already by the compass."""
+    """Return the columns of an antenna that this table has no use for.
+
+    An azimuth turns a file's pattern, or a sector. A pattern in the row is already by the compass.
+    """
     has_angles = any(re.fullmatch(r"pattern \d+", name) for name in found)
     if "azimuth" in found and "beamwidth" in found and not has_angles:
         return {}
@@ -136,7 +142,7 @@ class Antennas:
         self._said[Caution(text, code=code, understates=True)] = None
 
     def of_row(self, n: int) -> tuple[Pattern | None, float | None]:
-        """With the gain that its file states."""
+        """Return the pattern of one row's antenna, and the gain in dBi that its file states."""
         name, azimuth_deg = (self._table[key][n] for key in ("pattern file", "azimuth"))
         own = self._in_the_row(n)
         if words(name or "") in _ALL_ROUND:
@@ -151,7 +157,10 @@ class Antennas:
         return pattern.turned(azimuth_deg or 0), gain_dbi
 
     def _sector(self, n: int) -> Pattern | None:
-        """The usual parabola in dB, which is 3 dB down at half the width to each side."""
+        """Return the pattern of a row's sector, or None if it has no beamwidth or goes all round.
+
+        It is the usual parabola in dB, which is 3 dB down at half the width to each side.
+        """
         keys = "azimuth", "beamwidth", "front to back"
         azimuth_deg, width_deg, back_db = (self._table[key][n] for key in keys)
         if not width_deg or width_deg == 360:
@@ -202,7 +211,10 @@ class Antennas:
         )
 
     def _require_decibels(self, values: np.ndarray) -> None:
-        """A field peaks near 1 or 100 and never passes it. An attenuation comes down to 0."""
+        """Refuse or warn of a pattern that looks like relative field, and not like decibels.
+
+        A field peaks near 1 or 100 and never passes it. An attenuation comes down to 0.
+        """
         for peak in 1, 100:
             if not _LEAST_PEAK * peak <= values.max() <= self._highest <= peak:
                 continue

@@ -16,7 +16,8 @@ _SAME_MHZ, _HALF_A_TV_CHANNEL_MHZ = 0.05, 3.5
 
 
 def centre_mhz(text: str) -> float | None:
-    """
+    """Return the centre of a DAB block or a television channel, or None for another name.
+
     >>> [centre_mhz(text) for text in ["12b", "Block 5 C", "E9", "21", "P4"]]
     [225.648, 178.352, 205.5, 474.0, None]
     """
@@ -30,7 +31,11 @@ def centre_mhz(text: str) -> float | None:
 def rename(
     names: list[str], headings: Sequence[str], rows: Sequence[Row], *, by_number: bool
 ) -> None:
-    """`by_number` is for broadcasts. A radio's bare number is one of its own plan's channels."""
+    """Rename the heading of a column that holds the names of channels.
+
+    `by_number` admits bare numbers, and is for broadcasts. A radio's bare number is one of its own
+    plan's channels.
+    """
     for n, heading in enumerate(map(words, headings)):
         cells = [cell for row in rows if (cell := row.cell(n))]
         known = [cell for cell in cells if centre_mhz(cell)]

@@ -156,7 +156,10 @@ def name_polarisations(names: list[str]) -> None:
 
 
 def unused_heights(found: Mapping[str, Rank], *, has_default: bool) -> dict[str, bool]:
-    """A height above the sea serves only where there is none above the ground."""
+    """Return the columns of heights that this table has no use for.
+
+    A height above the sea serves only where there is none above the ground.
+    """
     above_ground, above_sea = (found.get(name, Rank.NONE) for name in ("height", "height amsl"))
     if above_sea == Rank.BY_HAND > above_ground:
         return {"height": True}

@@ -13,7 +13,8 @@ from campaigns.refusals import require_known
 from propagation.auto import AUTO
 from propagation.registry import MODELS
 
-# By the field of `Site` that each fills. A command names those that it has a use for.
+# Each key is the field of `Site` that its column fills. A command names those that it has a use
+# for.
 KINDS = {
     "pol": Column("polarisation", ["polarization", "pol"], required=False, qualifiers=_ANTENNA),
     "effective_height_m": Column(
@@ -56,7 +57,7 @@ def columns(kinds: Collection[str]) -> list[Column]:
 
 
 def are_broadcasts(kinds: Collection[str]) -> bool:
-    """Only the sites of a network have delays."""
+    """Return whether the sites are a broadcast network's, which are the only ones with delays."""
     return "delay_us" in kinds
 
 
@@ -73,7 +74,7 @@ def rename(
 
 
 def _model_name(text: str) -> str:
-    """As `coexsim list models` has it, also if it is written as "ITU-R P.528-5"."""
+    """Return a model's name as `coexsim list models` has it, even from "ITU-R P.528-5"."""
     name = "-".join(text.lower().split())
     if found := _RECOMMENDATION.fullmatch(name):
         return f"p{found[1]}"
@@ -87,7 +88,7 @@ def _is_like_a_model(text: str) -> bool:
 
 
 def fields_of(table: ReadTable, n: int, kinds: Collection[str]) -> dict[str, Any]:
-    """Of one row's `Site`."""
+    """Return the optional fields of one row's `Site`."""
     fields = {kind: table[KINDS[kind].name][n] for kind in kinds}
     if text := fields.get("pol"):
         if words(text) not in (*_POLARISATIONS, *_NEITHER):

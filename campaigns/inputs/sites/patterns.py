@@ -75,9 +75,10 @@ def _is_bare_list(lines: list[Line]) -> bool:
 def _without_shared_loss(
     around: np.ndarray, upwards: np.ndarray, notes: list[str]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Two true cuts both hold the loss where they cross, as that of a tilt. It counts once.
+    """Return the two cuts with the loss that they share counted only once.
 
-    Cuts that are each scaled to their own peak share none, and show that by reaching 0 dB.
+    Two true cuts both hold the loss where they cross, such as that of a tilt. Cuts that are each
+    scaled to their own peak share none, and show that by reaching 0 dB.
     """
     order = np.argsort(upwards[0])
     ahead_db = np.interp(0, around[0], around[1], period=360)
@@ -114,7 +115,7 @@ def _lines(path: Path) -> list[Line]:
 
 
 def _numbers(lines: list[Line], width: int) -> np.ndarray:
-    """[column, row]."""
+    """Parse lines of `width` numbers each, and return them as [column, row]."""
     rows = []
     for line, cells in lines:
         found = [float(values[0]) for cell in cells if (values := readings(cell))]
@@ -148,7 +149,7 @@ def _msi(lines: list[Line]) -> tuple[np.ndarray, np.ndarray, float | None]:
             if len(own) != count or any(readings(cells[0]) for _, cells in after):
                 raise ValueError(f"line {line} promises {count} angles, but another number follows")
             planes[key.upper()] = _numbers(own, 2)
-    # Its vertical angles go round from the front, downwards first.
+    # MSI's vertical angles go round from the front, downwards first.
     down_deg, vertical_db = (planes["VERTICAL"][0] + 180) % 360 - 180, planes["VERTICAL"][1]
     if not (front := abs(down_deg) <= 90).any():
         raise ValueError("the vertical pattern has no angle to the front")

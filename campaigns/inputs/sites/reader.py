@@ -48,8 +48,9 @@ def read_sites(
     ground_m: Callable[[list[float], list[float]], Sequence[float]] | None = None,
     kinds: Collection[str] = (),
 ) -> SiteList:
-    """`height_m` and `power_w` serve sites that have none.
+    """Read a list of transmitter sites.
 
+    `height_m` and `power_w` serve sites that have none.
     `ground_m` gives the ground's height at latitudes and longitudes, for heights above the sea.
     `kinds` are the optional fields of a `Site` that are of use; the others' columns are ignored.
     """
@@ -120,7 +121,10 @@ def _table(
     *,
     has_default: bool,
 ) -> ReadTable:
-    """`has_default` says whether there is a height for the sites that have none."""
+    """Parse a sheet as a table of sites.
+
+    `has_default` says whether there is a height for the sites that have none.
+    """
 
     def rename(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
         names = name_heights(coordinates.name_parts(headings, rows))
@@ -153,7 +157,7 @@ def _heights_m(
     ground_m: Callable[[list[float], list[float]], Sequence[float]] | None,
     warnings: list[Caution],
 ) -> list[Any]:
-    """Above the ground."""
+    """Return the height of each site's antenna above the ground."""
     if "height" in table or default_m is not None:
         own = table["height"]
         if default_m is not None and None not in own:
@@ -241,7 +245,10 @@ def _one_power(table: ReadTable, default_w: float | None, warnings: list[Caution
 
 
 def _stated_powers(table: ReadTable, n: int) -> list[tuple[str, Any]]:
-    """In watts, each with its kind. A polarisation that is not used may have 0 W."""
+    """Return the powers that a row states, in watts, each with its kind.
+
+    A polarisation that is not used may have 0 W.
+    """
     found = []
     for name in "power", "erp", "eirp":
         first, second = table[name][n], table.values.get(f"second {name}", {n: None})[n]
@@ -282,7 +289,7 @@ def _radiated(
 
 
 def parse_site(text: str, name: str) -> Site:
-    """One site as it is typed on the command line."""
+    """Parse one site as it is typed on the command line."""
     try:
         lat, lon, height, power = map(float, text.split(","))
     except ValueError:

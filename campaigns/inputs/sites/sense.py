@@ -21,7 +21,7 @@ _NETWORK = re.compile(
 
 
 def require_sites(table: ReadTable, degrees: np.ndarray, rows: Sequence[str]) -> None:
-    """No row may be a summary, or lack its position."""
+    """Refuse a row that is a summary, or that lacks its position."""
     for row, name in zip(rows, table["name"], strict=True):
         if totals.is_bare_total(name or ""):
             raise ValueError(
@@ -55,7 +55,10 @@ def site_warnings(table: ReadTable, sites: Sequence[Site], rows: Sequence[str]) 
 def _repeat_warnings(
     table: ReadTable, sites: Sequence[Site], rows: Sequence[str]
 ) -> Iterator[Caution]:
-    """One mast may carry several antennas, channels or radios, but those differ in something."""
+    """Warn of rows that repeat a site.
+
+    One mast may carry several antennas, channels or radios, but those differ in something.
+    """
     places = [
         (s.lat_deg, s.lon_deg, s.freq_mhz, s.emitter, s.pattern and s.pattern.azimuths_deg)
         for s in sites
@@ -72,7 +75,10 @@ def _repeat_warnings(
 
 
 def network_warnings(table: ReadTable, sites: Sequence[Site], rows: Sequence[str]) -> list[Caution]:
-    """Of broadcasts, whose signals are added if they share their frequency or have none."""
+    """Warn if the sites seem to belong to several broadcast networks.
+
+    The signals of broadcasts are added if they share their frequency or have none.
+    """
     for heading, cells in table.unexplained.items():
         pairs = {(site.freq_mhz, cell) for site, cell in zip(sites, cells, strict=True) if cell}
         are_blocks = all(_BLOCK.fullmatch(cell) for _, cell in pairs)
@@ -93,7 +99,7 @@ def network_warnings(table: ReadTable, sites: Sequence[Site], rows: Sequence[str
 
 
 def default_warnings(table: ReadTable, options: Sequence[str]) -> list[Caution]:
-    """`options` stood in for figures, which may be in a column that was not understood."""
+    """Warn if `options` stood in for figures that may be in a column that was not understood."""
     unused = [
         heading
         for heading, cells in table.unexplained.items()

@@ -1,4 +1,4 @@
-"""From the text of one cell to its value in the column's base unit."""
+"""Converting the text of one cell to its value in the column's base unit."""
 
 import math
 import re
@@ -21,7 +21,11 @@ def unit_after_number(text: str, column: Column) -> tuple[str, str] | None:
 
 
 def cell_value(text: str, column: Column, unit: str, marks: set[str]) -> float | str | None:
-    """`marks` are the decimal marks that the table uses. Messages follow the column's name."""
+    """Return a cell's value in its column's base unit, or its text in a column without units.
+
+    `marks` are the decimal marks that the table uses. An error's message is worded to follow the
+    column's name.
+    """
     require_stored(text)
     if column.counts and text.lower() in _SUPPRESSED:
         return -1.0

@@ -60,7 +60,7 @@ class Column:
         return next((u for u, pattern in self._units.items() if pattern.fullmatch(spelled)), None)
 
     def settle_unit(self, stated: str, heading: str = "") -> str:
-        """The unit, from what the file states (perhaps nothing) and from the option."""
+        """Return the unit, from what the file states (perhaps nothing) and the option."""
         choices = ", ".join(filter(None, self.units))
         found = []
         for text in filter(None, [stated, self.unit]):
@@ -92,7 +92,8 @@ class Column:
         return f"{key}_{squashed(next(iter(self.units), ''))}".rstrip("_")
 
     def match(self, heading: str) -> Match:
-        """
+        """Return how well a heading names this column, and the unit that it states.
+
         >>> gain = Column("gain", units={"dBi": 1}, qualifiers=["antenna"], excludes=["rx"])
         >>> [gain.match(text).rank.name for text in ["AntennaGain/dBi", "Gain (dB)", "Rx gain dBi"]]
         ['FIRM', 'DOUBTFUL', 'NONE']
@@ -122,7 +123,7 @@ class Column:
         return Match(Rank.NONE)
 
     def stated_unit(self, heading: str) -> str:
-        """In a heading that the user has chosen, whatever its other words are."""
+        """Return the unit in a heading that the user has chosen, whatever its other words are."""
         if (match := self.match(heading)).rank >= Rank.LOOSE:
             return match.unit
         unit, rest = self.unit_in(heading)
@@ -133,7 +134,7 @@ class Column:
         return unit
 
     def unit_in(self, heading: str) -> tuple[str, str]:
-        """The longest of its units among the words of a heading, and the other words."""
+        """Return the longest of the column's units in a heading, and the heading's other words."""
         text = words(heading)
         found = [m for p in self._units.values() for m in p.finditer(text) if m[0]]
         if not found:
@@ -151,7 +152,11 @@ class Column:
 
     @functools.cached_property
     def _patterns(self) -> tuple[re.Pattern[str], ...]:
-        """A whole firm heading; a whole fallback; a name anywhere; a name and then more."""
+        """The four patterns that a heading is matched against.
+
+        They match a whole firm heading, a whole fallback, a name anywhere, and a name with more
+        after it.
+        """
         own = [self.name, *self.aliases]
         names, fallbacks = _any_of(own, 3), _any_of(self.fallbacks, 3)
         units = "|".join(map(unit_pattern, filter(None, self.units))) or "(?!)"
@@ -167,7 +172,10 @@ class Column:
 
 
 def _any_of(phrases: Iterable[str], least_joined: int = 0) -> str:
-    """A phrase of fewer letters than `least_joined` must stand as a word of its own."""
+    """Return a pattern that matches any of the phrases.
+
+    A phrase of fewer letters than `least_joined` must stand as a word of its own.
+    """
     patterns = [r"\d"] if "#" in phrases else []
     for phrase in sorted(set(filter(None, map(words, phrases))), key=lambda p: (-len(p), p)):
         spaced = phrase.replace(" ", " ?")

@@ -12,10 +12,12 @@ from campaigns.inputs.tables.sheets import Row
 from campaigns.inputs.tables.units import ANY_UNIT, usual_spelling, words
 from campaigns.refusals import named
 
-# A quantity, perhaps with a unit as in "height_m", and its heading. "ignore" takes several.
+# This maps a quantity, perhaps with a unit as in "height_m", to its heading. "ignore" takes
+# several.
 ByHand = Mapping[str, str | Sequence[str]]
 
-# From how well each column is named: those that others make needless, and whether to warn of each.
+# Such a function is told how well each column is named. It returns the columns that others make
+# needless, and whether to warn of each.
 Unused = Callable[[Mapping[str, Rank]], Mapping[str, bool]]
 
 SPARE = "-"  # the name for a heading that another makes needless, and that needs no warning
@@ -98,7 +100,10 @@ def _best_rank(column: Column, cells: Sequence[str]) -> Rank:
 
 
 def with_groups(headings: Sequence[str], above: Row) -> list[str]:
-    """With the words from the row above that change their meaning, as "ERP" over "Power (W)"."""
+    """Return the headings with the words from the row above that change their meaning.
+
+    An example is "ERP" over "Power (W)".
+    """
     cells = above.cells
     if len(cells) < 2 or any(is_number(cell) or len(cell.split()) > 4 for cell in cells):
         return list(headings)

@@ -53,7 +53,7 @@ _LEAST_TELLING = 20  # People type small whole numbers among decimals, as in 0, 
 _SPREADSHEET_ERROR = re.compile(r"#[A-ZÄÖ/0]+[!?]|#N/A|#NV|#SAKNAS|#{3,}")
 _EACH_CELL = "the unit of each cell"
 
-# Says what headings mean where that depends on their neighbours, or on the rows below.
+# A renamer says what headings mean where that depends on their neighbours, or on the rows below.
 Renamer = Callable[[Sequence[str], Sequence[Row]], Sequence[str]]
 
 
@@ -79,7 +79,7 @@ class ReadTable:
         return name in self.headings
 
     def without(self, names: Collection[str], *, excused: bool = False) -> "ReadTable":
-        """For columns that were found, but are not used after all."""
+        """Return the table without some columns that were found, but are not used after all."""
         left = tuple(heading.text for name, heading in self.headings.items() if name in names)
         return replace(
             self,
@@ -90,7 +90,7 @@ class ReadTable:
         )
 
     def only(self, indices: Sequence[int]) -> "ReadTable":
-        """With these of its rows, in this order."""
+        """Return the table with only these of its rows, in this order."""
 
         def of(columns: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
             return {name: [cells[n] for n in indices] for name, cells in columns.items()}
@@ -156,8 +156,9 @@ def parse_table(
     unused: headers.Unused = lambda found: {},
     forgiving: bool = False,
 ) -> ReadTable:
-    """With `header_optional`, a file of bare numbers holds the required columns in order.
+    """Find a sheet's header, and read these columns from the rows below it.
 
+    With `header_optional`, a file of bare numbers holds the required columns in order.
     `example` is a header for messages, where the required columns do not make one.
     With `forgiving`, a cell that cannot be read counts as empty, and is noted in `faults`.
     A number that could be read in two ways is still refused.
@@ -232,7 +233,7 @@ def parse_rows(sheet: Sheet, rows: Sequence[Row], columns: Sequence[Column]) -> 
 
 
 def parse_number(row: Row, position: int) -> float:
-    """One cell on its own, where a lone comma or point is the decimal mark."""
+    """Parse one cell on its own, where a lone comma or point is the decimal mark."""
     require_stored(row.cell(position))
     found = readings(row.cell(position))
     if not found or not math.isfinite(found[0]):
@@ -241,7 +242,10 @@ def parse_number(row: Row, position: int) -> float:
 
 
 def _uncommented(sheet: Sheet, index: int) -> Row:
-    """In aligned text a header may be a comment. Elsewhere, a lone "#" heads the rows' numbers."""
+    """Return a row without the "#" that makes a comment of a header in aligned text.
+
+    Elsewhere, a lone "#" heads the rows' numbers, and stays.
+    """
     row = sheet.rows[index]
     if row.cells[0] != "#" or not row.cell(1) or sheet.separator not in (" ", "\t"):
         return row
@@ -279,7 +283,10 @@ def _without_header(
 
 
 def _is_title(row: Row, columns: Sequence[Column]) -> bool:
-    """What stands above bare numbers may also state other units, or be a mistyped first row."""
+    """Return whether a row above bare numbers is only a title.
+
+    What stands there may also state other units, or be a mistyped first row.
+    """
     words = re.findall(r"[^\W\d_]+", " ".join(row.cells))
     if any(column.known_unit(word) for column in columns for word in words if column.units):
         return False
@@ -307,7 +314,11 @@ def _settle_units(
 
 
 def _fitted(sheet: Sheet, rows: Sequence[Row], width: int) -> list[Row]:
-    """Commas and spaces occur inside numbers too, so a surplus cell may be half of one."""
+    """Refuse a row with more cells than `width`, or join its cells if there is only one column.
+
+    This is for commas and spaces, which occur inside numbers too, so a surplus cell may be half of
+    one.
+    """
     if sheet.separator not in (",", " "):
         return list(rows)
     if width == 1:
@@ -393,7 +404,7 @@ def _parse(
 
 
 def _grouped_row(sheet: Sheet, rows: Sequence[Row], position: int, marks: set[str]) -> Row | None:
-    """One with a cell such as 2.500, if the column's other cells are like it or like 500.
+    """Return a row with a cell such as 2.500, if the column's others are like it or like 500.
 
     No program writes decimals so: it would give all cells three, or leave out the last zeros.
     """
@@ -427,7 +438,10 @@ def _workbook_warnings(sheet: Sheet, headings: Mapping[str, Heading]) -> Iterato
 
 
 def _is_comment(row: Row, numeric: Sequence[int]) -> bool:
-    """A ruled line counts too. A name such as "#1" does not, nor a spreadsheet's "#N/A"."""
+    """Return whether a row is a comment or a ruled line.
+
+    A name such as "#1" is not a comment, nor is a spreadsheet's "#N/A".
+    """
     first = row.cells[0]
     if not "".join(row.cells).strip("-=_ "):
         return True

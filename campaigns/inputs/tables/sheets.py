@@ -24,7 +24,7 @@ _NOT_STORED = "\ue000"  # stands before the name of a cell whose formula has no 
 _UNIT_IN_FORMAT = re.compile(r'[0#.,\\ ]+"[ °]*([km]?W|k?m|ft|[kMG]?Hz|dB[Wmid]|[NSE])"')
 _SAMPLE_LINES = 300
 _BLANK = " \t\n\u00a0\u2009\u202f\u3000\u200b"
-# A word or a quoted text, with any unit in brackets that follows it.
+# This matches a word or a quoted text, with any unit in brackets that follows it.
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?:(?<![])])[ ]+[(\[][^()\[\]]{0,20}[)\]])?)')
 
 
@@ -38,7 +38,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that are not empty. A workbook's sheet has a name and no separator."""
+    """The rows of a file that are not empty. A workbook's sheet has a name and no separator."""
 
     rows: tuple[Row, ...]
     separator: str = ""
@@ -53,7 +53,10 @@ class Sheet:
         return f"{self.row_name} {line}"
 
     def as_shown(self) -> "Sheet":
-        """A list of places is filtered in order to choose among them."""
+        """Return the sheet without its hidden rows.
+
+        Users filter a list of places in order to choose among them.
+        """
         return replace(self, rows=tuple(row for row in self.rows if row.line not in self.hidden))
 
 
@@ -66,7 +69,10 @@ def require_stored(cell: str) -> None:
 
 
 def read_sheet(path: Path) -> Sheet:
-    """Errors do not name the file: wrap the call in `located`."""
+    """Read a file as rows of cells.
+
+    Errors do not name the file: wrap the call in `located`.
+    """
     return parse_sheet(read_bytes(path, MAX_TABLE_BYTES))
 
 
@@ -92,7 +98,10 @@ def _text_sheet(text: str) -> Sheet:
 
 
 def _separator(lines: list[str]) -> str:
-    """The separator that sets numbers free. Commas and spaces also occur inside numbers."""
+    """Return the separator that splits the most lines into cells with numbers.
+
+    Commas and spaces also occur inside numbers, so the other separators are preferred.
+    """
     filled = [line[:2000] for line in lines if line.strip() and not line.startswith("#")]
     sample = filled[:: len(filled) // _SAMPLE_LINES + 1]
     some, every = {}, {}
@@ -180,7 +189,10 @@ def _worksheets(data: bytes) -> list[Sheet]:
 
 
 def _hidden(xml: bytes) -> tuple[set[int], frozenset[int]]:
-    """The lines, and the columns from 0. openpyxl tells them only if it loads a sheet whole."""
+    """Return a sheet's hidden lines, and its hidden columns counted from 0.
+
+    openpyxl tells them only if it loads a sheet whole.
+    """
     lines, columns = set(), set[int]()
     for tag, inside in re.findall(rb"<(?:\w+:)?(row|col) ([^<>]*)>", xml):
         own = dict(re.findall(rb"""\b(r|min|max|hidden)=["'](\w{1,9})""", inside))
@@ -196,8 +208,9 @@ def _hidden(xml: bytes) -> tuple[set[int], frozenset[int]]:
 def _page_rows(
     pages: tuple[Any, ...], pending: bool, hidden: set[int]
 ) -> Iterator[tuple[int, list[str]]]:
-    """`pages` are one sheet with its values, and perhaps again with its formulas.
+    """Yield the line and the cells of each row of a workbook's sheet.
 
+    `pages` are one sheet with its values, and perhaps again with its formulas.
     The lines that are struck through are added to `hidden`.
     """
     for page in pages:
@@ -221,7 +234,7 @@ def _page_rows(
 
 
 def _as_shown(cell: Any) -> str:
-    """With a unit, a hemisphere or a percent sign that its format shows after its number."""
+    """Return a cell's text, with any unit, hemisphere or percent sign that its format shows."""
     if isinstance(cell.value, datetime.timedelta):
         minutes, seconds = divmod(cell.value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
@@ -239,7 +252,7 @@ def _may_be_number(cell: str) -> bool:
 
 
 def cell_text(value: object) -> str:
-    """Of a value that was stored with its type."""
+    """Return the text of a value that was stored with its type."""
     text = "" if value is None else str(value)
     if isinstance(value, float) and len(readings(text)) > 1:
         return f"{text}0"  # a stored 1.234 is certainly no count of thousands

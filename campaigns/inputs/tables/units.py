@@ -28,7 +28,7 @@ ANY_UNIT = re.compile(
 
 @functools.lru_cache(maxsize=4096)
 def words(text: str) -> str:
-    """Letters and digits in lower case, without accents, and with single spaces between.
+    """Return the letters and digits in lower case, without accents, and with single spaces.
 
     >>> words("Nivå [dBµV]"), words("E.R.P. (mW)")
     ('niva dbuv', 'erp milliwatt')
@@ -50,6 +50,6 @@ def usual_spelling(word: str) -> str:
 
 
 def unit_pattern(unit: str) -> str:
-    """What matches the `words` of any spelling of a unit."""
+    """Return a pattern that matches the `words` of any spelling of a unit."""
     spelled = words(unit)
     return "|".join(filter(None, [_SPELLINGS.get(spelled), " ?".join(squashed(unit))]))

@@ -1,4 +1,7 @@
-"""Spectrum analysers' exports. A layout is a module whose `read` gives None for other files."""
+"""Spectrum analysers' exports.
+
+Each layout has a module, whose `read` returns None for a file of another layout.
+"""
 
 from dataclasses import replace
 
@@ -35,7 +38,10 @@ LAYOUTS = {
 
 
 def read_trace(sheet: Sheet, wanted: str | None) -> tuple[str, Trace] | None:
-    """The layout and the one trace to use. `wanted` is its name, or its number from 1."""
+    """Return the layout and the one trace to use, or None if the sheet is no analyser's export.
+
+    `wanted` is the trace's name, or its number from 1.
+    """
     for layout, read in LAYOUTS.items():
         if (traces := read(sheet)) is not None:
             chosen = _choose(traces, wanted)

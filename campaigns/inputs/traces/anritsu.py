@@ -39,7 +39,7 @@ def _trace(sheet: Sheet, name: str, rows: list[Row], settings: Settings) -> Trac
         raise ValueError(f"the frequencies of {name} are in several units")
     if rows:
         require_count(rows, settings.row(["uidatapoints"]))
-    # The instrument's numeric codes are not published, but for unit 0.
+    # The instrument's numeric codes are not published, except that unit 0 is dBm.
     detector, mode = (settings.text(keys) for keys in (DETECTOR, MODE))
     unit = settings.text(["units"])
     return Trace.from_rows(

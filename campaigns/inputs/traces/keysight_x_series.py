@@ -31,7 +31,7 @@ def read(sheet: Sheet) -> list[Trace] | None:
 
 
 def _detector(settings: Settings, trace: int) -> str:
-    """The average detector is RMS only when powers are averaged."""
+    """Return a trace's detector. The average detector is RMS only when powers are averaged."""
     detector, averaged = settings.text(DETECTOR, trace), settings.text(["averagetype"])
     if detector.lower() != "average" or not averaged:
         return detector

@@ -22,7 +22,11 @@ _MAX_CELLS = 64
 
 
 class Settings:
-    """A name is followed by its values, in the next cells or after a colon. The last one counts."""
+    """An analyser's settings, by their names.
+
+    A name is followed by its values, in the next cells or after a colon. If a name is repeated, the
+    last one counts.
+    """
 
     def __init__(self, rows: Iterable[Row] = ()) -> None:
         self._rows: dict[str, Row] = {}
@@ -41,12 +45,12 @@ class Settings:
         return next((self._rows[key] for key in keys if key in self._rows), None)
 
     def text(self, keys: Iterable[str], position: int = 0) -> str:
-        """`position` picks among values that are listed for each trace."""
+        """Return the text of a setting. `position` picks among values that are listed per trace."""
         row = self.row(keys)
         return row.cell(1 + position) if row else ""
 
     def all_hertz(self, keys: Iterable[str], unit: str = "") -> list[float]:
-        """Each number along the row that has a unit of frequency, or else takes `unit`."""
+        """Return each frequency in a setting's row, in Hz. A number without a unit takes `unit`."""
         row, found = self.row(keys) or Row(0, ()), []
         for n, cell in enumerate(row.cells):
             split = re.fullmatch(r"(.*?) ?([kMG]?Hz)?", cell, re.IGNORECASE | re.DOTALL)

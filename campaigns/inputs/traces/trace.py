@@ -42,7 +42,10 @@ class Trace:
     def from_rows(
         cls, sheet: Sheet, rows: Sequence[Row], x_unit: str, level_at: int = 1, **fields: Any
     ) -> Self:
-        """Rows that begin with the frequency. One that is against time has no points."""
+        """Make a trace of rows that begin with the frequency.
+
+        A trace against time gets no points.
+        """
         if x_unit and not _FREQUENCY.known_unit(x_unit):
             return cls(**fields)
         if not x_unit:
@@ -57,7 +60,10 @@ class Trace:
         return cls(**points | fields)
 
     def centred(self) -> Self:
-        """An analyser is tuned to the middle of its sweep."""
+        """Return the trace with the middle of its sweep as its centre, unless it states one.
+
+        That is where an analyser is tuned.
+        """
         if self.centre_hz or not self.frequencies_hz:
             return self
         return replace(self, centre_hz=(min(self.frequencies_hz) + max(self.frequencies_hz)) / 2)
@@ -99,7 +105,10 @@ def keyed(sheet: Sheet, *keys: str) -> list[int]:
 
 
 def points_after(sheet: Sheet, index: int) -> list[Row]:
-    """The rows up to the next that begins with a word. A damaged one is kept, to be refused."""
+    """Return the rows after `index`, up to the next that begins with a word.
+
+    A damaged row is kept, so that it is refused later.
+    """
     rows = itertools.islice(sheet.rows, index + 1, None)
     return list(itertools.takewhile(lambda r: not re.match(r"[^\W\d_]|[\[!]|# ", r.cells[0]), rows))
 
@@ -115,14 +124,14 @@ def require_count(rows: Sequence[Row], stated: Row | None) -> None:
 
 
 def require_end(sheet: Sheet, rows: Sequence[Row]) -> None:
-    """Where the points should be the last of the file."""
+    """Refuse more numbers after the points, in a layout where these are the last of the file."""
     last = rows[-1].line if rows else sheet.rows[-1].line
     if rest := [row for row in sheet.rows if row.line > last and is_number(row.cells[0])]:
         raise ValueError(f"the points stop at line {last}, but more begin at line {rest[0].line}")
 
 
 def mean_power(frequencies_hz: np.ndarray, levels_db: np.ndarray) -> dict[str, list[float]]:
-    """One level for each frequency from several sweeps, as fields of a `Trace`."""
+    """Return the mean power of several sweeps at each frequency, as fields of a `Trace`."""
     if not len(levels_db) or np.abs(levels_db).max() > 1000:
         raise ValueError("the sweeps must hold levels within ±1000 dB")
     distinct, which = np.unique(frequencies_hz, return_inverse=True)

@@ -58,7 +58,10 @@ def read_track(
     columns: ByHand | None = None,
     crs: str | None = None,
 ) -> tuple[Track, tuple[Caution, ...]]:
-    """With warnings. `height_m` is above the ground, and replaces the file's."""
+    """Read a track, and return it with its warnings.
+
+    `height_m` is above the ground, and replaces the file's heights.
+    """
     choice = Choice.of(path)
     with located(str(path)):
         found = read_places(choice, [LINE, POINT])
@@ -172,7 +175,10 @@ def _is_height(name: str) -> bool:
 
 
 def _with_order(table: ReadTable, warnings: list[Caution]) -> ReadTable:
-    """Trackers write a position in one cell with the latitude first, as ISO 6709 does."""
+    """Take the latitude as first in a column of whole positions that does not say, and warn.
+
+    Trackers write a position in one cell in that order, as ISO 6709 does.
+    """
     if "position" not in table or coordinates.stated_order(table):
         return table
     if any(mark in (cell or "").upper() for cell in table["position"] for mark in "NSEW"):
@@ -202,7 +208,10 @@ class _Log:
     def _drop(
         self, is_bad: Sequence[bool] | np.ndarray, reason: str, faults: dict[int, str]
     ) -> None:
-        """`faults` say, by line, what is wrong with cells that are not merely empty."""
+        """Drop the bad rows, or refuse the track if too many are faulty or too few are left.
+
+        `faults` say, by line, what is wrong with cells that are not merely empty.
+        """
         lines = np.array(self.table.lines)[is_bad].tolist()
         met = [faults[line] for line in lines if line in faults]
         is_short = len(self.table.lines) - len(lines) < 2
@@ -217,7 +226,7 @@ class _Log:
     def keep_usable(
         self, crs: str | None, height: str | None, warnings: list[Caution]
     ) -> list[str]:
-        """Those with a fix, a position, a time and any named `height`. It returns notes."""
+        """Keep the rows with a fix, a position, a time and any named `height`, and return notes."""
         faults = dict(self.table.faults)
         lacks_fix = [words(cell or "") in _NO_FIX for cell in self.table["fix"]]
         if not all(lacks_fix):  # Otherwise the column says something else.
@@ -249,7 +258,10 @@ class _Log:
         return placed.notes
 
     def _written(self, faults: dict[int, str]) -> np.ndarray:
-        """Each row's two coordinates. The faults of those that have some are added."""
+        """Return each row's two coordinates, or NaN where they cannot be read.
+
+        A row that has some, but faulty ones, is added to `faults`.
+        """
         table, found = self.table, np.full((2, len(self.table.lines)), np.nan)
         if not coordinates.has_positions(table):
             coordinates.positions(self._sheet, table, None)  # It says what is missing.
@@ -262,7 +274,11 @@ class _Log:
         return found
 
     def join(self, parts: dict[str, range], choice: Choice) -> list[Caution]:
-        """Loggers begin a new track after a pause. Two objects overlap in time, or lie apart."""
+        """Join a file's tracks in the order of time, or refuse them if they are of several objects.
+
+        Loggers begin a new track after a pause. The tracks of two objects overlap in time, or lie
+        apart.
+        """
         lines = np.array(self.table.lines)
         rows = [np.flatnonzero((lines >= own.start) & (lines < own.stop)) for own in parts.values()]
         rows = sorted(filter(len, rows), key=lambda own: self.points[0, own[0]])

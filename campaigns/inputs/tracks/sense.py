@@ -30,7 +30,10 @@ def _apart_km(lat_deg: np.ndarray, lon_deg: np.ndarray, by: int = 1) -> np.ndarr
 
 
 def _are_bad(points: np.ndarray, by: int, limit_km_h: float) -> np.ndarray:
-    """From each of [(time, lat, lon), point] to the one so many after it."""
+    """Return whether each leg is too fast or goes back in time.
+
+    A leg runs from a point to the one `by` places after it. `points` is [(time, lat, lon), point].
+    """
     seconds = points[0, by:] - points[0, :-by]
     too_fast = 3600 * _apart_km(points[1], points[2], by) > limit_km_h * (seconds + 1)
     return (seconds < 0) | too_fast
@@ -42,7 +45,10 @@ def _suspect_km_h(speeds: np.ndarray) -> float:
 
 
 def glitches(points: np.ndarray) -> np.ndarray:
-    """The single points without which [(time, lat, lon), point] would be possible."""
+    """Return whether each point is a glitch: a single one without which the track is possible.
+
+    `points` is [(time, lat, lon), point].
+    """
     found = np.zeros(points.shape[1], bool)
     if len(found) < _LEAST_POINTS:
         return found
@@ -64,7 +70,10 @@ def glitches(points: np.ndarray) -> np.ndarray:
 
 
 def are_marks(heights_m: np.ndarray) -> np.ndarray:
-    """The single heights, far from both neighbours, that loggers write where they have none."""
+    """Return whether each height is a mark that a logger writes where it has none.
+
+    Such a height is a single one, far from both its neighbours.
+    """
     padded = np.pad(heights_m, 1, "reflect")
     is_apart = np.fmin(*(np.abs(heights_m - each) for each in (padded[:-2], padded[2:]))) > _LEAP_M
     is_apart[[0, -1]] &= heights_m[[0, -1]] != 0  # A flight may begin and end there.
@@ -88,13 +97,16 @@ def require_possible(track: Track, rows: Sequence[str]) -> None:
 
 
 def speeds_km_h(points: np.ndarray, rounding_s: float = 1) -> np.ndarray:
-    """Of each leg: the least that it can be, if its time is off by `rounding_s`."""
+    """Return the least speed that each leg can have, if its time is off by `rounding_s`."""
     seconds = np.abs(np.diff(points[0])) + rounding_s
     return 3600 * _apart_km(points[1], points[2]) / np.where(seconds > 0, seconds, 1)
 
 
 def telling_column(points: np.ndarray, columns: Mapping[str, Sequence[str]]) -> str | None:
-    """One whose values part a zigzag into far shorter tracks, as the names of its objects do."""
+    """Return the heading of a column that tells several objects apart, if there is one.
+
+    Its values part a zigzag into far shorter tracks, as the names of the objects do.
+    """
     legs_km = _apart_km(points[1], points[2])
     if len(legs_km) < 3 or np.median(legs_km) < _LEAST_LEG_KM:
         return None

@@ -36,7 +36,10 @@ COLUMNS = (_MOMENT, _ELAPSED, _DATE)
 
 
 def rename(names: list[str], headings: Sequence[str], rows: Sequence[Row]) -> None:
-    """A time is a moment or a count. Of several moments, the one that says most is taken."""
+    """Rename each heading of a time as a moment or as an elapsed count.
+
+    Of several moments, the one that says most is taken.
+    """
     worth = {}
     for n, heading in enumerate(headings):
         if _ELAPSED.match(heading).unit in map(str.lower, _ELAPSED.units):
@@ -78,7 +81,10 @@ def read_times(table: ReadTable) -> Times:
 
 
 def _with_dates(table: ReadTable) -> list[str]:
-    """A workbook gives its dates a time of midnight."""
+    """Return the text of each row's time, with its date if the track has several dates.
+
+    A workbook gives its dates a time of midnight, which is removed.
+    """
     dates = [(date or "").removesuffix(" 00:00:00") for date in table["date"]]
     texts, is_one_day = [], len(set(filter(None, dates))) <= 1
     # Four digits alone may be hours and minutes, or minutes and seconds after midnight.
@@ -92,7 +98,10 @@ def _with_dates(table: ReadTable) -> list[str]:
 
 
 def _has_day_first(texts: Sequence[str]) -> bool:
-    """With points it has. With other marks a number over 12 must show it, if it matters."""
+    """Return whether the day comes before the month in the dates that end in their year.
+
+    It does in dates with points. With other marks a number over 12 must show it, if it matters.
+    """
     dates = {found.groups() for text in texts if (found := _YEAR_LAST.match(text))}
     if any(int(second) > 12 for _, _, second, _ in dates):
         return False
