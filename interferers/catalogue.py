@@ -1,4 +1,7 @@
-"""Emitters. The radios' figures are the open, approximate ones of FOI-R--4043--SE."""
+"""The catalogue of emitters.
+
+The radios' figures are the open, approximate ones of FOI-R--4043--SE.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -53,7 +56,7 @@ class Emitter:
     def hop_set(self, *, centre_hz: float, width_hz: float) -> HopSet:
         """The hops as a victim sees them.
 
-        Where the channels lie is not known, so if the band reaches the victim's channel, at
+        It is not known where the channels lie, so if the band reaches the victim's channel, at
         least one of them is taken to be inside.
 
         >>> hops = EMITTERS["saturn"].hop_set(centre_hz=226.5e6, width_hz=7e6)

@@ -14,14 +14,14 @@ _ROUNDING = 1e-3  # of the floor: a difference this small is none
 
 @dataclass(frozen=True, kw_only=True)
 class Emission:
-    """Gaussian noise shaped by the mask, or else a loop with only the mask's floor added."""
+    """What is radiated: Gaussian noise shaped by the mask, or a loop plus the mask's floor."""
 
     mask: Mask
     loop: Loop | None = None
 
     @functools.cached_property
     def extent_hz(self) -> float:
-        """Further than this from the centre there is only the floor."""
+        """The offset from the centre beyond which there is only the floor."""
         return self.loop.sample_rate_hz / 2 if self.loop else max(map(abs, self.mask.offsets_hz))
 
     @functools.cached_property
@@ -37,7 +37,10 @@ class Emission:
     def shares_above(
         self, floor_per_hz: float, centres_hz: np.ndarray, width_hz: float
     ) -> np.ndarray:
-        """Of the total power, in bands measured from the emitter's centre, less a flat density."""
+        """Return the share of the total power in each band, less a flat density.
+
+        The bands are measured from the emitter's centre.
+        """
         if self.loop:
             return self.loop.power_shares(centres_hz, width_hz)
         shares = self.mask.power_shares(centres_hz, width_hz) - floor_per_hz * width_hz
@@ -86,7 +89,10 @@ class Emission:
     def bin_amplitudes(
         self, front_end: InputFilter, offset_hz: float, size: int, floor_per_hz: float
     ) -> np.ndarray:
-        """For an unscaled inverse FFT of unit normals. Nothing outside the sampled band exists."""
+        """Return each bin's amplitude, for an unscaled inverse FFT of unit normals.
+
+        Whatever lies outside the sampled band is left out.
+        """
         centres_hz = np.fft.fftfreq(size, 1 / front_end.sample_rate_hz)
         width_hz = front_end.sample_rate_hz / size
         heard, amplitudes = np.ones(size, bool), np.zeros(size, np.float32)

@@ -12,7 +12,10 @@ _CELLS = 4096  # into which a band is cut where its hops differ
 
 @dataclass(frozen=True)
 class HopSet:
-    """Spans of (low, high, probability), in Hz from the victim's centre. A channel has no width."""
+    """A set of hops, as spans of (low, high, probability) in Hz from the victim's centre.
+
+    A single channel is a span with no width.
+    """
 
     spans: tuple[tuple[float, float, float], ...]
 
@@ -45,7 +48,7 @@ class HopSet:
         return min(sum(span[2] for span in self.spans), 1.0)
 
     def between(self, low_hz: float, high_hz: float) -> "HopSet":
-        """The part in a range, with the probabilities it had in the whole."""
+        """Return the hops within a range, with the probabilities that they had in the whole set."""
         spans = []
         for low, high, probability in self.spans:
             start, end = max(low, low_hz), min(high, high_hz)
@@ -56,7 +59,9 @@ class HopSet:
         return HopSet(tuple(spans))
 
     def tiers(self, strength: Callable[[np.ndarray], np.ndarray]) -> tuple["HopSet", ...]:
-        """By falling strength, cut so that a few draws from each cannot miss what matters.
+        """Split the hops into tiers of falling strength.
+
+        They are cut so that a few draws from each tier cannot miss what matters.
 
         The first holds the hops within 3 dB of the strongest, and at most as many again within
         20 dB. Each further one is at most seven times as likely as all before it.
@@ -76,7 +81,7 @@ class HopSet:
             ]
         )
         strengths = strength(cells[:, :2].mean(axis=1))
-        # Rounded, so that equal hops stay in the order of their frequencies.
+        # The levels are rounded, so that equal hops stay in the order of their frequencies.
         below_db = np.round(-10 * np.log10((strengths + 1e-300) / (strengths.max() + 1e-300)), 2)
         order = np.argsort(below_db, kind="stable")
         below_db, so_far = below_db[order], np.cumsum(cells[order, 2]) * (1 - 1e-9)
@@ -96,7 +101,7 @@ class HopSet:
 
     @classmethod
     def joined(cls, spans: Iterable[Sequence[float]]) -> Self:
-        """From spans in rising order. Neighbours of one density become one."""
+        """Build a set from spans in rising order, joining neighbours of the same density."""
         found: list[tuple[float, float, float]] = []
         for low, high, share in spans:
             start, end, before = found[-1] if found else (0, 0, 0)

@@ -15,12 +15,12 @@ STRATA = ("none", "one", "several")
 
 
 def hops_in(seconds: float, dwell_s: float) -> int:
-    """The hops of one net that may touch a stretch of time, whatever the phase of its clock."""
+    """Count the hops of one net that may touch a stretch of time, whatever its clock's phase."""
     return math.ceil(seconds / dwell_s) + 1
 
 
 def stratum_probabilities(hops: int, probability: float) -> dict[str, float]:
-    """That none, one or several of so many hops come near the victim.
+    """Return the chances that none, one or several of so many hops come near the victim.
 
     >>> stratum_probabilities(2, 0.5)
     {'none': 0.25, 'one': 0.5, 'several': 0.25}
@@ -31,7 +31,10 @@ def stratum_probabilities(hops: int, probability: float) -> dict[str, float]:
 
 
 def draw_hits(hops: int, probability: float, stratum: str | None, rng: np.random.Generator) -> int:
-    """A binomial count, given that it is "none", "one", "several", or "some" (one or more)."""
+    """Draw a binomial count of hits, given the stratum that it lies in.
+
+    The stratum is "none", "one", "several", or "some" (one or more).
+    """
     if stratum is None:
         return int(rng.binomial(hops, probability))
     if stratum in ("none", "one"):
@@ -43,7 +46,9 @@ def draw_hits(hops: int, probability: float, stratum: str | None, rng: np.random
 
 @dataclass(frozen=True, kw_only=True)
 class Hopping:
-    """`near` and `weaker` hold the hops that put more than the floor into the sampled band.
+    """Nets that hop during a batch.
+
+    `near` and `weaker` hold the hops that put more than the floor into the sampled band.
 
     A `stratum` fixes how many of a batch's hops are in `near`, so that a rare hit need not be
     waited for. Each net is on for a whole batch or not at all. `far` holds the other hops, for a
@@ -90,7 +95,7 @@ class Hopping:
     def hits_among(
         self, ranks: np.ndarray, starts_s: np.ndarray, rng: np.random.Generator
     ) -> np.ndarray:
-        """Which hops are in `near`. Their `ranks` are drawn evenly from 0 to 1."""
+        """Return the indices of the hops in `near`. The `ranks` are drawn evenly from 0 to 1."""
         if self.stratum is None:
             return np.flatnonzero(ranks < self.near.probability)
         return np.argsort(ranks)[: draw_hits(len(ranks), self.near.probability, self.stratum, rng)]

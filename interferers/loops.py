@@ -44,11 +44,14 @@ class Loop:
 
     @functools.cached_property
     def _band_powers(self) -> np.ndarray:
-        """[stretch of time, band]. A stretch is long enough for noise to average out in it."""
+        """The loop's power, as [stretch of time, band].
+
+        A stretch is long enough for noise to average out in it.
+        """
         count = max(round(_STRETCH_S * self.sample_rate_hz), _STRETCH_SAMPLES) // _BANDS * _BANDS
         stretches = self.samples[: len(self.samples) // count * count].reshape(-1, count)
         powers = np.abs(np.fft.fftshift(np.fft.fft(stretches, norm="forward"), axes=1)) ** 2
-        # Half a band over, so that a carrier at the centre is not split between two.
+        # Shift by half a band, so that a carrier at the centre is not split between two bands.
         powers = np.roll(powers, count // _BANDS // 2, axis=1)
         return powers.reshape(len(stretches), _BANDS, count // _BANDS).sum(axis=2)
 
@@ -62,7 +65,7 @@ class Loop:
 
     @functools.cached_property
     def loudest(self) -> float:
-        """Where, from 0 to 1, its loudest few stretches in a row begin."""
+        """The place, from 0 to 1, where the loop's loudest few stretches in a row begin."""
         powers = self._band_powers.sum(axis=1)
         return int(np.argmax(sum(np.roll(powers, -n) for n in range(4)))) / len(powers)
 
@@ -82,7 +85,7 @@ class Loop:
 
     @functools.cached_property
     def outline(self) -> Mask:
-        """Its spectrum in 255 bands, to keep with results and to draw."""
+        """The loop's spectrum in 255 bands, to keep with results and to draw."""
         width_hz = self.sample_rate_hz / 255
         centres_hz = np.arange(-127, 128) * width_hz
         shares = self.power_shares(centres_hz, width_hz)
@@ -92,7 +95,7 @@ class Loop:
         )
 
     def piece(self, front_end: InputFilter, offset_hz: float, start: int, count: int) -> np.ndarray:
-        """Samples `start` onward of the loop, moved to an offset and filtered.
+        """Return `count` samples of the loop from `start` on, moved to an offset and filtered.
 
         The move is made on the spectrum, where all that leaves the sampled band is dropped.
         """
@@ -119,10 +122,10 @@ class Loop:
 def _shifting(
     front_end: InputFilter, offset_hz: float, up: int, down: int, ticks: int, margin: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """What all pieces on one offset share.
+    """Return what all the pieces on one offset share.
 
-    A taper that also makes the part of the move that is less than a bin; which of the loop's bins
-    stay in the sampled band; where they go; and the filter's gains there.
+    The four arrays are: a taper that also makes the part of the move that is less than a bin; which
+    of the loop's bins stay in the sampled band; where they go; and the filter's gains there.
     """
     rate_hz, place = front_end.sample_rate_hz, np.arange(ticks * down)
     shift = round(offset_hz * ticks * up / rate_hz)
@@ -142,7 +145,10 @@ def _shifting(
 
 
 class Tone(Loop):
-    """It needs no resampling, and the search for its worst offset tries a great many."""
+    """An unmodulated carrier, whose pieces are computed directly.
+
+    It needs no resampling, and the search for its worst offset tries a great many offsets.
+    """
 
     def piece(self, front_end: InputFilter, offset_hz: float, start: int, count: int) -> np.ndarray:
         turn = offset_hz / front_end.sample_rate_hz
@@ -161,7 +167,10 @@ def _cumulative_spectrum(loop: Loop) -> tuple[np.ndarray, np.ndarray]:
 
 @functools.lru_cache(maxsize=4)
 def _at_simple_ratio(loop: Loop, rate_hz: float) -> tuple[np.ndarray, int, int]:
-    """The loop at rate * down / up, with one of the two equal to 1 and room to spare."""
+    """Return the loop resampled to `rate_hz` * down / up, and then up and down.
+
+    One of the two is 1, and the new rate leaves room to spare around the loop's band.
+    """
     from scipy import signal
 
     ratio = rate_hz / (_SPARE_BAND * loop.sample_rate_hz)
@@ -178,7 +187,7 @@ def tone(bandwidth_hz: float) -> Loop:
 @functools.lru_cache(maxsize=8)
 def gmsk(bandwidth_hz: float) -> Loop:
     """A constant-envelope carrier with random data, and 99 % of its power in the bandwidth."""
-    # As many ones as zeros, so that the phase ends where it began.
+    # There are as many ones as zeros, so that the phase ends where it began.
     symbols = np.random.default_rng(0).permutation(np.resize([1.0, -1.0], _GMSK_SYMBOLS))
     steps = np.fft.rfft(np.repeat(symbols, _GMSK_OVERSAMPLING))
     per_symbol = np.arange(len(steps)) / _GMSK_SYMBOLS

@@ -16,7 +16,7 @@ _NEPERS_PER_DB = math.log(10) / 10
 
 @dataclass(frozen=True, kw_only=True)
 class Mask:
-    """Levels relative to the peak density, joined by straight lines in dB.
+    """An emission mask: levels relative to the peak density, joined by straight lines in dB.
 
     The end levels hold beyond the end points. An offset given twice makes a step.
     The *total* power is what lies between the end points: the floor beyond them is extra.
@@ -66,7 +66,7 @@ class Mask:
 
     @property
     def floor_share_per_hz(self) -> float:
-        """The density far from the centre, as a share of the total power: the higher side's."""
+        """The density far from the centre, on the higher side, as a share of the total power."""
         floor_dbsd = max(self.levels_dbsd[0], self.levels_dbsd[-1])
         if floor_dbsd <= SILENT_DBSD:
             return 0.0
@@ -114,7 +114,7 @@ def _box(level_outside_dbsd: float) -> Callable[[float], Mask]:
 
 
 def _broadcast(occupied_khz: float, points: dict[float, float]) -> Callable[[float], Mask]:
-    """From {kHz: dBsd} for a signal of one bandwidth."""
+    """Return a builder of masks, from points {kHz: dBsd} that hold for one occupied bandwidth."""
     offsets = np.array(list(points)) / occupied_khz
     return lambda bandwidth_hz: Mask.from_points(bandwidth_hz * offsets, list(points.values()))
 

@@ -61,7 +61,7 @@ class InBand:
 
 @dataclass(frozen=True, kw_only=True)
 class Outside:
-    """So far away in frequency that only white noise is left."""
+    """An emitter so far away in frequency that only white noise is left of it."""
 
     floor_share_per_hz: float
 

@@ -20,9 +20,10 @@ class SupportsDraws(Protocol):
     def shaped_noise(
         self, amplitudes: np.ndarray, rise: np.ndarray
     ) -> Callable[[np.ndarray, float], None]:
-        """Gaussian noise whose FFT bins have these amplitudes, in blocks that overlap by `rise`.
+        """Return a function that adds Gaussian noise whose FFT bins have these amplitudes.
 
-        Each call adds the next samples, times the square root of a power.
+        The noise comes in blocks that overlap by `rise`. Each call adds the next samples, times the
+        square root of a power.
         """
 
 

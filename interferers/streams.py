@@ -17,14 +17,15 @@ _FADE_SHARE = 16
 _PIECE_SAMPLES = 1 << 15
 _SOMEWHERE_DISTANT = (-math.inf, math.inf, math.nan, 1.0)
 
-# Each gives its first sample's number and its samples, at unit total power, in order of start.
+# A piece is its first sample's number and its samples, at unit total power. Pieces come in the
+# order of their starts.
 Pieces = Iterator[tuple[int, np.ndarray]]
 
 _cached_residue = functools.lru_cache(maxsize=256)(Emission.residue_per_hz)
 
 
 class PieceStream:
-    """Overlapping pieces, summed."""
+    """A stream of samples that is the sum of overlapping pieces."""
 
     def __init__(self, pieces: Pieces) -> None:
         self._pieces, self._position = pieces, 0
@@ -53,7 +54,7 @@ class WhiteStream:
         self.white_per_hz = white_per_hz
 
     def add_waveform(self, samples: np.ndarray, power: float) -> None:
-        """There is nothing but the flat part."""
+        """Add nothing, since this stream has only a flat part."""
 
     def power_shares(
         self, centres_hz: np.ndarray, width_hz: float, starts_s: np.ndarray
@@ -134,19 +135,22 @@ def _amplitudes(
 
 
 def noise_block(front_end: InputFilter, at_most: float = math.inf) -> int:
-    """The samples in a block of shaped noise. A short hop needs no more than its own length."""
+    """Return the length of a block of shaped noise. A short hop needs no more than its own."""
     return max(
         256, 1 << round(math.log2(min(_BLOCK_SECONDS * front_end.sample_rate_hz, 1.5 * at_most)))
     )
 
 
 def cross_fade(block: int) -> np.ndarray:
-    """Its square and that of its mirror image add up to 1, so the joins are silent."""
+    """Return the rising fade that joins two blocks of noise.
+
+    Its square and that of its mirror image add up to 1, so the joins are silent.
+    """
     return np.sin(np.pi / 2 * ramp(block // _FADE_SHARE))
 
 
 def random_start(source: SupportsDraws) -> int:
-    """Where a loop is entered. That also gives it a random phase."""
+    """Draw the sample at which a loop is entered. That also gives the loop a random phase."""
     return int(source.generator.integers(1 << 32))
 
 

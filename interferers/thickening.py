@@ -11,7 +11,7 @@ import numpy as np
 
 from interferers.hopping import Hopping, HopStream
 
-# Of batches in turn, one has the true odds. That bounds the weights, whatever makes a block fail.
+# One batch in each cycle has the true odds. That bounds the weights, whatever makes a block fail.
 CYCLE = 4
 _SHORT_S = 0.024
 _EXTRA_SIGMAS, _EXTRA_HITS, _MOST_PROBABILITY = 2.5, 0.5, 0.8
@@ -23,7 +23,10 @@ def is_short(dwell_s: float) -> bool:
 
 
 def thicker_probability(hopping: Hopping, exposed_s: float) -> float:
-    """Of a hit, for blocks that hops can touch if they start within so many seconds."""
+    """Return the raised probability of a hit.
+
+    It suits blocks that a hop can touch if it starts within a time of `exposed_s`.
+    """
     probability = hopping.near.probability
     hits = hopping.nets * probability * exposed_s / hopping.dwell_s
     factor = 1 + (_EXTRA_SIGMAS * math.sqrt(hits) + _EXTRA_HITS) / hits if hits else 1
@@ -32,7 +35,10 @@ def thicker_probability(hopping: Hopping, exposed_s: float) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class Thickened(Hopping):
-    """No hit falls in `spared_s`, a (start, end) that comes again every `period_s`."""
+    """Hopping nets whose hops hit more often than they really do.
+
+    No hit falls in `spared_s`, a (start, end) that comes again every `period_s`.
+    """
 
     thick_probability: float
     is_plain: bool  # whether this is the batch of its cycle that has the true odds
@@ -52,7 +58,10 @@ class Thickened(Hopping):
         return (starts_s - first_s) % self.period_s > last_s - first_s
 
     def weights(self, stream: HopStream, spans_s: np.ndarray) -> np.ndarray:
-        """For blocks whose spans [..., span, (start, end)] rise, or repeat the one before."""
+        """Return the weight of each block, which undoes the thickening.
+
+        `spans_s` is [..., span, (start, end)]. A block's spans rise, or repeat the one before.
+        """
         ends_s = spans_s[..., 1]
         starts_s = spans_s[..., 0] - self.dwell_s
         starts_s[..., 1:] = np.maximum(starts_s[..., 1:], ends_s[..., :-1])

@@ -25,7 +25,7 @@ class Broadcast(NamedTuple):
 
 
 class Payload:
-    """Reads any number of bytes from an endless run of chunks."""
+    """A reader that takes any number of bytes from an endless run of chunks."""
 
     def __init__(self, chunks: Iterator[np.ndarray]) -> None:
         self._chunks, self._pending = chunks, np.empty(0, np.uint8)
@@ -42,7 +42,10 @@ class Payload:
 
 
 def random_packets(source: RandomSource) -> Iterator[np.ndarray]:
-    """Packets of PID 0x100 with a running continuity counter, so that an analyser sees losses."""
+    """Yield random packets of PID 0x100.
+
+    Their continuity counter runs on, so that an analyser sees losses.
+    """
     while True:
         packets = source.bytes(1024 * PACKET_BYTES).reshape(-1, PACKET_BYTES)
         packets[:, :3], packets[:, 3] = (SYNC_BYTE, 0x01, 0x00), 0x10 + np.arange(1024) % 16
@@ -52,7 +55,7 @@ def random_packets(source: RandomSource) -> Iterator[np.ndarray]:
 def random_audio(
     service: Service, source: RandomSource, access_units: int = 3
 ) -> Iterator[np.ndarray]:
-    """Random bytes; for DAB+, inside well-formed superframes."""
+    """Yield random bytes for a service. For DAB+ they lie inside well-formed superframes."""
     while service.audio_type != DabPlusMode.audio_type:
         yield source.bytes(CIFS_PER_FRAME * service.frame_bytes)
     mode = DabPlusMode(

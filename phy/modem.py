@@ -56,12 +56,13 @@ class Modem(Protocol):
         """Fill `carriers` [frame, symbol, carrier] from a random payload, and return that."""
 
     def receive(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> Blocks:
-        """`decode` what `soft_bits` gives."""
+        """Decode the soft bits that `soft_bits` gives for these carriers."""
 
     def soft_bits(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> np.ndarray:
-        """All that the decoder gets, in its own order and type. Positive means 0.
+        """Return all the soft bits that the decoder gets, in its own order and type.
 
-        The carriers may be overwritten. The result is valid until this thread makes another.
+        Positive means 0. The carriers may be overwritten. The result is valid until this thread
+        makes another.
         """
 
     def decode(self, soft: np.ndarray, truth: Truth) -> Blocks: ...
@@ -73,10 +74,10 @@ class Modem(Protocol):
     def bit_places(self) -> BitPlaces: ...
 
     def compile_receiver(self, receiver: Receiver) -> None:
-        """Use its kernels once, the last ones first, so that they are in the cache."""
+        """Use the receiver's kernels once, the last ones first, so that they are in the cache."""
 
     def synchroniser(self, receiver: Receiver) -> Synchroniser:
-        """One that knows the standard, and nothing of this mode."""
+        """Return a synchroniser that knows the standard, and nothing of this mode."""
 
     def errors(self, sent: Blocks, decoded: Blocks) -> dict[str, BlockErrors]: ...
 
@@ -103,11 +104,14 @@ class Mode(Protocol):
 
     @property
     def burst_bits(self) -> Mapping[str, float]:
-        """By stage, a generous mean of the errors in a failed block: for error-free bounds."""
+        """A generous mean of the errors in a failed block, by stage, for error-free bounds."""
 
     @property
     def services(self) -> int:
-        """How many a listener or viewer could choose among, with errors of their own."""
+        """The number of services that a listener or viewer could choose among.
+
+        Each has errors of its own.
+        """
 
     @property
     def slot_seconds(self) -> float:
@@ -115,7 +119,7 @@ class Mode(Protocol):
 
     @property
     def blocks_per_slot(self) -> int:
-        """Of one service: those that a short interferer can spoil all at once."""
+        """The number of one service's blocks that a short interferer can spoil all at once."""
 
     @property
     def interleaving_seconds(self) -> float:
@@ -132,7 +136,10 @@ class Mode(Protocol):
     def __hash__(self) -> int: ...
 
     def modem(self, *, timed: bool = False) -> Modem:
-        """A timed modem keeps blocks in real time order, for interference that varies."""
+        """Return a modem for this mode.
+
+        A timed modem keeps blocks in real time order, for interference that varies.
+        """
 
 
 def differing_bits(sent: Blocks, decoded: Blocks) -> dict[str, BlockErrors]:

@@ -36,7 +36,10 @@ _STUDY_DAB = Receiver(clip_level=0.6, margin_db=1.1, selectivity_db=math.inf)
 
 
 def _study_dvbt2(*, published_margin_db: float, pilot_boost_db: float) -> Receiver:
-    """Nothing is fitted. The published margin covers the pilots, which our C/N has paid for."""
+    """Return the study's DVB-T2 receiver, in which nothing is fitted.
+
+    The published margin covers the pilots' boost, which our C/N has already paid for.
+    """
     return Receiver(
         clip_level=math.inf,
         channel_knowledge="ideal",

@@ -19,7 +19,9 @@ def model_at(height_m: float, on_the_ground: str) -> str:
 
 
 def resolved(name: str, height_m: float, *, over_terrain: bool) -> str:
-    """The name itself, unless it is `auto`. The height is that of the higher antenna.
+    """Return the model's name, or that of the model which `auto` stands for.
+
+    The height is that of the higher antenna.
 
     >>> [resolved("auto", m, over_terrain=False) for m in (15, 3000)]
     ['p1546', 'p528']
@@ -28,7 +30,7 @@ def resolved(name: str, height_m: float, *, over_terrain: bool) -> str:
 
 
 def misfit_warnings(name: str, tx_height_m: float, *, over_terrain: bool) -> list[Caution]:
-    """Where a model that was named for an interferer gives it far too much loss."""
+    """Warn if a model that was named for an interferer gives it far too much loss."""
     if tx_height_m >= AIRCRAFT_M and name in _OF_THE_GROUND:
         text = (
             f"{name} does not fit a transmitter {AIRCRAFT_M:g} m up or more, which may reach many "

@@ -1,4 +1,7 @@
-"""Warnings that a program can act on. They live in the lowest package, since every one warns."""
+"""Warnings that a program can act on.
+
+They live in the lowest package, since every package warns.
+"""
 
 from collections.abc import Iterable
 from typing import Any, Self, TypedDict
@@ -30,7 +33,10 @@ class Caution(str):
 
     @classmethod
     def of(cls, text: str) -> Self:
-        """A text that came without a code, as from an old file, is not known to be harmless."""
+        """Return a text as a `Caution`.
+
+        One that came without a code, as from an old file, is not known to be harmless.
+        """
         return text if isinstance(text, cls) else cls(text, code=UNCODED, understates=True)
 
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:

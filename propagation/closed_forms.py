@@ -11,7 +11,7 @@ from propagation.path import EFFECTIVE_EARTH_RADIUS_M, Path, horizon_km, require
 
 
 def free_space_db(path: Path, distance_km: np.ndarray) -> np.ndarray:
-    """20 log(4 pi d / wavelength), with d along the ray."""
+    """Return the free-space loss, 20 log(4 pi d / wavelength), with d along the ray."""
     return 20 * np.log10(4e3 * np.pi * distance_km / path.wavelength_m)
 
 
@@ -44,7 +44,7 @@ def _free_space_warnings(path: Path, distance_km: float) -> list[Caution]:
 
 
 def plane_earth_db(path: Path, distance_km: np.ndarray) -> np.ndarray:
-    """40 log d - 20 log(h_tx h_rx): two rays at grazing incidence."""
+    """Return the loss of two rays at grazing incidence, 40 log d - 20 log(h_tx h_rx)."""
     require_raised_antennas(path, "plane-earth")
     return 40 * np.log10(1e3 * distance_km) - 20 * math.log10(path.tx_height_m * path.rx_height_m)
 

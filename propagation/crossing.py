@@ -25,7 +25,7 @@ def _may_matter(losses_db: np.ndarray) -> np.ndarray:
 
 
 def _around_bends(model: Model, path: Path, grid: np.ndarray, losses_db: np.ndarray) -> np.ndarray:
-    """More distances where the loss is not straight: a step or a corner can hide a dip."""
+    """Return more distances to scan where the loss bends: a step or a corner can hide a dip."""
     share = (grid[1:-1] - grid[:-2]) / (grid[2:] - grid[:-2])
     off_db = np.abs(losses_db[1:-1] - losses_db[:-2] - share * (losses_db[2:] - losses_db[:-2]))
     bends = np.flatnonzero((off_db > _BEND_DB) & _may_matter(losses_db))[-_MAX_BENDS:]
@@ -47,7 +47,10 @@ def _bottoms(model: Model, path: Path, grid: np.ndarray, losses_db: np.ndarray) 
 
 @functools.lru_cache(maxsize=1024)
 def least_losses(model: Model, path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each distance with less loss than all farther ones, that loss, and the next one scanned."""
+    """Return each distance with less loss than all farther ones, as three arrays.
+
+    They hold that distance, its loss, and the next distance that was scanned.
+    """
     farthest = model.reach_km(path)
     nearest = min(model.search_km[0], farthest / 10)
     grid = np.geomspace(nearest, farthest, int(_POINTS_PER_DECADE * math.log10(farthest / nearest)))
@@ -64,7 +67,10 @@ def least_losses(model: Model, path: Path) -> tuple[np.ndarray, np.ndarray, np.n
 
 @functools.lru_cache(maxsize=16_384)
 def outermost_crossing_km(model: Model, path: Path, required_db: float) -> float:
-    """0 if the loss is enough everywhere, and inf if the model or its profile ends too soon."""
+    """Return the distance beyond which the loss is always at least `required_db`.
+
+    It is 0 if the loss is enough everywhere, and inf if the model or its profile ends too soon.
+    """
     distances, losses, following = least_losses(model, path)
     short = int(np.searchsorted(losses, required_db))
     if not short:

@@ -14,12 +14,16 @@ BATCH_POINTS = 500_000
 EARTH_RADIUS_KM = 6371.0
 STRONG_CURVATURE_PER_KM = 1 / (3 * EARTH_RADIUS_KM)  # exceeded for beta0 % of the time
 _DEFAULT_DELTA_N = 45.0
-# Closer towards the ends, where the ground cuts deepest into a low antenna's Fresnel zone.
+# The points lie closer towards the ends, where the ground cuts deepest into a low antenna's Fresnel
+# zone.
 _SMOOTH_SHARES = (1 - np.cos(np.linspace(0, np.pi, 129))) / 2
 
 
 class Cuts(NamedTuple):
-    """Profile n is points[starts[n] : starts[n + 1]], and has at least three points."""
+    """Many profiles in one array.
+
+    Profile n is points[starts[n] : starts[n + 1]], and has at least three points.
+    """
 
     points: np.ndarray  # [point, (distance_km, height_m, clutter_m, zone)]
     starts: np.ndarray
@@ -34,7 +38,10 @@ class Cuts(NamedTuple):
 
 @borrowing
 def mean_span_km(length_km: float) -> tuple[float, float]:
-    """An effective height is taken over this stretch from the antenna (P.1546, annex 5, 3)."""
+    """Return the stretch, from the antenna, over which an effective height is taken.
+
+    It is that of P.1546, annex 5, 3.
+    """
     return (3.0, 15.0) if length_km >= 15 else (0.2 * length_km, length_km)
 
 
@@ -49,7 +56,10 @@ def default_zone(path: Path) -> int:
 
 
 def batches(path: Path, distance_km: np.ndarray) -> Iterator[Cuts]:
-    """The profile, or a smooth earth, up to each distance; a few at a time to bound the memory."""
+    """Yield the profile, or a smooth earth, cut at each distance.
+
+    The cuts come a few at a time, to bound the memory.
+    """
     size = BATCH_POINTS // len(path.profile.distance_km if path.profile else _SMOOTH_SHARES)
     for start in range(0, len(distance_km), size):
         yield cuts_to(path, distance_km[start : start + size])
@@ -89,7 +99,10 @@ def _shortened(
 
 
 def _smooth(path: Path, distance_km: np.ndarray) -> Cuts:
-    """Sea level, with points on the very horizons, so that the loss has no sampling ripple."""
+    """Return cuts of a smooth earth at sea level.
+
+    They have points on the very horizons, so that the loss has no sampling ripple.
+    """
     lengths = distance_km[:, None]
     curvatures = np.array([max(curvature_per_km(path), 1e-12), STRONG_CURVATURE_PER_KM])
     from_tx, from_rx = (

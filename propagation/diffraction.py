@@ -1,4 +1,7 @@
-"""One obstacle, after ITU-R P.526. Heights are above the line between the antennas."""
+"""Diffraction at one obstacle, after ITU-R P.526.
+
+Heights are above the line between the antennas.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +21,9 @@ def fresnel_radius_m(
 
 
 def knife_edge_db(nu: ArrayLike) -> np.ndarray:
-    """J(nu), where nu is sqrt(2) times the edge's height in first Fresnel radii.
+    """Return a knife edge's loss J(nu).
+
+    nu is sqrt(2) times the height of the edge in first Fresnel radii.
 
     >>> knife_edge_db([-1, 0, 1]).round(1).tolist()
     [0.0, 6.0, 13.9]

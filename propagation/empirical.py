@@ -21,7 +21,10 @@ def egli_db(path: Path, distance_km: np.ndarray) -> np.ndarray:
 
 
 def log_distance_db(path: Path, distance_km: np.ndarray) -> np.ndarray:
-    """A + 10 n log d. A preset's A and n are interpolated in log f, and held outside it."""
+    """Return the loss A + 10 n log d.
+
+    A preset's A and n are interpolated in log f between its two frequencies, and held outside them.
+    """
     loss_1km_db, exponent = path.loss_1km_db, path.exponent
     if loss_1km_db is None or exponent is None:
         loss_1km_db, exponent = (

@@ -31,13 +31,16 @@ def kernel(function: Function, **options: Any) -> Function:
 
 
 def borrowing(function: Function) -> Function:
-    """A kernel that makes no array. It counts no references, which would slow every call."""
+    """Compile a kernel that makes no array.
+
+    It counts no references, which would slow every call.
+    """
     return kernel(function, _nrt=False, forceinline=True)
 
 
 @functools.cache
 def _sources_digest(package: str) -> str:
-    """Of the kernel's package and of this one, which is all that a kernel can import."""
+    """Return a digest of the kernel's package and of this one, which is all that it can import."""
     digest = hashlib.sha256()
     for name in sorted({package, __package__}):
         folder = Path(__file__).parents[1] / name

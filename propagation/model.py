@@ -20,7 +20,7 @@ _LANDMARKS = 4000
 
 
 def profile_landmarks_km(path: Path) -> np.ndarray:
-    """Every point of the profile, since a hilltop is a dip in the loss, and some between."""
+    """Return every point of the profile, since a hilltop is a dip in the loss, and some between."""
     if path.profile is None:
         return np.empty(0)
     count = len(path.profile.distance_km)
@@ -34,8 +34,8 @@ class Model:
     description: str
     # The basic transmission loss at a one-dimensional array of distances in km.
     loss_db: Callable[[Path, np.ndarray], np.ndarray]
-    # The same for many profiles at once, if the model can follow the terrain. NaN for a shortened
-    # profile asks for the whole one.
+    # This gives the loss over many profiles at once, if the model can follow the terrain. NaN for a
+    # shortened profile asks for the whole one.
     terrain_loss_db: Callable[[Path, "Cuts"], np.ndarray] | None = None
     settings: tuple[str, ...] = ()  # the optional settings of a path that it uses
     limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # of its validity
@@ -53,7 +53,7 @@ class Model:
         return min(self.search_km[1], followed.length_km if followed else math.inf)
 
     def evaluate(self, path: Path, distance_km: ArrayLike) -> np.ndarray:
-        """`loss_db` for any shape of distances, with its input and output checked."""
+        """Return `loss_db` for distances of any shape, with its input and output checked."""
         distances = np.asarray(distance_km, float)
         if not distances.size:
             return np.empty(distances.shape)

@@ -28,7 +28,8 @@ ENVIRONMENTS = {
     "jamtland": ((97.4, 4.1), (113.3, 4.6)),
     "skane": ((98.8, 3.8), (104.3, 3.9)),
 }
-# Around the receiver, with the representative heights of P.1546-6's reference code.
+# These are the kinds of clutter around the receiver, with the representative heights of P.1546-6's
+# reference code.
 CLUTTER_HEIGHTS_M = {
     "rural": 10.0,
     "suburban": 10.0,
@@ -52,7 +53,10 @@ TimePct = Annotated[
 
 @dataclass(frozen=True, kw_only=True)
 class PathSettings:
-    """A field here is also an option of every command with a path, and a key of a scenario."""
+    """The optional settings of a path.
+
+    A field here is also an option of every command with a path, and a key of a scenario.
+    """
 
     time_pct: TimePct = 50.0
     pol: Annotated[str, Setting("The polarisation.", choices=("V", "H"), phrase="{} pol.")] = "V"
@@ -187,7 +191,10 @@ class Path(PathSettings):
         return complex(eps_r, -60 * self.wavelength_m * sigma_s_m)
 
     def climate(self, name: str, default: float) -> float:
-        """`delta_n`, `n0` or `lat_deg`: the path's own, else its profile's, else the default."""
+        """Return `delta_n`, `n0` or `lat_deg`.
+
+        It is the path's own, or else its profile's, or else the default.
+        """
         values = (getattr(self, name), getattr(self.profile, name, None), default)
         return next(value for value in values if value is not None)
 

@@ -13,7 +13,9 @@ MAX_POINTS = 20_000
 
 @dataclass(frozen=True, kw_only=True)
 class Profile:
-    """Heights above sea level, from the transmitter at distance 0. Spacing may be uneven.
+    """The ground's heights above sea level, from the transmitter at distance 0.
+
+    The spacing may be uneven.
 
     >>> Profile(distance_km=(0, 1.5, 5), height_m=(0, 49, 0)).length_km
     5.0
@@ -59,7 +61,10 @@ class Profile:
 
     @functools.cached_property
     def points(self) -> np.ndarray:
-        """[point, (distance_km, height_m, clutter_m, zone)]. A zone that is not given is 0."""
+        """The profile as an array [point, (distance_km, height_m, clutter_m, zone)].
+
+        A zone that is not given is 0.
+        """
         absent = (0,) * len(self.distance_km)
         columns = (self.distance_km, self.height_m, self.clutter_m or absent, self.zone or absent)
         return np.column_stack(columns)

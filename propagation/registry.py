@@ -29,7 +29,10 @@ def name_for(model: str, path: Path) -> str:
 
 
 def default_for(model: str, tx_height_m: float) -> str:
-    """A default holds as high as it is valid, since it may give less loss there than p528."""
+    """Return a default model up to the greatest height at which it is valid, and p528 above.
+
+    The default is kept so high because it may give less loss there than p528.
+    """
     return model if tx_height_m <= MODELS[model].limits["tx_height_m"][1] else auto.AIR_MODEL
 
 

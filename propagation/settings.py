@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, get_args, get_origin
 
-# By the end of a name, the longest first.
+# A name's ending gives its unit. Of two endings that both fit, the longer comes first.
 _UNITS = {
     "_sigma_s_m": "S/m", "_per_s": "1/s", "_m_s": "m/s", "_dbuv_m": "dBuV/m", "_dbm": "dBm",
     "_dbi": "dBi", "_db": "dB", "_mhz": "MHz", "_khz": "kHz", "_hz": "Hz", "_km": "km", "_m": "m",
@@ -23,7 +23,7 @@ class SettingError(ValueError):
 
 
 def number_text(value: float) -> str:
-    """With all the digits that tell it from a limit.
+    """Write a number with all the digits that tell it from a limit.
 
     >>> [number_text(value) for value in (4e6, 4_000_001, 99.000001, 1e-12)]
     ['4000000', '4000001', '99.000001', '1e-12']
@@ -41,7 +41,9 @@ def require_within(name: str, value: float, low: float, high: float) -> None:
 
 @dataclass(frozen=True)
 class Setting:
-    """Goes into a field's `Annotated`. A later one replaces only what it states.
+    """The meaning and the limits of a setting, which go into its field's `Annotated`.
+
+    A later one replaces only what it states.
 
     >>> Setting("Above the ground.", 0, 1e5).check("height_m", -1)
     Traceback (most recent call last):
@@ -71,7 +73,7 @@ class Setting:
 
     @property
     def span(self) -> str:
-        """Its range in words, if it has one."""
+        """The setting's range in words, or an empty string if it has none."""
         if self.low is None:
             return ""
         if self.high is None:
@@ -83,7 +85,10 @@ class Setting:
         return f"{lower} {number_text(self.low)} and {upper} {number_text(self.high)}"
 
     def check(self, name: str, value: Any) -> None:
-        """Of one value, or of each in a list. None stands for no value."""
+        """Refuse a value, or any in a list, that the setting does not allow.
+
+        None stands for no value.
+        """
         if isinstance(value, list | tuple):
             if self.counts and len(value) not in self.counts:
                 shown = self.metavar or f"{' or '.join(map(str, self.counts))} values"
@@ -138,7 +143,7 @@ class Setting:
 
 
 def _declared(annotation: Any) -> Iterator[Setting]:
-    """The innermost first."""
+    """Yield each `Setting` in an annotation, the innermost first."""
     if isinstance(annotation, Setting):
         yield annotation
     elif get_origin(annotation) is Annotated or get_args(annotation):
@@ -156,7 +161,7 @@ def setting_of(annotation: Any) -> Setting:
 
 
 def settings_of(kind: Any) -> dict[str, Setting]:
-    """Of each field of a dataclass."""
+    """Return the setting of each field of a dataclass, by name."""
     return {field.name: setting_of(field.type) for field in dataclasses.fields(kind)}
 
 

@@ -9,7 +9,7 @@ _spelling: ContextVar[Mapping[str, str] | None] = ContextVar("spelling", default
 
 @contextlib.contextmanager
 def spelled(names: Mapping[str, str]) -> Iterator[None]:
-    """While this holds, messages call each field by its entry in `names`, such as its flag."""
+    """Make messages within the block call each field by its entry in `names`, such as its flag."""
     token = _spelling.set(names)
     try:
         yield
@@ -31,7 +31,7 @@ def named(field: str) -> str:
 
 @contextlib.contextmanager
 def supplied_by(**fields: str) -> Iterator[None]:
-    """While this holds, messages call a reader's own argument by the field that supplies it.
+    """Make messages within the block call a reader's own argument by the field that supplies it.
 
     >>> with spelled({"track_columns": "--track-column"}), supplied_by(columns="track_columns"):
     ...     named("columns")

@@ -15,7 +15,10 @@ _JUMP_DB = 1e-4
 
 
 def crossing_table(model: Model, path: Path) -> tuple[np.ndarray, np.ndarray]:
-    """Rising losses in dB, and the outermost distance for each. Its logarithm is linear between."""
+    """Return rising losses in dB, and the outermost distance for each.
+
+    The logarithm of the distance is linear between them.
+    """
     distances, losses, following = least_losses(model, path)
     # Behind a dip, the distance creeps on until the loss reaches the dip's, and then jumps there.
     dips = np.flatnonzero(following[:-1] < distances[1:])
@@ -31,7 +34,7 @@ def crossing_table(model: Model, path: Path) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _corners(x: np.ndarray, y: np.ndarray) -> list[int]:
-    """Douglas and Peucker's thinning, by the error in y."""
+    """Return the indices that Douglas and Peucker's thinning keeps, by the error in y."""
     kept, spans = {0, len(x) - 1}, [(0, len(x) - 1)]
     while spans:
         first, last = spans.pop()

@@ -43,7 +43,10 @@ class Realisation(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class BroadcastLink:
-    """A `timed` link also counts errored seconds. With a `fade`, the channel is in its stratum."""
+    """A broadcast and its receiver under given conditions, simulated a batch at a time.
+
+    A `timed` link also counts errored seconds. With a `fade`, the channel is in its stratum.
+    """
 
     mode: Mode
     receiver: Receiver
@@ -85,7 +88,10 @@ class BroadcastLink:
         draw: float = 0.5,
         cache: SignalCache | None = None,
     ) -> Realisation:
-        """For `errors` or `soft_bits`, at any SIR. It is valid as long as its `wanted` is."""
+        """Draw all that is random in a batch, for `errors` or `soft_bits` to use at any SIR.
+
+        The result is valid as long as its `wanted` is.
+        """
         sources = Sources(seed=seed, key=key)
         wanted, unwanted = self.wanted(sources, cache), self.unwanted(sources, draw, cache)
         return self.realisation(wanted, unwanted, sources)
@@ -96,7 +102,10 @@ class BroadcastLink:
         return Realisation(wanted, unwanted, seeds, sources)
 
     def wanted(self, sources: Sources, cache: SignalCache | None = None) -> Wanted:
-        """Unless the cache takes it, it is valid until this thread makes another."""
+        """Return the batch's wanted signal, after the channel.
+
+        Unless the cache takes it, it is valid until this thread makes another.
+        """
         channel, receiver = self.conditions.channel, self.receiver
         told = receiver.channel_knowledge == "ideal" and channel.name != "awgn"
 
@@ -121,7 +130,10 @@ class BroadcastLink:
     def unwanted(
         self, sources: Sources, draw: float | None, cache: SignalCache | None = None
     ) -> Unwanted:
-        """As `wanted`."""
+        """Return the batch's interfering signal, at an SIR of 0 dB.
+
+        Unless the cache takes it, it is valid until this thread makes another.
+        """
         if not self.conditions.interference:
             return Unwanted(None, 0.0, None)
         air, known = self.air(sources, draw, sir_db=0.0), self.receiver.weighting == "known"
@@ -153,9 +165,9 @@ class BroadcastLink:
         return found
 
     def soft_bits(self, drawn: Realisation) -> Iterator[SoftBits]:
-        """For each pass, without decoding. Take them all before this thread draws another batch.
+        """Yield the soft bits of each pass, without decoding them.
 
-        What it yields is the caller's to keep.
+        Take them all before this thread draws another batch. They are the caller's to keep.
         """
         modem, (received, _) = self.modem, self.received(drawn)
         for sent, (carriers, truth) in zip(drawn.wanted.sent, received, strict=True):
@@ -163,7 +175,10 @@ class BroadcastLink:
             yield SoftBits.of(modem, soft, sent, truth.missed)
 
     def decode(self, passes: Iterable[SoftBits]) -> Errors:
-        """What `errors` gives, but for the stages of lock, which are not the decoder's."""
+        """Decode soft bits and count as `errors` does, but without the stages of lock.
+
+        Those stages are not the decoder's.
+        """
         return self._counted(each.errors(self.modem) for each in passes)
 
     def _counted(self, by_pass: Iterable[Errors]) -> Errors:
@@ -191,7 +206,7 @@ class BroadcastLink:
         return self._synchronised(reception), reception
 
     def told(self, drawn: Realisation) -> Iterator[tuple[np.ndarray, Truth]]:
-        """For each pass: the carriers at ideal timing, and what this receiver may be told."""
+        """Yield each pass's carriers at ideal timing, and what this receiver may be told."""
         grid, receiver, responses = self.modem.grid, self.receiver, drawn.wanted.responses
         noise_power = self.air(drawn.sources).noise_power * grid.bin_share
         for n in range(self.passes):
@@ -277,7 +292,10 @@ class BroadcastLink:
         seconds: float | None = None,
         **changes: float,
     ) -> Air:
-        """For a batch, or else for so many `seconds`. `changes` are those of the conditions."""
+        """Return the air for a batch, or else for so many `seconds`.
+
+        `changes` replace fields of the conditions.
+        """
         snr_db = self.conditions.snr_db - self.receiver.margin_db
         return Air(
             replace(self.conditions, snr_db=snr_db, **changes),  # type: ignore[arg-type]

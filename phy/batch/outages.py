@@ -15,9 +15,10 @@ def slots_per_second(slot_seconds: float) -> int:
 
 
 def count_outages(failed: np.ndarray, slot_seconds: float) -> dict[str, BlockErrors]:
-    """Count in the second that follows the first slot of `failed` [service, slot].
+    """Count errored seconds and events in the second after the first slot.
 
-    An event is a failed slot after a whole one. A failure that lasts counts once a second.
+    `failed` is [service, slot]. An event is a failed slot after a whole one. A failure that lasts
+    counts once a second.
 
     >>> failed = np.array([[1, 1, 0, 1, 0], [1, 1, 1, 1, 1], [1, 0, 0, 0, 0]], bool)
     >>> {stage: (int(n[0]), of) for stage, (n, of) in count_outages(failed, 0.25).items()}
@@ -33,7 +34,9 @@ def count_outages(failed: np.ndarray, slot_seconds: float) -> dict[str, BlockErr
 
 
 def count_runs(failed: np.ndarray) -> BlockErrors:
-    """The events in a stretch too short for that. One that began before it counts again.
+    """Count the error events in a stretch that is too short for `count_outages`.
+
+    An event that began before the stretch counts again.
 
     >>> count_runs(np.array([[1, 1, 0, 1]], bool))
     BlockErrors(errors=array([2]), block_bits=4)

@@ -22,7 +22,10 @@ Item = TypeVar("Item", bound=Sized)
 
 
 def own_pages(shape: tuple[int, ...]) -> np.ndarray:
-    """Samples whose memory goes back to the system with them. The heap would keep it, in holes."""
+    """Allocate samples whose memory goes back to the system when they are freed.
+
+    The heap would keep that memory, in holes.
+    """
     private = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
     pages = mmap.mmap(-1, 8 * math.prod(shape), **private)
     if hasattr(mmap, "MADV_HUGEPAGE"):
@@ -32,7 +35,10 @@ def own_pages(shape: tuple[int, ...]) -> np.ndarray:
 
 
 class SignalCache:
-    """What has lain unused for longest goes first. A result never depends on what is here."""
+    """A cache of signals that first drops what has lain unused for longest.
+
+    A result never depends on what is in it.
+    """
 
     def __init__(self, room_bytes: float) -> None:
         self.room_bytes = room_bytes
@@ -40,7 +46,10 @@ class SignalCache:
         self._bytes, self._lock = 0, threading.Lock()
 
     def takes(self, size_bytes: int, number: int) -> bool:
-        """A search runs through a curve's batches in turn, so late ones would push out the rest."""
+        """Return whether a signal of this size, from the batch of this number, is worth keeping.
+
+        A search runs through a curve's batches in turn, so late ones would push out the rest.
+        """
         return (number + 1) * size_bytes <= _CURVE_SHARE * self.room_bytes
 
     def get(self, key: Hashable, make: Callable[[], Item]) -> Item:

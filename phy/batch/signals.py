@@ -30,7 +30,7 @@ class Wanted(NamedTuple):
 
 
 class Unwanted(NamedTuple):
-    """At an SIR of 0 dB."""
+    """The interfering signal of a batch, at an SIR of 0 dB."""
 
     signal: np.ndarray | None
     white_power: float  # what is left to be drawn with the noise
@@ -65,7 +65,10 @@ def make_wanted(
 def make_unwanted(
     grid: OfdmGrid, air: Air, out: np.ndarray, *, injection: str, white: RandomSource | None
 ) -> Unwanted:
-    """With `white`, the flat part is drawn from it into the signal."""
+    """Make a batch's interfering signal in `out`.
+
+    If `white` is given, the flat part is drawn from it into the signal.
+    """
     heard = False
     for frame in out.reshape(-1, 1, *out.shape[2:]):  # one at a time stays in the cache
         starts_s = grid.window_starts_s(1, air.time_s)
@@ -91,7 +94,10 @@ def make_unwanted(
 
 
 def slid(every_bin: Unwanted, grid: OfdmGrid, carriers: int) -> Unwanted:
-    """From all of the FFT's bins but the farthest, to the grid's carriers, moved up by so many."""
+    """Return the interferer on the grid's carriers, moved up by so many `carriers`.
+
+    `every_bin` holds it on all of the FFT's bins but the farthest.
+    """
     if (bins := every_bin.signal) is None:
         return every_bin
     out = scratch("slid", (*bins.shape[:-1], grid.carriers), np.complex64)

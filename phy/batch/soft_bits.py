@@ -23,7 +23,7 @@ class SoftBits(NamedTuple):
 
     @classmethod
     def of(cls, modem: Modem, soft: np.ndarray, payload: Blocks, missed: np.ndarray | None) -> Self:
-        """From what `modem.soft_bits` gave."""
+        """Arrange what `modem.soft_bits` gave by codeword, beside the bits that were sent."""
         # The place of a punctured bit is -1, which picks the zero at the end.
         llrs = np.append(soft, soft.dtype.type(0)).take(modem.bit_places.soft)
         return cls(llrs, modem.codewords(payload), payload, missed)
@@ -34,7 +34,7 @@ class SoftBits(NamedTuple):
         return self.llrs * (1 - 2 * self.sent.view(np.int8))
 
     def errors(self, modem: Modem) -> dict[str, BlockErrors]:
-        """Decode them, and count."""
+        """Decode the soft bits, and count the errors at each stage."""
         places = modem.bit_places
         soft = np.zeros(math.prod(places.soft_shape) + 1, self.llrs.dtype)
         soft[places.soft] = self.llrs

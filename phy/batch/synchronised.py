@@ -19,7 +19,10 @@ _LOCKING_FRAMES = 4
 
 
 class SynchronisedBatch:
-    """The receiver has locked before the batch, on the same broadcast without any disturbance."""
+    """The reception of one batch by a receiver that synchronises.
+
+    The receiver has locked before the batch, on the same broadcast without any disturbance.
+    """
 
     def __init__(
         self, modem: Modem, receiver: Receiver, samples: np.ndarray, air: Air, source: RandomSource
@@ -58,7 +61,11 @@ class SynchronisedBatch:
         return self.seconds_to_lock(frames) is not None
 
     def seconds_to_lock(self, frames: int) -> float | None:
-        """From then to the end of the first frame whose signalling it gets."""
+        """Return how long a receiver that is switched on in the first frame takes to lock.
+
+        The time runs to the end of the first frame whose signalling it gets. It is None if that
+        does not happen within so many frames.
+        """
         start = round(self._source.generator.random() * self._frame_samples)
         heard = Samples([self._samples[start : round(frames * self._frame_samples)]])
         cold = self._modem.synchroniser(self._receiver)
@@ -78,7 +85,10 @@ def _frame_samples(modem: Modem, receiver: Receiver) -> float:
 
 
 def mistuned(samples: np.ndarray, receiver: Receiver, rate_hz: float) -> np.ndarray:
-    """With a positive error the signal lies above the centre, and gets more samples."""
+    """Apply the receiver's clock error and tuning error to the samples.
+
+    With positive errors the signal lies above the centre, and gets more samples.
+    """
     if stretch := 1e-6 * receiver.clock_error_ppm:
         count = round(len(samples) * (1 + stretch))
         samples = Samples([samples]).corrected(0, count, 0, 1 / (1 + stretch) - 1)

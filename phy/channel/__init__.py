@@ -1,1 +1,1 @@
-"""Between the antennas: multipath, fading, noise and the interferer."""
+"""What lies between the antennas: multipath, fading, noise and the interferer."""

@@ -1,4 +1,4 @@
-"""Between the antennas: the channel, the noise and the interferer, running on in time."""
+"""The channel, the noise and the interferer between the antennas, running on in time."""
 
 import functools
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from phy.receiver.receivers import Receiver
 
 
 class InterferenceStream(Protocol):
-    """One realisation, with frequencies measured from the victim's centre."""
+    """One realisation of an interferer, with frequencies measured from the victim's centre."""
 
     white_per_hz: float  # the flat part of its density, over its total power
 
@@ -25,12 +25,16 @@ class InterferenceStream(Protocol):
     def power_shares(
         self, centres_hz: np.ndarray, width_hz: float, starts_s: np.ndarray
     ) -> np.ndarray:
-        """Less the flat part, in each band for 1 / width from each start: [..., band]."""
+        """Return the share of the total power in each band, less the flat part, as [..., band].
+
+        Each share is taken over a time of 1 / `width_hz` from one of the starts.
+        """
 
     def dwells(self, start_s: float, end_s: float) -> np.ndarray:
-        """Rows of (start_s, end_s, offset_hz, share of the power that misses the occupied band).
+        """Return a row for each net and frequency in this time.
 
-        One for each net and frequency in that time. A distant net's offset may be NaN.
+        A row is (start_s, end_s, offset_hz, share of the power that misses the occupied band). A
+        distant net's offset may be NaN.
         """
 
 
@@ -38,14 +42,19 @@ class Interference(Protocol):
     def start(
         self, front_end: FrontEnd, source: RandomSource, seconds: float, draw: float | None
     ) -> InterferenceStream:
-        """`draw`, from 0 to 1, may choose a frequency; a run of batches spreads it evenly."""
+        """Start one realisation of the interferer, to last so many seconds.
+
+        `draw`, from 0 to 1, may choose a frequency; a run of batches spreads it evenly.
+        """
 
     def __hash__(self) -> int: ...
 
 
 @dataclass(frozen=True, kw_only=True)
 class Conditions:
-    """`snr_db` is mean wanted power over the noise in the occupied bandwidth.
+    """The noise, the channel and the interferer that a link works under.
+
+    `snr_db` is mean wanted power over the noise in the occupied bandwidth.
 
     `sir_db` is mean wanted power over one interferer's total power while it transmits.
     """
@@ -96,7 +105,7 @@ class Air:
 
     @property
     def white_power(self) -> float:
-        """Of the flat part of the interference, over the sampled band."""
+        """The power of the flat part of the interference, over the sampled band."""
         per_hz = self.interferer.white_per_hz if self.interferer else 0.0
         return self.interference_power * per_hz * self._grid.sample_rate_hz
 
@@ -120,14 +129,14 @@ class Air:
         self._sources[Stream.NOISE].add_normal(samples, white_power)
 
     def add_interferer(self, samples: np.ndarray) -> None:
-        """Less its flat part, which is drawn with the noise."""
+        """Add the interferer to the samples, less its flat part, which is drawn with the noise."""
         if self.interferer:
             self.interferer.add_waveform(samples.reshape(-1), self.interference_power)
             if self.front_end.far_selectivity_db is not None:
                 self._add_neighbours(samples.reshape(-1))
 
     def _add_neighbours(self, samples: np.ndarray) -> None:
-        """The nearest channels are rejected less than the rest."""
+        """Add the extra noise from the nearest channels, which are rejected less than the rest."""
         firsts, ends, powers = self._outside(len(samples), self.front_end.extra_residue_per_hz)
         for first, end, density in np.c_[firsts, ends, powers][powers > 0]:
             part = samples[round(first) : round(end)]
@@ -137,7 +146,10 @@ class Air:
     def outside_powers(
         self, count: int, step: int, gain: Callable[[np.ndarray], np.ndarray]
     ) -> np.ndarray:
-        """In each step of the last `count` samples: what misses the band, times its gain."""
+        """Return the power that misses the band, times its gain, in each step of the samples.
+
+        The steps cover the last `count` samples.
+        """
         changes = np.zeros(-(-count // step) + 1)
         if self.interferer:
             firsts, ends, powers = self._outside(count, gain)
@@ -156,7 +168,10 @@ class Air:
         return firsts, ends, self.interference_power * shares * gain(offsets_hz)
 
     def fill_carriers(self, carriers: np.ndarray, starts_s: np.ndarray) -> None:
-        """With independent Gaussians of the power that falls on each, less the flat part."""
+        """Fill the carriers with independent Gaussians of the interference that falls on each.
+
+        The flat part is left out.
+        """
         assert self.interferer
         grid, carriers[:] = self._grid, 0
         shares = self.interferer.power_shares(grid.carrier_offsets_hz, grid.spacing_hz, starts_s)

@@ -96,12 +96,12 @@ class Echoes:
         self._phases = _tap_phases(grid, tuple(delays_s))
 
     def gains(self, times_s: np.ndarray) -> np.ndarray:
-        """[..., tap]."""
+        """Return each tap's complex gain at these times, as [..., tap]."""
         turns = np.exp(2j * np.pi * times_s[..., None, None] * self._shifts_hz)
         return (self._amplitudes * turns).sum(axis=-1).astype(np.complex64)
 
     def response(self, times_s: np.ndarray) -> np.ndarray:
-        """[frame, symbol, carrier], or an array that broadcasts to it."""
+        """Return the response as [frame, symbol, carrier], or an array that broadcasts to that."""
         gains = self.gains(times_s if self._moves else times_s[:1, :1])
         return np.einsum("fst,tk->fsk", gains, self._phases)
 
@@ -129,7 +129,7 @@ class Echoes:
         moving_echoes.modulate(grid, carriers, self._phases, tones, middles_s[:, 0], out)
 
     def _filter(self, samples: np.ndarray, time_s: float) -> np.ndarray:
-        """A short burst through the channel as it is at one moment."""
+        """Pass a short burst through the channel as it is at one moment."""
         size = 2 * len(samples)
         offsets_hz = np.fft.fftfreq(size, 1 / self._grid.sample_rate_hz)
         turns = np.exp(-2j * np.pi * self._delays_s[:, None] * offsets_hz)
@@ -138,7 +138,10 @@ class Echoes:
 
 
 class _SecondTransmitter(Echoes):
-    """A delay line. So long an echo also fills DAB's null symbol, and runs into the next frame."""
+    """The echo from a second transmitter, made with a delay line.
+
+    So long an echo also fills DAB's null symbol, and runs into the next frame.
+    """
 
     def __init__(self, grid: OfdmGrid, delay_samples: int) -> None:
         delays_s = np.array([0, delay_samples / grid.sample_rate_hz])
@@ -160,7 +163,7 @@ class _SecondTransmitter(Echoes):
 
 
 def _at_unit_mean_gain(amplitudes: np.ndarray, delays_s: np.ndarray, grid: OfdmGrid) -> np.ndarray:
-    """C/N and SIR are those at the antenna, so the mean gain over this band must be 1."""
+    """Scale the taps to a mean gain of 1 over the band, as C/N and SIR are those at the antenna."""
     response = (amplitudes[:, None] * _tap_phases(grid, tuple(delays_s))).sum(axis=0)
     return amplitudes / np.sqrt(np.mean(np.abs(response) ** 2))
 
@@ -196,7 +199,7 @@ class Tones(NamedTuple):
 
 
 def fading_tones(channel: Channel, rng: np.random.Generator) -> Tones:
-    """Their frequencies are drawn from each tap's Doppler spectrum."""
+    """Draw the tones of a fading channel, with frequencies from each tap's Doppler spectrum."""
     delays_us, powers_db, spectra = zip(*_TAPS[channel.name], strict=True)
     powers = 10 ** (np.array(powers_db) / 10)
     shifts, deviations = np.zeros((2, len(powers), 2, _TONES))

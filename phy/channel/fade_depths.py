@@ -18,7 +18,10 @@ _FACTORS = 6  # so many powers are multiplied before a logarithm is taken
 
 
 class Depth:
-    """Minus the mean log gain over the band, in the worst stretch that the interleaver spans."""
+    """A measure of how deeply a realisation of a channel fades.
+
+    It is minus the mean log gain over the band, in the worst stretch that the interleaver spans.
+    """
 
     def __init__(self, tones: Tones, grid: OfdmGrid, seconds: float, interleaving_s: float) -> None:
         cycles = np.abs(tones.shifts_hz).max() * interleaving_s
@@ -27,7 +30,7 @@ class Depth:
         times_s = (np.arange(looks) + 0.5) * seconds / looks
         turns = np.exp(2j * np.pi * tones.shifts_hz * times_s[:, None, None])  # [look, tap, tone]
         self.live = tones.deviations > 0  # the tones that have a Gaussian part
-        # Uneven, since the taps' delays lie on a grid.
+        # The frequencies are unevenly spaced, since the taps' delays lie on a grid.
         offsets_hz = (np.arange(_FREQUENCIES) * _GOLDEN % 1 - 0.5) * grid.occupied_hz
         tables = (
             (tones.fixed * turns).sum(axis=2),
@@ -39,12 +42,15 @@ class Depth:
         self._ends = np.cumsum(self.live.sum(axis=1))
 
     def __call__(self, normals: np.ndarray) -> np.ndarray:
-        """Of each realisation in [realisation, tap, tone]."""
+        """Return the depth of each realisation in `normals` [realisation, tap, tone]."""
         live = np.pad(normals[:, self.live].T, ((0, 0), (0, -len(normals) % _LANES)))
         return self.of_parts(np.stack([live.real, live.imag], axis=1))[: len(normals)]
 
     def of_parts(self, parts: np.ndarray) -> np.ndarray:
-        """The same from [live tone, (real, imaginary), realisation], in whole runs of 16."""
+        """Return the depths from `parts` [live tone, (real, imaginary), realisation].
+
+        The realisations must come in whole runs of 16.
+        """
         looks, count = len(self._tables[0]), parts.shape[2]
         products = np.empty((looks, _FREQUENCIES // _FACTORS, count), np.float32)
         _products(np.ascontiguousarray(parts, np.float32), self._tables, self._ends, products)

@@ -44,7 +44,7 @@ def strata_down_to(share: float) -> int:
 
 
 def fade_weights(strata: int) -> list[float]:
-    """Each one's share of the time.
+    """Return each stratum's share of the time.
 
     >>> fade_weights(3)
     [0.75, 0.1875, 0.0625]
@@ -63,7 +63,10 @@ def conditioned_echoes(
     seed: int,
     number: int,
 ) -> Echoes:
-    """For one batch. Any run of batch numbers covers the stratum's depths evenly."""
+    """Return the echoes of one batch, with a fade from the given stratum.
+
+    Any run of batch numbers covers the stratum's depths evenly.
+    """
     # The common strata take many batches, and need few levels. One ladder serves all the rest.
     levels = _FEW_LEVELS if fade.stratum <= _FEW_LEVELS else max(fade.stratum, _USUAL_LEVELS)
     tones, picks = _ladder(channel, grid, seconds, interleaving_s, seed, number, levels)
@@ -81,13 +84,13 @@ def _ladder(
     levels: int,
 ) -> tuple[Tones, dict[Fade, np.ndarray]]:
     source = RandomSource(seed=seed, key=(Stream.FADING, number))
-    # Not the golden ratio, by which a batch's offset is spread.
+    # The step is not the golden ratio, since that already spreads the batches' offsets.
     draw = (np.random.default_rng(seed).random() + number * math.sqrt(2)) % 1
     tones = fading_tones(channel, source.generator)
     depth = Depth(tones, grid, seconds, interleaving_s)
 
     def fresh() -> np.ndarray:
-        """[live tone, (real, imaginary), realisation]."""
+        """Draw a new population, as [live tone, (real, imaginary), realisation]."""
         normals = np.zeros((int(depth.live.sum()), _POPULATION), np.complex64)
         source.add_normal(normals, 1.0)
         return normals.view(np.float32).reshape(-1, 2, _POPULATION)

@@ -22,10 +22,11 @@ def modulate(
     middles_s: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Fill `out` [frame, sample]. `middles_s` are those of each frame's first symbol.
+    """Fill `out` [frame, sample] with the carriers, sent through moving taps.
 
-    `tones` are the amplitudes and the shifts in Hz, each [tap, tone]. A symbol is sent through the
-    channel as it is at two or three moments, and the results are blended along the symbol.
+    `middles_s` are the middles of each frame's first symbol. `tones` are the amplitudes and the
+    shifts in Hz, each [tap, tone]. A symbol is sent through the channel as it is at two or three
+    moments, and the results are blended along the symbol.
     """
     amplitudes, shifts_hz = (each[:, tones[0].any(axis=0)] for each in tones)
     cycles = shifts_hz * grid.symbol_seconds

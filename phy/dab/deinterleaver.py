@@ -1,4 +1,4 @@
-"""From a batch's soft bits to its decoded codewords.
+"""The de-interleaving and decoding of a batch's soft bits into codewords.
 
 A bit has the same place in every step of 24 ms. With the soft bits transposed, the same bit of 16
 codewords in a row is therefore one load, and the Viterbi decoder's lanes fill without a gather.
@@ -21,9 +21,10 @@ _FRAME_BITS = _FIC_BITS + CIFS_PER_FRAME * CIF_BITS
 
 class Deinterleaver:
     def __init__(self, first_places: np.ndarray, steps: int, delivered_steps: int) -> None:
-        """`first_places` [mother bit, service] are among the soft bits, or -1 where punctured.
+        """Work out where the bits of every codeword lie among the soft bits.
 
-        They are those of each service's first codeword. Later ones follow, round the batch.
+        `first_places` [mother bit, service] are the places of each service's first codeword, or -1
+        where punctured. Later codewords follow, round the batch.
         """
         self._services, self._delivered_steps = first_places.shape[1], delivered_steps
         self._runs = -(-delivered_steps // _RUN)
@@ -43,7 +44,7 @@ class Deinterleaver:
         self._places = np.ascontiguousarray(groups, np.uint32)
 
     def decode(self, soft: np.ndarray) -> np.ndarray:
-        """Bytes [service, step, byte]."""
+        """Decode a batch's soft bits into bytes [service, step, byte]."""
         by_bit = scratch("dab transposed soft bits", self._silence + _RUN, soft.dtype)
         by_bit[self._silence :] = 0
         _transpose(soft, self._starts, by_bit)
@@ -59,7 +60,7 @@ class Deinterleaver:
 
 @kernel
 def _transpose(soft: np.ndarray, starts: np.ndarray, by_bit: np.ndarray) -> None:
-    """Into [run, bit, 32 steps from the run's first]."""
+    """Transpose the soft bits into `by_bit` [run, bit, 32 steps from the run's first]."""
     for bit in range(0, CIF_BITS, _RUN):
         before = _tile(soft, starts, 0, bit)
         for run in range(len(starts) // _RUN - 1):
@@ -71,7 +72,7 @@ def _transpose(soft: np.ndarray, starts: np.ndarray, by_bit: np.ndarray) -> None
 
 @inlined
 def _tile(soft, starts, run, bit):  # type: ignore[no-untyped-def]
-    """16 bits of 16 steps, as [bit, step]."""
+    """Load 16 bits of 16 steps, as [bit, step]."""
     step = run * _RUN
     return simd.interleave(
         simd.interleave(_four(soft, starts, step, bit), _four(soft, starts, step + 2, bit)),

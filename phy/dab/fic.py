@@ -38,7 +38,7 @@ class Subchannel(NamedTuple):
 
 
 class Catalogue:
-    """What the blocks so far have told. Later ones replace earlier ones."""
+    """What the fast information blocks have told so far. Later ones replace earlier ones."""
 
     def __init__(self) -> None:
         self.ensemble_id: int | None = None
@@ -64,7 +64,10 @@ class Catalogue:
                     self.label = label
 
     def services(self) -> list[dict[str, Any]]:
-        """With the sub-channel of each one's primary component. What is not known is None."""
+        """List the services, each with the sub-channel of its primary component.
+
+        What is not known is None.
+        """
         found = []
         for service_id in sorted(self._components.keys() | self._labels.keys()):
             subchannel_id, content = self._components.get(service_id, (None, None))
@@ -128,7 +131,7 @@ def _primary_components(body: bytes, id_bytes: int) -> Iterator[tuple[int, tuple
 
 
 def _text(label: bytes, charset: int) -> str:
-    """What cannot be printed shows as a question mark."""
+    """Decode a label. What cannot be printed shows as a question mark."""
     if charset in (_UCS2, _UTF8):
         text = label.decode("utf-16-be" if charset == _UCS2 else "utf-8", "replace")
     else:

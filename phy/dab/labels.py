@@ -25,7 +25,8 @@ LENGTH = 16
 
 
 def label_bytes(text: str) -> bytes:
-    """
+    """Encode a label, padded with spaces to 16 letters.
+
     >>> label_bytes("Sjö").hex(" ")[:11]
     '53 6a 97 20'
     """

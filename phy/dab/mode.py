@@ -16,7 +16,10 @@ _MAX_SUBCHANNELS = 64
 
 @dataclass(frozen=True, kw_only=True)
 class DabMode:
-    """Errors are counted on all sub-channels, since an interferer hits them differently."""
+    """The parameters of a DAB ensemble that is filled with equal sub-channels.
+
+    Errors are counted on all sub-channels, since an interferer hits them differently.
+    """
 
     standard: ClassVar[str] = "dab"
     audio_type: ClassVar[int] = 0

@@ -34,7 +34,7 @@ def synchroniser(receiver: Receiver) -> Synchroniser:
 
 
 class DabModem:
-    """For an ensemble whose services all have one profile."""
+    """The DAB transmitter and receiver for an ensemble whose services all have one profile."""
 
     grid = GRID
     passes = 1
@@ -62,12 +62,13 @@ class DabModem:
         fic = zero + stages.coded_fic(ensemble, range(steps)).astype(np.uint32)
         cifs = stages.multiplex(ensemble, subchannels, filler=filler)
         self._sources = np.ascontiguousarray(stages.bit_pairs(stages.frame_bits(fic, cifs)))
-        # [mother bit, service]: where those of its first frame are among the soft bits, or -1.
+        # These are the places [mother bit, service] of each service's first frame among the soft
+        # bits, or -1 where punctured.
         self.first_places = self._soft_places(index[:, ::steps])
         self._deinterleaver = Deinterleaver(self.first_places, steps, self._delivered_steps)
 
     def _mother_index(self) -> np.ndarray:
-        """[mother bit, block]: where the encoder puts each."""
+        """Return where the encoder puts each bit, as [mother bit, block]."""
         index = np.arange(math.prod(self._shape), dtype=np.uint32).reshape(self._shape)
         return index.swapaxes(0, 1).reshape(self._shape[1], -1)[:, : self.blocks]
 
@@ -94,7 +95,7 @@ class DabModem:
         return {"output": self.delivered(payload)}
 
     def line_bits(self, source: RandomSource) -> np.ndarray:
-        """What `transmit` sends from such a source, in the order of the soft bits."""
+        """Return the bits that `transmit` sends from such a source, in the soft bits' order."""
         bits = scratch("dab line bits", self._sources.size, np.uint8)
         _gather(self._mother_bits(self._random_frames(source)), self._sources.ravel(), bits)
         return bits
@@ -144,7 +145,7 @@ class DabModem:
         return synchroniser(receiver)
 
     def delivered(self, blocks: np.ndarray) -> np.ndarray:
-        """Those blocks, ordered by service and then by time, that count."""
+        """Keep the blocks that count, of blocks that are ordered by service and then by time."""
         by_service = blocks.reshape(self._services, -1, blocks.shape[1])
         count = by_service.shape[1] * self._delivered_steps // self._steps
         return by_service[:, :count].reshape(-1, blocks.shape[1])

@@ -41,7 +41,7 @@ class DabPlusMode(DabMode):
         return superframes.STEPS * CIF_SECONDS
 
     def random_superframes(self, source: RandomSource, count: int) -> np.ndarray:
-        """Well-formed, but the access units hold noise and not audio."""
+        """Return well-formed superframes whose access units hold noise and not audio."""
         starts = superframes.unit_starts(self.bitrate_kbps, self.access_units)
         return superframes.seal(source.bytes(count * starts[-1]).reshape(count, -1), starts)
 

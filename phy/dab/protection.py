@@ -10,7 +10,7 @@ from phy.dab.tables import CU_BITS, TABLES
 
 @dataclass(frozen=True)
 class Puncturing:
-    """Runs of (blocks of 128 mother bits, puncturing index), and the capacity they fill."""
+    """A puncturing profile: runs of (blocks of 128 mother bits, index), and the capacity filled."""
 
     runs: tuple[tuple[int, int], ...]
     size_cu: int

@@ -32,7 +32,10 @@ def _reference_turns() -> np.ndarray:
 
 
 def shift_likeness(spectra: np.ndarray) -> np.ndarray:
-    """[..., shift]: how like the reference each FFT is, at any timing. Noise gives about 1."""
+    """Return how like the reference symbol each FFT is, at any timing, as [..., shift].
+
+    Noise gives about 1.
+    """
     from scipy import fft
 
     turns = _neighbour_turns(spectra / (np.abs(spectra).max(axis=-1, keepdims=True) + 1e-30))
@@ -41,22 +44,23 @@ def shift_likeness(spectra: np.ndarray) -> np.ndarray:
 
 
 def impulse_response(spectra: np.ndarray) -> np.ndarray:
-    """[..., delay in samples], in size."""
+    """Return the magnitude of the impulse response, as [..., delay in samples]."""
     from scipy import fft
 
     return np.abs(fft.ifft(spectra * reference_bins().conj()))
 
 
 class Level:
-    """Brings carriers to the size of 1 that limited soft bits are scaled for."""
+    """A level control that brings carriers to the size of 1, which limited soft bits expect."""
 
     def __init__(self) -> None:
         self._power = 1.0
 
     def normalise(self, carriers: np.ndarray, *, slowly: bool) -> None:
-        """Following slowly keeps the knowledge that a frame was weak."""
+        """Scale the carriers in place. Following `slowly` keeps the knowledge of a weak frame."""
         some = np.abs(carriers[0, ::3, ::4]) ** 2
-        # The median of five, since a hop may cover any one of them, and then over the carriers.
+        # Take the median of five stretches, since a hop may cover any one of them, and then the
+        # median over the carriers.
         power = float(ranked(np.sort(some[:25].reshape(5, 5, -1).mean(axis=1), axis=0)[2]))
         if slowly:
             power = min(max(power, self._power / _LEVEL_STEP), self._power * _LEVEL_STEP)

@@ -39,7 +39,7 @@ class RobustSynchroniser(Synchroniser):
         return GRID
 
     def _search(self, samples: Samples) -> bool:
-        """For a reference symbol, at any shift in frequency."""
+        """Search for a reference symbol, at any shift in frequency."""
         start = round(self.position)
         passed = np.flatnonzero(_likeness(samples, start, _WINDOWS).max(axis=1) > _LIKENESS)
         if not len(passed):
@@ -56,7 +56,10 @@ class RobustSynchroniser(Synchroniser):
         return True
 
     def realign(self, samples: Samples) -> bool:
-        """What the reference symbol does in lock. One that shows no path is passed over."""
+        """Take the timing from the reference symbol, as in lock.
+
+        A symbol that shows no path is passed over.
+        """
         self._find_paths(samples)
         return True
 
@@ -83,7 +86,10 @@ class RobustSynchroniser(Synchroniser):
         return Frame(self.position, carriers, fibs) if holds else None
 
     def _slipped(self, samples: Samples) -> bool:
-        """After dropped samples, a delay may have been taken for one that is a whole FFT away."""
+        """Return whether the reference symbol shows much better one FFT earlier or later.
+
+        After dropped samples, a delay may have been taken for one that is a whole FFT away.
+        """
         from scipy import fft
 
         start = round(self.position) + _USEFUL_START - self.early_samples
@@ -119,7 +125,7 @@ class RobustSynchroniser(Synchroniser):
 
 
 def _likeness(samples: Samples, start: int, windows: int) -> np.ndarray:
-    """[window, searched shift]."""
+    """Return how like the reference symbol each window is, as [window, searched shift]."""
     from scipy import fft
 
     stretch = samples.read(start, SIZE + _HOP * (windows - 1))

@@ -1,4 +1,4 @@
-"""From a synchroniser's frames to the ensemble's services and one sub-channel's bytes."""
+"""Reading the ensemble's services and one sub-channel's bytes from a synchroniser's frames."""
 
 from collections import deque
 from typing import Any
@@ -48,7 +48,10 @@ class DabReader:
         return self._decode(choose=self._listed_frames >= _LISTING_FRAMES)
 
     def _follows(self, frame: Frame) -> bool:
-        """Whole frames may be missing from a recording, which only the count shows."""
+        """Return whether this frame follows the last one without a gap.
+
+        Whole frames may be missing from a recording, which only the count shows.
+        """
         expected, count = None if frame.fresh else self._next_count, cif_count(frame.signalling)
         # A multiplexer may send the count in any of a frame's logical frames.
         skipped = expected is not None and count is not None and (count - expected + 3) % 250 > 6

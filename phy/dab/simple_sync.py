@@ -40,7 +40,7 @@ class SimpleSynchroniser(Synchroniser):
         return GRID
 
     def _search(self, samples: Samples) -> bool:
-        """For the end of a dip in the level."""
+        """Search for the end of a dip in the level."""
         start = round(self.position)
         values = samples.read(start, _STRETCH_BLOCKS * _BLOCK_SAMPLES).view(np.float32)
         levels = np.abs(values).reshape(_STRETCH_BLOCKS, -1).mean(axis=1)
@@ -55,7 +55,10 @@ class SimpleSynchroniser(Synchroniser):
         return True
 
     def realign(self, samples: Samples) -> bool:
-        """Take the timing and the coarse frequency from the reference symbol. False gives up."""
+        """Take the timing and the coarse frequency from the reference symbol.
+
+        Return False to give up.
+        """
         start = round(self.position) + GRID.lead_samples
         self._find_coarse_frequency(np.fft.fft(samples.read(start, SIZE)))
         spectrum = np.fft.fft(samples.corrected(start, SIZE, self.frequency))
@@ -88,7 +91,10 @@ class SimpleSynchroniser(Synchroniser):
         self._move(0)
 
     def _find_fine_frequency(self, samples: Samples) -> None:
-        """From the angle between each guard interval and its copy. A narrow interferer pulls it."""
+        """Correct the frequency by the angle between each guard interval and its copy.
+
+        A narrow interferer pulls this estimate.
+        """
         frame = samples.read(round(self.position), GRID.frame_samples)
         symbols = GRID.windows(frame[np.newaxis])[0]
         turns = np.einsum("ij,ij->i", symbols[:, SIZE:], symbols[:, : GRID.guard_samples].conj())
@@ -96,6 +102,9 @@ class SimpleSynchroniser(Synchroniser):
         self._move(_FINE_GAIN * float(errors_rad.mean()) / (2 * math.pi))
 
     def _move(self, carriers: float) -> None:
-        """The fine part starts again from zero when it passes half a carrier."""
+        """Move the frequency by so many carriers.
+
+        The fine part starts again from zero when it passes half a carrier.
+        """
         fine = math.fmod(self.frequency * SIZE + carriers - self._coarse, 0.505)
         self.frequency = (self._coarse + fine) / SIZE

@@ -16,7 +16,7 @@ from phy.receiver.receivers import INT8_CLIP_LEVEL, Receiver
 
 
 def soft_bits(carriers: np.ndarray, receiver: Receiver, truth: Truth) -> np.ndarray:
-    """Flat [frame, symbol - 1, carrier, (real, imaginary)]."""
+    """Return the soft bits, flattened from [frame, symbol - 1, carrier, (real, imaginary)]."""
     quantised = receiver.clip_level <= INT8_CLIP_LEVEL
     # A clean differential product has a magnitude of 1, which is the unit of the clip level.
     scale = SOFT_LIMIT / receiver.clip_level if quantised else 1.0
@@ -30,14 +30,14 @@ def soft_bits(carriers: np.ndarray, receiver: Receiver, truth: Truth) -> np.ndar
 
 
 def soft_bits_as_sent(carriers: np.ndarray, receiver: Receiver) -> np.ndarray:
-    """Of the first symbols of one frame, in the order that they had before interleaving."""
+    """Return the soft bits of one frame's first symbols, in their order before interleaving."""
     pairs = soft_bits(np.ascontiguousarray(carriers), receiver, Truth())
     by_point = pairs.reshape(-1, stages.CARRIERS, 2)[:, stages.carrier_of_point()]
     return by_point.swapaxes(1, 2).ravel()
 
 
 def decode_codewords(soft: np.ndarray, profile: Puncturing) -> np.ndarray:
-    """The bytes of each row of soft bits, of which there may be up to LANES."""
+    """Decode each row of soft bits into bytes. There may be up to LANES rows."""
     places, mother_bits = _mother_places(profile)
     mother = np.zeros((1, mother_bits, LANES), np.int16 if soft.dtype == np.int8 else soft.dtype)
     mother[0, places, : len(soft)] = soft[:, : len(places)].T

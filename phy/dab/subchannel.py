@@ -14,7 +14,10 @@ class SubchannelDecoder:
         self._steps: list[np.ndarray] = []
 
     def logical_frames(self, soft: np.ndarray, *, follows: bool) -> np.ndarray:
-        """Those that one frame's soft bits complete. `follows` is false after a gap."""
+        """Return the logical frames that one frame's soft bits complete.
+
+        `follows` is false after a gap.
+        """
         cifs = soft[FIC_SYMBOLS * 2 * stages.CARRIERS :].reshape(-1, CIF_BITS)
         own = cifs[:, self.subchannel.start_cu * CU_BITS :][:, : self._profile.size_cu * CU_BITS]
         self._steps = [*self._steps[1 - INTERLEAVER_STEPS :] * follows, *own.copy()]

@@ -10,13 +10,13 @@ from phy.fec.sequences import crc, field_bits
 from phy.numerics.jit import kernel
 
 STEPS = 5  # logical frames to a superframe
-# By the number of access units: the flags that announce it, and where the first one starts.
+# Each number of access units has the flags that announce it, and the byte where the first starts.
 LAYOUTS = {2: (0b0011_0000, 5), 3: (0b0111_0000, 6), 4: (0b0001_0000, 8), 6: (0b0101_0000, 11)}
 _FIRE_CODE_END = 11
 
 
 def unit_starts(bitrate_kbps: int, units: int) -> list[int]:
-    """Access units of equal size, and the end of the last."""
+    """Return the starts of access units of equal size, and then the end of the last."""
     return np.linspace(LAYOUTS[units][1], 110 * bitrate_kbps // 8, units + 1).astype(int).tolist()
 
 
@@ -47,14 +47,17 @@ def correct(coded: np.ndarray) -> np.ndarray:
 
 
 def lost_units(sent: np.ndarray, decoded: np.ndarray, starts: list[int]) -> np.ndarray:
-    """In each superframe. Without its header, none of its access units can be found."""
+    """Count the access units that are lost in each superframe.
+
+    Without a superframe's header, none of its access units can be found.
+    """
     wrong = sent != decoded
     lost = np.logical_or.reduceat(wrong, starts[:-1], axis=1)
     return (lost | wrong[:, :_FIRE_CODE_END].any(axis=1, keepdims=True)).sum(axis=1)
 
 
 def _across_columns(code, rows: np.ndarray, length: int) -> np.ndarray:  # type: ignore[no-untyped-def]
-    """The virtual interleaver: codeword i takes every s-th byte from i on."""
+    """Apply a code through the virtual interleaver: codeword i takes every s-th byte from i on."""
     words = code(rows.reshape(len(rows), length, -1).swapaxes(1, 2).reshape(-1, length))
     return words.reshape(len(rows), -1, words.shape[1]).swapaxes(1, 2).reshape(len(rows), -1)
 

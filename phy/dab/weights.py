@@ -14,7 +14,10 @@ _SQUARE_TERM = 4.0
 
 
 def weights(carriers: np.ndarray, weighting: str, truth: Truth) -> np.ndarray:
-    """[frame, symbol - 1, carrier], about 1 where it is quiet. Empty if all count alike."""
+    """Return the weight of each differential product, as [frame, symbol - 1, carrier].
+
+    A weight is about 1 where it is quiet. The array is empty if all count alike.
+    """
     if weighting == "uniform":
         return np.empty((0, 0, 0), np.float32)
     if weighting == "known":
@@ -62,7 +65,7 @@ def estimated_weights(carriers: np.ndarray) -> np.ndarray:
 
 
 def _from_noise(noise: np.ndarray) -> np.ndarray:
-    """In place."""
+    """Turn noise powers into weights, in place."""
     some = noise[:, ::5, ::8].reshape(len(noise), -1)
     quiet = np.maximum(ranked(some, 0.4), np.float32(1e-6))
     _trust(noise.reshape(len(noise), -1), quiet)

@@ -41,7 +41,7 @@ def _crc8(rows: np.ndarray) -> np.ndarray:
 
 
 class BasebandFramer:
-    """Cuts a continuous transport stream into baseband frames."""
+    """A framer that cuts a continuous transport stream into baseband frames."""
 
     def __init__(self, *, frame_bits: int, high_efficiency: bool) -> None:
         self._field_bytes = frame_bits // 8 - _HEADER_BYTES
@@ -79,7 +79,10 @@ class BasebandFramer:
 
 
 class BasebandReader:
-    """Joins baseband frames into transport stream packets, and finds its place after a gap."""
+    """A reader that joins baseband frames into transport stream packets.
+
+    It finds its place again after a gap.
+    """
 
     def __init__(self) -> None:
         self.high_efficiency: bool | None = None
@@ -89,7 +92,7 @@ class BasebandReader:
         self._pending = None
 
     def packets(self, frames: np.ndarray, whole: np.ndarray) -> np.ndarray:
-        """[packet, byte] from frames [frame, byte], of which only the `whole` ones are used."""
+        """Return packets [packet, byte] from frames [frame, byte], using only the `whole` ones."""
         modes = _crc8(frames[:, : _HEADER_BYTES - 1]) ^ frames[:, _HEADER_BYTES - 1]
         found = [np.empty((0, PACKET_BYTES - 1), np.uint8)]
         for frame, mode, usable in zip(frames, modes.tolist(), whole, strict=True):

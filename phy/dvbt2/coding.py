@@ -31,7 +31,7 @@ def demultiplex(bits: np.ndarray, positions: list[int]) -> np.ndarray:
 
 @functools.cache
 def cell_bit_index(fec_frame: str, code_rate: str, modulation: str) -> np.ndarray:
-    """[cell, bit of the cell word]: which bit of the group-ordered codeword it carries."""
+    """Return which bit of the group-ordered codeword goes to each [cell, bit of the cell word]."""
     bicm, code = table("bicm"), ldpc_code(fec_frame, code_rate)
     index = np.arange(code.length, dtype=np.uint16)
     if modulation == "QPSK":  # no bit interleaver at all

@@ -35,7 +35,7 @@ class Constellation:
         _map(words, self.points, self.q_delay, places, carriers)
 
     def llr_index(self, cells: int) -> np.ndarray:
-        """[cell, bit]: where `demap` puts each bit in a row.
+        """Return where `demap` puts each bit in a row, as [cell, bit].
 
         Even cells come before odd ones, which lays most codewords out in long runs.
         """
@@ -44,7 +44,10 @@ class Constellation:
         return slots[:, np.newaxis] + _padded(cells) * np.arange(self.bits)
 
     def in_demapped_order(self, words: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Of `words` [block, cell]. Also 1 at each place that holds a cell, and 0 at padding."""
+        """Return `words` [block, cell] in the demapper's order, and which places are used.
+
+        The second array is 1 at each place that holds a cell, and 0 at padding.
+        """
         cells = _padded(words.shape[1])
         ordered, used = np.zeros((len(words), cells), np.uint8), np.zeros(cells, np.float32)
         for first, half in (0, words[:, 0::2]), (cells // 2, words[:, 1::2]):
@@ -53,7 +56,10 @@ class Constellation:
         return ordered, used
 
     def row_length(self, cells: int) -> int:
-        """Of what `demap` gives for a block. Places that `llr_index` does not name are padding."""
+        """Return the length of the row that `demap` gives for a block.
+
+        Places that `llr_index` does not name are padding.
+        """
         return self.bits * _padded(cells)
 
     def demap(
@@ -130,7 +136,10 @@ def _nearest_level(x, top):  # type: ignore[no-untyped-def]
 
 @inlined
 def _write_axis(x, weight, levels, limit, llrs, at, stride):  # type: ignore[no-untyped-def]
-    """One axis alone. Gray labels mirror, so each fold brings the next bit's border to zero."""
+    """Write the LLRs of one axis alone.
+
+    Gray labels mirror, so each fold brings the next bit's border to zero.
+    """
     miss = x - _nearest_level(x, levels - 1.0)
     nearest = miss * miss
     while levels > 1:
@@ -143,7 +152,7 @@ def _write_axis(x, weight, levels, limit, llrs, at, stride):  # type: ignore[no-
 
 @inlined
 def _nearest_per_level(own, other, cross, levels, distances):  # type: ignore[no-untyped-def]
-    """For each level u of one axis, the least weighted distance over the other axis's levels v.
+    """Store, for each level u of one axis, the least weighted distance over the other's levels v.
 
     Up to a constant the distance is A u^2 - 2 a u + B v^2 - 2 b v + 2 C u v, with own = (A, a),
     other = (B, b) and cross = C. It is a parabola in v, so the best v is found by rounding.

@@ -14,7 +14,10 @@ _MARGIN = 0.01
 
 
 class DelayWindow(NamedTuple):
-    """In periods. Pilots that are df apart cannot tell a delay from one 1 / df longer."""
+    """The range of delays that a frame's echoes fill, in periods.
+
+    A period is 1 / df, since pilots that are df apart cannot tell a delay from one so much longer.
+    """
 
     centre: float
     reach: float
@@ -25,7 +28,10 @@ def usual_window(period_s: float) -> DelayWindow:
 
 
 def delay_window(at_pilots: np.ndarray, *, period_s: float, guard_s: float) -> DelayWindow:
-    """From the response [symbol, pilot-bearing carrier]. The first path arrives at about 0."""
+    """Find the window of delays from the response [symbol, pilot-bearing carrier].
+
+    The first path arrives at about 0.
+    """
     delays, _ = path_delays(at_pilots, guard=guard_s / period_s)
     usual = usual_window(period_s)
     if np.abs(delays).max(initial=0) <= usual.reach:

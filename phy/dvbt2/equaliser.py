@@ -19,7 +19,8 @@ from phy.numerics.jit import kernel, part
 from phy.numerics.scratch import scratch
 from phy.numerics.smoothing import moving_mean
 
-# Pilot-bearing carriers behind each estimate, by the most of the period that the delays fill.
+# Each estimate rests on this many pilot-bearing carriers, if the delays fill at most this share of
+# the period.
 _TAPS = {0.3: 8, 0.6: 24, 0.85: 48, 1.0: 96}
 _PROFILE_SYMBOLS = 6
 _DESIGN_NOISE = 3e-3
@@ -84,7 +85,10 @@ class Equaliser:
         return float((1 + passed / self._boost) / residue)
 
     def common_noise(self, cells: np.ndarray, response: Response) -> float:
-        """One level for all carriers. A median follows broadband interference, but not narrow."""
+        """Estimate one noise level for all carriers.
+
+        It is a median, which follows broadband interference but not narrowband.
+        """
         gains = response.gains
         errors = np.abs(cells.ravel()[self._noise_places] - self._noise_pilots) ** 2
         errors *= gains.ravel()[self._noise_places] if gains.size > 1 else gains.item()
@@ -109,14 +113,17 @@ class Equaliser:
         return noise
 
     def averaged_noise(self, cells: np.ndarray, response: Response) -> np.ndarray:
-        """The same estimate, as each carrier's mean over the frame."""
+        """Return each carrier's mean of `local_noise` over the frame."""
         return np.broadcast_to(self.local_noise(cells, response).mean(axis=0), cells.shape)
 
 
 def _time_interpolation(
     pilots: np.ndarray, spacing: int, carriers: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For [symbol, pilot-bearing carrier], the two pilots around it: flat places, and factors."""
+    """Return the flat places and the factors of the two pilots around each cell in time.
+
+    The cells are [symbol, pilot-bearing carrier].
+    """
     symbols, columns = np.arange(len(pilots))[:, None], np.arange(pilots.shape[1])
     before = np.maximum.accumulate(np.where(pilots != 0, symbols, 0))  # P2 has them all
     after = np.minimum.accumulate(np.where(pilots != 0, symbols, len(pilots))[::-1])[::-1]
@@ -131,7 +138,10 @@ def _time_interpolation(
 
 @functools.lru_cache(maxsize=32)
 def _wiener_filters(spacing: int, reach: float, count: int) -> np.ndarray:
-    """[tap at which the carriers start, tap, carrier], each with unit gain for a flat channel."""
+    """Return the Wiener filters, as [tap at which the carriers start, tap, carrier].
+
+    Each has unit gain for a flat channel.
+    """
     taps = np.arange(count)
     targets = taps[:, None] + np.arange(-(-spacing // _LANES) * _LANES) / spacing
 
@@ -194,7 +204,10 @@ def _divide(cells: np.ndarray, real: np.ndarray, imag: np.ndarray, gains: np.nda
 def _spread_noise(
     values: np.ndarray, local: np.ndarray, spacing: int, peaks: np.ndarray, noise: np.ndarray
 ) -> None:
-    """`noise` comes with the gains. A tone between two pilots shows as cells beyond the peak."""
+    """Spread the pilots' noise over all carriers, into `noise`, which holds the gains at first.
+
+    A tone between two pilots shows as cells beyond the peak, which raise the noise there.
+    """
     width = noise.shape[1]
     for symbol in range(len(noise)):
         for start in range(0, width - width % _LANES, _LANES):

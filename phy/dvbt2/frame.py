@@ -10,7 +10,7 @@ from phy.dvbt2.pilots import pilot_layout
 
 
 class FrameBuilder:
-    """Knows the place, on the flat [symbol, carrier] grid, of every cell of a frame."""
+    """A builder of frames, which knows every cell's place on the flat [symbol, carrier] grid."""
 
     def __init__(self, mode: Dvbt2Parameters) -> None:
         self.mode = mode
@@ -40,7 +40,7 @@ class FrameBuilder:
         return float(fixed_energy + self.payload_places.size) / self.pilots.size
 
     def background(self, frame: int = 0) -> np.ndarray:
-        """All but the payload: pilots, L1 signalling and dummy cells, as flat carriers."""
+        """Return all but the payload, as flat carriers: pilots, L1 signalling and dummy cells."""
         frame %= signalling.SUPERFRAME_FRAMES
         if frame not in self._backgrounds:
             carriers = self.pilots.ravel().astype(np.complex64)

@@ -41,7 +41,7 @@ def inverse(permutation: np.ndarray) -> np.ndarray:
 
 
 def cell_permutations(cells: int, blocks: int) -> np.ndarray:
-    """[block of a TI block, cell]."""
+    """Return the cell interleaver's permutations, as [block of a TI block, cell]."""
     width = (cells - 1).bit_length()
     shifts = _move_bits(np.arange(1 << width), tuple(reversed(range(width))))
     first = inverse(_addresses(width, cells))
@@ -61,7 +61,7 @@ def time_permutation(mode: Dvbt2Parameters) -> np.ndarray:
 
 
 def frequency_permutation(mode: Dvbt2Parameters) -> np.ndarray:
-    """Over all symbols of a frame, joined end to end."""
+    """Return the frequency interleaver's permutation over a frame's symbols, joined end to end."""
     entry, parts, start = table("interleavers")["frequency"][mode.fft], [], 0
     for symbol, cells in enumerate(mode.symbol_cells):
         if mode.fft == "32K":

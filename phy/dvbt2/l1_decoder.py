@@ -34,7 +34,10 @@ _SUPPORTED = {
 
 
 class L1(NamedTuple):
-    """The fields by the standard's names. Either is empty if it could not be decoded."""
+    """The fields of L1-pre and L1-post, by the standard's names.
+
+    Either is empty if it could not be decoded.
+    """
 
     pre: Fields
     post: Fields
@@ -51,7 +54,10 @@ class L1(NamedTuple):
         return next(found, None)
 
     def mode(self, guess: Dvbt2Parameters) -> Dvbt2Parameters:
-        """`guess` has the bandwidth and FFT size. Without L1-post, the payload is a stand-in."""
+        """Return the mode that the fields announce.
+
+        `guess` has the bandwidth and FFT size. Without L1-post, the payload is a stand-in.
+        """
         pre, post, payload = self.pre, self.post, _ANY_PAYLOAD
         if post and post["PLP_NUM_BLOCKS"]:
             payload = {
@@ -106,7 +112,7 @@ class Preamble:
         return carriers[:, :: self.pilot_spacing] / self._pilots
 
     def decode(self, carriers: np.ndarray, *, weighted: bool) -> L1:
-        """From [symbol, carrier], which is equalised in place."""
+        """Decode L1 from the P2 carriers [symbol, carrier], which are equalised in place."""
         equaliser, l1 = self._equaliser, table("l1_p1")
         response = equaliser.equalise(carriers)
         noise = (equaliser.local_noise if weighted else equaliser.common_noise)(carriers, response)
@@ -128,7 +134,7 @@ preamble_for = functools.lru_cache(maxsize=8)(Preamble)
 
 
 def _llrs(cells: np.ndarray, weights: np.ndarray, modulation: str) -> np.ndarray:
-    """Max-log, as [cell, bit]."""
+    """Return max-log LLRs, as [cell, bit]."""
     points = signalling.l1_points(modulation)
     distances = np.abs(cells[:, np.newaxis] - points) ** 2 * weights[:, np.newaxis]
     ones = np.arange(len(points)) >> np.arange(len(points).bit_length() - 1)[::-1, None] & 1 == 1

@@ -48,7 +48,7 @@ class Dvbt2Mode(Dvbt2Parameters):
 
     @property
     def weak_carriers_hz(self) -> list[float]:
-        """Scattered, continual and edge pilots."""
+        """The offsets of a scattered pilot, two continual pilots and an edge pilot."""
         pilots = table("pilots")
         spacing = pilots["scattered"][self.pilot_pattern]["Dx"]
         continual = pilots["continual_positions"][self.fft][self.carrier_mode][self.pilot_pattern]

@@ -60,7 +60,7 @@ class Dvbt2Modem:
         return BitPlaces(soft, cells, shape)
 
     def codewords(self, sent: Blocks) -> np.ndarray:
-        """In the group order of `phy.fec.ldpc`."""
+        """Return the LDPC codewords that were sent, in the group order of `phy.fec.ldpc`."""
         return self._code.encode(np.unpackbits(sent["inner"], axis=1))
 
     def receive(self, carriers: np.ndarray, receiver: Receiver, truth: Truth) -> Blocks:
@@ -75,7 +75,7 @@ class Dvbt2Modem:
     def _soft_parts(
         self, carriers: np.ndarray, receiver: Receiver, truth: Truth
     ) -> Iterator[np.ndarray]:
-        """A few codewords at a time. Each part is valid until the next is made."""
+        """Yield the soft bits, a few codewords at a time. Each part is valid until the next."""
         if _is_missed(truth):
             yield np.zeros(self.bit_places.soft_shape, np.int8)
             return
@@ -164,11 +164,14 @@ class Dvbt2Modem:
 
     @property
     def payload_symbols(self) -> np.ndarray:
-        """[codeword, cell]: the symbol that carries it."""
+        """The symbol that carries each cell, as [codeword, cell]."""
         return self._builder.payload_places // self.grid.carriers
 
     def sent_cells(self, sent: Blocks) -> tuple[np.ndarray, np.ndarray]:
-        """The bits of each cell, in the order of the soft bits; and 0 where those are padding."""
+        """Return the bits of each cell in the order of the soft bits, and which places are used.
+
+        The second array is 0 where the soft bits are padding.
+        """
         mode = self.mode
         words = coding.cell_words(sent["inner"], mode.fec_frame, mode.code_rate, mode.modulation)
         return self._builder.constellation.in_demapped_order(words)

@@ -38,7 +38,10 @@ class P1(NamedTuple):
 
 
 def find_p1(samples: np.ndarray, first: int, last: int) -> P1 | None:
-    """The first that starts between two places. Two symbols' lengths must lie beyond each."""
+    """Find the first P1 symbol that starts between two places.
+
+    Two symbols' lengths of samples must lie beyond each place.
+    """
     likeness, cycles = _copies(samples[first : last + 2 * P1_SAMPLES])
     at = 0
     while len(passed := np.flatnonzero(likeness[at : last - first] > _LIKENESS)):
@@ -51,7 +54,7 @@ def find_p1(samples: np.ndarray, first: int, last: int) -> P1 | None:
 
 
 def _copies(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each start: how like a P1's the two copies are, and a phasor of the frequency."""
+    """Return, for each start, how like a P1's the two copies are, and a phasor of the frequency."""
 
     def sums(values: np.ndarray, length: int) -> np.ndarray:
         running = np.cumsum(values, dtype=np.result_type(values, float))
@@ -90,7 +93,10 @@ def _templates() -> np.ndarray:
 
 
 def first_path(samples: np.ndarray, p1: P1, guard: int) -> int:
-    """Where the earliest strong copy starts. Pilots cannot tell an early path from a late one."""
+    """Find where the earliest strong copy of P1 starts.
+
+    Pilots cannot tell an early path from a late one.
+    """
     from scipy import signal
 
     first = max(p1.start - guard - 1, 0)

@@ -17,7 +17,10 @@ _MAX_TI_CELLS = 2**19 + 2**15  # a receiver's de-interleaving memory
 
 @dataclass(frozen=True, kw_only=True)
 class Dvbt2Parameters:
-    """The defaults are mode V21. `fec_blocks` left out means as many as fit in a frame."""
+    """The parameters of a DVB-T2 transmission.
+
+    The defaults are mode V21. `fec_blocks` left out means as many as fit in a frame.
+    """
 
     bandwidth_mhz: float = 7.0
     fft: str = "32K"
@@ -130,7 +133,7 @@ class Dvbt2Parameters:
 
     @property
     def l1_cells(self) -> tuple[int, int]:
-        """Of L1-pre and L1-post."""
+        """The numbers of cells in L1-pre and in L1-post."""
         l1 = table("l1_p1")
         return l1["l1_pre_cells"], l1["l1_post_cells"][self.l1_modulation][self.fft]
 

@@ -1,4 +1,4 @@
-"""From a synchroniser's frames to the signalling and the transport stream."""
+"""Reading the signalling and the transport stream from a synchroniser's frames."""
 
 import functools
 from dataclasses import asdict
@@ -43,7 +43,7 @@ class Dvbt2Reader:
 
     @property
     def services(self) -> list[dict[str, Any]]:
-        """Its one physical layer pipe."""
+        """The signal's one physical layer pipe."""
         mode = self.synchroniser.mode
         return [
             {"plp_id": self.synchroniser.l1.post["PLP_ID"]}
@@ -52,7 +52,7 @@ class Dvbt2Reader:
 
     @property
     def signalling(self) -> dict[str, Any]:
-        """Under the keys of a victim's table, and then the network's identifiers."""
+        """The mode, under the keys of a victim's table, and then the network's identifiers."""
         pre = self.synchroniser.l1.pre
         return (
             asdict(self.synchroniser.mode)

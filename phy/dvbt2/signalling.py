@@ -31,7 +31,7 @@ def l1_points(modulation: str) -> np.ndarray:
 
 
 def message_bits(fields: list) -> int:
-    """With the check word."""
+    """Count the bits of a message with these fields, the check word included."""
     return sum(width for _, width, _ in fields) + 32
 
 
@@ -48,7 +48,7 @@ def pre_bit_places() -> np.ndarray:
 
 @functools.cache
 def post_bit_places(modulation: str, cells: int) -> np.ndarray:
-    """The same as [cell, bit of the cell] for L1-post."""
+    """Return which bit of L1-post's codeword goes to each [cell, bit of the cell]."""
     l1, bits = table("l1_p1"), len(l1_points(modulation)).bit_length() - 1
     order = l1["post_puncture_order"][modulation]
     places = _sent_bits(l1["l1_post_fields"], "1/2", order, cells * bits)
@@ -60,7 +60,10 @@ def post_bit_places(modulation: str, cells: int) -> np.ndarray:
 
 @functools.cache
 def p1_symbol(s2_field: int) -> np.ndarray:
-    """Of the base profile, with one transmitter antenna and no future extension frames."""
+    """Return the samples of a P1 symbol of the base profile.
+
+    It announces one transmitter antenna and no future extension frames.
+    """
     p1 = table("l1_p1")["p1"]
     pattern = p1["s1_hex"][0] + p1["s2_hex"][2 * s2_field] + p1["s1_hex"][0]
     bits = np.cumsum(np.unpackbits(np.frombuffer(bytes.fromhex(pattern), np.uint8))) % 2
@@ -119,7 +122,7 @@ def _coded(fields: list, values: dict[str, int], code_rate: str) -> np.ndarray:
 
 
 def _sent_bits(fields: list, code_rate: str, puncture_order: list[int], length: int) -> np.ndarray:
-    """All but the padding, less enough parity to leave `length` bits."""
+    """Return the places of the bits sent: all but the padding, punctured down to `length` bits."""
     code = ldpc_code("short", code_rate)
     kept = np.ones(code.length, bool)
     kept[message_bits(fields) : table("fec")["codes"]["short"][code_rate]["K_bch"]] = False

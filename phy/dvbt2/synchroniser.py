@@ -29,7 +29,7 @@ _STEADY = 0.7  # of the usual agreement between two symbols' pilots
 
 
 class Dvbt2Synchroniser(Synchroniser):
-    """It knows the channel's bandwidth, which is not signalled."""
+    """A DVB-T2 synchroniser. It is told the channel's bandwidth, which is not signalled."""
 
     def __init__(self, receiver: Receiver, bandwidth_mhz: float) -> None:
         super().__init__(receiver)
@@ -102,7 +102,10 @@ class Dvbt2Synchroniser(Synchroniser):
         )
 
     def _read_preamble(self, samples: Samples, preamble: Preamble) -> L1 | None:
-        """Place the FFT's window by the P2 symbols, and decode them. None if they do not show."""
+        """Place the FFT's window by the P2 symbols, and decode them.
+
+        Return None if they do not show.
+        """
         if not self._place_window(samples, preamble):
             return None
         return preamble.decode(self._p2_carriers(samples, preamble), weighted=self._robust)

@@ -43,7 +43,10 @@ class BchCode:
 
 
 def _byte_tables(generator: int) -> np.ndarray:
-    """[bytes that follow, byte]: the remainder it leaves, aligned to the top of the register."""
+    """Return the remainder that each byte leaves, as [bytes that follow, byte].
+
+    Each remainder is aligned to the top of the register.
+    """
     aligned = generator << (_REGISTER_BITS + 1 - generator.bit_length())
     tables = np.empty((8, 256, 3), np.uint64)
     for byte in range(256):
@@ -58,7 +61,10 @@ def _byte_tables(generator: int) -> np.ndarray:
 
 @kernel
 def _divide(messages: np.ndarray, tables: np.ndarray) -> np.ndarray:
-    """Eight bytes at a time. Zeros before a message, which fill the first word, change nothing."""
+    """Divide each message by the generator, eight bytes at a time, and return the remainders.
+
+    Zeros before a message, which fill the first word, change nothing.
+    """
     registers = np.empty((len(messages), 3), np.uint64)
     for row in range(len(messages)):
         high = middle = low = np.uint64(0)

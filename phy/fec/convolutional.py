@@ -40,7 +40,10 @@ def encode(bits: np.ndarray) -> np.ndarray:
 
 @kernel
 def encode_lanes(packed: np.ndarray, coded: np.ndarray) -> None:
-    """`encode` for bytes [group, bit / 8, LANES], into [group, 4 (bit + 6), LANES]."""
+    """Encode as `encode` does, from bytes [group, bit / 8, LANES] into `coded`.
+
+    `coded` is [group, 4 (bit + 6), LANES].
+    """
     for group in range(len(packed)):
         source, target = packed[group], coded[group]
         d1 = d2 = d3 = d4 = d5 = d6 = zero = simd.splat(0, simd.load(source, 0, LANES))
@@ -80,7 +83,7 @@ def _decode(
     decisions: np.ndarray,
     packed: np.ndarray,
 ) -> None:
-    """Two steps at a time, so that the metrics between them stay in registers."""
+    """Run the Viterbi decoder two steps at a time, keeping the metrics between in registers."""
     for group in range(len(soft)):
         for i in range(STATES * LANES):
             metrics[i] = impossible * (i >= LANES)
@@ -144,7 +147,7 @@ def _pick(pairs, odd_lanes):  # type: ignore[no-untyped-def]
 
 @part
 def _trace_back(decisions: np.ndarray, packed: np.ndarray) -> None:
-    """All lanes at once: each of s0 to s5 holds one bit of every lane's state.
+    """Trace back all lanes at once: each of s0 to s5 holds one bit of every lane's state.
 
     The decision taken at a step is the input of six steps before. The tail ends in state 0.
     """

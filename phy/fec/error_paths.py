@@ -19,7 +19,10 @@ _BRANCHES = 2 * STATES * LANES  # where the work array holds the eight branches'
 
 @kernel
 def real_sums(factors: np.ndarray, with_tail: bool, ends: np.ndarray) -> None:
-    """From `factors` [4 step + output, lane] into `ends` [step, lane]. No path starts in a tail."""
+    """Sum over the error paths, from `factors` [4 step + output, lane] into `ends` [step, lane].
+
+    No path starts in a tail.
+    """
     work = np.zeros(_BRANCHES + 8 * LANES, np.float32)
     old, new = 0, STATES * LANES
     for step in range(len(ends)):
@@ -47,7 +50,7 @@ def real_sums(factors: np.ndarray, with_tail: bool, ends: np.ndarray) -> None:
 
 @kernel
 def complex_sums(factors: np.ndarray, with_tail: bool, ends: np.ndarray) -> None:
-    """As `real_sums`."""
+    """Sum over the error paths as `real_sums` does, but with complex factors."""
     work = np.zeros(_BRANCHES + 8 * LANES, np.float32)
     old, new = 0, STATES * LANES
     for step in range(len(ends)):

@@ -42,7 +42,10 @@ QUICK, FINE, COARSE = Rule(1, 25, 4), Rule(4, 50, 10), Rule(1, 50, 10)
 
 class LdpcDecoder:
     def __init__(self, code: LdpcCode, llr_index: np.ndarray | None = None) -> None:
-        """`llr_index[i]` says where bit i, in group order, lies in a row of the input."""
+        """Prepare a decoder for one code.
+
+        `llr_index[i]` says where bit i, in group order, lies in a row of the input.
+        """
         self._code, self._schedule = code, schedule_for(code)
         index = np.arange(code.length) if llr_index is None else llr_index
         self._runs, self.row_length = input_runs(index), int(index.max()) + 1
@@ -199,7 +202,7 @@ def _iterate(
     top: float,
     steps: int,
 ) -> float:
-    """One pass over all layers. Returns about the share of checks that it found failing."""
+    """Make one pass over all layers, and return roughly the share of checks found failing."""
     first_edge, writes, repeats = schedule.first_edge, schedule.writes, schedule.repeats
     zero, failing = simd.splat(0, simd.load(beliefs, 0, _WIDE)), 0
     certain = simd.splat(top, simd.magnitude(zero))

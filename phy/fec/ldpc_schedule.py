@@ -17,7 +17,10 @@ STRIDE = (CHUNKS + 1) * LANES  # from one group to the next
 
 
 class Schedule(NamedTuple):
-    """An edge joins a layer and a group. `reads` are [edge, chunk]."""
+    """The places at which the decoder reads and writes beliefs.
+
+    An edge joins a layer and a group. The tables of reads are [edge, chunk].
+    """
 
     first_edge: np.ndarray  # of each layer
     first_reads: np.ndarray  # in the first iteration, before which no group is rotated

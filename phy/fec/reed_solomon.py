@@ -13,7 +13,10 @@ _FIELD_POLYNOMIAL = 0x11D
 
 @functools.cache
 def _feedback() -> np.ndarray:
-    """[byte, coefficient]: each byte times the generator, whose roots are alpha^0 to alpha^9."""
+    """Return each byte times the generator, as [byte, coefficient].
+
+    The generator's roots are alpha^0 to alpha^9.
+    """
     exp, log = galois.field_tables(_FIELD_POLYNOMIAL)
 
     def times(values: np.ndarray, power: np.ndarray | int) -> np.ndarray:

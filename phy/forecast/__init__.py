@@ -1,1 +1,4 @@
-"""How likely a batch was to fail, from how near it came. This needs far fewer than counting."""
+"""How likely a batch was to fail, from how near it came.
+
+This needs far fewer batches than counting failures does.
+"""

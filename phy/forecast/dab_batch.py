@@ -26,14 +26,15 @@ class LongHits(NamedTuple):
 
     spans_s: np.ndarray  # [hit, (start, end)]
     offsets_hz: np.ndarray
-    # Those that could as well have fallen elsewhere, and there by quantile. Each codeword then
-    # meets them somewhere else, so that a few batches find the interleaver's weak spots.
+    # These hits could as well have fallen elsewhere, and `elsewhere_hz` says where, by quantile.
+    # Each codeword then meets them somewhere else, so that a few batches find the interleaver's
+    # weak spots.
     movable: np.ndarray
     elsewhere_hz: Callable[[np.ndarray], np.ndarray] | None
 
 
 class Chances(NamedTuple):
-    """Of failure, for each slot [service, slot] of a batch."""
+    """The chances of failure for each slot [service, slot] of a batch."""
 
     chances: np.ndarray
     failed: np.ndarray  # in the decoder
@@ -49,7 +50,8 @@ class Chances(NamedTuple):
 
 
 class Forecast(NamedTuple):
-    # Weighted: those foreseen, and those that the decoder made in slots too near failure for that.
+    # The events are weighted. Some are foreseen, and the decoder made the others, in slots too near
+    # failure for a forecast.
     foreseen_events: float
     decoded_events: float
     calm_events: tuple[float, float]  # the same two without the interferer, if that is known
@@ -69,7 +71,10 @@ def slot_chances(
     weights: np.ndarray | None = None,
     long_hits: LongHits | None = None,
 ) -> Chances:
-    """Of a timed link. It is `steady` if the interferer and the channel stay the same."""
+    """Return the chance that each slot fails, in a batch of a timed link.
+
+    The link is `steady` if the interferer and the channel stay the same.
+    """
     modem, receiver, (sent,) = link.modem, link.receiver, drawn.wanted.sent
     assert isinstance(modem, DabModem)
     ((carriers, truth),), reception = link.received(drawn)
@@ -117,7 +122,10 @@ def forecast(
     *,
     stays: bool,
 ) -> Forecast:
-    """`calm` is the same batch without the interferer. It `stays` unless it hops slowly."""
+    """Sum a batch's chances into the error events to expect.
+
+    `calm` is the same batch without the interferer. The interferer `stays` unless it hops slowly.
+    """
     window = np.s_[:, : slots_per_second(slot_seconds) + 1]
     weights = np.ones(found.failed.shape) if weights is None else weights
     unknown = found.unknown | calm.unknown if calm else found.unknown
@@ -162,7 +170,7 @@ def _layout(modem: DabModem) -> Layout:
 
 @functools.lru_cache(maxsize=6)
 def slot_spans_s(modem: DabModem, slot_seconds: float) -> np.ndarray:
-    """[service, slot, span, (start, end)]: when the interferer can affect it.
+    """Return when an interferer can affect each slot, as [service, slot, span, (start, end)].
 
     An event rests on a slot and the one before, and a soft bit also on the symbol before.
     """
@@ -187,7 +195,11 @@ def _steps(modem: DabModem) -> np.ndarray:
 
 
 def _stretches(modem: DabModem, hits: LongHits | None) -> tuple[np.ndarray, np.ndarray]:
-    """A number [frame, symbol] for each set of hits on a differential product, and its first."""
+    """Number the sets of hits that lie on the differential products.
+
+    Return each symbol's number [frame, symbol], and the first hit of each set, or -1 if it has
+    none.
+    """
     opens_s = GRID.window_starts_s(modem.frames, 0.0)[:, 1:, np.newaxis]
     if hits is None or not len(hits.spans_s):
         return np.zeros(opens_s.shape[:2], int), np.array([-1])
@@ -200,7 +212,7 @@ def _stretches(modem: DabModem, hits: LongHits | None) -> tuple[np.ndarray, np.n
 def _shifts(
     hits: LongHits, hit_of_kind: np.ndarray, shape: tuple[int, ...], rng: np.random.Generator
 ) -> np.ndarray:
-    """[service, step, kind of symbol]: by how many carriers the law is moved up."""
+    """Return by how many carriers each law is moved up, as [service, step, kind of symbol]."""
     assert hits.elsewhere_hz
     places_hz = hits.elsewhere_hz(rng.random((*shape, len(hits.offsets_hz))))
     by_hit = np.rint((places_hz - hits.offsets_hz) / GRID.spacing_hz) * hits.movable

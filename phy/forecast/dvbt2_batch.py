@@ -21,11 +21,12 @@ _BREAKING_STEP = 0.001
 class Margins(NamedTuple):
     words: np.ndarray  # the information of each codeword [frame, word]
     sizes: np.ndarray  # how many of them each slot of a frame has
-    # By slot: the least of them, lowered a little where several are nearly as weak.
+    # This is the least information in each slot, lowered a little where several are nearly as weak.
     least: np.ndarray
     failed: np.ndarray  # in the decoder
     missed: np.ndarray  # for want of lock
-    # Of the weakest codewords that were decoded: the information, and that at which each broke.
+    # Each of the weakest codewords that were decoded gives its information, and that at which it
+    # broke.
     broken: list[tuple[float, float]]
     lock_losses: int
 
@@ -35,7 +36,10 @@ class Margins(NamedTuple):
 
 
 def margins(link: BroadcastLink, drawn: Realisation, *, decode: bool, strained: int) -> Margins:
-    """Bits of so many `strained` codewords, each of another slot, are erased until they fail."""
+    """Measure how near each slot of a batch came to failing.
+
+    Bits of so many `strained` codewords, each of another slot, are erased until they fail.
+    """
     modem, (received, reception) = link.modem, link.received(drawn)
     assert isinstance(modem, Dvbt2Modem)
     words, least, failed, missed, weakest = [], [], [], [], []
@@ -67,7 +71,10 @@ def margins(link: BroadcastLink, drawn: Realisation, *, decode: bool, strained: 
 def _breaking_information(
     modem: Dvbt2Modem, held: float, soft: np.ndarray, sent: np.ndarray, rng: np.random.Generator
 ) -> float:
-    """An erased bit holds nothing, so erasing a share of them takes that share away."""
+    """Find the information at which a codeword fails, by erasing a share of its bits.
+
+    An erased bit holds nothing, so erasing a share of them takes that share away.
+    """
     ranks = rng.random(len(soft), np.float32)
     failing, passing = min(8 * len(sent) / len(soft), held) - 0.03, held
     while passing - failing > _BREAKING_STEP:
@@ -79,7 +86,10 @@ def _breaking_information(
 
 @functools.lru_cache(maxsize=6)
 def slot_spans_s(modem: Dvbt2Modem, frames: int) -> np.ndarray:
-    """[slot, 1, (start, end)]: its own symbols, and those whose pilots serve them."""
+    """Return when an interferer can affect each slot, as [slot, 1, (start, end)].
+
+    A span covers the slot's own symbols, and those whose pilots serve them.
+    """
     grid = modem.grid
     reach = table("pilots")["scattered"][modem.mode.pilot_pattern]["Dy"] - 1
     slots = np.split(modem.payload_symbols, modem.slot_starts[1:])

@@ -18,7 +18,7 @@ _SCALES = np.geomspace(0.02, 4, 160)
 
 
 def _bends() -> np.ndarray:
-    """[knot, scale]: by how much the cost in bits steepens at each knot, going down."""
+    """Return how much the cost in bits steepens at each knot, going down, as [knot, scale]."""
     slopes = _SCALES / STEPS_PER_LLR
     costs = np.logaddexp(0, -np.outer(_KNOTS, slopes)) / np.log(2)
     between = -np.diff(costs - costs[-1], axis=0) / np.diff(_KNOTS)[:, np.newaxis]
@@ -30,7 +30,7 @@ _LEAST_COSTS = np.logaddexp(0, -_KNOTS[-1] * _SCALES / STEPS_PER_LLR) / np.log(2
 
 
 def information(llrs: np.ndarray, cell_words: np.ndarray, used: np.ndarray) -> np.ndarray:
-    """In bits for each bit, by codeword.
+    """Return the information of each codeword, in bits for each of its bits.
 
     `llrs` are the demapper's rows, and the rest is what `Constellation.in_demapped_order` gives.
     """

@@ -42,7 +42,10 @@ def head_s(mode: Mode) -> tuple[float, float]:
 def lock_trials(
     link: BroadcastLink, aimed: Interference, trials: int, sources: Sources
 ) -> LockTrials:
-    """`aimed` gives hops that lie in the time of one head."""
+    """Count the losses of lock in so many trials, and time the return to lock.
+
+    `aimed` gives hops that lie in the time of one frame's head.
+    """
     receiver, noise, rate_hz = link.receiver, sources[Stream.NOISE], link.mode.grid.sample_rate_hz
     on_head = replace(link, conditions=replace(link.conditions, interference=aimed))
     (start_s, end_s), wanted = head_s(link.mode), link.wanted(sources)
@@ -79,7 +82,10 @@ def lock_trials(
 
 
 def _is_lost(calm: Synchroniser, holds: bool, after: Synchroniser) -> bool:
-    """A window may open as late as the guard interval ends, and as early as the echoes allow."""
+    """Return whether the receiver gave up, or would read the frame mistimed or mistuned.
+
+    A window may open as late as the guard interval ends, and as early as the echoes allow.
+    """
     room = 2 * calm.early_samples or calm.grid.guard_samples
     early = calm.position - after.position + after.early_samples
     inside = -_MOST_SAMPLES_OUTSIDE <= early <= room + _MOST_SAMPLES_OUTSIDE

@@ -20,7 +20,7 @@ _SIZES = np.r_[0:11, np.geomspace(11, SOFT_LIMIT, 21).round()]
 _STEPS = np.r_[-_SIZES[:0:-1], _SIZES]
 LEVELS = _STEPS / SOFT_LIMIT  # in units of the clip level
 _LEVEL_OF = np.abs(np.arange(256, dtype=np.uint8).view(np.int8)[:, None] - _STEPS).argmin(axis=1)
-# By the bit that was sent, and the soft bit's byte.
+# This table is indexed by the bit that was sent, and then by the soft bit's byte.
 _LEVEL_TABLE = np.r_[_LEVEL_OF, len(LEVELS) - 1 - _LEVEL_OF].astype(np.uint8)
 # A symbol's disturbance is the mean of exp(-tilt * soft bit), over that of the quiet symbols.
 _DISTURBANCE_TILT, _QUIET_SHARE = 3.0, 0.1
@@ -35,7 +35,10 @@ class Laws(NamedTuple):
 
     @classmethod
     def of(cls, soft: np.ndarray, sent: np.ndarray, stretches: np.ndarray, clean: float) -> Self:
-        """`soft` and the `sent` bits are flat. Symbols are pooled within their `stretches`."""
+        """Count the levels of the soft bits, on each carrier and in each kind of symbol.
+
+        `soft` and the `sent` bits are flat. Symbols are pooled within their `stretches`.
+        """
         levels = np.empty((stretches.size, 2 * GRID.carriers), np.uint8)
         harm = np.exp(-_DISTURBANCE_TILT * np.maximum(LEVELS / clean, -1)).astype(np.float32)
         disturbance = _levels(
@@ -51,7 +54,10 @@ class Laws(NamedTuple):
         )
 
     def means(self, values: np.ndarray) -> np.ndarray:
-        """Of `values` [level, lane], under each law: [kind * carriers + carrier, lane]."""
+        """Return the mean of `values` [level, lane] under each law.
+
+        The result is [kind * carriers + carrier, lane].
+        """
         found = np.empty((len(self.counts), LANES), np.float32)
         _means(self.counts, np.ascontiguousarray(values, np.float32), found)
         return found
@@ -86,7 +92,7 @@ def _count(levels: np.ndarray, kinds: np.ndarray, order: np.ndarray, counts: np.
 def _means(counts: np.ndarray, values: np.ndarray, found: np.ndarray) -> None:
     third = len(LEVELS) // 3  # which is whole
     for law in range(len(counts)):
-        # Three sums side by side, since each addition must wait for the one before it.
+        # Three sums run side by side, since each addition must wait for the one before it.
         low = middle = high = simd.splat(0, simd.load(values, 0, LANES))
         count, own = 0, counts[law]
         for level in range(third):

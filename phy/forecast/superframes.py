@@ -17,14 +17,15 @@ _RARE_WORDS, _TRIED_TURNS = 0.1, 128
 
 
 def by_word(wrong: np.ndarray) -> np.ndarray:
-    """From wrong bytes [service, frame, byte] to their number [service, frame, word]."""
+    """Count wrong bytes [service, frame, byte] by Reed-Solomon word, as [service, frame, word]."""
     return wrong.reshape(*wrong.shape[:2], _ROWS, -1).sum(axis=2)
 
 
 def regrouped(counts: np.ndarray) -> np.ndarray:
-    """[service], over all ways to make a superframe of five of its frames.
+    """Return the fatal words to expect in a superframe of each service, as [service].
 
-    This holds where the frames are alike and independent, as under a steady interferer.
+    The mean is over all ways to make a superframe of five of the service's frames. This holds where
+    the frames are alike and independent, as under a steady interferer.
     """
     services, frames, words = counts.shape
     ways = np.zeros((STEPS + 1, services, words, _FATAL_BYTES + 1))  # by frames, and by bytes
@@ -35,9 +36,10 @@ def regrouped(counts: np.ndarray) -> np.ndarray:
 
 
 def turned(counts: np.ndarray) -> np.ndarray:
-    """[service, superframe], if each frame's errors could as well have begun in another word.
+    """Return the fatal words to expect in each superframe, as [service, superframe].
 
-    This keeps the frames of a superframe together, as a hopper that hit them all requires.
+    Each frame's errors could as well have begun in another word. This keeps the frames of a
+    superframe together, as a hopper that hit them all requires.
     """
     services, _, words = counts.shape
     laws = _one_hot(counts).mean(axis=2).reshape(services, -1, STEPS, _FATAL_BYTES + 1)
@@ -48,7 +50,7 @@ def turned(counts: np.ndarray) -> np.ndarray:
 
 
 def failing(counts: np.ndarray) -> np.ndarray:
-    """The chance of any fatal word. Where they are common, `turned` would overstate it."""
+    """Return the chance of any fatal word. Where they are common, `turned` would overstate it."""
     (services, _, words), chances = counts.shape, turned(counts)
     common = chances > _RARE_WORDS
     chances[common] = _failing_turns(counts.reshape(services, -1, STEPS, words)[common])
@@ -56,7 +58,10 @@ def failing(counts: np.ndarray) -> np.ndarray:
 
 
 def _failing_turns(counts: np.ndarray) -> np.ndarray:
-    """Of superframes [superframe, frame, word]. Every one is tried with the same turns."""
+    """Return the share of random turns with which each superframe has a fatal word.
+
+    `counts` is [superframe, frame, word]. Every superframe is tried with the same turns.
+    """
     words = counts.shape[2]
     turns = np.random.default_rng(0).integers(words, size=(STEPS, _TRIED_TURNS, 1))
     places = (turns + np.arange(words)) % words

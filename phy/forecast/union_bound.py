@@ -27,7 +27,8 @@ _SAMPLED_PIECES = 48
 _TILTS = np.geomspace(0.6, 150, LANES)  # for a soft bit of the size of a clean product
 _FIRST_TILT, _MOST_TILTS = 6, 3  # its place among those; how many run through all frames
 _WORTHWHILE = 0.5  # a further one must bring the bound down to this share
-# A factor is raised to the first, which keeps the bound. Beyond the second it rules its tilt out.
+# A smaller factor is raised to the least, which keeps the bound. A factor beyond the most rules its
+# tilt out.
 _LEAST_FACTOR, _MOST_FACTOR = 1e-6, 1e9
 # Where Chernoff's bound is above this, error paths overlap so much that their sum says little.
 _LOOSE = 2.0
@@ -43,7 +44,7 @@ class Layout(NamedTuple):
 
     @classmethod
     def of(cls, places: np.ndarray) -> "Layout":
-        """From their places among the soft bits."""
+        """Build the layout from the bits' places among the soft bits."""
         symbols, bits = np.divmod(places, _SYMBOL_BITS)
         frames, symbols = np.divmod(symbols, GRID.symbols - 1)
         cifs, symbols = np.divmod(symbols - FIC_SYMBOLS, CIF_SYMBOLS)
@@ -60,7 +61,10 @@ class _Map(NamedTuple):
 
 
 class UnionBound:
-    """For frames [service, step]. `shifts` [service, step, kind] move the laws up the carriers."""
+    """The union bound on the failure of each logical frame [service, step].
+
+    `shifts` [service, step, kind] move the laws up the carriers.
+    """
 
     def __init__(
         self,
@@ -86,7 +90,10 @@ class UnionBound:
         return np.fmin(found, _HUGE, dtype=float)
 
     def chances(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """As `rescaled`, at the tilts that suit these weights. Also where the bound is loose."""
+        """Return the chances of `rescaled`, and where the bound is loose.
+
+        The bound is first taken at the tilts that suit these weights.
+        """
         for _ in range(_MOST_TILTS - 1):
             if (tilt := self._better_tilt(weights)) is None:
                 break
@@ -98,14 +105,22 @@ class UnionBound:
         return self._pieces.sum(axis=2) > _LOOSE
 
     def rescaled(self, weights: np.ndarray) -> np.ndarray:
-        """Chances that are right in their weighted sum, though rough one by one or where loose."""
+        """Return each frame's chance of failure.
+
+        The chances are right in their weighted sum, though rough one by one or where the bound is
+        loose.
+        """
         bounds, loose = self._pieces.sum(axis=2), self._loose
         shares = np.where(loose[..., np.newaxis], 0, self._pieces) * weights[..., np.newaxis]
         share = self._true_share(self._sample(shares)) if shares.any() else 1.0
         return np.where(loose, -np.expm1(-share * bounds), np.minimum(share * bounds, 1))
 
     def _better_tilt(self, weights: np.ndarray) -> int | None:
-        """A frame counts up to where it is loose, since it may be so only at the tilts so far."""
+        """Return a further tilt that would lower the bound enough to be worthwhile, if any.
+
+        A frame counts up to where its bound is loose, since it may be loose only at the tilts so
+        far.
+        """
         bounds = self._pieces.sum(axis=2, keepdims=True)
         chosen = self._sample(self._pieces * np.minimum(_LOOSE / bounds, 1) * weights[..., None])
         sums = np.fmin(self._piece_sums(self._transforms, chosen, is_complex=False), _HUGE)
@@ -115,13 +130,16 @@ class UnionBound:
         return int(shares.argmin()) if shares.min() < _WORTHWHILE else None
 
     def _sample(self, shares: np.ndarray) -> np.ndarray:
-        """Rows of (service, step, piece), evenly spread over the sum of the shares."""
+        """Draw rows of (service, step, piece), evenly spread over the sum of the shares."""
         ends = np.cumsum(shares)
         draws = (np.arange(_SAMPLED_PIECES) + self._rng.random()) / _SAMPLED_PIECES * ends[-1]
         return np.column_stack(np.unravel_index(np.searchsorted(ends, draws), shares.shape))
 
     def _true_share(self, chosen: np.ndarray) -> float:
-        """Of the bound on these pieces. Each is inverted through its own saddle point."""
+        """Return the share of the bound on these pieces that is true.
+
+        Each piece is inverted through its own saddle point.
+        """
         bounds = np.fmin(self._piece_sums(self._transforms, chosen, is_complex=False), _HUGE)
         logs, tilts, total = np.log(bounds), self._tilts, 0.0
         next_is_finite = np.c_[bounds[:, 1:] < _HUGE, np.zeros(len(bounds), bool)]
@@ -152,7 +170,7 @@ class UnionBound:
 
 
 def _exponentials(nodes: np.ndarray) -> np.ndarray:
-    """[level, node]: whose means are the laws' Laplace transforms."""
+    """Return the exponentials [level, node] whose means are the laws' Laplace transforms."""
     exponents = -np.outer(LEVELS, nodes)
     sizes = np.clip(exponents.real, math.log(_LEAST_FACTOR), math.log(_HUGE))
     return np.exp(exponents - exponents.real + sizes)
@@ -181,7 +199,7 @@ def _all_pieces(laws: _Map, transform: np.ndarray, steps: int) -> np.ndarray:
 def _piece_sums(
     laws: _Map, transforms: np.ndarray, chosen: np.ndarray, is_complex: bool
 ) -> np.ndarray:
-    """The transform [chosen piece, lane] of the error paths that end in each."""
+    """Return the transform of the error paths that end in each piece, as [chosen piece, lane]."""
     found, carriers = np.zeros((len(chosen), LANES), np.float32), laws.layout.carriers
     for n in range(len(chosen)):
         service, step, start = chosen[n, 0], chosen[n, 1], chosen[n, 2] * _PIECE_STEPS

@@ -17,8 +17,11 @@ _PIECE = 1 << 16  # floats that stay in the cache
 
 
 class EvolvingSources(Sources):
-    """`step`, from 0 to 1, is the size of the new part in each Gaussian. The payload, and all
-    that is drawn straight from a generator, stay those of the key."""
+    """The streams of a batch that repeat earlier draws with a small change.
+
+    `step`, from 0 to 1, is the size of the new part in each Gaussian. The payload, and all that is
+    drawn straight from a generator, stay those of the key.
+    """
 
     def __init__(
         self, *, seed: int, key: tuple[int, ...], earlier: Draws, step: float, change: int
@@ -34,7 +37,7 @@ class EvolvingSources(Sources):
 class _Evolving(RandomSource):
     def __init__(self, sources: EvolvingSources, path: tuple[int, ...]) -> None:
         super().__init__(seed=sources.seed, key=(*sources.key, *path))
-        # Not the sources themselves: a circle would keep their large arrays from being freed.
+        # The sources themselves are not kept: a cycle would stop their large arrays being freed.
         self._earlier, self._draws, self._fresh = sources.earlier, sources.draws, sources.fresh
         self._step, self._key, self._path, self._calls = sources.step, sources.key, path, 0
         self._seed = sources.seed

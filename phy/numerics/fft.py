@@ -26,7 +26,7 @@ class FftPlan(NamedTuple):
 
 
 def plan(size: int) -> FftPlan:
-    """Valid until this thread asks for another."""
+    """Return a plan for this size, which is valid until this thread asks for another."""
     return FftPlan(
         size, size + _PADDING, *_twiddles(size), scratch("fft", 4 * (size + _PADDING), np.float32)
     )
@@ -109,7 +109,10 @@ def _short_pass(
     twiddles: np.ndarray,
     stride: Any,
 ) -> None:
-    """Runs shorter than a vector are shuffled together before they are stored."""
+    """Make one pass whose stride is shorter than a vector.
+
+    Runs shorter than a vector are shuffled together before they are stored.
+    """
     for i in range(0, size // 4, _LANES):
         a, b, c, d = _butterfly(work, source + i, size // 4, plane)
         at = 6 * i + 3 * size // 2 * (stride > 1)

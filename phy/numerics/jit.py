@@ -36,7 +36,10 @@ def kernel(function: Function) -> Function:
 
 
 def _save_in_turn(compiled: Any) -> None:
-    """Two processes that save variants of one kernel at once could give both the same file."""
+    """Make a kernel save to its cache under a file lock.
+
+    Two processes that save variants of one kernel at once could give both the same file.
+    """
     save, path = compiled._cache.save_overload, Path(compiled.stats.cache_path, "kernels.lock")
 
     def save_alone(*arguments: Any) -> None:
@@ -50,7 +53,7 @@ def _save_in_turn(compiled: Any) -> None:
 
 @functools.cache
 def _sources_digest(package: str) -> str:
-    """Of the kernel's package and of `phy`, which is all that a kernel can import."""
+    """Return a digest of the kernel's package and of `phy`, which is all that it can import."""
     digest = hashlib.sha256()
     for name in sorted({package, "phy"}):
         folder = Path(__file__).parents[2] / name
@@ -86,7 +89,7 @@ def inlined(function: Function) -> Function:
 
 
 class Compiling(event.Listener):
-    """Whether a kernel is being compiled, and for how long that has gone on in all."""
+    """A listener that tells whether a kernel is being compiled, and for how long in all."""
 
     def __init__(self, on_first: Callable[[], None] | None) -> None:
         self._on_first, self._depth, self._since, self._seconds = on_first, 0, 0.0, 0.0

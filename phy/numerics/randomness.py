@@ -93,7 +93,7 @@ class Sources(dict[Stream, RandomSource]):
         return self.setdefault(stream, self.anew(stream))
 
     def anew(self, stream: Stream) -> RandomSource:
-        """From its start."""
+        """Return a new source that replays a stream from its start."""
         return RandomSource(seed=self.seed, key=(*self.key, stream))
 
 
@@ -105,7 +105,10 @@ def noisy_sum(
     seeds: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """wanted + amplitude * unwanted + white noise, which takes a seed for each CHUNK."""
+    """Fill `out` with wanted + amplitude * unwanted + white noise.
+
+    The noise takes one of the seeds for each CHUNK.
+    """
     arrays = [wanted, wanted[:0] if unwanted is None else unwanted, out]
     if out.size < _LANES or len(seeds) * CHUNK < out.size or wanted.size != out.size:
         raise TypeError("the samples and their seeds do not match")

@@ -18,7 +18,10 @@ _TURN_BLOCK = 512
 def shifted(
     samples: np.ndarray, cycles_per_sample: float, first: float = 0, out: np.ndarray | None = None
 ) -> np.ndarray:
-    """Moved up in frequency. `first` is the number of the first sample, which sets the phase."""
+    """Return the samples moved up in frequency.
+
+    `first` is the number of the first sample, which sets the phase.
+    """
     out = np.empty(len(samples), np.complex64) if out is None else out
     fine = _turns(cycles_per_sample)
     cycles = first * cycles_per_sample % 1, _TURN_BLOCK * cycles_per_sample
@@ -46,7 +49,7 @@ class Interpolator:
         return out
 
     def stream(self, chunks: Iterator[np.ndarray], step: float) -> Iterator[np.ndarray]:
-        """All of a run of samples, as if silence lay around it."""
+        """Resample a whole run of samples, as if silence lay around it."""
         kept, time = np.zeros(self.reach, np.complex64), float(self.reach)
         silence = np.zeros(self.reach + 1, np.complex64)
         for chunk in (each for part in (chunks, [silence]) for each in part):
@@ -61,7 +64,10 @@ class Interpolator:
 
 @functools.lru_cache(maxsize=4)
 def _kaiser_table(passed: float, stopped: float) -> np.ndarray:
-    """[fraction of a sample, tap], with each tap twice, for the real and the imaginary part."""
+    """Return the filter's taps, as [fraction of a sample, tap].
+
+    Each tap comes twice, for the real and the imaginary part.
+    """
     taps = (_ATTENUATION_DB - 8) / (2.285 * 2 * math.pi * (stopped - passed))
     reach, band = 4 * math.ceil(taps / 8), passed + stopped
     phases = max(16, round(_PHASES * band))

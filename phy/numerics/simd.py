@@ -140,11 +140,11 @@ def maximum(a: Any, b: Any) -> Any:
 
 
 def add_saturating(a: Any, b: Any) -> Any:
-    """a + b, where integers stop at the ends of their range."""
+    """Return a + b, where integers stop at the ends of their range."""
 
 
 def subtract_saturating(a: Any, b: Any) -> Any:
-    """a - b, where integers stop at the ends of their range."""
+    """Return a - b, where integers stop at the ends of their range."""
 
 
 for _function, _emit in {
@@ -184,7 +184,10 @@ def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def load_runs(_: Any, array: Any, places: Any, first: Any, runs: Any, lanes: Any) -> Any:
-    """A power of two runs of `lanes` elements side by side, each from the next of `places`."""
+    """Load runs of `lanes` elements side by side, each from the next of `places`.
+
+    The number of runs must be a power of two.
+    """
     run, count = Vector(array.dtype, lanes.literal_value), runs.literal_value
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -209,7 +212,7 @@ def load_runs(_: Any, array: Any, places: Any, first: Any, runs: Any, lanes: Any
 
 @intrinsic
 def lane_bits(_: Any, a: Any) -> Any:
-    """A constant, so that a branch on it is compiled away."""
+    """Return a lane's width in bits, as a constant, so that a branch on it is compiled away."""
     return _unary(types.int64, a, lambda builder, x: ir.IntType(64)(a.bits))
 
 
@@ -292,13 +295,13 @@ def bitmask(_: Any, mask: Any) -> Any:
 
 @intrinsic
 def reinterpret(_: Any, a: Any, like: Any) -> Any:
-    """The same bits, read as the type of the vector `like`."""
+    """Read the bits of `a` as the type of the vector `like`."""
     return like(a, like), lambda context, builder, _, args: builder.bitcast(args[0], like.llvm)
 
 
 @intrinsic
 def convert(_: Any, a: Any, like: Any) -> Any:
-    """The same values in the element type of `like`, a vector, an array or a numpy type.
+    """Convert `a` to the element type of `like`: a vector, an array or a numpy type.
 
     Floats are rounded and must fit. Integers narrow by dropping their high bits.
     """
@@ -333,25 +336,25 @@ def _interleaved(a: Vector, run: int) -> Any:
 
 @intrinsic
 def interleave(_: Any, a: Any, b: Any) -> Any:
-    """a[0], b[0], a[1], b[1], ...: real and imaginary parts as complex numbers lie in memory."""
+    """Return a[0], b[0], a[1], b[1] and so on, as the parts of complex numbers lie in memory."""
     return _interleaved(a, 1)
 
 
 @intrinsic
 def interleave_fours(_: Any, a: Any, b: Any) -> Any:
-    """Four lanes of a, four of b, and so on."""
+    """Interleave two vectors in runs of four lanes."""
     return _interleaved(a, 4)
 
 
 @intrinsic
 def interleave_sixteens(_: Any, a: Any, b: Any) -> Any:
-    """Sixteen lanes of a, sixteen of b, and so on."""
+    """Interleave two vectors in runs of sixteen lanes."""
     return _interleaved(a, 16)
 
 
 @intrinsic
 def reverse_eights(_: Any, a: Any) -> Any:
-    """Each run of eight lanes backwards, as the bits of a byte are sent."""
+    """Reverse each run of eight lanes, into the order in which a byte's bits are sent."""
     picks = [lane ^ 7 for lane in range(a.lanes)]
     return _unary(a, a, lambda builder, x: _shuffle(builder, x, x, picks))
 

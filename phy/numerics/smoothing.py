@@ -9,12 +9,15 @@ _LANES = 16
 
 
 def moving_mean(values: np.ndarray, count: int) -> np.ndarray:
-    """Of float32, over an odd count along the last axis, mirrored at the ends."""
+    """Return the moving mean of float32 values over an odd count along the last axis.
+
+    The values are mirrored at the ends.
+    """
     return _means(np.ascontiguousarray(values, np.float32), values.shape, count)
 
 
 def mean_powers(cells: np.ndarray, count: int) -> np.ndarray:
-    """The same of the powers of complex64."""
+    """Return the moving mean of the powers of complex64 cells, as `moving_mean` takes it."""
     return _means(np.ascontiguousarray(cells).view(np.float32), cells.shape, count)
 
 

@@ -33,7 +33,7 @@ class OfdmGrid:
         return (self.fft_size + self.guard_samples) / self.sample_rate_hz
 
     def window_starts_s(self, frames: int, start_s: float) -> np.ndarray:
-        """[frame, symbol]: when each FFT window opens."""
+        """Return when each FFT window opens, as [frame, symbol]."""
         first_s = start_s + (self.lead_samples + self.guard_samples) / self.sample_rate_hz
         return first_s + np.add.outer(
             np.arange(frames) * self.frame_seconds, np.arange(self.symbols) * self.symbol_seconds

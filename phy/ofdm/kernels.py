@@ -22,7 +22,7 @@ def transform_symbols(
     gain: float,
     sending: bool,
 ) -> None:
-    """Flat carriers into samples, or back. Sending needs `bins` to be zero."""
+    """Transform flat carriers into samples, or back. Sending needs `bins` to be zero."""
     (symbols, count, guard, lead), size = layout, 2 * plan.size
     # An even number of carriers leaves the centre empty.
     below, first = count // 4 * 2, 2 - count % 4

@@ -41,7 +41,10 @@ class FrontEnd:
         )
 
     def extra_residue_per_hz(self, offsets_hz: np.ndarray) -> np.ndarray:
-        """What the two nearest channels add to that. An offset that is NaN may be any."""
+        """Return what the two nearest channels add to `residue_per_hz`, at each offset.
+
+        An offset that is NaN may be anywhere.
+        """
         near_db, far_db = self.selectivity_db or math.inf, self.far_selectivity_db or 0
         if far_db <= near_db:
             return np.zeros(len(offsets_hz))

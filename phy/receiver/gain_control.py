@@ -16,7 +16,10 @@ _LEAST_POWER = 1e-30
 
 
 class GainControl:
-    """It brings what its detector sees to a power of 1, starting settled on the first samples."""
+    """A gain control that brings what its detector sees to a power of 1.
+
+    It starts settled on the first samples.
+    """
 
     def __init__(self, receiver: Receiver, sample_rate_hz: float, noise: RandomSource) -> None:
         self._receiver, self._noise = receiver, noise
@@ -28,7 +31,7 @@ class GainControl:
         self._levels = np.zeros(3)  # the detector's, the one held, and the one the gain is set for
 
     def __copy__(self) -> "GainControl":
-        """One that runs on from here by itself."""
+        """Return a copy that runs on from here by itself."""
         twin = object.__new__(GainControl)
         vars(twin).update(vars(self), _levels=self._levels.copy())
         return twin

@@ -31,7 +31,10 @@ class Frame(NamedTuple):
 
 
 class Synchroniser(abc.ABC):
-    """It is given nothing but samples. Frequencies are in cycles a sample."""
+    """The part of a receiver that finds and follows a signal, given nothing but samples.
+
+    Frequencies are in cycles a sample.
+    """
 
     follows_clock = True  # or else only the timing of each frame
 
@@ -48,7 +51,7 @@ class Synchroniser(abc.ABC):
     @property
     @abc.abstractmethod
     def grid(self) -> OfdmGrid:
-        """Of the signal that it follows."""
+        """The grid of the signal that is being followed."""
 
     @abc.abstractmethod
     def _search(self, samples: Samples) -> bool:
@@ -56,14 +59,20 @@ class Synchroniser(abc.ABC):
 
     @abc.abstractmethod
     def _follow(self, samples: Samples) -> Frame | None:
-        """The frame at about the position, which is corrected. None gives up."""
+        """Read the frame at about the position, and correct the position.
+
+        Return None to give up.
+        """
 
     @abc.abstractmethod
     def realign(self, samples: Samples) -> bool:
         """Read only the head of a frame, while in lock. Return whether it would go on."""
 
     def frames(self, samples: Samples) -> Iterator[Frame]:
-        """Each frame's carriers are valid until the next is asked for."""
+        """Yield the frames that are received in lock.
+
+        Each frame's carriers are valid until the next is asked for.
+        """
         while samples.reach(self.position + 1):
             samples.forget(self.position - _KEPT_SAMPLES)
             searched = self.position
@@ -93,18 +102,22 @@ class Synchroniser(abc.ABC):
         return grid.demodulate(taken[np.newaxis], out=out)
 
     def _early_turns(self, grid: OfdmGrid) -> np.ndarray:
-        """What takes that slope away."""
+        """Return the factors that take away the phase slope of an early FFT window."""
         return _delay_turns(grid, self.early_samples)
 
     def _clock_in_use(self, grid: OfdmGrid) -> float:
-        """Interpolating is dear, and an error this small does no harm."""
+        """Return the clock error to correct, or 0 if it is too small to do harm.
+
+        Correcting it takes interpolation, which is dear.
+        """
         turn_rad = math.pi * grid.occupied_hz * grid.symbol_seconds * self.clock
         return self.clock if abs(turn_rad) > _NEGLIGIBLE_RAD else 0.0
 
     def _place(self, responses: np.ndarray, period: float, guard: int) -> bool:
-        """Move to the first path, and centre the paths in the guard interval. False if none shows.
+        """Move to the first path, and centre the paths in the guard interval.
 
-        `responses` are [symbol, carrier], on carriers whose delays repeat after `period` samples.
+        Return False if no path shows. `responses` are [symbol, carrier], on carriers whose delays
+        repeat after `period` samples.
         """
         delays, powers = path_delays(responses, guard=guard / period)
         if not len(delays):
@@ -118,7 +131,10 @@ class Synchroniser(abc.ABC):
         return True
 
     def _steer(self, turns_rad: np.ndarray, carriers: np.ndarray) -> None:
-        """From how far two carriers, one in each half of the band, turn from symbol to symbol."""
+        """Correct the frequency and the clock by how far two carriers turn from symbol to symbol.
+
+        One carrier lies in each half of the band.
+        """
         grid = self.grid
         spacings = turns_rad / (2 * math.pi * grid.symbol_seconds * grid.spacing_hz)
         slope = (spacings[1] - spacings[0]) / (carriers[1] - carriers[0])
@@ -128,7 +144,10 @@ class Synchroniser(abc.ABC):
         self.clock += float(clock - self.clock) * (_CLOCK_GAIN if self.locked else 1)
 
     def _holds(self, seen: bool, patience_frames: int) -> bool:
-        """It runs on by its own clock until so many frames in a row have shown nothing."""
+        """Note whether this frame showed the signal, and return whether the lock holds.
+
+        The receiver runs on by its own clock until so many frames in a row have shown nothing.
+        """
         self._misses = 0 if seen else self._misses + 1
         return self._misses < patience_frames
 

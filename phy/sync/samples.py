@@ -11,7 +11,7 @@ _BAND = 0.44  # of the sample rate, on either side: what the widest signal fills
 
 
 class Samples:
-    """Silence lies before the first and after the last."""
+    """A run of samples that is read in chunks, with silence before the first and after the last."""
 
     def __init__(self, chunks: Iterable[np.ndarray]) -> None:
         self._chunks = iter(chunks)
@@ -22,7 +22,7 @@ class Samples:
         return self._first + len(self._kept)
 
     def reach(self, end: float) -> bool:
-        """Whether there are samples up to here."""
+        """Read on to `end`, and return whether there are samples up to there."""
         parts, have = ([self._kept] if len(self._kept) else []), self.seen
         while have < end and (chunk := next(self._chunks, None)) is not None:
             parts.append(chunk)
@@ -36,7 +36,7 @@ class Samples:
         self._kept, self._first = self._kept[count:], self._first + count
 
     def read(self, start: int, count: int) -> np.ndarray:
-        """Not to be written to."""
+        """Return `count` samples from `start` on. The result must not be written to."""
         self.reach(start + count)
         at = start - self._first
         if at >= 0 and at + count <= len(self._kept):
@@ -53,7 +53,10 @@ class Samples:
         clock: float = 0.0,
         out: np.ndarray | None = None,
     ) -> np.ndarray:
-        """Less `frequency` cycles a sample, and taken 1 + `clock` samples apart."""
+        """Return samples moved down by `frequency`, and taken 1 + `clock` samples apart.
+
+        The frequency is in cycles a sample.
+        """
         if not clock:
             return shifted(self.read(round(start), count), -frequency, out=out)
         interpolator = Interpolator(_BAND, 1 - _BAND)

@@ -10,7 +10,10 @@ _LIMIT = 3.0  # times the median size of a bin: noise exceeds that once in 500
 
 
 def suppressed(values: np.ndarray, times_median: float = 2.0) -> np.ndarray:
-    """Whatever exceeds a limit counts for less the more it does. Along the last axis."""
+    """Scale down the values that exceed a limit, the more the further they exceed it.
+
+    The limit is a multiple of the median size along the last axis.
+    """
     sizes = np.abs(values) + _TINY
     some = sizes[..., :: max(1, sizes.shape[-1] // 400) | 1]
     limit = np.float32(times_median) * ranked(some)[..., np.newaxis]
@@ -18,7 +21,7 @@ def suppressed(values: np.ndarray, times_median: float = 2.0) -> np.ndarray:
 
 
 def whitened(samples: np.ndarray) -> np.ndarray:
-    """With whatever stands out in time or in frequency cut down to the level of the rest."""
+    """Cut whatever stands out in time or in frequency down to the level of the rest."""
     from scipy import fft
 
     half, count = _BLOCK // 2, len(samples)
@@ -32,7 +35,9 @@ def whitened(samples: np.ndarray) -> np.ndarray:
 
 
 def peak_place(values: np.ndarray) -> float:
-    """Of the largest value, between indices: a parabola through it and its neighbours.
+    """Return the place of the peak between indices, by a parabola through the largest value.
+
+    The parabola also passes through that value's two neighbours.
 
     >>> peak_place(np.array([0.0, 3, 3, 0]))
     1.5

@@ -38,7 +38,10 @@ class Sphere(NamedTuple):
 
 
 def _weideman_series(terms: int) -> tuple[float, np.ndarray]:
-    """For the Faddeeva function in the upper half plane (SIAM J. Numer. Anal. 31, 1497)."""
+    """Return the scale and the coefficients of Weideman's series for the Faddeeva function.
+
+    It holds in the upper half plane (SIAM J. Numer. Anal. 31, 1497).
+    """
     scale = math.sqrt(terms / math.sqrt(2))
     angles = np.arange(1 - 2 * terms, 2 * terms) * np.pi / (2 * terms)
     t = scale * np.tan(angles / 2)
@@ -51,7 +54,7 @@ _SCALE, _SERIES = _weideman_series(36)
 
 @kernel
 def _inverse(z: complex) -> complex:
-    """1 / z, which unlike numba's own division gives NaN for zero and does not branch."""
+    """Return 1 / z. Unlike numba's own division, this gives NaN for zero and does not branch."""
     scale = 1 / (z.real * z.real + z.imag * z.imag)
     return complex(z.real * scale, -z.imag * scale)
 
@@ -165,7 +168,10 @@ def _rays_db(sphere: Sphere, d: float, slope: float, surface_wave: bool) -> floa
 
 @kernel
 def _accelerated(table: np.ndarray) -> complex:
-    """Wynn's epsilon algorithm on the partial sums in row 1: its steadiest even column's end."""
+    """Return the limit of the partial sums in row 1, by Wynn's epsilon algorithm.
+
+    The result is the end of the steadiest even column.
+    """
     count = table.shape[1]
     best = table[1, count - 1]
     gap = best - table[1, count - 2]
@@ -213,7 +219,10 @@ def plane_factor_db(sphere: Sphere, distances_m: np.ndarray) -> np.ndarray:
 def sphere_factor_db(
     sphere: Sphere, distances_m: np.ndarray, x_low: float, x_high: float, surface_wave: bool
 ) -> np.ndarray:
-    """The residue series takes over from `x_low` to `x_high`. `surface_wave` is for the rays."""
+    """Return the propagation factor over a sphere in dB, at each distance.
+
+    The residue series takes over from `x_low` to `x_high`. `surface_wave` is for the rays.
+    """
     factors_db = np.zeros(len(distances_m))
     table = np.zeros((sphere.modes.shape[1], sphere.modes.shape[1]), np.complex128)
     for n, d in enumerate(distances_m):

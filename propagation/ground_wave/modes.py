@@ -34,7 +34,7 @@ def roots(q: complex) -> np.ndarray:
 
 
 def log_height_gains(t: np.ndarray, y: float) -> np.ndarray:
-    """ln(w(t - y) / w(t)), since the gains themselves overflow for an aircraft."""
+    """Return ln(w(t - y) / w(t)), since the height gains themselves overflow for an aircraft."""
     z = _OMEGA * np.stack([t - y, t])
     raised, on_ground = np.log(special.airye(z)[0]) - 2 / 3 * z * np.sqrt(z)
     return raised - on_ground

@@ -1,4 +1,4 @@
-"""Beyond the horizons: a blend of two knife edges and a smooth earth, taken as a straight line."""
+"""Diffraction beyond the horizons: two knife edges and a smooth earth, blended into a line."""
 
 import math
 

@@ -33,7 +33,7 @@ class Geometry(NamedTuple):
 
 @kernel
 def share_of_delta_h(length_m: float) -> float:
-    """A short stretch of ground shows less than the terrain's whole range of heights."""
+    """Return the share of the terrain's whole range of heights that a stretch of ground shows."""
     return 1 - 0.8 * math.exp(-length_m / 50e3)
 
 
@@ -49,7 +49,7 @@ def _radius_m(refractivity: float) -> float:
 
 @kernel
 def _usual_horizons(effective_m: Pair, delta_h_m: float, radius_m: float) -> tuple[Pair, Pair]:
-    """The median distances and elevations in such terrain."""
+    """Return the median distances and elevations of the horizons in such terrain."""
     tx_m, tx_elevation = _usual_horizon(effective_m[0], delta_h_m, radius_m)
     rx_m, rx_elevation = _usual_horizon(effective_m[1], delta_h_m, radius_m)
     return (tx_m, rx_m), (tx_elevation, rx_elevation)
@@ -64,7 +64,7 @@ def _usual_horizon(height_m: float, delta_h_m: float, radius_m: float) -> Pair:
 
 @kernel
 def of_area(length_m: float, antennas_m: Pair, delta_h_m: float, n0: float) -> Geometry:
-    """For sites chosen at random, whose effective heights are their own."""
+    """Return the geometry of sites chosen at random, whose effective heights are their own."""
     radius_m = _radius_m(n0)
     horizons_m, elevations = _usual_horizons(antennas_m, delta_h_m, radius_m)
     return Geometry(
@@ -74,7 +74,7 @@ def of_area(length_m: float, antennas_m: Pair, delta_h_m: float, n0: float) -> G
 
 @kernel
 def of_profile(points: np.ndarray, antennas_m: Pair, n0: float) -> Geometry:
-    """`points` are those of one cut."""
+    """Return the geometry of a profile, from the `points` of one cut."""
     ground = of_cut(points)
     length_m = ground.length_m
     refractivity = n0 * math.exp(-mean_height_m(ground) / 9460)

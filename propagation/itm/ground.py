@@ -40,7 +40,7 @@ def of_cut(points: np.ndarray) -> Ground:
 
 @kernel
 def mean_height_m(ground: Ground) -> float:
-    """Without a tenth at each end."""
+    """Return the ground's mean height, leaving out a tenth of the path at each end."""
     if not ground.step_m:
         return _samples_m(ground, 0.1 * ground.length_m, 0.9 * ground.length_m, _FIT_SAMPLES).mean()
     tenth = (len(ground.heights_m) - 1) // 10
@@ -49,13 +49,17 @@ def mean_height_m(ground: Ground) -> float:
 
 @kernel
 def horizons(ground: Ground, antennas_m: Pair, radius_m: float) -> tuple[Pair, Pair]:
-    """Their distances and elevations. With nothing between, each antenna is the other's."""
+    """Return the distances and the elevations of both horizons.
+
+    With nothing between them, each antenna is the other's horizon.
+    """
     along_m, heights_m, length_m, step_m = ground
     tops_m = heights_m[0] + antennas_m[0], heights_m[-1] + antennas_m[1]
     from_tx_m, from_rx_m = along_m.copy(), length_m - along_m[::-1]
     if step_m:
-        # Summed, not multiplied. Nine tenths of a horizon can fall on a point, and then the last
-        # bit decides whether that point is fitted: this way it decides as in NTIA's software.
+        # The distances are summed, not multiplied. Nine tenths of a horizon can fall on a point,
+        # and then the last bit decides whether that point is fitted: this way it decides as in
+        # NTIA's software.
         for i in range(1, len(along_m) - 1):
             from_tx_m[i], from_rx_m[-1 - i] = from_tx_m[i - 1] + step_m, from_rx_m[-i] - step_m
     tx = _horizon(from_tx_m, heights_m, tops_m, radius_m, not step_m)
@@ -67,7 +71,7 @@ def horizons(ground: Ground, antennas_m: Pair, radius_m: float) -> tuple[Pair, P
 def _horizon(
     away_m: np.ndarray, heights_m: np.ndarray, tops_m: Pair, radius_m: float, between_points: bool
 ) -> Pair:
-    """Of the first antenna."""
+    """Return the distance and the elevation of the first antenna's horizon."""
     dip_per_m, horizon_m = 0.5 / radius_m, away_m[-1]
     highest = (tops_m[1] - tops_m[0]) / horizon_m - dip_per_m * horizon_m
     for i in range(1, len(away_m)):
@@ -100,7 +104,10 @@ def fitted_ends_m(ground: Ground, start_m: float, end_m: float) -> Pair:
 
 @kernel
 def interdecile_m(ground: Ground, start_m: float, end_m: float) -> float:
-    """Of the heights of a stretch about its own slope, from 35 to 245 samples."""
+    """Return the interdecile range of a stretch's heights about its own slope.
+
+    It is taken from 35 to 245 samples.
+    """
     tenth = _LARGEST_TENTH
     if ground.step_m:
         steps = end_m / ground.step_m - start_m / ground.step_m

@@ -1,4 +1,4 @@
-"""From a path to its Longley-Rice loss, for 50 % of locations and situations."""
+"""The Longley-Rice loss of a path, for 50 % of locations and situations."""
 
 import cmath
 import math

@@ -1,4 +1,4 @@
-"""Far beyond the horizons: troposcatter, as a straight line that takes over from diffraction."""
+"""Troposcatter far beyond the horizons, as a straight line that takes over from diffraction."""
 
 import math
 
@@ -9,13 +9,13 @@ from propagation.jit import kernel
 
 _NEAR_M, _FAR_M = 200e3, 400e3  # beyond the horizons, where the line is fixed
 _GREAT_GAIN_DB = 15.0
-# Of 1/r^4 and 1/r^2 in the frequency gain, for scattering efficiencies of 1 to 5.
+# These multiply 1/r^4 and 1/r^2 in the frequency gain, for scattering efficiencies of 1 to 5.
 _QUARTIC, _SQUARE = (25.0, 80.0, 177.0, 395.0, 705.0), (24.0, 45.0, 68.0, 80.0, 105.0)
 
 
 @kernel
 def line(geometry: Geometry, f_mhz: float, diffracted: Pair) -> Pair:
-    """The distance at which it takes over, and its rise in dB for each metre.
+    """Return the distance at which troposcatter takes over, and its rise in dB for each metre.
 
     The distance is infinite where both antennas are too few wavelengths high for the formulas.
     """
@@ -37,7 +37,7 @@ def line(geometry: Geometry, f_mhz: float, diffracted: Pair) -> Pair:
 
 @kernel
 def _scattered_db(geometry: Geometry, f_mhz: float, distance_m: float) -> float:
-    """Without the frequency gain."""
+    """Return the attenuation by troposcatter, without the frequency gain."""
     angle = bend(geometry, distance_m)
     product_m = angle * distance_m
     if product_m <= 10e3:
@@ -81,7 +81,7 @@ def _frequency_gain_db(geometry: Geometry, f_mhz: float, distance_m: float) -> f
 
 @kernel
 def _one_end_db(height: float, efficiency: float) -> float:
-    """`height` is the antenna's, as a phase."""
+    """Return the frequency gain at one end. `height` is the antenna's height, as a phase."""
     place = min(max(efficiency, 1.0), 5.0) - 1
     n = min(int(place), 3)
     low_db = 10 * math.log10(1 + _QUARTIC[n] / height**4 + _SQUARE[n] / height**2)

@@ -1,4 +1,4 @@
-"""Within the smooth earth's horizon: a curve from two rays that ends on the diffraction line."""
+"""The loss within the smooth earth's horizon: a curve from two rays to the diffraction line."""
 
 import cmath
 import math
@@ -11,7 +11,10 @@ from propagation.jit import kernel
 
 @kernel
 def attenuation_db(geometry: Geometry, f_mhz: float, impedance: complex, line: Pair) -> float:
-    """It is a + b d + c ln d, through the line's value at the horizon and one or two points."""
+    """Return the attenuation over free space within the horizon.
+
+    It is a + b d + c ln d, through the line's value at the horizon and one or two points.
+    """
     start_db, slope = line
     end_m, horizons_m = smooth_sight_m(geometry), sum(geometry.horizons_m)
     end_db = start_db + slope * end_m

@@ -24,7 +24,10 @@ def _curve_db(curve: tuple[float, float, float, float, float], km: float) -> flo
 
 @kernel
 def gain_db(geometry: Geometry, f_mhz: float, deviate: float) -> float:
-    """Over the reference level. `deviate` is positive for less than half of the time."""
+    """Return the signal's gain over the reference level.
+
+    `deviate` is positive for less than half of the time.
+    """
     wavenumber, (tx_m, rx_m) = f_mhz / MHZ_PER_WAVENUMBER, geometry.effective_m
     knee_m = smooth_horizon_m(tx_m, 9000e3) + smooth_horizon_m(rx_m, 9000e3)
     knee_m += (575.7e12 / wavenumber) ** (1 / 3)

@@ -49,7 +49,7 @@ def clear_km(f_mhz: float, h1_m: float, h2_m: float) -> float:
 
 @kernel
 def most_dbuv_m(km: float, sea_share: float, time_pct: float) -> float:
-    """Free space, and the sea's enhancement (equations 1 to 3, and 42)."""
+    """Return the greatest field: free space plus the sea's enhancement (equations 1 to 3, 42)."""
     free_db = 106.9 - 20 * math.log10(km)
     return free_db + sea_share * 2.38 * (1 - math.exp(-km / 8.94)) * math.log10(50 / time_pct)
 
@@ -118,7 +118,10 @@ def field_dbuv_m(
     logs: np.ndarray, figures: np.ndarray, time_weights: np.ndarray, sea: bool, km: float,
     h1_m: float, f_mhz: float, time_pct: float, most: float,
 ) -> float:  # fmt: skip
-    """`figures` are those of one kind of path."""
+    """Return the field strength, interpolated in distance, height, frequency and time.
+
+    `figures` are those of one kind of path.
+    """
     total = 0.0
     for n, weight in enumerate(time_weights):
         if not weight:
@@ -136,7 +139,10 @@ def field_dbuv_m(
 
 
 def weights_in_time(time_pct: float) -> np.ndarray:
-    """Of the three tabulated percentages, which are interpolated in their normal deviates."""
+    """Return the weights of the three tabulated percentages of time.
+
+    The percentages are interpolated in their normal deviates.
+    """
     from propagation.terrain.p1812 import deviate
 
     places = -deviate(_TIMES_PCT)

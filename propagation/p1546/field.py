@@ -1,4 +1,4 @@
-"""From the curves to a path's loss: mixed paths and the corrections (annex 5, 8 to 17)."""
+"""A path's loss from the curves, with mixed paths and the corrections (annex 5, 8 to 17)."""
 
 import math
 
@@ -41,7 +41,10 @@ def loss_db(path: Path, known: Known) -> np.ndarray:
 
 @kernel
 def _receiver_is_base(tx: np.ndarray, rx: np.ndarray) -> bool:
-    """Annex 5, 1.1: the end that clears its clutter, or else the higher one."""
+    """Return whether the receiver is the base station (annex 5, 1.1).
+
+    The base is the end that clears its clutter, or else the higher one.
+    """
     tx_clear, rx_clear = tx[ANTENNA] > tx[CLUTTER_HEIGHT], rx[ANTENNA] > rx[CLUTTER_HEIGHT]
     if tx_clear != rx_clear:
         return rx_clear
@@ -51,14 +54,14 @@ def _receiver_is_base(tx: np.ndarray, rx: np.ndarray) -> bool:
 
 @kernel
 def _clutter_nu(f_mhz: float, under_m: float) -> float:
-    """Of roofs that stand so far above an antenna, 27 m from it."""
+    """Return nu for roofs that stand so far above an antenna, 27 m from it."""
     angle_deg = math.degrees(math.atan(under_m / 27))
     return math.copysign(0.0108 * math.sqrt(f_mhz * under_m * angle_deg), under_m)
 
 
 @kernel
 def _mobile_db(mobile: np.ndarray, f_mhz: float, km: float, h1_m: float) -> float:
-    """From the curves' reference height to the mobile's (equations 27 to 29)."""
+    """Return the gain from the curves' reference height to the mobile's (equations 27 to 29)."""
     surroundings, h2_m, clutter_m = mobile[SURROUNDINGS], mobile[ANTENNA], mobile[CLUTTER_HEIGHT]
     per_decade_db = 3.2 + 6.2 * math.log10(f_mhz)
     if surroundings == BUILT:

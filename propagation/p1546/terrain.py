@@ -11,8 +11,9 @@ from propagation.profile import INLAND, SEA
 
 # What is known of each path: [path, column].
 LENGTH, SEA_SHARE = range(2)
-# And of its ends: [path, (transmitter, receiver), column]. H1 is the end's height as the base.
-# The slopes, in m/km, are those of its clearance angle in each role, and NaN without a profile.
+# What is known of its ends is [path, (transmitter, receiver), column]. H1 is the end's height as
+# the base. The slopes, in m/km, are those of its clearance angle in each role, and NaN without a
+# profile.
 ANTENNA, GROUND, H1, BASE_SLOPE, MOBILE_SLOPE, CLUTTER_HEIGHT, SURROUNDINGS = range(7)
 OPEN, BUILT, BY_THE_SEA = range(3)
 
@@ -20,7 +21,10 @@ Known = tuple[np.ndarray, np.ndarray]  # of the paths, and of their ends
 
 
 def assume(path: Path, distance_km: np.ndarray) -> Known:
-    """Over land, h1 goes from the mast's height at 3 km to the effective height at 15 km."""
+    """Return what is assumed of the paths and their ends where there is no profile.
+
+    Over land, h1 goes from the mast's height at 3 km to the effective height at 15 km.
+    """
     paths, ends = np.zeros((len(distance_km), 2)), np.zeros((len(distance_km), 2, 7))
     at_sea = path.ground == "sea"
     effective_m = path.tx_height_m if path.effective_height_m is None else path.effective_height_m
@@ -45,7 +49,7 @@ def measure(path: Path, cuts: Cuts) -> Known:
 
 
 def _surround_receivers(path: Path, distance_km: np.ndarray, receivers: np.ndarray) -> None:
-    """Fill in the class and the height of their clutter, from the profile and the settings."""
+    """Fill in the class and height of the receivers' clutter, from the profile and the settings."""
     profile = path.profile
     if profile and profile.clutter_m:  # a cut's own end has none
         along = profile.distance_km, profile.clutter_m
@@ -66,7 +70,7 @@ def _surround_receivers(path: Path, distance_km: np.ndarray, receivers: np.ndarr
 
 @borrowing
 def _mean_height_m(points: np.ndarray, own: int, step: int) -> float:
-    """As seen from the point `own`."""
+    """Return the mean height of the ground over `mean_span_km`, as seen from the point `own`."""
     origin, (start, end) = points[own, DISTANCE], mean_span_km(points[-1, DISTANCE])
     area = span = whole = 0.0
     for i in range(own + step, own + step * len(points), step):
@@ -85,7 +89,10 @@ def _mean_height_m(points: np.ndarray, own: int, step: int) -> float:
 
 @borrowing
 def _clearing_slopes(points: np.ndarray, own: int, step: int, top_m: float) -> tuple[float, float]:
-    """A base looks 15 km along the path, and a mobile 16 km (annex 5, 4.3 and 11)."""
+    """Return the slopes that clear the ground from one end, as a base and as a mobile.
+
+    A base looks 15 km along the path, and a mobile 16 km (annex 5, 4.3 and 11).
+    """
     as_base = as_mobile = -np.inf
     for i in range(own + step, own + step * len(points), step):
         away_km = abs(points[i, DISTANCE] - points[own, DISTANCE])

@@ -87,7 +87,10 @@ def absorption_db_per_km(freq_mhz: float) -> np.ndarray:
 
 
 def rising_ray(freq_mhz: float, low_km: float, high_km: float, elevation_rad: float = 0.0) -> Ray:
-    """Straight pieces through P.676's layers, each 1 % thicker than the one below."""
+    """Trace a rising ray in straight pieces through P.676's layers.
+
+    Each layer is 1 % thicker than the one below.
+    """
     if high_km - low_km < 1e-9:
         return Ray(0.0, 0.0, 0.0)
     low, high = (100 * math.log1p(1e4 * km * math.expm1(0.01)) for km in (low_km, high_km))
@@ -107,7 +110,10 @@ def rising_ray(freq_mhz: float, low_km: float, high_km: float, elevation_rad: fl
 
 
 def ray_between(freq_mhz: float, low_km: float, high_km: float, elevation_rad: float) -> Ray:
-    """A ray that starts downwards is two that rise from its lowest point."""
+    """Trace a ray between two heights.
+
+    A ray that starts downwards is taken as two that rise from its lowest point.
+    """
     if elevation_rad >= 0:
         return rising_ray(freq_mhz, low_km, high_km, elevation_rad)
     invariant_km = np.interp(low_km, _HEIGHTS_KM, _INVARIANTS_KM) * math.cos(elevation_rad)

@@ -96,7 +96,10 @@ class AirPath:
         return np.where(lag > 0.5, 0, -20 * np.log10(field)), np.abs(ground), rays
 
     def _along_rays(self, distance_km: np.ndarray) -> list[np.ndarray]:
-        """Their lengths, and what the gases take. Tracing is slow, so it waits for a distance."""
+        """Return the direct rays' lengths, and the loss in the gases along them.
+
+        Tracing is slow, so a ray is traced only when a distance needs it.
+        """
         after = np.unique(np.searchsorted(self._traced_km, distance_km, "right"))
         around = np.unique(np.clip([after - 1, after], 0, len(self._traced_km) - 1))
         for n in around[np.isnan(self._traced[around]).any(axis=1)]:

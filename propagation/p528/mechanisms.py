@@ -62,7 +62,10 @@ def optics(terminals: Sequence[Terminal], grazing_rad: np.ndarray) -> Optics:
 
 
 def reflection(freq_mhz: float, vertical: bool, grazing_rad: np.ndarray) -> np.ndarray:
-    """The ground's coefficient, whose phase is a lag, in the form of NTIA's reference software."""
+    """Return the ground's reflection coefficient, in the form of NTIA's reference software.
+
+    Its phase is a lag.
+    """
     eta, sine = complex(EPS_R, 18_000 * SIGMA_S_M / freq_mhz), np.sin(grazing_rad)
     root = np.sqrt(eta - np.cos(grazing_rad) ** 2)
     if not vertical:

@@ -31,8 +31,11 @@ def long_term_db(
     terrain_db: np.ndarray,
     weight: np.ndarray | float,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The signal's rise at 50 % and at `time_pct`, and what was taken off both to keep the level
-    at 10 % within 3 dB of free space. `weight` falls from 1 as the ray steepens."""
+    """Return the signal's rise at 50 % and at `time_pct`, and what was taken off both.
+
+    That amount keeps the level at 10 % within 3 dB of free space. `weight` falls from 1 as the ray
+    steepens.
+    """
     knee_km = horizon_km + 65 * (100 / freq_mhz) ** (1 / 3)
     effective_km = np.where(
         distance_km <= knee_km, 130 * distance_km / knee_km, 130 + distance_km - knee_km

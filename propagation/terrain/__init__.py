@@ -26,7 +26,10 @@ _CLIMATE = ("pol", "ground", "time_pct", "delta_n", "lat_deg", "profile")
 
 
 def _model(name: str, description: str, module: str, **more: Any) -> Model:
-    """`module` has a function named after the model. It is loaded on use, as it needs numba."""
+    """Build a model that follows the terrain.
+
+    `module` has a function named after the model. It is loaded on use, as it needs numba.
+    """
 
     def terrain_loss_db(path: Path, cuts: "Cuts") -> np.ndarray:
         methods = importlib.import_module(f"{__name__}.{module}")

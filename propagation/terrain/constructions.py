@@ -20,7 +20,10 @@ Top = tuple[float, float]  # distance and height
 
 @kernel
 def _lifted(points: np.ndarray, tx_m: float, rx_m: float, curvature: float) -> np.ndarray:
-    """[(distance, height, whether it is a top), point], on the earth's bulge, between antennas."""
+    """Return the profile raised by the earth's bulge, with the antennas at its ends.
+
+    The result is [(distance, height, whether it is a top), point].
+    """
     length, last = points[-1, DISTANCE], len(points) - 1
     line = np.zeros((3, len(points)))
     d, z = line[0], line[1]
@@ -76,8 +79,11 @@ def deygout(
     wavelength: float,
     curvature: float,
 ) -> np.ndarray:
-    """Rows: nu of the main edge and of one on each side; the main edge's distance and height
-    above the ray; and the ray's mean height above the ground that is no obstacle."""
+    """Return six rows of Deygout's construction, with a column for each profile.
+
+    They are nu of the main edge and of one on each side; the main edge's distance, and its height
+    above the ray; and the ray's mean height above the ground that is no obstacle.
+    """
     found = np.full((6, len(starts) - 1), -np.inf)
     for n in range(len(starts) - 1):
         cut = points[starts[n] : starts[n + 1]]
@@ -153,7 +159,7 @@ def epstein_peterson(
     curvature: float,
     limit: int,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """nu of all edges, at most `limit` for each profile, and the profile that each belongs to."""
+    """Return nu of all edges, at most `limit` for each profile, and the profile of each."""
     nus, owners, count = np.empty(len(points)), np.empty(len(points), np.int64), 0
     for n in range(len(starts) - 1):
         line = _lifted(points[starts[n] : starts[n + 1]], tx_m, rx_m, curvature)

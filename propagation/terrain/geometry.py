@@ -18,7 +18,10 @@ from propagation.profile import INLAND, SEA
 
 
 class Geometry(NamedTuple):
-    """The last axis is the profile. A pair is (transmitter, receiver) unless it says otherwise."""
+    """The figures that P.1812 reads off each of many profiles.
+
+    The last axis is the profile. A pair is (transmitter, receiver) unless it says otherwise.
+    """
 
     length_km: np.ndarray
     antennas_m: np.ndarray  # above sea level
@@ -47,7 +50,7 @@ def measure(
 def bullington_nu(
     points: np.ndarray, relief: float, tx_m: float, rx_m: float, wavelength: float, curvature: float
 ) -> float:
-    """nu where the two horizon rays meet, or of the worst point if the path is clear.
+    """Return nu where the two horizon rays meet, or of the worst point if the path is clear.
 
     `relief` is 1 for the real ground with its clutter, and 0 for a surface at height 0.
     """
@@ -123,7 +126,10 @@ def _horizons(
 
 @borrowing
 def _stretches(points: np.ndarray) -> tuple[float, float, float, float, float]:
-    """Each point stands for the stretch between the midpoints to its neighbours."""
+    """Return the sea's share, the longest land and inland stretches, and each end's way to the sea.
+
+    Each point stands for the stretch between the midpoints to its neighbours.
+    """
     length, last = points[-1, DISTANCE], len(points) - 1
     start = sea = land = inland = longest_land = longest_inland = 0.0
     tx_coast = rx_coast = np.inf

@@ -97,7 +97,10 @@ def _bullington_db(nu: np.ndarray, length_km: np.ndarray) -> np.ndarray:
 
 
 def _sphere_db(path: Path, geometry: Geometry, radius_km: float) -> np.ndarray:
-    """Inside the horizon, the loss at grazing is scaled by the clearance that is lacking."""
+    """Return the diffraction loss over a smooth sphere of this radius.
+
+    Inside the horizon, the loss at grazing is scaled by the clearance that is lacking.
+    """
     length, heights = geometry.length_km, geometry.antennas_m - geometry.smooth_m
     (h1, h2), grazing_radius_km = heights, 500 * (length / np.sqrt(heights).sum(axis=0)) ** 2
     mu = 250 * length**2 / (radius_km * (h1 + h2))
