@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The tests fill every core, so numpy's own threads would only get in the way.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
-.PHONY: quickstart example-memo example-campaign test quick lint docs install
+.PHONY: quickstart example-memo example-campaign test validate quick lint docs install
 
 quickstart: install
 	@$(MAKE) --no-print-directory --jobs=2 --output-sync=target example-memo example-campaign
@@ -16,10 +16,13 @@ example-campaign:
 	$(BIN)/coexsim run quickstart -o results/quickstart
 
 test: install
-	$(PYTEST)
+	$(PYTEST) -m 'not validation'
+
+validate: install
+	$(PYTEST) -m validation
 
 quick: install
-	$(PYTEST) -m 'not slow'
+	$(PYTEST) -m 'not slow and not validation'
 
 docs: .venv/.docs
 	$(BIN)/mkdocs build --strict --quiet

@@ -3,6 +3,8 @@ use_directory_urls: false
 theme:
   name: readthedocs
   highlightjs: false
+  navigation_depth: 2
+extra_css: [site.css]
 plugins:
   - search
   - mkdocstrings:
@@ -25,13 +27,45 @@ exclude_docs: |
 validation:
   anchors: warn
 nav:
-  - index.md
-  - assess.md
-  - workbench.md
-  - tutorial.md
-  - Distances: [campaigns.md, receivers.md, propagation.md, inputs.md, results.md]
-  - Maps and rules: [coverage.md, zones.md, operating.md]
-  - Other tools: [iq.md, range.md, network.md, satlink.md]
-  - How far to trust it: [method.md, dropouts.md, validation.md, study.md, performance.md, upgrading.md]
-  - options.md
-  - Python: [api.md, reference.md, architecture.md]
+  - Home: index.md
+  - Tutorial: tutorial.md
+  - Guides:
+      - guides/transmitter.md
+      - guides/region.md
+      - guides/receiver.md
+      - guides/workbench.md
+      - guides/campaign-script.md
+      - guides/cluster.md
+  - Ideas:
+      - ideas/ratios.md
+      - ideas/receivers.md
+      - ideas/dropouts.md
+      - ideas/paths.md
+      - ideas/basis.md
+      - ideas/conditions.md
+      - glossary.md
+  - Other commands:
+      - commands/coverage.md
+      - commands/zones.md
+      - commands/operating.md
+      - commands/iq.md
+      - commands/range.md
+      - commands/network.md
+      - commands/satlink.md
+  - Reference:
+      - reference/commands.md
+      - reference/case-file.md
+      - reference/campaign-file.md
+      - reference/python.md
+      - reference/inputs.md
+      - reference/results.md
+      - reference/path-models.md
+      - reference/method.md
+      - reference/rare-events.md
+  - How far to trust it:
+      - trust/validation.md
+      - trust/study.md
+      - trust/performance.md
+      - trust/upgrading.md
+  - For developers:
+      - architecture.md

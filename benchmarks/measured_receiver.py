@@ -1,4 +1,4 @@
-"""The presets beside a measured DAB receiver, in the cases of docs/dab-radio.csv.
+"""The presets beside a measured DAB receiver, in the cases of docs/trust/dab-radio.csv.
 
 python -m benchmarks.measured_receiver [PRESET ...] [--use development] [--command 'PROGRAM {iq} {out}']
 
@@ -91,13 +91,13 @@ def main():
     parser.add_argument("--use")
     parser.add_argument("--command")
     given = parser.parse_args()
-    with (DOCS / "dab-radio.csv").open(newline="") as file:
+    with (DOCS / "trust" / "dab-radio.csv").open(newline="") as file:
         table = list(csv.DictReader(file))
     rows = [row for row in table if given.use in (None, row["use"])]
     if given.command:
         for row in rows:
             row["sir_db"] = f"{measured_db(given.command, row):g}"
-        with (DOCS / "dab-radio.csv").open("w", newline="") as file:
+        with (DOCS / "trust" / "dab-radio.csv").open("w", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows(
                 [table[0], *(row.values() for row in table)]
             )

@@ -11,33 +11,24 @@ from campaigns.report.wording import sir_text
 
 RECEIVERS = ["blind", "clipped", "aware", "genie"]
 INJECTIONS = {"waveform": "o", "carrier": "s"}
-SNRS_DB = {"dab": [8.5, 12.5], "dvbt2-v21": [20.5, 22.3]}
+SNRS_DB = {"dab": 12.5, "dvbt2-v21": 22.3}
 
 
 def studies():
-    for victim, snrs_db in SNRS_DB.items():
-        study = {"victim": victim, "snr_db": snrs_db, "mask": "none", "offset_khz": 0}
-        yield study | {
-            "interferer": "marlin-25",
-            "receiver": RECEIVERS,
-            "injection": list(INJECTIONS),
-        }
-        receivers = ["blind", "genie"] if victim == "dab" else "blind"
-        yield study | {"interferer": "marlin-500", "receiver": receivers, "injection": "carrier"}
+    for victim, snr_db in SNRS_DB.items():
+        study = {"victim": victim, "snr_db": snr_db, "interferer": "marlin-25", "mask": "none"}
+        yield study | {"offset_khz": 0, "receiver": RECEIVERS, "injection": list(INJECTIONS)}
 
 
 def draw(rows, path):
     with figure(path, size=(8, 3.4)) as drawn:
-        for axes, (victim, snrs_db) in zip(
+        for axes, (victim, snr_db) in zip(
             drawn.subplots(1, 2, sharey=True), SNRS_DB.items(), strict=True
         ):
             for n, (injection, marker) in enumerate(INJECTIONS.items()):
-                shown = (victim, "marlin-25", snrs_db[1], injection)
-                for row in [
-                    r
-                    for r in rows
-                    if (r["victim"], r["interferer"], r["snr_db"], r["injection"]) == shown
-                ]:
+                for row in (
+                    r for r in rows if (r["victim"], r["injection"]) == (victim, injection)
+                ):
                     place, harmless = (
                         RECEIVERS.index(row["receiver"]) + 0.3 * (n - 0.5),
                         row["outcome"] == "none-needed",
@@ -53,7 +44,7 @@ def draw(rows, path):
                 [], [], "<", color="#555555", mfc="none", label="met at the lowest SIR searched"
             )
             axes.set(
-                title=f"{victim}, C/N {snrs_db[1]} dB",
+                title=f"{victim}, C/N {snr_db} dB",
                 xlabel="Required SIR (dB)",
                 ylim=(3.6, -0.6),
                 xlim=(-65, 35),

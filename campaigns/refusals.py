@@ -52,7 +52,16 @@ def one_line(error: BaseException) -> str:
         text = f"{error.filename}: {error.strerror}"
     if isinstance(error, MemoryError):
         text = "there is not enough memory; give a smaller area, file or number of workers"
-    return "".join(letter if letter.isprintable() else " " for letter in " ".join(text.split()))
+    return printable(" ".join(text.split()))
+
+
+def printable(text: str) -> str:
+    r"""Replace each letter that cannot be printed with a space.
+
+    >>> printable("North\x1b[2J")
+    'North [2J'
+    """
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _first_problem(error: ValueError) -> str:

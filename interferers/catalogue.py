@@ -5,6 +5,7 @@ The radios' figures are the open, approximate ones of FOI-R--4043--SE.
 
 import math
 from dataclasses import dataclass, replace
+from typing import Annotated
 
 from interferers.hop_sets import HopSet
 
@@ -13,16 +14,29 @@ from interferers.hop_sets import HopSet
 class Emitter:
     """A transmitter. It hops if `dwell_ms` is given: over `hop_list_mhz`, or else `band_mhz`."""
 
-    bandwidth_khz: float
-    power_w: float
-    mask: str = "shoulder"
-    waveform: str = "noise"
-    dwell_ms: float | None = None
-    ramp_us: float = 50.0  # an assumption: up and down within each dwell
-    band_mhz: tuple[float, float] = (225.0, 400.0)
-    channels: int | None = None  # in the band, where it is not known where they lie
-    hop_list_mhz: tuple[float, ...] = ()
-    exclude_mhz: tuple[tuple[float, float], ...] = ()
+    bandwidth_khz: Annotated[float, "The width of its signal."]
+    power_w: Annotated[float, "The power into its antenna."]
+    mask: Annotated[str, "A mask's name or file."] = "shoulder"
+    waveform: Annotated[str, "A waveform's name, or the file of a recording."] = "noise"
+    dwell_ms: Annotated[
+        float | None, "The time on each frequency. Giving it makes the emitter hop."
+    ] = None
+    ramp_us: Annotated[
+        float, "The rise and the fall within each dwell. The default is an assumption."
+    ] = 50.0
+    band_mhz: Annotated[
+        tuple[float, float], "The lowest and the highest frequency that it hops between."
+    ] = (225.0, 400.0)
+    channels: Annotated[
+        int | None, "How many channels it has in the band, where it is not known where they lie."
+    ] = None
+    hop_list_mhz: Annotated[
+        tuple[float, ...], "The channels that it hops among, in place of a band."
+    ] = ()
+    exclude_mhz: Annotated[
+        tuple[tuple[float, float], ...],
+        "Ranges that it leaves out, each as its lowest and highest frequency.",
+    ] = ()
     description: str = ""
 
     def __post_init__(self) -> None:

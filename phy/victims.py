@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from phy.dab.mode import DabMode
 from phy.dab.plus import DabPlusMode
@@ -18,9 +18,9 @@ class Victim:
     """A broadcast mode on a frequency, with its receiver's noise power and usual criterion."""
 
     mode: "Mode"
-    centre_mhz: float
-    noise_dbm: float
-    criterion: str
+    centre_mhz: Annotated[float, "The centre of its channel."]
+    noise_dbm: Annotated[float, "Its receiver's noise, where no reception gives it."]
+    criterion: Annotated[str, "The name of its usual criterion."]
     study_receiver: Receiver  # stands for the receiver of FOI-R--4043--SE
     description: str = ""
 

@@ -27,7 +27,24 @@ def kernel(function: Function, **options: Any) -> Function:
         return numba.njit(function, nogil=True, error_model="numpy", **options)
     if hasattr(compiled, "stats"):  # it is plain Python under NUMBA_DISABLE_JIT
         _remove_stale(compiled.stats.cache_path, digest)
+        _save_in_turn(compiled)
     return compiled
+
+
+def _save_in_turn(compiled: Any) -> None:
+    """Make a kernel save to its cache under a file lock.
+
+    Two processes that save variants of one kernel at once could give both the same file.
+    """
+    save, path = compiled._cache.save_overload, Path(compiled.stats.cache_path, "kernels.lock")
+
+    def save_alone(*arguments: Any) -> None:
+        import filelock
+
+        with contextlib.suppress(OSError, NotImplementedError), filelock.FileLock(path, timeout=20):
+            save(*arguments)
+
+    compiled._cache.save_overload = save_alone
 
 
 def borrowing(function: Function) -> Function:

@@ -14,7 +14,7 @@ from typing import Annotated, Any, get_args, get_origin
 _UNITS = {
     "_sigma_s_m": "S/m", "_per_s": "1/s", "_m_s": "m/s", "_dbuv_m": "dBuV/m", "_dbm": "dBm",
     "_dbi": "dBi", "_db": "dB", "_mhz": "MHz", "_khz": "kHz", "_hz": "Hz", "_km": "km", "_m": "m",
-    "_w": "W", "_pct": "%", "_deg": "degrees", "_s": "s",
+    "_w": "W", "_pct": "%", "_deg": "degrees", "_s": "s", "_ms": "ms", "_us": "µs",
 }  # fmt: skip
 
 
@@ -148,7 +148,9 @@ def _declared(annotation: Any) -> Iterator[Setting]:
         yield annotation
     elif get_origin(annotation) is Annotated or get_args(annotation):
         for part in get_args(annotation):
-            yield from _declared(part)
+            # A package that may not import this one gives its help as a plain text.
+            is_help = get_origin(annotation) is Annotated and isinstance(part, str)
+            yield from [Setting(part)] if is_help else _declared(part)
 
 
 def setting_of(annotation: Any) -> Setting:

@@ -1,6 +1,7 @@
 """What counts as good enough reception."""
 
 from dataclasses import dataclass, replace
+from typing import Annotated
 
 from propagation.settings import require_within
 
@@ -16,13 +17,21 @@ class Criterion:
     of those that come anyway, if this is more.
     """
 
-    bep: float = 0.0
-    events_per_hour: float | None = None
-    stage: str = "output"
-    extra_noise_db: float = 0.0
-    extrapolated: bool = False
+    bep: Annotated[float, "The highest error probability that is allowed."] = 0.0
+    events_per_hour: Annotated[
+        float | None, "The most dropouts an hour, from 1 to 1000. It takes the place of bep."
+    ] = None
+    stage: Annotated[str, "Where errors are counted: output, inner, access-units or seconds."] = (
+        "output"
+    )
+    extra_noise_db: Annotated[float, "How much more noise the criterion must bear."] = 0.0
+    extrapolated: Annotated[
+        bool, "Whether it stands in for a criterion that is too strict to count."
+    ] = False
     description: str = ""
-    added_share: float | None = None
+    added_share: Annotated[
+        float | None, "Count only added dropouts, and allow this share of those that come anyway."
+    ] = None
 
     def __post_init__(self) -> None:
         if self.events_per_hour is not None:

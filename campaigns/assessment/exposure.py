@@ -49,6 +49,11 @@ class Exposure:
     def as_noise(self) -> bool:
         return bool(self.leaks_db)
 
+    @property
+    def is_steady(self) -> bool:
+        """Whether its power arrives all the time, and not only on some hops."""
+        return self.simulated.measure != "hopping"
+
 
 def white_noise(vocabulary: Vocabulary, audience: Audience) -> Simulated:
     return Simulated(vocabulary.white_noise(audience.victim_name), offset_khz=_FAR_KHZ)

@@ -117,7 +117,7 @@ class Panel:
     def over_flat_ground(self) -> "Panel":
         """Return a panel of the same listeners on a smooth earth, with no hills to hide a radio."""
         flat = copy.copy(self)
-        flat._levels, flat._is_flat = {}, True
+        flat._levels, flat._guessed, flat._is_flat = {}, set(), True
         return flat
 
     def joined(self, masks: Sequence[np.ndarray]) -> np.ndarray:

@@ -54,7 +54,7 @@ class Asked(NamedTuple):
                 f"at most {MAX_NETS_OF_A_KIND} nets of {simulated.interferer} may reach one "
                 f"channel, got {self.nets}: say which radios take turns"
             )
-        if simulated.measure != "hopping":
+        if self.exposure.is_steady:
             return Need(self.audience, simulated, (1, self.nets))
         enough = next(n for n, count in enumerate(_HOPPING_NETS) if count >= self.nets)
         return Need(self.audience, simulated, _HOPPING_NETS[: enough + 1])
@@ -110,8 +110,9 @@ class Ratios:
                     )
         known_db, found = sorted(deciding), np.zeros(over_db.shape)
         nearest = np.maximum(np.searchsorted(known_db, snrs_db, "right") - 1, 0)
+        scale = asked.duty_cycle * asked.exposure.times
         for number in np.unique(nearest):
-            curve = _added_by_shortfall(deciding[known_db[number]], asked.duty_cycle)
+            curve = _added_by_shortfall(deciding[known_db[number]], scale)
             found[:, nearest == number] = np.interp(over_db[:, nearest == number], *curve, left=0)
         return found
 
@@ -158,11 +159,14 @@ class Ratios:
             self.warnings[Caution(text, code="receiver-needs-more")] = None
 
 
-def _added_by_shortfall(entry: RatioEntry, duty_cycle: float) -> tuple[np.ndarray, np.ndarray]:
-    """Return shortfalls in dB from the criterion's SIR, and the dropouts an hour at each."""
+def _added_by_shortfall(entry: RatioEntry, scale: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return shortfalls in dB from the criterion's SIR, and the dropouts an hour at each.
+
+    `scale` is how often the net hits, beside the simulated one.
+    """
     case = entry.case
     sirs_db = np.arange(_sir_db(entry, End.HIGH) + 10, case.lowest_sir_db - 0.1, -0.25)
-    rates = duty_cycle * np.maximum.accumulate(entry.answer.mixture.along(sirs_db.tolist())[0])
+    rates = scale * np.maximum.accumulate(entry.answer.mixture.along(sirs_db.tolist())[0])
     met_db = sirs_db[max(int(np.searchsorted(rates, case.rule.bep, "right")) - 1, 0)]
     return met_db - sirs_db, rates * per_hour(1, case.slot_seconds)
 

@@ -91,10 +91,10 @@ def _pairs(case: WholeCase) -> list[tuple[Service, Audience]]:
 
 
 def extreme_sources(case: WholeCase, radio: Radio) -> list[Source]:
-    """Return the radio's sources at its lowest position and at its highest."""
+    """Return the radio's sources at its lowest and its highest position, for every audience."""
     heights_m = [sites[0].height_m for sites in radio.stations.sites]
     ends = int(np.argmin(heights_m)), int(np.argmax(heights_m))
-    return [sources_of(case, radio, position, case.audiences[0])[0] for position in ends]
+    return [sources_of(case, radio, end, each)[0] for each in case.audiences for end in ends]
 
 
 def _check_radios(case: WholeCase) -> None:

@@ -102,7 +102,7 @@ def separation(ratios: Ratios, asked: Asked, link: Link) -> tuple[Separation, li
         [level_dbm, *(borne(ratios.by_receiver(asked, rate_per_hour=r)).item() for r in rates)]
     )
     noise_dbm = audience.listening.noise_dbm - max(asked.exposure.leaks_db, default=0)
-    if asked.exposure.as_noise:
+    if asked.exposure.is_steady:  # The nets' powers add, while hops seldom come together.
         noise_dbm -= 10 * math.log10(asked.nets)
     is_by_rule = link.model == auto.AUTO and link.model_name != auto.AIR_MODEL
     result = Separation(

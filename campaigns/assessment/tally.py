@@ -13,11 +13,11 @@ from campaigns.assessment.burden import Burden
 from campaigns.assessment.case import WholeCase
 from campaigns.assessment.region import Mapped, extreme_sources
 from campaigns.options.path import time_pct_of
+from campaigns.results.assessment import WITH
 from campaigns.results.basis import Basis
 from propagation.cautions import Caution
 from protection.coverage import extent
 
-WITH = "_with_conditions"
 Affected = Sequence[np.ndarray]  # for each audience, among its own places
 
 
@@ -148,11 +148,10 @@ def path_warnings(case: WholeCase, farthest_km: Sequence[tuple[int, float]]) -> 
     warnings = []
     for number, radio in enumerate(case.radios):
         own_km = max((km for culprit, km in farthest_km if culprit == number), default=1.0)
-        said = extent.path_warnings(
-            extreme_sources(case, radio), np.arange(2), np.full(2, own_km), smooth=not case.terrain
-        )
-        warnings += [each.about(radio.name) for each in said]
-    return warnings
+        for source in extreme_sources(case, radio):
+            said = extent.warnings_at(source, own_km, smooth=not case.terrain)
+            warnings += [each.about(radio.name) for each in said]
+    return list(dict.fromkeys(warnings))
 
 
 def cell_warnings(mapped: Mapped, affected: Affected) -> list[Caution]:

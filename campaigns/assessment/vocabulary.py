@@ -35,8 +35,8 @@ class Vocabulary:
         for name, known in self._tables["emitters"].items():
             if known == table:
                 return name
-        stem = f"{base[:_NAME_LETTERS]} variant" if base else "own radio"
-        names = (f"{stem} {number}" for number in itertools.count(1))
+        stem = f"{base[:_NAME_LETTERS]} variant" if base else "your radio"
+        names = itertools.chain([stem], (f"{stem} {number}" for number in itertools.count(2)))
         name = next(each for each in names if each not in self.definitions.emitters)
         self._define("emitters", name, table)
         return name

@@ -30,7 +30,7 @@ from campaigns.maps.map_inputs import spreading
 from campaigns.options.case import MEASURES
 from campaigns.options.common import Computing, unheard
 from campaigns.refusals import located
-from campaigns.results.assessment import Assessment, Sketch
+from campaigns.results.assessment import WITH, Assessment, Sketch
 from propagation import auto
 
 PATH_DOUBT_DB = 6.0
@@ -85,7 +85,7 @@ class CaseStudy:
             )
             step()
             decision = decide(counting, mapped.weights, tally.limit_of(mapped), self._given, step)
-            sides = {"": Conditions(), tally.WITH: decision.conditions}
+            sides = {"": Conditions(), WITH: decision.conditions}
             counted = {side: _outcome(counting, own) for side, own in sides.items()}
             step()
             on_map = counted
@@ -101,7 +101,7 @@ class CaseStudy:
             found |= tally.durations(mapped, affected, burdens) | {
                 "limit": decision.limit,
                 "meets_limit": is_within(
-                    float(mapped.weights @ counted[tally.WITH].lost), decision.limit
+                    float(mapped.weights @ counted[WITH].lost), decision.limit
                 ),
                 "conditions": stated(self._demands.ladders, decision.conditions),
                 "alternatives": decision.alternatives,
@@ -121,7 +121,7 @@ class CaseStudy:
         case = self._case
         warnings = [*case.warnings, *mapped.warnings, *found.pop("warnings")]
         warnings += [*mapped.counted.warnings, *self._demands.ratios.warnings]
-        warnings += tally.cell_warnings(mapped, counted[tally.WITH].affected)
+        warnings += tally.cell_warnings(mapped, counted[WITH].affected)
         return Assessment(
             title=case.title,
             period_hours=case.period_hours,
@@ -185,7 +185,7 @@ def _reach(
         _, culprit, judge, spot = max(reached, key=lambda each: each[0])
         add("farthest", judge, Conditions(), spot)
         distance_km = budgets[0]["radios"][culprit]["distance_km"]
-    if tightest := nearest_the_limit(counting, counted[tally.WITH].shares, mapped.weights):
+    if tightest := nearest_the_limit(counting, counted[WITH].shares, mapped.weights):
         add("nearest-the-limit", counting, conditions, tightest)
     warnings = tally.path_warnings(case, [(radio, km) for km, radio, _, _ in reached])
     return {"distance_km": distance_km, "place_budgets": budgets, "warnings": warnings}

@@ -12,9 +12,9 @@ import click
 from campaigns.cli import terminal
 from campaigns.version import VERSION
 
-_TASKS = {
-    "Assess a case": ("assess", "serve", "init", "inspect"),
-    "Simulate protection ratios": ("list", "mask", "run", "report", "distances", "compare"),
+TASKS = {
+    "Start here": ("assess", "serve", "init", "inspect", "list"),
+    "Simulate protection ratios yourself": ("mask", "run", "report", "distances", "compare"),
     "Map who loses reception": ("coverage", "zone"),
     "Set rules for a radio": ("channels", "montecarlo", "track"),
     "Work out one figure": ("ber", "distance", "loss"),
@@ -25,7 +25,7 @@ _TASKS = {
 
 class _ByTask(click.Group):
     def format_commands(self, context: click.Context, formatter: click.HelpFormatter) -> None:
-        for task, names in _TASKS.items():
+        for task, names in TASKS.items():
             with formatter.section(task):
                 width = formatter.width - 14
                 formatter.write_dl(
@@ -43,7 +43,11 @@ class _ByTask(click.Group):
 def coexsim() -> None:
     """How far must a radio transmitter stay from a DAB or DVB-T2 receiver?
 
-    Start with: coexsim assess example
+    Most people need only the commands under "Start here". Each has its own --help.
+
+    \b
+    coexsim assess example   writes the memo of a made-up exercise
+    coexsim init --case      writes a case file of your own to fill in
     """
 
 

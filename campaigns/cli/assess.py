@@ -18,7 +18,9 @@ def assess(as_json: bool, dry_run: bool, **given: Any) -> None:
 
     One question needs no file:
 
-    coexsim assess --interferer saturn --victim dabplus --reception mobile --tx-height-m 15
+    \b
+    coexsim assess --interferer saturn --victim dabplus \\
+        --reception mobile --tx-height-m 15
 
     `coexsim assess example` writes the memo of a made-up exercise, and `coexsim init --case`
     writes a case file to start from.

@@ -70,25 +70,27 @@ def _print_estimate(as_json: bool, given: dict[str, Any]) -> None:
 
 
 def _print_rows(rows: list[dict[str, Any]]) -> None:
-    """Print the table of channels, in which neighbours that need the same SIR share a line."""
+    """Print the table of channels, in which neighbours with one SIR and outcome share a line."""
 
     def answer(row: dict[str, Any]) -> tuple[Any, ...]:
-        return row["victim"], row["interferer"], row["emitter_mhz"] or 0, row["required_sir_db"]
+        pair = row["victim"], row["interferer"], row["emitter_mhz"] or 0
+        return *pair, row["required_sir_db"], row["outcome"], row["distance_high_km"] is None
 
     def span(values: list[float | None]) -> str:
         known = sorted(value for value in values if value is not None)
         return " to ".join(dict.fromkeys(f"{value:.3g}" for value in known[:1] + known[-1:]))
 
     cells = []
-    for (victim, name, mhz, sir_db), group in itertools.groupby(
+    for (victim, name, mhz, sir_db, outcome, is_open), group in itertools.groupby(
         sorted(rows, key=lambda row: answer(row)[:3]), answer
     ):
         own = list(group)
         names = " to ".join(dict.fromkeys(row["rf_channel"] for row in (own[0], own[-1])))
         ends = [row[f"distance_{end}_km"] for row in own for end in ("low", "high")]
+        interval = f"{span(ends)} or more" if is_open and span(ends) else span(ends)
         cells.append([
             victim, f"{name} at {mhz:g}" if mhz else name, names, span([sir_db]),
-            span([row["distance_km"] for row in own]), span(ends), own[0]["outcome"],
+            span([row["distance_km"] for row in own]), interval, outcome,
         ])  # fmt: skip
     headings = ["Victim", "Emitter", "Channels", "SIR dB", "km", "95 %", "Outcome"]
     terminal.print_table(headings, cells)

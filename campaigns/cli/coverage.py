@@ -82,7 +82,7 @@ def _print_result(result: Mapping[str, Any], lines: list[str]) -> None:
         click.echo(f"{line}.")
     harmed = places.harmed(result["places"])
     for place in harmed[:_NAMED_PLACES]:
-        name, count = terminal.printable(place["name"]), headlines.people(place["people"])
+        name, count = terminal.short_name(place["name"]), headlines.people(place["people"])
         click.echo(f"  {name}, {count}: {places.verdict_text(place).lower()}")
     if len(harmed) > _NAMED_PLACES:
         click.echo(f"  and {len(harmed) - _NAMED_PLACES} more places")

@@ -11,7 +11,7 @@ from campaigns.cli.generated import command
 
 @command()
 def init(as_json: bool, **given: Any) -> None:
-    """Write a commented campaign or case FILE to start from."""
+    """Write a campaign FILE to start from, or with --case a case."""
     written = campaigns.init(**given)
     if as_json:
         terminal.print_json(written)

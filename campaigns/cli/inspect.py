@@ -34,7 +34,7 @@ def inspect(as_json: bool, **given: Any) -> None:
             click.echo(block)
         else:
             click.echo()
-            rows = (list(map(terminal.printable, row)) for row in block.rows)
+            rows = (list(map(terminal.short_name, row)) for row in block.rows)
             terminal.print_table(block.headings, rows)
     if result.files:
         click.echo(f"\nWrote {result.files[0]}")

@@ -17,6 +17,7 @@ def list_(kind: str | None, as_json: bool) -> None:
 
     kinds: dict[str, Any] = campaigns.catalogue()
     if kind is not None:
+        kind = "interferers" if kind == "emitters" else kind  # A file defines them by that name.
         kinds = {kind: look_up("kind", kind, kinds)}
     if as_json:
         terminal.print_json(kinds)

@@ -79,8 +79,6 @@ def _reader(option: Option) -> Callable[[str, Any], Any]:
         if isinstance(text, tuple):
             return [typed_value(flag, each, shape.items or shape) for each in text]
         if shape.items and "," in setting.metavar and str not in shape.kinds:
-            if text == "none" and setting.metavar.endswith("|none"):
-                return []
             return typed_numbers(flag, text, shape.items, setting.metavar)
         by_letters = {choice.lower(): choice for choice in setting.choices}
         return by_letters.get(text.lower()) or typed_value(flag, text, shape)

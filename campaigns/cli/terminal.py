@@ -84,15 +84,17 @@ def print_text_table(table: "TextTable") -> None:
         click.echo("\n".join(["", *footer]))
 
 
-def printable(name: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in name[:40])
+def short_name(name: str) -> str:
+    from campaigns.refusals import printable
+
+    return printable(name[:40])
 
 
 def print_sites(sites: Sequence[Mapping[str, Any]], heading: str = "Site") -> None:
     def cells(site: Mapping[str, Any]) -> list[str]:
         lat_deg, lon_deg = site["lat_deg"], (site["lon_deg"] + 180) % 360 - 180
         return [
-            printable(site["name"]),
+            short_name(site["name"]),
             f"{abs(lat_deg):.5f} {'NS'[lat_deg < 0]}",
             f"{abs(lon_deg):.5f} {'EW'[lon_deg < 0]}",
             f"{site['height_m']:.5g}",

@@ -184,7 +184,8 @@ def _typed(kind: Any, table: dict[str, Any]) -> dict[str, Any]:
     values = {}
     for key, value in table.items():
         kind = look_up("key", key, types)
-        setting_of(kind).check(key, value)
+        if (setting := setting_of(kind)).span:  # Otherwise the class checks its own limits.
+            setting.check(key, value)
         with located(key):
             values[key] = TypeAdapter(kind).validate_python(_tuples(value), strict=True)
     return values

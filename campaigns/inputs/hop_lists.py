@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from campaigns.inputs.tables.reader import ByHand, Column, read_table
+from campaigns.inputs.tables.units import MEGAHERTZ
 from campaigns.refusals import supplied_by
 from propagation.cautions import Caution
 
@@ -12,7 +13,7 @@ _PLACES = ("hop", "hops", "channel", "channels", "centre", "center")
 _FREQUENCY = Column(
     "frequency",
     ["frequencies", "freq", "f", "fc", "frekvens"],
-    {"MHz": 1, "kHz": 1e-3, "Hz": 1e-6, "GHz": 1e3},
+    MEGAHERTZ,
     # The limits admit any radio, but catch a unit that is wrong by a thousand.
     limits=(1, 20_000),
     qualifiers=[*_PLACES, "carrier", "tx", "transmit", "assigned", "nominal", "rf"],

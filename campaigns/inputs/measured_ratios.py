@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from campaigns.inputs.tables.reader import Column, read_table
-from campaigns.inputs.tables.units import squashed
+from campaigns.inputs.tables.units import MEGAHERTZ, squashed
 from campaigns.refusals import located, require_known
 from propagation.cautions import Caution
 
@@ -28,7 +28,7 @@ _CASE = {
     **{name: Column(name, required=False) for name in _TEXTS},
     "doppler_hz": _number("doppler", {"Hz": 1}, (0, 1e4)),
     "echo_guard_pct": _number("echo guard", {"pct": 1}, (0, 1e4)),
-    "centre_mhz": _number("centre", {"MHz": 1, "kHz": 1e-3, "Hz": 1e-6}, (1, 1e5)),
+    "centre_mhz": _number("centre", MEGAHERTZ, (1, 1e5)),
     "offset_khz": _number("offset", {"kHz": 1, "MHz": 1e3, "Hz": 1e-3}, (-1e6, 1e6)),
     "nets": _number("nets", {"": 1}, (1, 100)),
     "duty_cycle": _number("duty cycle", {"": 1}, (1e-9, 1)),

@@ -18,7 +18,7 @@ from protection.coverage.coverage import median_allowance_db
 from protection.coverage.echoes import Guard
 from protection.coverage.ratios import Ratio
 from protection.coverage.reception import PLANNING_SNRS_DB, Reception
-from protection.coverage.sites import Site
+from protection.coverage.sites import SAME_MHZ, Site
 
 _BY_A_LEVEL = Reception(rx_height_m=3)
 _IN_THE_LEVEL = ("noise_figure_db", "man_made_noise_db")
@@ -106,14 +106,14 @@ def one_network(
     """The broadcast sites on one frequency, that frequency if any is known, and warnings."""
     stated = sorted({site.freq_mhz for site in sites if site.freq_mhz is not None})
     if freq_mhz is None:
-        if stated and stated[-1] - stated[0] > 0.05:
+        if stated and stated[-1] - stated[0] > SAME_MHZ:
             listed = ", ".join(f"{mhz:g}" for mhz in stated[:12])
             raise ValueError(
                 f"the broadcast sites are on {listed} MHz; choose one network with "
                 f"{named('freq_mhz')}"
             )
         return sites, next(iter(stated), None), []
-    kept = [site for site in sites if abs((site.freq_mhz or freq_mhz) - freq_mhz) <= 0.05]
+    kept = [site for site in sites if abs((site.freq_mhz or freq_mhz) - freq_mhz) <= SAME_MHZ]
     if not kept:
         raise ValueError(f"no broadcast site is on {freq_mhz:g} MHz; the first is on {stated[0]:g}")
     if len(kept) == len(sites):

@@ -26,7 +26,6 @@ class Roamers(NamedTuple):
         lowest_m = highest_m = np.asarray(self.heights_m, float)
         if self.above_sea and elevation:
             grounds_m = elevation.heights_at_m(*self.degrees) if self.degrees else np.nan
-            top_m, bottom_m = np.nanmax(elevation.heights_m), np.nanmin(elevation.heights_m)
-            lowest_m = lowest_m - np.nan_to_num(grounds_m, nan=top_m)
-            highest_m = highest_m - np.nan_to_num(grounds_m, nan=bottom_m)
+            lowest_m = lowest_m - np.nan_to_num(grounds_m, nan=elevation.highest_m)
+            highest_m = highest_m - np.nan_to_num(grounds_m, nan=elevation.lowest_m)
         return max(float(lowest_m.min()), 1), max(float(highest_m.max()), 1)

@@ -101,7 +101,7 @@ class QuestionOptions(EmissionOptions, ListenerOverrides, PathOptions, title="On
     deferred: ClassVar = {"time_pct": "1"}
 
     interferer: Annotated[
-        str | None, Setting("The radio. See `coexsim list emitters`.", usual="none, for a mask")
+        str | None, Setting("The radio. See `coexsim list interferers`.", usual="none, for a mask")
     ] = None
     victim: Annotated[str | None, Setting("dab, dabplus, dvbt2-v21 or dvbt2-v22.")] = None
     reception: Annotated[str | None, Setting("fixed, portable, indoor or mobile.")] = None
@@ -237,12 +237,14 @@ class RegionTable(Options):
     population_columns: Columns = None
     population_crs: Crs = None
     radius_km: Annotated[float | None, limits.RADIUS_KM] = None
-    cells: Annotated[int, Setting("The size of the map.", 100, 250_000)] = 10_000
+    cells: Annotated[int, Setting("How many cells the map has.", 100, 250_000)] = 10_000
     model: Annotated[Model, Offer(names="models")] = "auto"
     wanted_model: Annotated[
         str, Setting("The model of the broadcasts' paths."), Offer(names="models")
     ] = "p1546"
-    time_pct: Annotated[TimePct, Setting("The radios' share of the time.")] = 1.0
+    time_pct: Annotated[
+        TimePct, Setting("The radios are stronger than assumed for this share of the time.")
+    ] = 1.0
 
 
 class LimitTable(Options):

@@ -6,8 +6,8 @@ from typing import Annotated
 from campaigns.options.base import Options
 from campaigns.options.common import Campaign, DutyCycle, Nets, Seed
 from campaigns.statistics.sir_limits import SIR_LIMIT_DB
-from phy.receiver.receivers import CHOICES, LIMITS
-from propagation.settings import Setting
+from phy.receiver.receivers import CHOICES, LIMITS, Receiver
+from propagation.settings import Setting, settings_of
 
 MAX_HOPPING_NETS = 16
 
@@ -73,7 +73,9 @@ class SignalAtSir(SignalOptions, title="Signal"):
     sir_db: SirDb | None = None
 
 
-def _adjusting(name: str, text: str) -> Setting:
+def _adjusting(name: str) -> Setting:
+    """Return the setting of an option that replaces one of the receiver's own."""
+    text = settings_of(Receiver)[name].help
     if name in CHOICES:
         return Setting(text, choices=CHOICES[name], usual="the receiver's")
     low, high = LIMITS[name]
@@ -87,25 +89,13 @@ class ReceiverOptions(Options, title="Receiver"):
     receiver: Annotated[
         str, Setting("See `coexsim list receivers`. The options below adjust it.")
     ] = "clipped"
-    synchronisation: Annotated[
-        str | None, _adjusting("synchronisation", "How it finds and holds the signal's timing.")
-    ] = None
-    weighting: Annotated[
-        str | None, _adjusting("weighting", "How it discounts carriers that are interfered with.")
-    ] = None
-    clip_level: Annotated[
-        float | None, _adjusting("clip_level", "The limit of a soft bit, where 1 is the usual one.")
-    ] = None
-    channel_knowledge: Annotated[
-        str | None, _adjusting("channel_knowledge", "How it learns the fading.")
-    ] = None
-    margin_db: Annotated[
-        float | None, _adjusting("margin_db", "An implementation margin. It raises the noise only.")
-    ] = None
-    selectivity_db: Annotated[
-        float | None, _adjusting("selectivity_db", "The rejection outside the channel.")
-    ] = None
-    adc_bits: Annotated[int | None, _adjusting("adc_bits", "The converter's resolution.")] = None
+    synchronisation: Annotated[str | None, _adjusting("synchronisation")] = None
+    weighting: Annotated[str | None, _adjusting("weighting")] = None
+    clip_level: Annotated[float | None, _adjusting("clip_level")] = None
+    channel_knowledge: Annotated[str | None, _adjusting("channel_knowledge")] = None
+    margin_db: Annotated[float | None, _adjusting("margin_db")] = None
+    selectivity_db: Annotated[float | None, _adjusting("selectivity_db")] = None
+    adc_bits: Annotated[int | None, _adjusting("adc_bits")] = None
 
 
 class ReceivedOptions(SignalAtSir, ReceiverOptions):

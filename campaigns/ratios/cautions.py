@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from campaigns.results.cautions import extrapolated
 from campaigns.statistics.case import Case
 from propagation.cautions import Caution
-from protection.coverage.sites import Site
-
-_SAME_MHZ = 0.05
+from protection.coverage.sites import SAME_MHZ, Site
 
 
 def criterion_warnings(case: Case) -> list[Caution]:
@@ -16,7 +14,7 @@ def criterion_warnings(case: Case) -> list[Caution]:
 
 def frequency_warnings(freq_mhz: float | None, case: Case, sites: Sequence[Site]) -> list[Caution]:
     """Warn of a map at another frequency than its results, or refuse it if sites give theirs."""
-    if not freq_mhz or abs(freq_mhz - case.freq_mhz) <= _SAME_MHZ:
+    if not freq_mhz or abs(freq_mhz - case.freq_mhz) <= SAME_MHZ:
         return []
     stored = f"the results are for {case.freq_mhz:g} MHz"
     if any(site.freq_mhz for site in sites):

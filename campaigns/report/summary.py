@@ -142,8 +142,12 @@ def spreads(found: Finding, names: Sequence[str] | None = None) -> list[Spread]:
 
 
 def leading(by_scenario: Sequence[Finding]) -> list[Finding]:
-    """The first scenario, and of the others those that need most, in their own order."""
-    longest = sorted(by_scenario[1:], key=lambda each: -(each.plan_km or 0))[:_OTHER_SCENARIOS]
+    """Return the first scenario, and of the others those that need most, in their own order."""
+
+    def needed_km(found: Finding) -> float:
+        return math.inf if found.plan_km is None else found.plan_km
+
+    longest = sorted(by_scenario[1:], key=needed_km, reverse=True)[:_OTHER_SCENARIOS]
     return [each for n, each in enumerate(by_scenario) if not n or any(each is x for x in longest)]
 
 

@@ -1,4 +1,4 @@
-"""How reports and memos are filled in: users' text is escaped, and a missing value is an error."""
+"""How pages are filled in: users' text is escaped, and a missing value is an error."""
 
 import jinja2
 

@@ -17,6 +17,7 @@ from protection.coverage.grid import Grid
 from protection.coverage.sites import Site
 
 FIGURES_FILE = "assessment.json"
+WITH = "_with_conditions"  # ends the name of each figure that holds under the conditions
 
 
 class BudgetLine(NamedDict):

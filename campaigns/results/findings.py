@@ -59,9 +59,9 @@ def _choice_warnings(found: Finding) -> list[Caution]:
     if found.never_met and found.row["outcome"] != "never-met":
         text = f"{found.never_met} case(s) fail on noise alone, and are left out"
         warnings.append(Caution(text, code="cases-never-met"))
-    parked_km = [distance_row(a, found.scenario)["distance_km"] or 0 for a in found.parked]
+    parked_km = [longest_km(distance_row(a, found.scenario)) or 0 for a in found.parked]
     if max(parked_km, default=0) > (found.plan_km or 0):
-        most = kilometres(max(parked_km))
+        most = kilometres(rounded_up(max(parked_km)))
         text = f"this is for real hopping; with longer stays it needs up to {most} km"
         warnings.append(Caution(text, code="longer-stays", understates=True))
     if not found.answer.measured and not any("lock" in a.case.burst_bits for a in found.counted):

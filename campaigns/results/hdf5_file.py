@@ -1,4 +1,4 @@
-"""Reading and writing results.h5. The format is described in docs/results.md."""
+"""Reading and writing results.h5. The format is described in docs/reference/results.md."""
 
 import io
 import json

@@ -19,6 +19,7 @@ _SIMULATED = {
     "measure": "Measure",
 }
 _FIXED = ("victim", "interferer", "criterion", "nets", "duty_cycle", "freq_mhz", "reception")
+_OF_ECHOES = ("doppler_hz", "echo_guard_pct")
 _ALWAYS_NAMED = ("receiver", "mask")
 
 
@@ -79,8 +80,13 @@ def neighbours(base: Answer, answers: Sequence[Answer], label: str) -> list[Answ
             answer.case.offset_khz if given else None,
         ]
 
+    def has_like_echoes(answer: Answer) -> bool:
+        # Only some channels have these settings, so a case without one fits any value.
+        pairs = ((getattr(base.case, name), getattr(answer.case, name)) for name in _OF_ECHOES)
+        return all(own == other or None in (own, other) for own, other in pairs)
+
     wanted = key(base)
-    return [answer for answer in answers if key(answer) == wanted]
+    return [answer for answer in answers if key(answer) == wanted and has_like_echoes(answer)]
 
 
 def _around(base: Answer, answers: Sequence[Answer], scenario: Scenario) -> Sensitivity:

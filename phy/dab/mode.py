@@ -1,7 +1,7 @@
 """A DAB mode I ensemble filled with equal sub-channels."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Annotated, ClassVar
 
 from phy.dab.ensemble import Ensemble, Service
 from phy.dab.protection import profile
@@ -28,8 +28,8 @@ class DabMode:
     lock_frames: ClassVar[int] = 5
     frames_stand_alone: ClassVar[bool] = False
 
-    protection: str = "EEP 3-A"
-    bitrate_kbps: int = 96
+    protection: Annotated[str, "From EEP 1-A to EEP 4-B, or from UEP 1 to UEP 5."] = "EEP 3-A"
+    bitrate_kbps: Annotated[int, "The bit rate of each service, in kbit/s."] = 96
 
     def __post_init__(self) -> None:
         if profile(self.protection, self.bitrate_kbps).size_cu > CIF_CUS:

@@ -1,7 +1,7 @@
 """DAB+: superframes with a Reed-Solomon code around the DAB link."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class DabPlusMode(DabMode):
     standard: ClassVar[str] = "dabplus"
     audio_type: ClassVar[int] = 63
 
-    access_units: int = 3  # to a superframe: HE-AAC at 48 kHz
+    access_units: Annotated[int, "The audio frames in a DAB+ superframe: 2, 3, 4 or 6."] = 3
 
     def __post_init__(self) -> None:
         super().__post_init__()

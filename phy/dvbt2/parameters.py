@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Annotated, Any
 
 from phy.dvbt2.tables import table
 from phy.ofdm.grid import OfdmGrid
@@ -19,24 +19,30 @@ _MAX_TI_CELLS = 2**19 + 2**15  # a receiver's de-interleaving memory
 class Dvbt2Parameters:
     """The parameters of a DVB-T2 transmission.
 
-    The defaults are mode V21. `fec_blocks` left out means as many as fit in a frame.
+    The parameters of a transmission. The defaults are those of mode V21.
     """
 
-    bandwidth_mhz: float = 7.0
-    fft: str = "32K"
-    extended_carriers: bool = False
-    guard_interval: str = "19/256"
-    pilot_pattern: str = "PP4"
-    frame_symbols: int = 42
-    tone_reservation: bool = True
-    fec_frame: str = "normal"
-    code_rate: str = "2/3"
-    modulation: str = "256QAM"
-    rotation: bool = True
-    high_efficiency: bool = True
-    ti_blocks: int = 3
-    fec_blocks: int | None = None
-    l1_modulation: str = "64QAM"
+    bandwidth_mhz: Annotated[float, "The width of the channel."] = 7.0
+    fft: Annotated[str, "The FFT size, from 1K to 32K."] = "32K"
+    extended_carriers: Annotated[bool, "Whether the extended carrier mode is on."] = False
+    guard_interval: Annotated[str, "The guard interval, as a fraction of a symbol."] = "19/256"
+    pilot_pattern: Annotated[str, "The pattern of the pilots, from PP1 to PP8."] = "PP4"
+    frame_symbols: Annotated[int, "The symbols in a frame."] = 42
+    tone_reservation: Annotated[bool, "Whether carriers are reserved to lower the peak power."] = (
+        True
+    )
+    fec_frame: Annotated[str, "The length of a codeword: normal or short."] = "normal"
+    code_rate: Annotated[str, "The rate of the LDPC code."] = "2/3"
+    modulation: Annotated[str, "QPSK, 16QAM, 64QAM or 256QAM."] = "256QAM"
+    rotation: Annotated[bool, "Whether the constellation is rotated."] = True
+    high_efficiency: Annotated[bool, "Whether packets are carried in the high-efficiency mode."] = (
+        True
+    )
+    ti_blocks: Annotated[int, "The time-interleaving blocks in a frame."] = 3
+    fec_blocks: Annotated[
+        int | None, "The codewords in a frame, which are otherwise as many as fit."
+    ] = None
+    l1_modulation: Annotated[str, "The modulation of the signalling."] = "64QAM"
 
     def __post_init__(self) -> None:
         ofdm = table("ofdm")

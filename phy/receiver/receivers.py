@@ -9,6 +9,7 @@ is told the interference that fell on each 9 carriers.
 import itertools
 import math
 from dataclasses import dataclass
+from typing import Annotated
 
 NOMINAL_CLIP_LLR = 16.0
 INT8_CLIP_LEVEL = 4.0  # beyond this, DAB's soft bits would be too coarse in a byte
@@ -37,26 +38,53 @@ TUNER_SETTINGS = (*_TUNER_LIMITS, "undoes_gain", "blocking_mhz_db")
 
 @dataclass(frozen=True, kw_only=True)
 class Receiver:
-    """Settings that apply to every victim; docs/receivers.md describes each."""
+    """The settings of a receiver, which apply to every victim."""
 
-    weighting: str = "uniform"  # of soft bits, by the noise on each carrier and symbol
-    clip_level: float = 1.0  # 1 is a clean product's magnitude in DAB, an LLR of 16 in DVB-T2
-    channel_knowledge: str = "pilots"  # DAB detects differentially, and needs none
-    margin_db: float = 0.0  # raises the noise, but not the interference
-    selectivity_db: float = 70.0  # an assumption: the rejection of power outside the channel
-    far_selectivity_db: float | None = None  # from the third channel away, if it is better there
-    channel_filter: bool = True  # between the carriers and half the sample rate
-    adc_bits: int | None = None
-    synchronisation: str = "ideal"
+    weighting: Annotated[str, "How it discounts carriers that are interfered with."] = "uniform"
+    clip_level: Annotated[
+        float, "The limit of a soft bit, where 1 is the usual one and inf is none."
+    ] = 1.0
+    channel_knowledge: Annotated[
+        str, "How a DVB-T2 receiver learns the fading. DAB needs none."
+    ] = "pilots"
+    margin_db: Annotated[
+        float, "An implementation margin. It raises the noise, but not the interference."
+    ] = 0.0
+    selectivity_db: Annotated[
+        float, "The rejection of power outside the channel. The default is an assumption."
+    ] = 70.0
+    far_selectivity_db: Annotated[
+        float | None, "The rejection from the third channel away, if it is better there."
+    ] = None
+    channel_filter: Annotated[
+        bool, "Whether it filters the band between its carriers and half its sample rate."
+    ] = True
+    adc_bits: Annotated[int | None, "The converter's resolution, which is otherwise unlimited."] = (
+        None
+    )
+    synchronisation: Annotated[str, "How it finds and holds the signal's timing."] = "ideal"
 
-    # The tuner of a receiver that synchronises. The times and the range are assumptions.
-    attack_ms: float = 1.0
-    release_ms: float = 100.0
-    dynamic_range_db: float = 70.0  # from the gain control's set point to the noise that follows
-    undoes_gain: bool = True  # after the converter, so that the wanted level stays put
-    blocking_mhz_db: tuple[tuple[float, float], ...] = ()  # rejection before the gain control
-    tuning_error_hz: float = 0.0
-    clock_error_ppm: float = 0.0
+    # The rest describe the tuner, which only a receiver that synchronises has.
+    attack_ms: Annotated[
+        float, "How fast the gain control turns down. The default is an assumption."
+    ] = 1.0
+    release_ms: Annotated[
+        float, "How fast the gain control recovers. The default is an assumption."
+    ] = 100.0
+    dynamic_range_db: Annotated[
+        float, "How far the gain control's own noise lies below its level."
+    ] = 70.0
+    undoes_gain: Annotated[
+        bool, "Whether the demodulator is told the gain, so that the wanted level stays put."
+    ] = True
+    blocking_mhz_db: Annotated[
+        tuple[tuple[float, float], ...],
+        "Pairs of an offset and the rejection there, before the gain control.",
+    ] = ()
+    tuning_error_hz: Annotated[float, "The tuner's error in frequency."] = 0.0
+    clock_error_ppm: Annotated[float, "The error of the sampling clock, in parts per million."] = (
+        0.0
+    )
     description: str = ""
 
     def __post_init__(self) -> None:

@@ -22,6 +22,10 @@ class ElevationModel:
     def lowest_m(self) -> float:
         return float(np.nanmin(self.heights_m))
 
+    @functools.cached_property
+    def highest_m(self) -> float:
+        return float(np.nanmax(self.heights_m))
+
     def heights_at_m(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> np.ndarray:
         """Return bilinear heights, with NaN off the raster or where a no-data cell would count."""
         rows, columns = self.grid.row_column(lat_deg, lon_deg)

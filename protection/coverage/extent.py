@@ -126,23 +126,23 @@ def path_warnings(
     sources: Sequence[Source], leader: np.ndarray, leader_km: np.ndarray, *, smooth: bool
 ) -> list[Caution]:
     """Return the warnings about each site's paths, out to the farthest cell in which it leads."""
-    farthest_km, warnings = np.zeros(len(sources)), []
+    farthest_km = np.zeros(len(sources))
     np.maximum.at(farthest_km, leader, leader_km)
-    for source, km in zip(sources, farthest_km.tolist(), strict=True):
-        warnings += source.model.warnings(source.path, km or 1.0)
-        if source.on_the_ground:
-            warnings += _rule_warnings(source, source.on_the_ground, km or 1.0)
-        if not smooth and source.path.delta_h_m is not None:
-            text = "over terrain delta_h_m is not used: each profile gives its own"
-            warnings.append(Caution(text, code=SETTINGS_IGNORED))
-        if smooth and source.model.capped_at_horizon and km > 0.97 * horizon_km(source.path):
-            warnings.append(
-                Caution(
-                    f"{source.model_name} is cut off at the radio horizon; p528 holds beyond it",
-                    code="cut-at-horizon",
-                    understates=True,
-                )
-            )
+    pairs = zip(sources, farthest_km.tolist(), strict=True)
+    return [each for source, km in pairs for each in warnings_at(source, km, smooth=smooth)]
+
+
+def warnings_at(source: Source, km: float, *, smooth: bool) -> list[Caution]:
+    """Return the warnings about one site's paths, out to a distance."""
+    warnings = list(source.model.warnings(source.path, km or 1.0))
+    if source.on_the_ground:
+        warnings += _rule_warnings(source, source.on_the_ground, km or 1.0)
+    if not smooth and source.path.delta_h_m is not None:
+        text = "over terrain delta_h_m is not used: each profile gives its own"
+        warnings.append(Caution(text, code=SETTINGS_IGNORED))
+    if smooth and source.model.capped_at_horizon and km > 0.97 * horizon_km(source.path):
+        text = f"{source.model_name} is cut off at the radio horizon; p528 holds beyond it"
+        warnings.append(Caution(text, code="cut-at-horizon", understates=True))
     return warnings
 
 
@@ -198,7 +198,7 @@ def ground_warnings(
                 understates=True,
             )
         )
-    if terrain and terrain.sea_level_m is None and np.nanmin(terrain.elevation.heights_m) <= 0:
+    if terrain and terrain.sea_level_m is None and terrain.elevation.lowest_m <= 0:
         warnings.append(
             Caution(
                 "ground at or below 0 m is taken as land; if it is sea, give sea_level_m",

@@ -62,6 +62,14 @@ class Grid:
         rows, columns = self.shape
         return self.lat_lon_deg(np.arange(rows + 1)[:, None], np.arange(columns + 1))
 
+    def lattice_deg(self, points: int, margin: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+        """Return the latitudes and longitudes of `points` by `points` spots from edge to edge.
+
+        `margin` is the share of the grid's size by which they reach beyond each edge.
+        """
+        steps = np.linspace(-margin, 1 + margin, points)
+        return self.lat_lon_deg(self.shape[0] * steps[:, None], self.shape[1] * steps)
+
     def cell_m(self) -> tuple[float, float]:
         """The central cell's size on the ground: from row to row, and from column to column."""
         row, column = self.shape[0] / 2, self.shape[1] / 2

@@ -55,8 +55,10 @@ class ReceptionFigures:
 @dataclass(frozen=True, kw_only=True)
 class Reception(ReceptionFigures):
     rx_height_m: RxHeightM
-    multipath: str = "rayleigh"  # which of the planning figures for the C/N holds
-    moving: bool = False
+    multipath: Annotated[str, "Which planning figure for the C/N holds: ricean or rayleigh."] = (
+        "rayleigh"
+    )
+    moving: Annotated[bool, "Whether the listener moves, so that the signal fades in time."] = False
     description: str = ""
 
     def __post_init__(self) -> None:

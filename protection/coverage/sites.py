@@ -6,6 +6,8 @@ from propagation.settings import require_within
 from protection.coverage.patterns import Pattern
 from protection.distances import dbm_from_watts
 
+SAME_MHZ = 0.05  # Two stated frequencies that lie so close are taken to be one.
+
 
 @dataclass(frozen=True, kw_only=True)
 class Site:

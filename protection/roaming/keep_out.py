@@ -157,9 +157,7 @@ def keep_out(
                 )
             )
     farthest_km = min(reach_km, math.hypot(*np.multiply(grid.shape, grid.cell_m())) / 1e3)
-    warnings += extent.path_warnings(
-        [roamer], np.zeros(1, int), np.array([farthest_km]), smooth=not over_terrain
-    )
+    warnings += extent.warnings_at(roamer, float(farthest_km), smooth=not over_terrain)
     return KeepOut(
         grid=grid,
         lost_pct=100 * lost,

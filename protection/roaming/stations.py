@@ -125,7 +125,7 @@ class Stations:
         """
         if not terrain:
             return self
-        top_m = float(np.nanmax(terrain.elevation.heights_m))
+        top_m = terrain.elevation.highest_m
 
         def lowered(site: Site) -> Site:
             ground_m = np.nan_to_num(ground_at_m(terrain, site.lat_deg, site.lon_deg), nan=top_m)

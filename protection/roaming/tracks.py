@@ -110,7 +110,7 @@ def outages(
     if over_terrain and track.above_sea:
         grounds_m = ground_at_m(scene.terrain, *stepped[1:3])
         if scene.roamer.on_the_ground and scene.terrain:  # an aircraft's path needs no terrain
-            top_m = np.nanmax(scene.terrain.elevation.heights_m)
+            top_m = scene.terrain.elevation.highest_m
             grounds_m[np.isnan(grounds_m) & (stepped[3] - top_m >= AIRCRAFT_M)] = top_m
         stepped[3] -= grounds_m
     if (under := stepped[3] < 1).any():
@@ -143,9 +143,7 @@ def outages(
     highest = scene.roamer.moved(
         stepped[1, 0], stepped[2, 0], float(np.nan_to_num(stepped[3], nan=1).max())
     )
-    warnings += extent.path_warnings(
-        [highest], np.zeros(1, int), np.array([farthest_km]), smooth=not over_terrain
-    )
+    warnings += extent.warnings_at(highest, float(farthest_km), smooth=not over_terrain)
     return Outages(lost_s / 60, unknown_s / 60, (lost_s > 0) & (seen == 0), warnings)
 
 

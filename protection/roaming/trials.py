@@ -110,9 +110,7 @@ def chance(
     assert scene.roamer
     site = scene.roamer.site
     highest = scene.roamer.moved(site.lat_deg, site.lon_deg, site.height_m)
-    warnings = extent.path_warnings(
-        [highest], np.zeros(1, int), np.array([farthest_km]), smooth=not over_terrain
-    )
+    warnings = extent.warnings_at(highest, float(farthest_km), smooth=not over_terrain)
     if whole.unknown:
         warnings.append(
             Caution(

@@ -31,5 +31,5 @@ def test_the_errors_are_those_given_with_the_data(links, model, expected_db):
 def test_the_manual_states_each_models_bias_and_scatter(links, model):
     found = (errors_db(model, each) for each in links)
     cells = " | ".join(f"{each.mean():+.0f} ± {each.std(ddof=1):.0f}" for each in found)
-    manual = (ROOT / "docs/propagation.md").read_text("utf-8").replace("\N{MINUS SIGN}", "-")
+    manual = (ROOT / "docs/trust/validation.md").read_text("utf-8").replace("\N{MINUS SIGN}", "-")
     assert f"| `{model}` | {cells} |" in manual

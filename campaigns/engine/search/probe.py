@@ -51,6 +51,10 @@ class Probe:
                 by_group[state.group] = by_group.get(state.group, 0) + state.weight
         return max(by_group.values(), default=0)
 
+    def shift_db(self, role: str) -> float:
+        """Return the most by which any state's interference is stronger than its role's curve."""
+        return max((state.shift_db for state in self.states if state.role == role), default=0)
+
     def least_batches(self, role: str) -> int:
         return self.plan.setup.least_batches(self.specs[role])
 

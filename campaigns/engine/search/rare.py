@@ -59,12 +59,8 @@ def climb_ladders(probe: Probe) -> Steps[None]:
             runs *= 2
 
 
-def _shift_db(probe: Probe, role: str) -> float:
-    return max(state.shift_db for state in probe.states if state.role == role)
-
-
 def _lowest_db(probe: Probe, role: str) -> float:
-    return probe.case.lowest_sir_db - math.ceil(_shift_db(probe, role))
+    return probe.case.lowest_sir_db - math.ceil(probe.shift_db(role))
 
 
 def _start_db(probe: Probe, role: str) -> Steps[float]:
@@ -105,7 +101,7 @@ def _matters(probe: Probe, role: str) -> bool:
     above_db = end_db(probe.sampler.ledger.runs(estimation.curve, start_db, runs))
     if placement_of(role) == "noise":  # its ladder ends at a C/N, less the one asked for
         return above_db > -0.1
-    return above_db + start_db + _shift_db(probe, role) > near_db - _CLOSE_DB
+    return above_db + start_db + probe.shift_db(role) > near_db - _CLOSE_DB
 
 
 def _is_narrow(probe: Probe) -> bool:

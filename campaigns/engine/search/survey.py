@@ -65,7 +65,7 @@ def _unseen(probe: Probe) -> list[Request]:
         return []
     for role in _roles(probe):
         step_db = _PARKED_STEP_DB if role.startswith("parked") and "@" not in role else _STEP_DB
-        start_db = found_db - max((s.shift_db for s in probe.states if s.role == role), default=0)
+        start_db = found_db - probe.shift_db(role)
         seen_db = probe.curve(role).sirs_db
         for sir_db in range(math.ceil(start_db / step_db) * step_db, HARMLESS_DB + 1, step_db):
             if abs(seen_db - sir_db).min() > 1:
@@ -89,7 +89,7 @@ def at_edges_of_outages(probe: Probe) -> list[Request]:
         if probe.request(role, 0.0).spec.settings:
             continue
         spec = probe.specs[role]
-        shift_db = max(state.shift_db for state in probe.states if state.role == role)
+        shift_db = probe.shift_db(role)
         failures = [
             (db, probe.sampler.failures_per_slot(spec, db)) for db, _ in probe.sampler.asked(spec)
         ]

@@ -88,7 +88,7 @@ def read_band(
         is_bare = (raster.scales[0], raster.offsets[0]) == (1, 0) and not raster.units[0]
         may_be_picture = raster.dtypes[0].endswith("int8") and is_bare and not stated.unit
     layout, states_unit = _LAYOUTS[driver][0], factor != 1 or not is_bare or bool(stated.unit)
-    return Tile(path.name, layout, grid, unit, read_m, may_be_picture, states_unit)
+    return Tile(path.name, layout, grid, unit, read_m, may_be_picture, states_unit, (scale, offset))
 
 
 def driver_for(head: bytes) -> str | None:

@@ -20,7 +20,8 @@ from protection.coverage.grid import Grid, unwrapped_deg
 _PLAUSIBLE_M = (-9000, 9000)
 _ALIGNED_CELLS = 0.01
 _FEET_NOT_METRES = (9000, 30_000)
-_VOID_GAP_M = 400  # below all other ground
+_VOID_GAP_M = 400  # from all other ground
+_HIGH_MARKS = (9999, 32767, 65535, 99999)  # for no data, in the file's own numbers
 _SAME_GROUND_M, _MOST_DIFFERING = 3, 0.05
 _MARGIN_CELLS = 2
 _FAR_CELLS = 10**9
@@ -159,10 +160,7 @@ def _place(tile: Tile, lattice: Grid) -> Iterator[_Placed]:
     if grid.crs != lattice.crs and not _system(grid.crs).equals(
         _system(lattice.crs), ignore_axis_order=True
     ):
-        edge = np.linspace(0, 1, 21)
-        places = lattice.row_column(
-            *grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge)
-        )
+        places = lattice.row_column(*grid.lattice_deg(21))
         whole_earth = _is_geographic(grid.crs) and abs(grid.step[0]) * grid.shape[1] > 90
         if whole_earth or not np.isfinite(places).all():  # its outline tells nothing
             places = (np.array([-_FAR_CELLS, _FAR_CELLS]),) * 2
@@ -212,6 +210,12 @@ def _read_m(tile: Tile, rows: range, columns: range) -> np.ndarray:
     next_m = heights_m.min(where=heights_m > lowest_m, initial=np.inf)
     if lowest_m < -500 and lowest_m + _VOID_GAP_M < next_m < np.inf:  # such as -999
         heights_m[heights_m == lowest_m] = np.nan
+    # In feet or decimetres, a mark for no data would pass for a mountain that shields a path.
+    highest_m, (scale, offset_m) = np.fmax.reduce(heights_m, axis=None), tile.to_m
+    if np.isclose(highest_m, scale * np.array(_HIGH_MARKS) + offset_m, rtol=1e-6).any():
+        below_m = heights_m.max(where=heights_m < highest_m, initial=-np.inf)
+        if below_m + _VOID_GAP_M < highest_m:
+            heights_m[heights_m == highest_m] = np.nan
     return heights_m
 
 
@@ -229,10 +233,7 @@ def _copied(
 def _resampled(
     each: _Placed, lattice: Grid, rows: range, columns: range
 ) -> Iterator[tuple[range, np.ndarray]]:
-    grid, edge = each.tile.grid, np.linspace(0, 1, 21)
-    outline = lattice.lat_lon_deg(
-        rows.start + len(rows) * edge[:, None], columns.start + len(columns) * edge
-    )
+    grid, outline = each.tile.grid, lattice.window(rows, columns).lattice_deg(21)
     own = [
         _common(_widened(range(math.floor(p.min()), math.ceil(p.max()))), range(count))
         for p, count in zip(

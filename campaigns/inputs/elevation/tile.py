@@ -18,6 +18,7 @@ class Tile(NamedTuple):
     read_m: Callable[[range, range], np.ndarray]  # of these rows and columns, with NaN for voids
     may_be_picture: bool = False  # It has 8 bits, and neither it nor the user gives them a unit.
     states_unit: bool = True  # or the user does
+    to_m: tuple[float, float] = (1.0, 0.0)  # the scale and the offset from the file's numbers
 
 
 class Stated(NamedTuple):

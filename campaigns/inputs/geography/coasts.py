@@ -59,8 +59,8 @@ def lines_on(grid: Grid) -> dict[str, list[np.ndarray]]:
     found: dict[str, list[np.ndarray]] = {kind: [] for kind in _FILES}
     if not (folder := _folder()):
         return found
-    edge, (_, centre_deg) = np.linspace(-0.1, 1.1, 25), grid.centre_deg()
-    lat_deg, lon_deg = grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge)
+    _, centre_deg = grid.centre_deg()
+    lat_deg, lon_deg = grid.lattice_deg(25, margin=0.1)
     corners = np.array([lat_deg.ravel(), unwrapped_deg(lon_deg, centre_deg).ravel()])
     corners = corners[:, np.isfinite(corners).all(axis=0)]
     low, high = corners.min(axis=1), corners.max(axis=1)

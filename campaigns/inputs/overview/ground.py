@@ -236,8 +236,8 @@ def _coarser(grid: Grid, block: int, shape: tuple[int, ...]) -> Grid:
 
 
 def _grid_totals(grid: Grid, voids: int) -> dict[str, Any]:
-    edge, cells = np.linspace(0, 1, 21), math.prod(grid.shape)
-    degrees = np.array(grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge))
+    cells = math.prod(grid.shape)
+    degrees = np.array(grid.lattice_deg(21))
     degrees[~np.isfinite(degrees)] = np.nan
     totals = {"cells": cells, "cell_m": sorted(grid.cell_m()), "no_data_pct": 100 * voids / cells}
     return totals | extent_of(*degrees)

@@ -57,8 +57,8 @@ class Districts(NamedTuple):
 
         The rest may lie outside its projection.
         """
-        edge, (_, centre_deg) = np.linspace(-0.1, 1.1, 25), grid.centre_deg()
-        lat_deg, lon_deg = grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge)
+        _, centre_deg = grid.centre_deg()
+        lat_deg, lon_deg = grid.lattice_deg(25, margin=0.1)
         reach_deg = np.abs(unwrapped_deg(lon_deg, centre_deg) - centre_deg).max()
         west, south, east, north = shapely.bounds(self.shapes).T
         aside_deg = np.abs(unwrapped_deg((west + east) / 2, centre_deg) - centre_deg)

@@ -27,11 +27,12 @@ _DENSITY = re.compile(
 )
 # The densest districts have about 100 000 people in a km2, and one building may hold thousands.
 _MOST_PER_KM2, _MOST_IN_A_BUILDING = 300_000, 10_000
+_UNITS_KM2: dict[str | None, float] = {"per-km2": 1, "per-ha": 0.01}
 
 
 class Raster(NamedTuple):
     tile: Tile
-    per_km2: bool
+    unit_km2: float | None  # the area that a density is for, or None for people in each cell
     warnings: tuple[Caution, ...] = ()
 
     @property
@@ -53,8 +54,8 @@ class Raster(NamedTuple):
                 f"{self.name}: {most:.0f} is taken as a mark for no data, though it is not declared"
             )
             warnings.append(Caution(text, code="population-void", understates=True))
-        if self.per_km2:
-            values *= own.cell_areas_km2
+        if self.unit_km2:
+            values *= own.cell_areas_km2 / self.unit_km2
         cell_km2 = math.prod(own.cell_m()) / 1e6
         if (values > max(_MOST_PER_KM2 * cell_km2, _MOST_IN_A_BUILDING)).any():
             row, column = np.unravel_index(np.nanargmax(values), values.shape)
@@ -70,8 +71,7 @@ class Raster(NamedTuple):
     def on(self, grid: Grid) -> tuple[np.ndarray, list[Caution]]:
         """The people in each cell of a map, with none made or lost; and warnings."""
         own, people, warnings = self.tile.grid, np.zeros(math.prod(grid.shape)), []
-        edge = np.linspace(0, 1, 41)
-        outline = grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge)
+        outline = grid.lattice_deg(41)
         places = np.nan_to_num(own.row_column(*outline), posinf=-1, neginf=-1)
         rows, columns = (
             range(max(math.floor(p.min()) - 1, 0), min(math.ceil(p.max()) + 1, count))
@@ -113,7 +113,7 @@ class Raster(NamedTuple):
                 for p, count in zip(places, own.shape, strict=True)
             )
             if rows and columns:
-                void = np.isnan(self._replace(per_km2=False).counts(rows, columns)[0])
+                void = np.isnan(self._replace(unit_km2=None).counts(rows, columns)[0])
                 found[band] = own.window(rows, columns).read(void, *degrees)
         return found
 
@@ -152,7 +152,7 @@ def read_raster(path: Path, unit: str | None, crs: str | None) -> Raster | None:
                 f"by {hint!r:.60} it may hold densities; give {named('population_unit')} "
                 f"{', '.join(UNITS[:-1])} or {UNITS[-1]}"
             )
-        return 100 if unit == "per-ha" else 1, f"people {(unit or UNITS[0]).replace('-', ' ')}"
+        return 1, f"people {(unit or UNITS[0]).replace('-', ' ')}"
 
     with open_input(path) as file:
         tile = gdal_rasters.read_band(path, file.read(64), Stated(crs=crs), unit_of)
@@ -169,4 +169,4 @@ def read_raster(path: Path, unit: str | None, crs: str | None) -> Raster | None:
         taken=(Taken("population", "band 1", tile.unit),),
         warnings=tuple(doubts) if tile.may_be_picture and unit is None else (),
     )
-    return Raster(tile, unit not in (None, UNITS[0]), reading.logged())
+    return Raster(tile, _UNITS_KM2.get(unit), reading.logged())

@@ -19,7 +19,7 @@ from campaigns.inputs.tables.reader import (
     parse_rows,
     parse_table,
 )
-from campaigns.refusals import located, named
+from campaigns.refusals import located, named, printable
 from propagation import Profile
 from propagation.cautions import Caution
 
@@ -39,7 +39,7 @@ def read_profile(path: Path, columns: ByHand | None = None) -> Profile:
 
     The first point is the transmitter's, unless an ITU file says otherwise.
     """
-    name = "".join(c if c.isprintable() else " " for c in path.name)[:80]
+    name = printable(path.name)[:80]
     notes: list[str] = []
     warnings: list[Caution] = []
     with located(str(path)):

@@ -36,6 +36,11 @@ def _all_round_deg(text: str) -> float:
     return 360
 
 
+def _no_azimuth(text: str) -> None:
+    """Accept a word for an antenna that radiates all round, which points nowhere."""
+    _all_round_deg(text)
+
+
 _COLUMNS = (
     Column("pattern file", required=False, qualifiers=WORDS),
     Column(
@@ -45,7 +50,7 @@ _COLUMNS = (
         required=False,
         limits=(-360, 360),
         qualifiers=WORDS,
-        parse=_all_round_deg,
+        parse=_no_azimuth,
     ),
     Column(
         "beamwidth",

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from campaigns.inputs.tables.reader import Column, Row
 from campaigns.inputs.tables.units import words
 from phy.band3 import CENTRES_MHZ
+from protection.coverage.sites import SAME_MHZ
 
 COLUMN = Column("channel", required=False)
 _HEADING = re.compile(r"blo[ck]+s?|chann?els?|[kc]anal|kanava|\bch\b|\bdab\b")
 _BESIDE = re.compile(r"fre[qk][a-z]{0,6}|\b(?:t|tv|dvb|t2|rf|tx|vhf|uhf|no|nr|number|name|id)\b")
 _NAME = re.compile(r"(?:BLOCK|CHANNEL|KANAL|CH|[EKC])?[ .]*0?([0-9]{1,2}) ?([A-FN]?)[+-]?")
 _UHF = range(21, 70)
-_SAME_MHZ, _HALF_A_TV_CHANNEL_MHZ = 0.05, 3.5
+_HALF_A_TV_CHANNEL_MHZ = 3.5
 
 
 def centre_mhz(text: str) -> float | None:
@@ -57,7 +58,7 @@ def frequency_mhz(channel: str | None, stated_mhz: float | None) -> float | None
         return stated_mhz
     if (own_mhz := centre_mhz(channel)) is None:
         raise ValueError(f"{channel!r:.40} is no DAB block such as 12B, and no channel such as E9")
-    slack_mhz = _HALF_A_TV_CHANNEL_MHZ if channel.rstrip("+-")[-1].isdecimal() else _SAME_MHZ
+    slack_mhz = _HALF_A_TV_CHANNEL_MHZ if channel.rstrip("+-")[-1].isdecimal() else SAME_MHZ
     if stated_mhz is not None and abs(stated_mhz - own_mhz) > slack_mhz:
         raise ValueError(f"the channel {channel} is at {own_mhz:g} MHz, and not at {stated_mhz:g}")
     return stated_mhz or own_mhz

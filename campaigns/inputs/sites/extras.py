@@ -8,7 +8,7 @@ from typing import Any
 from campaigns.inputs.sites import channels
 from campaigns.inputs.sites.antennas import WORDS as _ANTENNA
 from campaigns.inputs.tables.reader import Column, ReadTable, Row
-from campaigns.inputs.tables.units import METRES, words
+from campaigns.inputs.tables.units import MEGAHERTZ, METRES, words
 from campaigns.refusals import require_known
 from propagation.auto import AUTO
 from propagation.registry import MODELS
@@ -27,7 +27,7 @@ KINDS = {
     "freq_mhz": Column(
         "frequency",
         ["freq"],
-        {"MHz": 1, "kHz": 1e-3, "Hz": 1e-6, "GHz": 1e3},
+        MEGAHERTZ,
         required=False,
         limits=(1, 20_000),
         qualifiers=["centre", "center", "carrier", "assigned", "tx"],

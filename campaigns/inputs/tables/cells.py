@@ -47,7 +47,8 @@ def cell_value(text: str, column: Column, unit: str, marks: set[str]) -> float |
     if not (found := readings(digits)):
         if not column.parse:
             raise ValueError(f"must be a number{f' in {unit}' if unit else ''}, got {text[:40]!r}")
-        return _only_one([column.parse(text)], text, column, "")
+        parsed = column.parse(text)
+        return None if parsed is None else _only_one([parsed], text, column, "")
     if "," in digits and "." in digits and len(marks) > 1:
         raise ValueError(f"{text!r} is in doubt, since the table has both decimal marks")
     if len(found) > 1 and marks == {"," if "," in text else "."}:

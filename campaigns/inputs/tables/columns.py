@@ -53,7 +53,8 @@ class Column:
     heading: str | None = None  # the user's choice: a heading, or "#3" for the third column
     # Counts are whole, so a mark in them rather groups thousands. One that is withheld reads as -1.
     counts: bool = False
-    parse: Callable[[str], float] | None = None  # gives the base unit from text that is no number
+    # This turns text that is no number into the base unit, or into None for an empty cell.
+    parse: Callable[[str], float | None] | None = None
 
     def known_unit(self, text: str) -> str | None:
         spelled = words(text)

@@ -43,8 +43,8 @@ from campaigns.refusals import located, named
 from propagation.cautions import Caution
 
 __all__ = (
-    "ByHand Column Row Sheet Table is_number parse_number parse_rows parse_table read_sheet"
-    " read_table"
+    "ByHand Column ReadTable Row Sheet is_number parse_number parse_rows parse_table"
+    " read_sheet read_table"
 ).split()
 
 MAX_COLUMNS = 1000

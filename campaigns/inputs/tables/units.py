@@ -6,6 +6,7 @@ import unicodedata
 
 METRES = {"m": 1, "ft": 0.3048}
 HERTZ = {"kHz": 1e3, "MHz": 1e6, "Hz": 1.0, "GHz": 1e9}
+MEGAHERTZ = {"MHz": 1, "kHz": 1e-3, "Hz": 1e-6, "GHz": 1e3}
 
 _SPELLINGS = {
     "m": "met(?:re|er)s?",

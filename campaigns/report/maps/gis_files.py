@@ -10,6 +10,7 @@ from xml.sax.saxutils import escape
 
 import shapely
 
+from campaigns.refusals import printable
 from campaigns.storage.safe_writing import replacing
 from campaigns.storage.strict_json import plain
 
@@ -54,7 +55,7 @@ def write_kml(path: Path, features: Sequence[Feature], *, title: str) -> None:
 def _add(parent: ElementTree.Element, tags: str, text: str = "") -> ElementTree.Element:
     for tag in tags.split("/"):
         parent = ElementTree.SubElement(parent, tag)
-    parent.text = "".join(c if c.isprintable() else " " for c in text)
+    parent.text = printable(text)
     return parent
 
 

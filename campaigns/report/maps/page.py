@@ -6,22 +6,18 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 
 from campaigns.report.basis_text import basis_rows
 from campaigns.report.maps.picture import Marker
 from campaigns.report.maps.places import verdict_text
 from campaigns.report.maps.view_data import Field, ViewData
+from campaigns.report.templating import templates_of
 from campaigns.storage.safe_writing import replacing
 from protection.coverage.elevation import ElevationModel
 from protection.coverage.grid import Grid
 
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("campaigns.report.maps"),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-)
+_TEMPLATES = templates_of("campaigns.report.maps")
 _LISTED_PLACES = 500
 
 

@@ -68,8 +68,7 @@ def plot_map(
     `background` is the legend's name for the cells that are in no layer.
     """
     centre_lat_deg, centre_lon_deg = grid.centre_deg()
-    edge = np.linspace(0, 1, 41)
-    lat_deg, lon_deg = grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge)
+    lat_deg, lon_deg = grid.lattice_deg(41)
     lon_deg = unwrapped_deg(lon_deg, centre_lon_deg)
     west, east, south, north = lon_deg.min(), lon_deg.max(), lat_deg.min(), lat_deg.max()
     aspect = 1 / math.cos(math.radians(centre_lat_deg))

@@ -45,8 +45,8 @@ class ViewData:
     def __init__(self, grid: Grid, elevation: ElevationModel | None) -> None:
         self.grid = grid
         self._upright = np.s_[:: -1 if grid.step[1] > 0 else 1, :: -1 if grid.step[0] < 0 else 1]
-        edge, outlines = np.linspace(0, 1, _LATTICE), coasts.lines_on(grid)
-        lat_deg, lon_deg = grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge)
+        outlines = coasts.lines_on(grid)
+        lat_deg, lon_deg = grid.lattice_deg(_LATTICE)
         self.credit = coasts.CREDIT if any(outlines.values()) else ""
         self._ground = {
             "shape": grid.shape,

@@ -7,13 +7,12 @@ from typing import Any
 from campaigns.report.memo import words
 from campaigns.report.memo.blocks import Block, Heading, Items, Picture, Signature, Table, Verdict
 from campaigns.report.names import plain_criterion
-from campaigns.results.assessment import Assessment, Condition
+from campaigns.results.assessment import WITH, Assessment, Condition
 from propagation.figures import figure_text
 
 MOST_TOWNS = 8  # on the second page; places.csv has them all
 _MOST_RESERVATIONS = 3
 _ROUTINE = ("terrain-ignored",)  # Every aircraft over terrain has it, and nothing settles it.
-_WITH = "_with_conditions"
 _ASSUMPTIONS = {
     "ratios-low": "Receivers at the better end of their intervals",
     "ratios-estimate": "Receivers at their best estimate",
@@ -57,7 +56,7 @@ def _lost(result: Assessment, side: str = "") -> float:
 
 def verdict(result: Assessment) -> str:
     unit, count = result.unit or "", len(result.conditions or ())
-    without, with_them = (words.affected(_lost(result, side), unit) for side in ("", _WITH))
+    without, with_them = (words.affected(_lost(result, side), unit) for side in ("", WITH))
     limit = f"the limit is {words.amount(result.limit or 0, unit)}"
     conditions = "the condition" if count == 1 else f"the {count} conditions"
     if not result.meets_limit:
@@ -98,7 +97,7 @@ def orders(result: Assessment) -> Items:
 def effects(result: Assessment) -> Table:
     roams = any(radio["placing"] == "area" for radio in result.radios)
     spread = ", with radios spread over their area" if roams else ""
-    sides = ("", _WITH) if result.conditions else ("",)
+    sides = ("", WITH) if result.conditions else ("",)
     rows = [
         [f"Area, of {words.area(result.covered_km2 or 0)} km² with a service"]
         + [lost_area(result, side) for side in sides],
@@ -151,7 +150,7 @@ def unaffected(place: Mapping[str, Any]) -> str:
 
 
 def _towns(result: Assessment) -> list[Block]:
-    places, sides = result.places or [], ("", _WITH) if result.conditions else ("",)
+    places, sides = result.places or [], ("", WITH) if result.conditions else ("",)
 
     def fate(place: dict, side: str) -> str:
         if not place[f"affected{side}"]:
@@ -169,7 +168,7 @@ def _towns(result: Assessment) -> list[Block]:
 
 
 def doubts(result: Assessment) -> list[Block]:
-    unit, sides = result.unit or "", ("", _WITH) if result.conditions else ("",)
+    unit, sides = result.unit or "", ("", WITH) if result.conditions else ("",)
     rows = [["As assessed", *(words.bare_amount(_lost(result, side), unit) for side in sides)]]
     for each in result.doubts or ():
         change = (

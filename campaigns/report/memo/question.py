@@ -8,7 +8,7 @@ from campaigns.results.assessment import Assessment
 
 def title(result: Assessment) -> str:
     victim = plain_name("victim", result.audiences[0]["victim"])
-    return f"{words.emitter(result.radios[0])} and {victim}: protection distance"
+    return f"Protection distance between {words.emitter(result.radios[0])} and {victim}"
 
 
 def answer(result: Assessment) -> list[Block]:
@@ -18,7 +18,7 @@ def answer(result: Assessment) -> list[Block]:
     what = (
         words.emitter(radio)
         if radio["nets"] == 1
-        else f"each of {radio['nets']} {words.emitter(radio)} nets"
+        else f"each of {radio['nets']} nets of {words.emitter(radio)}"
     )
     if result.distance_km is None:
         verdict = f"No distance within the path model's range protects a {who} from {what}."

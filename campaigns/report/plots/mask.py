@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from campaigns.inputs.masks.points import MIN_TRACE_POINTS
+from campaigns.refusals import printable
 from campaigns.report.plots.style import COLOURS, figure
 from interferers import Mask
 
@@ -38,7 +39,7 @@ def plot_mask(mask: Mask, path: Path, *, title: str) -> None:
             label=f"Held over the rest of the spectrum: {ends} dBsd",
         )
         axes.set(
-            title=textwrap.fill("".join(c if c.isprintable() else " " for c in title), 80),
+            title=textwrap.fill(printable(title), 80),
             xlabel=f"Offset from the transmitter's centre ({unit})",
             ylabel="Density relative to the peak (dBsd)",
             xlim=(left, right),

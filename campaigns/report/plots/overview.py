@@ -15,6 +15,7 @@ from matplotlib.path import Path as Drawing
 
 from campaigns.inputs.geography import coasts
 from campaigns.inputs.overview.overview import Image, Overview, Series, Spot
+from campaigns.refusals import printable
 from campaigns.report.plots.style import COLOURS, figure, plain_log_ticks, wrapped
 from protection.coverage.grid import Grid, unwrapped_deg
 
@@ -32,7 +33,7 @@ def plot_overview(found: Overview, path: Path, *, title: str) -> None:
             _draw_map(axes.pop(0), found)
         for own, series in zip(axes, found.series, strict=True):
             _draw_series(own, series)
-        drawn.suptitle(wrapped("".join(c if c.isprintable() else " " for c in title)), size=10)
+        drawn.suptitle(wrapped(printable(title)), size=10)
 
 
 def _draw_series(axes: Axes, series: Series) -> None:
@@ -47,8 +48,8 @@ def _frame(found: Overview) -> Grid:
     parts += [] if found.route_deg is None else [found.route_deg]
     parts.append(shapely.get_coordinates(np.array(found.shapes, object)).T[::-1])
     if found.image:
-        grid, edge = found.image.grid, np.linspace(0, 1, 21)
-        outline = grid.lat_lon_deg(grid.shape[0] * edge[:, None], grid.shape[1] * edge)
+        grid = found.image.grid
+        outline = grid.lattice_deg(21)
         parts.append(np.reshape(outline, (2, -1)))
     degrees = np.concatenate(parts, axis=1)
     lat_deg, lon_deg = degrees[:, np.isfinite(degrees).all(axis=0)]
@@ -146,5 +147,5 @@ def _draw_spots(axes: Axes, own: Sequence[Spot], centre_deg: float, width_deg: n
             field = 10 ** ((down_db.min() - down_db) / 20)
             axes.plot(*(place + size_deg * circle * field[:, None]).T, color=COLOURS[0], lw=0.8)
     for spot, place in zip(own[:_NAMED_SPOTS], places, strict=False):
-        name = "".join(c if c.isprintable() else " " for c in spot.name[:40])
+        name = printable(spot.name[:40])
         axes.annotate(name, place, xytext=(5, 5), textcoords="offset points").set_in_layout(False)

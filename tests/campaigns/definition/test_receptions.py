@@ -87,3 +87,12 @@ def test_run_channels_and_zone_give_one_distance_for_one_basis(tmp_path, no_repo
         output=tmp_path / "zone",
     )  # fmt: skip
     assert (zone.area_km2 / np.pi) ** 0.5 == pytest.approx(row["distance_km"], rel=0.01)
+
+
+def test_a_receiver_of_ones_own_may_have_no_limits():
+    own = {"clip_level": np.inf, "selectivity_db": np.inf}
+    study = STUDY | {"snr_db": 12, "receiver": "own"}
+    (plan,) = load_campaign({"receivers": {"own": own}, "study": study}).plans
+    assert plan.setup.noise.receiver.clip_level == np.inf
+    with pytest.raises(ValueError, match="clip_level must be"):
+        load_campaign({"receivers": {"own": {"clip_level": np.nan}}, "study": study})

@@ -283,3 +283,11 @@ def test_an_alpha_band_marks_what_was_clipped_away(tmp_path):
     assert read_elevation(tmp_path / "a.tif").heights_m[0] == pytest.approx(
         [70, np.nan], nan_ok=True
     )
+
+
+@pytest.mark.parametrize(("beside_ft", "is_void"), [(1000, True), (9900, False)])
+def test_a_mark_for_no_data_in_feet_is_no_mountain(saved, beside_ft, is_void):
+    head = "ncols 2\nnrows 2\nxllcorner 5\nyllcorner 5\ncellsize 0.1\n"
+    path = saved(f"{head}900 950\n{beside_ft} 9999\n", "a.asc")
+    heights_m = read_elevation(path, crs="EPSG:4326", unit="ft").heights_m.ravel()
+    assert np.isnan(heights_m).tolist() == [False, False, False, is_void]

@@ -242,3 +242,11 @@ def test_a_ring_may_name_its_first_corner_again_but_two_rings_are_told(saved):
     assert not read_region(saved(f"{ring}A,59,15"))[1]
     (warning,) = read_region(saved(f"{ring}\nD,59.2,15.1\nE,59.3,15\nF,59.2,14.9"))[1]
     assert "another area may begin at line 6" in warning
+
+
+def test_a_mark_for_no_data_is_found_in_any_unit(tmp_path):
+    values = np.full((10, 10), 2, "uint16")
+    values[3, 4] = 65535
+    per_cell, warnings = read_population(raster(tmp_path / "a.tif", values), unit="per-ha").on(MAP)
+    assert per_cell.sum() == pytest.approx(2 * 100 * 99, rel=2e-3)
+    assert [each.code for each in warnings] == ["population-void"]

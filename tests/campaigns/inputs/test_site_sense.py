@@ -240,3 +240,10 @@ def test_a_row_in_another_utm_zone_is_refused(saved):
     text = "x,y,UTM zone,height_m,power_w\n500000,6e6,32,30,20\n400000,6e6,33,30,20"
     with pytest.raises(ValueError, match="line 3 is in zone 33"):
         read_sites(saved(text), crs="EPSG:32632")
+
+
+@pytest.mark.parametrize("azimuth", ["", "n/a", "ND", "omni"])
+def test_a_sector_without_an_azimuth_does_not_face_north(saved, azimuth):
+    path = saved(table(f"A,59,15,30,20,{azimuth},60", more=",azimuth,beamwidth"))
+    with pytest.raises(ValueError, match="has a beamwidth, but no azimuth"):
+        read_sites(path)

@@ -13,7 +13,7 @@ from campaigns.report.text_summary import summary_lines
 from campaigns.report.what_if import what_if_tables
 from campaigns.results.cautions import LOCK_LIMITED
 from campaigns.results.findings import findings
-from campaigns.results.sensitivity import sensitivities
+from campaigns.results.sensitivity import neighbours, sensitivities
 from propagation.crossing import outermost_crossing_km
 from propagation.registry import MODELS
 from propagation.tables import crossing_table
@@ -134,3 +134,22 @@ def test_a_table_gives_the_outermost_crossing(rng, model, tx_m, rx_m, time_pct):
     looked_up_km = np.exp(np.interp(asked_db, losses_db, np.log(distances_km)))
     np.testing.assert_allclose(looked_up_km, exact_km, rtol=0.005)
     assert len(losses_db) < 400
+
+
+def test_a_scenario_without_a_distance_is_not_dropped_as_a_short_one(monkeypatch):
+    answers = search_with(monkeypatch, through(3), offset_khz=0).answers()
+    every = scenarios(*({"name": f"mast {n}", "tx_gain_dbi": n} for n in range(8)))
+    (by_scenario,) = findings(answers, every)
+    by_scenario[1] = replace(by_scenario[1], plan_km=None)
+    names = [each.scenario.name for each in summary.leading(by_scenario)]
+    assert names == ["mast 0", "mast 1", "mast 6", "mast 7"]
+
+
+def test_receivers_are_compared_at_one_doppler_shift(monkeypatch):
+    (base,) = search_with(monkeypatch, through(3), offset_khz=0).answers()
+    slow, other_receiver, fast = (
+        replace(base, case=replace(base.case, receiver=receiver, doppler_hz=doppler_hz))
+        for receiver, doppler_hz in (("sdr", 10), ("aware", 10), ("aware", 80))
+    )
+    alike = neighbours(slow, [slow, other_receiver, fast], "receiver")
+    assert [each.case.doppler_hz for each in alike] == [10, 10]

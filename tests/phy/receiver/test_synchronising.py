@@ -108,7 +108,7 @@ def test_acquiring_is_harder_than_holding():
     assert (tone.lock_losses, tone.lock["acquisition_failure_rate"]) == (0, 1)
 
 
-@pytest.mark.parametrize("row", read_csv(ROOT / "docs" / "dab-radio.csv")[:10:3], ids=str)
+@pytest.mark.parametrize("row", read_csv(ROOT / "docs" / "trust" / "dab-radio.csv")[:10:3], ids=str)
 def test_sdr_fails_within_3_db_of_the_measured_receiver(row):
     case = {"interferer": row["interferer"], "snr_db": float(row["snr_db"])}
     case |= {"offset_khz": float(row["offset_khz"]), "waveform": row["waveform"] or None}
