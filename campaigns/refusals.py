@@ -45,6 +45,21 @@ def places_of(error: BaseException) -> tuple[str, ...]:
     return vars(error).get("places", ())
 
 
+def column_choice(quantity: str) -> str:
+    """Return what the user must write to say which column holds a quantity.
+
+    >>> column_choice("ignore")
+    'columns = { ignore = "HEADING" }'
+    >>> with spelled({"columns": "--column"}):
+    ...     column_choice("ignore")
+    '--column ignore=HEADING'
+    """
+    option = named("columns")
+    if option.startswith("--"):
+        return f"{option} {quantity}=HEADING"
+    return f'{option} = {{ {quantity} = "HEADING" }}'
+
+
 def one_line(error: BaseException) -> str:
     """What a user is told of an error that their input or their disk caused."""
     text = str(error)

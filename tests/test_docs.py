@@ -58,7 +58,7 @@ def test_the_guides_tables_make_one_case(tmp_path):
     (tmp_path / "case.toml").write_text(text.replace('terrain = "tiles"', ""), "utf-8")
     (tmp_path / "transmitters.csv").write_text(*blocks(guides[0], "csv"))
     (tmp_path / "towns.csv").write_text("name,lat_deg,lon_deg,population\nA,59.1,15.1,900\n")
-    (tmp_path / "radio.csv").write_text("offset_khz,level_dbsd\n0,0\n50,0\n600,-72\n")
+    (tmp_path / "radio.csv").write_text(*blocks(guides[2], "csv"), "utf-8")
     lacking = estimate(tmp_path / "case.toml").cases
     assert {"my-hopper"} < {case["interferer"] for case in lacking}
     assert "kitchen-radio" in {case["receiver"] for case in lacking}

@@ -38,6 +38,8 @@ _TABLES = ("service", "radio", "region", "limit")
 _USUAL_PERIOD_HOURS = 24.0
 _FAR_KM = 700
 Find = Callable[[str, str], Path]  # from a key and its text to a file that exists
+# What a case calls the options of the terrain's reader.
+_TERRAIN_KEYS = {"dem": "terrain", "dem_crs": "terrain_crs", "dem_unit": "terrain_unit"}
 
 
 def read_case(
@@ -53,7 +55,7 @@ def read_case(
         path = EXAMPLE_FILE
     if not path.is_file():
         raise ValueError(f"there is no case file {label!r}; `coexsim init --case` writes one")
-    with located(label), spelled({"dem": "terrain"}):
+    with located(label), spelled(_TERRAIN_KEYS):
         return _case(path, read_toml_text(path), overrides, with_radios)
 
 

@@ -13,11 +13,11 @@ from campaigns.inputs.geography.regions import read_region
 from campaigns.inputs.tracks.reader import read_track
 from campaigns.maps.map_inputs import Ground
 from campaigns.options.case import PLACINGS, RadioTable, listed
-from campaigns.refusals import spelled
+from campaigns.refusals import supplied_by
 from propagation.auto import AIRCRAFT_M
 from propagation.cautions import Caution
 from protection.coverage.levels import Terrain, ground_at_m
-from protection.coverage.sites import Site
+from protection.coverage.sites import SAME_MHZ, Site
 from protection.roaming.regions import Region
 from protection.roaming.stations import Stations
 from protection.roaming.tracks import Track
@@ -27,7 +27,6 @@ _KEYS = {
     "tx_height_m": "height_m",
     "track_columns": "columns",
     "track_crs": "crs",
-    "dem": "terrain",
 }
 
 
@@ -61,7 +60,7 @@ class Placing:
             power_w=table.power_w or transmitter.emitter.power_w,
             gain_dbi=table.gain_dbi or 0,
         )
-        with spelled(_KEYS):
+        with supplied_by(**_KEYS):
             if table.at is not None:
                 self._sites = [replace(self._like, lat_deg=table.at[0], lon_deg=table.at[1])]
             elif table.sites is not None:
@@ -83,10 +82,18 @@ class Placing:
 
     def _read_sites(self, path: Path, ground: Ground) -> None:
         table, like = self._table, self._like
+        kinds = ["pol", "model", *([] if table.freq_mhz is None else ["freq_mhz"])]
         sites, said = ground.read_sites(
-            path, ["pol", "model"], table.columns, table.crs, table.height_m, like.power_w
+            path, kinds, table.columns, table.crs, table.height_m, like.power_w
         )
         self.warnings += said
+        for site in sites:
+            if site.freq_mhz and table.freq_mhz and abs(site.freq_mhz - table.freq_mhz) > SAME_MHZ:
+                raise ValueError(
+                    f"{path.name} puts {site.name!r} on {site.freq_mhz:g} MHz, but freq_mhz is "
+                    f"{table.freq_mhz:g}: give each frequency a [[radio]] table of its own"
+                )
+        sites = [replace(site, freq_mhz=None) for site in sites]
         for key in "power_w", "height_m":
             given = getattr(table, key)
             if given is not None and all(getattr(site, key) != given for site in sites):

@@ -26,6 +26,7 @@ from campaigns.assessment.search import is_within
 from campaigns.assessment.shelf import Need, shelf_for
 from campaigns.assessment.sketch import sketch_of
 from campaigns.assessment.terms import stated
+from campaigns.assessment.town_doubts import town_warnings
 from campaigns.maps.map_inputs import spreading
 from campaigns.options.case import MEASURES
 from campaigns.options.common import Computing, unheard
@@ -111,6 +112,7 @@ class CaseStudy:
                 "radios": tally.radios(self._case),
             }
             found |= _reach(counting, mapping, mapped, counted, on_map, decision.conditions)
+        found["warnings"] += town_warnings(mapped, decision.conditions, counted[WITH].lost)
         lost = (on_map[side].lost for side in sides)
         sketch = sketch_of(mapped, self._demands.ladders, decision.conditions, *lost)
         return self._assessment(mapped, found, counted), sketch

@@ -1,6 +1,7 @@
 """The layouts of mask files: a table with a header, SEAMCAT text, and analysers' traces."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -28,6 +29,8 @@ MAX_LEVEL_DB = 1000
 
 _LEVEL_IN_BANDWIDTH = re.compile(r"(dB[cm])[ _]*(?:/|in|per)[ _]*([0-9.,]+)[ _]*([kM]?Hz)", re.I)
 _MARKER = re.compile(r"(?i)[\[<!# ]*(?:begin|end)(?:[ _]\w{1,20}){0,3}[\]> ]*")
+_ATTENUATION_WORDS = re.compile("attenuation|suppression|rejection")
+_BOTH_SIDES = re.compile(r"^(?:±|\+/-) ?(?=[0-9])")
 _OFFSET_WORDS = re.compile(r"offset|delta|rel|from|\bdf\b|\u03b4")
 _FREQUENCY_WORDS = re.compile(r"fre[qk]|\bf\b")
 OFFSET = Column(
@@ -93,11 +96,13 @@ def parse_listing(
         unit = level.settle_unit(points.unit or ("" if level.unit else points.usual_unit))
         taken = (*points.taken, Taken("level", points.name, unit))
         return "analyser", layout, replace(points, unit=unit, taken=taken)
-    sheet = _without_markers(sheet)
+    sheet = _without_plus_minus(_without_markers(sheet))
     index = headers.find_header(sheet.rows, chosen[:2])
     if index is None and not by_hand:
         return _bare(sheet, offset, level)
     sheet, bandwidth_hz = _bandwidth_from_heading(sheet, index or 0)
+    if not by_hand:
+        _refuse_attenuations(sheet.rows[index or 0].cells)
     table = parse_table(sheet, [offset, level, BANDWIDTH], by_hand=by_hand)
     heading, absolute = words(table.headings["offset"].text), None
     if _OFFSET_WORDS.search(heading):
@@ -123,6 +128,28 @@ def _without_markers(sheet: Sheet) -> Sheet:
     require_end(sheet, inside)
     above = (Row(r.line, (r.cells[0].lstrip("! "), *r.cells[1:])) for r in sheet.rows[: marks[0]])
     return replace(sheet, rows=(*(row for row in above if row.cells[0]), *inside))
+
+
+def _without_plus_minus(sheet: Sheet) -> Sheet:
+    """Remove the ± before a data sheet's offsets, since a mask for one side is mirrored anyway."""
+    signed = {
+        n for row in sheet.rows for n, cell in enumerate(row.cells) if _BOTH_SIDES.match(cell)
+    }
+    cells = (row.cell(n) for row in sheet.rows for n in signed)
+    if signed != {0} or any(cell.startswith(("-", "\N{MINUS SIGN}")) for cell in cells):
+        return sheet
+    rows = (Row(r.line, (_BOTH_SIDES.sub("", r.cells[0]), *r.cells[1:])) for r in sheet.rows)
+    return replace(sheet, rows=tuple(rows))
+
+
+def _refuse_attenuations(headings: Sequence[str]) -> None:
+    """Say how to mend a table that has attenuations in place of levels."""
+    found = [text for text in headings if _ATTENUATION_WORDS.search(words(text))]
+    if found and not any(LEVEL.match(text).rank for text in headings):
+        raise ValueError(
+            f"the header has no level column among its headings, and {found[0]!r:.40} rises where "
+            "a level falls; call it level, and put a minus before its figures"
+        )
 
 
 def _from_table(

@@ -28,6 +28,7 @@ from propagation.cautions import Caution
 
 _POWER_SLACK_DB = 1.0  # a limit line lies a little above the emission that it bounds
 _NO_CHANNEL_DB = -10.0
+_UPSIDE_DOWN_DB = 10
 _NOT_SEAMCAT_DB = 20.0  # offsets in kHz, taken for MHz, add 30 dB
 _FAR_OFFSET_HZ = 10e6
 _HIGHEST_POWER_DB, _HIGHEST_DB, _LOWEST_DB = 100, 250, -500
@@ -130,6 +131,7 @@ def inspect_levels(
     unit = LEVEL.settle_unit(level_unit)
     places = places or [f"point {number}" for number in range(1, offsets.size + 1)]
     _require_real_levels(given, unit, places)
+    _require_upright(offsets, given, unit)
     density_db = _density_db(given, unit, reference_bandwidth_hz)
     offsets, density_db, warnings = in_order(offsets, density_db, places)
     offsets, density_db, end_warnings = with_steady_ends(offsets, density_db)
@@ -170,6 +172,16 @@ def _require_real_levels(levels: np.ndarray, unit: str, places: Sequence[str]) -
         raise ValueError(
             f"{places[odd[0]]}: {levels[odd[0]]:g} {unit} is no real level, but a mark for no "
             "limit or no data; remove such rows, or give the level that holds there"
+        )
+
+
+def _require_upright(offsets_hz: np.ndarray, levels: np.ndarray, unit: str) -> None:
+    """Refuse relative levels that rise from 0 outwards, as a data sheet's attenuations do."""
+    inner, outer = levels[np.argsort(abs(offsets_hz), kind="stable")[[0, -1]]]
+    if unit not in MEASURED_UNITS and levels.min() >= 0 and outer > inner + _UPSIDE_DOWN_DB:
+        raise ValueError(
+            f"the levels rise from {inner:g} to {outer:g} {unit} away from the centre, as "
+            "attenuations do; put a minus before them"
         )
 
 

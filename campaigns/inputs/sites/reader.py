@@ -24,7 +24,7 @@ from campaigns.inputs.sites.columns import (
 from campaigns.inputs.tables.headers import find_header
 from campaigns.inputs.tables.reader import ByHand, ReadTable, Row, Sheet, parse_table
 from campaigns.inputs.tables.units import words
-from campaigns.refusals import located, named
+from campaigns.refusals import column_choice, located, named
 from propagation.cautions import Caution
 from protection.coverage.sites import Site
 
@@ -256,7 +256,7 @@ def _stated_powers(table: ReadTable, n: int) -> list[tuple[str, Any]]:
             one, other = (table.headings[each].text for each in (name, f"second {name}"))
             raise ValueError(
                 f"both {one!r} and {other!r} have a power; give their sum in one column, or leave "
-                f"one out with {named('columns')} ignore=HEADING"
+                f"one out with {column_choice('ignore')}"
             )
         if (watts := second or first) is not None:
             found.append((name, watts))
@@ -283,7 +283,7 @@ def _radiated(
             first, second = (table.headings[each].text for each in (name, other))
             raise ValueError(
                 f"both {first!r} and {second!r} could be the power, and they disagree even with "
-                f"the gain; leave one out with {named('columns')} ignore=HEADING"
+                f"the gain; leave one out with {column_choice('ignore')}"
             )
     return {"power_w": power_w, "gain_dbi": gains_dbi[name]}
 

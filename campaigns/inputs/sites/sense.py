@@ -9,7 +9,7 @@ from campaigns.inputs.places import sense, totals
 from campaigns.inputs.readings import listed
 from campaigns.inputs.tables.reader import ReadTable
 from campaigns.inputs.tables.units import words
-from campaigns.refusals import named
+from campaigns.refusals import column_choice, named
 from propagation.cautions import Caution
 from protection.coverage.sites import Site
 
@@ -109,7 +109,7 @@ def default_warnings(table: ReadTable, options: Sequence[str]) -> list[Caution]:
         return []
     text = (
         f"{' and '.join(map(named, options))} stood in for missing figures, while {listed(unused)} "
-        f"went unused; use it with {named('columns')} QUANTITY=HEADING, or confirm with "
-        f"{named('columns')} ignore=HEADING"
+        f"went unused; use it with {column_choice('QUANTITY')}, or confirm with "
+        f"{column_choice('ignore')}"
     )
     return [Caution(text, code="default-beside-unused", understates=True)]

@@ -10,7 +10,7 @@ from campaigns.inputs.tables.columns import Column, Match, Rank
 from campaigns.inputs.tables.numerals import is_number
 from campaigns.inputs.tables.sheets import Row
 from campaigns.inputs.tables.units import ANY_UNIT, usual_spelling, words
-from campaigns.refusals import named
+from campaigns.refusals import column_choice
 
 # This maps a quantity, perhaps with a unit as in "height_m", to its heading. "ignore" takes
 # several.
@@ -181,7 +181,7 @@ def assign(
         if len(best) > 1 and (column.units or column.required or column.name != "name"):
             raise ValueError(
                 f"both {texts[best[0]]!r} and {texts[best[1]]!r} could be the {column.name}; "
-                f"choose with {named('columns')} {_key(column)}=HEADING, "
+                f"choose with {column_choice(_key(column))}, "
                 f"or #{best[0] + 1} for the first of them"
             )
         if best:
@@ -194,7 +194,7 @@ def assign(
 def missing(column: Column, texts: Sequence[str]) -> ValueError:
     return ValueError(
         f"the header has no {column.name} column among {listed([t for t in texts if t])}; name one "
-        f"as in {column.example!r}, or choose it with {named('columns')} {column.example}=HEADING"
+        f"as in {column.example!r}, or choose it with {column_choice(column.example)}"
     )
 
 

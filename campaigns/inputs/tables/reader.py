@@ -39,7 +39,7 @@ from campaigns.inputs.tables.columns import Column
 from campaigns.inputs.tables.headers import ByHand, Heading
 from campaigns.inputs.tables.numerals import decimal_marks, is_number, readings
 from campaigns.inputs.tables.sheets import Row, Sheet, read_sheet, require_stored
-from campaigns.refusals import located, named
+from campaigns.refusals import column_choice, located, named
 from propagation.cautions import Caution
 
 __all__ = (
@@ -123,8 +123,7 @@ class ReadTable:
             own.append(
                 Caution(
                     f"ignored {listed(self.risky)}, which may matter; use it with "
-                    f"{named('columns')} QUANTITY=HEADING, or confirm with {named('columns')} "
-                    "ignore=HEADING",
+                    f"{column_choice('QUANTITY')}, or confirm with {column_choice('ignore')}",
                     code="risky-columns-ignored",
                     understates=True,
                 )

@@ -14,8 +14,8 @@ MOST_TOWNS = 8  # on the second page; places.csv has them all
 _MOST_RESERVATIONS = 3
 _ROUTINE = ("terrain-ignored",)  # Every aircraft over terrain has it, and nothing settles it.
 _ASSUMPTIONS = {
-    "ratios-low": "Receivers at the better end of their intervals",
-    "ratios-estimate": "Receivers at their best estimate",
+    "ratios-low": "Receivers as tolerant as the simulation's doubt allows",
+    "ratios-estimate": "Receivers as tolerant as they most likely are",
     "flat-ground": "Flat land or water on the radios' paths",
 }
 

@@ -86,10 +86,10 @@ def dropouts(number: float, minutes: float) -> str:
     Several a second, for all the minutes that are affected, are one long outage.
 
     >>> dropouts(0, 0), dropouts(0.09, 1), dropouts(68_100, 900), dropouts(68_100, 140)
-    ('none', 'under 1', 'about 69,000', 'without a break')
+    ('none', 'under 1', 'about 69,000', 'one long outage')
     """
     if number > _UNBROKEN_PER_MINUTE * minutes > 0:
-        return "without a break"
+        return "one long outage"
     if number < 1:
         return "under 1" if number else "none"
     return f"about {rough(math.ceil(number))}"
@@ -190,7 +190,7 @@ def order(condition: Condition) -> str:
 
 def cost(condition: Condition) -> str:
     if condition.freq_mhz is not None:
-        return "a new frequency"
+        return "a new frequency, which is clear only of the services in this case"
     what = {FREQUENCIES: "channels", KEEP_OUT: "area"}.get(condition.measure)
     if what:
         return f"{percent(condition.cost)} of the {what}"
@@ -205,6 +205,6 @@ def short_order(condition: Condition) -> str:
         return f"leave out {cost(condition)}"
     if condition.keep_out_km2 is not None:
         return f"keep out of {cost(condition)}"
-    height = f"from {whole(condition.height_m or 0)} m"
+    height = f"an antenna at {whole(condition.height_m or 0)} m"
     limit = f"at most {condition.power_w:g} W" if condition.power_w else height
     return f"{limit}, which costs {cost(condition)}"

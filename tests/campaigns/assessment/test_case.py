@@ -308,3 +308,33 @@ def test_the_starter_runs_once_it_has_its_sites(cli, tmp_path, monkeypatch, no_m
     header = "name,lat_deg,lon_deg,height_m,erp_w"
     (tmp_path / "dab-sites.csv").write_text(f"{header}\nMast,59.1,15,200,5000\n")
     assert cli("assess case.toml --dry-run --json").json["cases"] == []
+
+
+def test_a_town_near_a_radio_is_not_passed_over_in_silence(assessed):
+    def codes(towns, **changes):
+        found = assessed(link(power_w=1e-6, **changes), towns=towns, limit=ANY_LOSS)
+        assert found.lost_people == 0
+        return {each.code for each in found.warnings} & {"radio-in-town", "unserved-near-radio"}
+
+    city, remote = {"City": (4, 0, 50_000)}, {"Remote": (60, 0, 900)}
+    assert codes(city | remote, at=at(5.5)) == {"radio-in-town"}
+    assert codes(city | remote, at=at(58)) == {"unserved-near-radio"}
+    assert codes(city | remote, at=at(13)) == set()
+
+
+def test_a_listed_frequency_is_not_overridden(assessed, tmp_path):
+    def listed_on(freq_mhz):
+        lat_deg, lon_deg = at(13)
+        (tmp_path / "own.csv").write_text(f"lat,lon,freq_mhz\n{lat_deg},{lon_deg},{freq_mhz}\n")
+        return assessed(link(at=None, sites="own.csv"), limit=ANY_LOSS)
+
+    with pytest.raises(ValueError, match=r"on 225\.648 MHz, but freq_mhz is 300"):
+        listed_on(225.648)
+    assert listed_on(300).lost_km2 == assessed(link(), limit=ANY_LOSS).lost_km2
+
+
+def test_advice_about_the_terrain_names_a_key_of_the_case(assessed, tmp_path):
+    head = "ncols 2\nnrows 2\nxllcorner 14\nyllcorner 58\ncellsize 1\n"
+    (tmp_path / "land.asc").write_text(f"{head}1 2\n3 4\n")
+    with pytest.raises(ValueError, match="terrain_crs"):
+        assessed(link(), region={"terrain": "land.asc"})

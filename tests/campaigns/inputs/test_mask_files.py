@@ -179,3 +179,16 @@ def test_the_command_plots_and_converts_but_spares_its_input(cli, saved, tmp_pat
     assert "is an input" in cli("mask", path, "-o", tmp_path / "." / path.name).error
     assert ".csv" in cli("mask", path, "-o", tmp_path / "m.pdf").error
     assert path.read_text() == text
+
+
+@pytest.mark.parametrize("sign", ["±", "+/- "])
+def test_a_data_sheets_offsets_are_for_both_sides(saved, sign):
+    text = f"Offset (kHz);Level (dBsd)\n0;0\n{sign}5,0;0\n{sign}10;-20\n{sign}110;-70\n"
+    assert read_mask(saved(text)).level_dbsd(AT_HZ) == pytest.approx(EXPECTED)
+
+
+def test_attenuations_are_not_read_as_a_mask_upside_down(saved):
+    path = saved("Offset (kHz),Attenuation (dB)\n0,0\n5,0\n10,20\n110,70\n")
+    for options in {}, {"columns": {"level": "Attenuation (dB)"}}:
+        with pytest.raises(ValueError, match="put a minus before"):
+            read_mask(path, **options)
