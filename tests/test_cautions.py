@@ -96,6 +96,7 @@ def test_no_warning_is_made_without_a_code():
     assert [place for place, node in nodes(*CODED) if lacks_a_code(node)] == []
 
 
+@pytest.mark.validation
 def test_codes_are_well_formed():
     codes = {
         keyword.value.value

@@ -31,6 +31,7 @@ def errors(script, **environment):
     return json.loads(subprocess.check_output(command, env=os.environ | environment, cwd=ROOT))
 
 
+@pytest.mark.validation
 def test_a_generic_cpu_without_a_cache_counts_the_same_errors():
     native = errors(SCRIPT)
     assert min(native) > 100

@@ -39,6 +39,7 @@ def output(folder, *command, **environment):
     return json.loads(subprocess.check_output(command, cwd=folder, env=environment))
 
 
+@pytest.mark.validation
 def test_loss_follows_a_pip_upgrade_that_changed_a_constant(install, tmp_path_factory):
     home = tmp_path_factory.mktemp("user")
     venv.create(home)
@@ -73,6 +74,7 @@ def test_loss_follows_a_pip_upgrade_that_changed_a_constant(install, tmp_path_fa
     assert upgraded_db != pytest.approx(old_db, abs=0.01)
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(
     ("package", "jit"),
     [

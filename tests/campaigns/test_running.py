@@ -52,6 +52,7 @@ def batches_in(folder):
     return len(stored_batches(folder)) if (folder / "results.h5").exists() else 0
 
 
+@pytest.mark.validation
 def test_a_cluster_gives_the_same_counts_though_a_worker_is_killed(tmp_path, reference):
     distributed = pytest.importorskip("distributed")
     options = {
@@ -72,6 +73,7 @@ def test_a_cluster_gives_the_same_counts_though_a_worker_is_killed(tmp_path, ref
     assert stored_counts(tmp_path) == reference
 
 
+@pytest.mark.validation
 def test_a_run_killed_at_random_moments_resumes_to_the_same_counts(tmp_path, reference, rng):
     campaign, stored = write_campaign(tmp_path), 0
     for how in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL, signal.SIGTERM):
@@ -115,6 +117,7 @@ def test_only_what_is_new_is_simulated(tmp_path, simulated):
     assert set(first) < set(stored_counts(tmp_path))
 
 
+@pytest.mark.validation
 def test_more_effort_adds_batches(tmp_path, simulated):
     study = {"study": POINT | {"sir_db": 30}}
     (quick,) = campaigns.run(study, tmp_path, effort="quick").curves()
@@ -197,6 +200,7 @@ def test_a_file_that_is_never_let_go_loses_no_batch(tmp_path, monkeypatch, hold_
     assert len(simulated) == count == len(stored_counts(tmp_path))
 
 
+@pytest.mark.validation
 def test_a_large_run_is_journalled_and_survives_a_crash(tmp_path, monkeypatch, reference):
     def crash(*_, **__):
         raise SystemExit
@@ -221,6 +225,7 @@ def test_a_large_run_is_journalled_and_survives_a_crash(tmp_path, monkeypatch, r
     assert not journal.exists()
 
 
+@pytest.mark.validation
 def test_counts_depend_on_no_workers_cache_or_groups(tmp_path, monkeypatch, reference):
     monkeypatch.setattr(pools, "CACHE_BYTES_PER_WORKER", 2e7)
     monkeypatch.setattr(pools.ThreadPool, "group_seconds", 1e-9)
@@ -228,6 +233,7 @@ def test_counts_depend_on_no_workers_cache_or_groups(tmp_path, monkeypatch, refe
     assert stored_counts(tmp_path) == reference
 
 
+@pytest.mark.validation
 def test_the_outlook_grows_from_the_start_to_the_report(tmp_path, monkeypatch):
     monkeypatch.setattr(running, "_OUTLOOK_SECONDS", 0)
     told = []

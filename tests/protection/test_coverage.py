@@ -99,6 +99,7 @@ def plain_shares(rng, useful, echo, own_groups, levels_dbm, kinds, groups, needs
     return served.mean(), (served & kept).mean(), by_sum.mean()
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("seed", [*range(40), 249, 323])
 def test_location_probabilities_match_a_plain_monte_carlo(seed):
     rng = np.random.default_rng(seed)
@@ -148,6 +149,7 @@ def plain_loss(rng, powers, levels_dbm, kind, needs):
     return [np.mean(weights * served * (each > 1)) for each in (taken, by_sum)]
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("seed", range(24))
 def test_a_loss_of_one_in_ten_thousand_is_within_a_tenth(seed):
     rng = np.random.default_rng(seed)

@@ -164,6 +164,7 @@ def test_the_files_hold_the_zone_and_keep_names_as_text(cli, tmp_path):
     assert (tmp_path / "zone.png").stat().st_size > 10_000
 
 
+@pytest.mark.validation
 def test_stored_results_supply_the_ratio(cli, tmp_path):
     results, campaign = tmp_path / "run", tmp_path / "campaign.toml"
     campaign.write_text(

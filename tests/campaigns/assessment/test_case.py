@@ -55,6 +55,7 @@ def test_radios_that_take_turns_are_one_net(assessed):
     assert served_pct(near | {"count": 2}) <= served_pct(near, far) < alone
 
 
+@pytest.mark.validation
 def test_minutes_are_the_time_that_a_radio_is_near(assessed, tmp_path):
     """It flies 100 km at an even speed, over a town on which it has a known reach."""
     towns, small = {"Town": (16, 0, 1)}, {"towns": {"Town": (16, 0, 1)}, "limit": ANY_LOSS}
@@ -72,6 +73,7 @@ def test_minutes_are_the_time_that_a_radio_is_near(assessed, tmp_path):
     assert found.most_dropouts > found.most_minutes / 60
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("seed", range(3))
 def test_more_power_radios_or_hours_never_give_fewer_people_or_looser_conditions(assessed, seed):
     rng = np.random.default_rng(seed)
@@ -99,6 +101,7 @@ def test_more_power_radios_or_hours_never_give_fewer_people_or_looser_conditions
         assert (after > before).any(), more
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("towns", [TOWNS, None], ids=["people", "area"])
 def test_one_step_less_of_any_condition_breaks_the_limit(tmp_path, towns):
     limit = {"lost_people": 800} if towns else {"lost_pct": 1.5}

@@ -37,7 +37,7 @@ def test_the_library_has_all_its_parts_under_todays_keys_and_nothing_else():
     assert sum((LIBRARY / name).stat().st_size for name in names) < 5e6
 
 
-@pytest.mark.slow
+@pytest.mark.validation
 @pytest.mark.parametrize(
     ("part", "receiver"),
     [
@@ -58,7 +58,7 @@ def test_a_sample_of_the_library_comes_out_the_same_again(store, part, receiver)
     assert again.high_db == pytest.approx(stored.entry.high_db, abs=0.51), REMAKE
 
 
-@pytest.mark.slow
+@pytest.mark.validation
 def test_a_killed_assessment_goes_on_and_its_ratios_are_kept(cli, store):
     line = f"{BESIDE} --no-library --workers 1"
     store_lacking(store, 2)
@@ -84,7 +84,7 @@ def test_a_killed_assessment_goes_on_and_its_ratios_are_kept(cli, store):
     assert "is damaged: delete it" in cli(line).error
 
 
-@pytest.mark.slow
+@pytest.mark.validation
 def test_conditions_hold_with_another_seed_and_no_library(tmp_path, store):
     service = SERVICE | {"receivers": "planning"}
     roaming = link(at=None, area=[*at(13), 5], positions=40, power_w=200)
@@ -98,7 +98,7 @@ def test_conditions_hold_with_another_seed_and_no_library(tmp_path, store):
     assert again.lost_people > 700 >= again.lost_people_with_conditions
 
 
-@pytest.mark.slow
+@pytest.mark.validation
 def test_noise_stands_in_safely_for_a_radio_just_clear_of_the_channel(tmp_path, no_report):
     asked = {"interferer": "marlin-500", "victim": "dabplus", "rf_channel": "12B"}
     found = campaigns.assess(

@@ -24,6 +24,7 @@ def word_text(path):
     return "\n".join(each.text for each in [*document.paragraphs, *cells])
 
 
+@pytest.mark.validation
 def test_the_example_fits_two_pages_and_its_files_agree(tmp_path, browser):
     found = campaigns.assess("example", output=tmp_path)
     assert found.lost_people > found.limit >= found.lost_people_with_conditions
@@ -62,6 +63,7 @@ def test_the_example_fits_two_pages_and_its_files_agree(tmp_path, browser):
     assert len(re.findall(rb"/Type /Page\b", base64.b64decode(printed["data"]))) == 2
 
 
+@pytest.mark.validation
 def test_users_text_stays_text(tmp_path, browser):
     towns = TOWNS | {HOSTILE: (12, 1, 10)}
     case = write_case(

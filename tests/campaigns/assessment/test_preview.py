@@ -24,6 +24,7 @@ def write_track(folder, east_km=0, north_km=0):
     (folder / "drive.csv").write_text(f"time_s,lat,lon\n{rows}")
 
 
+@pytest.mark.validation
 def test_after_any_edits_it_has_the_figures_of_assess(tmp_path, no_memo):
     previewer, seen = Previewer(in_turn), set()
     write_track(tmp_path)

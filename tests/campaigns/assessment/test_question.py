@@ -58,6 +58,7 @@ def test_the_readmes_headline_figures_are_todays():
         assert [words.distance(km) for km in distances_km] == printed
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(
     ("emitter", "reception", "height_m", "nets"),
     [("saturn", "portable", 15, 1), ("saturn", "mobile", 2000, 1), ("marlin-500", "indoor", 5, 3)],

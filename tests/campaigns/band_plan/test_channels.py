@@ -16,6 +16,7 @@ def distances(folder, study, **names):
     return stored(campaign, folder, effort="quick").distances()[::2]
 
 
+@pytest.mark.validation
 def test_every_block_has_its_own_distance_and_equal_offsets_share_a_curve(tmp_path):
     found = campaigns.channels(
         interferer="marlin-500", freq_mhz=[225.648, 227.36], output=tmp_path, mask="floor", **USUAL
@@ -34,6 +35,7 @@ def test_every_block_has_its_own_distance_and_equal_offsets_share_a_curve(tmp_pa
     assert by_place["12B", 225.648]["distance_km"] == pytest.approx(own["distance_km"], rel=0.1)
 
 
+@pytest.mark.validation
 def test_a_campaign_with_the_hop_list_meets_the_distance(tmp_path):
     radio = {"base": "hq2", "bandwidth_khz": 100, "band_mhz": [226, 232]}
     found = campaigns.channels(
@@ -54,6 +56,7 @@ def test_a_campaign_with_the_hop_list_meets_the_distance(tmp_path):
     assert {"hops.png", "band-plan.png", "channels.png"} < {p.name for p in tmp_path.iterdir()}
 
 
+@pytest.mark.validation
 def test_a_fixed_emitters_guard_band_clears_its_spur(tmp_path):
     mask = {
         "offset_khz": [0, 50, 60, 900, 910, 990, 1000],

@@ -49,6 +49,7 @@ def play(samples, folder, dump):
     return (folder / "log").read_text(errors="replace")
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("victim", ["dab", "dabplus"])
 def test_welle_cli_lists_the_ensemble_and_dumps_the_payload(cli, tmp_path, rng, victim):
     payload = rng.integers(0, 256, (1600, 288), "uint8")

@@ -90,6 +90,7 @@ def test_a_distant_transmitter_is_noise_on_all_nodes_alike(cli, campaign):
     assert "--interferer-at-km" in cli(f"{line} --interferer dab --rf-channel 12C").error
 
 
+@pytest.mark.validation
 def test_nodes_near_a_transmitter_are_deaf_but_still_heard():
     deafening = Neighbour(east_km=0.5, north_km=0.5, noise_db=np.where(TABLE_KM < 0.6, 99, -99))
     network = Network(nodes=40, shadowing_db=0, speed_m_s=0)

@@ -31,7 +31,7 @@ def test_the_script_calls_every_public_function():
     assert {ast.unparse(call.func) for call in public_calls(ast.parse(SCRIPT))} == FUNCTIONS
 
 
-@pytest.mark.slow
+@pytest.mark.validation
 def test_the_script_passes_and_a_misspelt_option_in_any_call_does_not(tmp_path):
     pytest.importorskip("mypy")
     tree = ast.parse(SCRIPT)

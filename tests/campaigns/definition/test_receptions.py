@@ -67,7 +67,7 @@ def test_a_map_takes_the_ratios_of_its_reception_and_warns_of_others(stored, tmp
     assert mapped(where=["reception=fixed"]).basis.rx_height_m == 10
 
 
-@pytest.mark.slow
+@pytest.mark.validation
 @pytest.mark.parametrize("seed", range(2))
 def test_run_channels_and_zone_give_one_distance_for_one_basis(tmp_path, no_report, seed):
     rng = np.random.default_rng(seed)

@@ -20,6 +20,7 @@ def noisy():
     return searched(NOISY | RADIO | {"criterion": "added-1"})
 
 
+@pytest.mark.validation
 def test_a_listener_with_many_dropouts_is_allowed_a_tenth_more(noisy):
     row, calm = noisy.distances()[0], failed_frames()
     assert (
@@ -42,6 +43,7 @@ def test_it_is_stored_and_drawn(noisy, tmp_path):
     assert "one added dropout an hour" in stored.write_report(tmp_path).read_text("utf-8")
 
 
+@pytest.mark.validation
 def test_another_rate_needs_no_new_run(cli, tmp_path):
     quiet = RADIO | {"snr_db": 12.5}
     results = searched(quiet | {"criterion": ["added-1", "added-10"]})
@@ -56,6 +58,7 @@ def test_another_rate_needs_no_new_run(cli, tmp_path):
         searched(quiet).distances(events_per_hour=10)
 
 
+@pytest.mark.validation
 def test_a_total_outage_is_not_taken_for_fewer_dropouts():
     """It counts once a second, and noise alone gives more than that here."""
     (answer,) = searched(RADIO | {"snr_db": 5.8, "criterion": "added-1"}).answers()
@@ -64,6 +67,7 @@ def test_a_total_outage_is_not_taken_for_fewer_dropouts():
     assert answer.threshold.sir_db > 15
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(
     ("case", "duty_cycle", "criterion", "least_db"),
     [
@@ -86,6 +90,7 @@ def test_without_any_service_it_is_never_met():
     assert (row["outcome"], row["method"]) == ("never-met", "soft-bits")
 
 
+@pytest.mark.validation
 def test_television_in_lock_is_judged_alike_by_forecasts_and_by_counts():
     study = RADIO | {"victim": "small", "snr_db": 14, "receiver": "robust", "criterion": "often"}
     names = {"criteria": {"often": {"base": "added-1", "events_per_hour": 1000}}}

@@ -65,6 +65,7 @@ def test_another_dask_is_named_at_once_and_again_with_a_failure(cluster, monkeyp
     assert words in caplog.text
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("errand_seconds", [60, 0.05], ids=["whole", "in parts"])
 def test_searches_handed_to_workers_give_the_same_results(
     cluster, tmp_path, monkeypatch, errand_seconds

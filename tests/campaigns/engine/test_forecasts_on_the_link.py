@@ -34,6 +34,7 @@ def counted(*where):
     return total.bit_errors / total.bits
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(
     ("study", "role", "sir_db", "own", "plain"),
     [
@@ -51,6 +52,7 @@ def test_a_raw_forecast_is_near_the_count(study, role, sir_db, own, plain):
     assert 0.6 < counted(study, role, sir_db, plain) / foreseen < 1.5
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(
     "study",
     [{"interferer": "marlin-100", "offset_khz": 0}, {"interferer": "fast", "nets": 2}],
@@ -70,6 +72,7 @@ def test_television_fails_as_often_as_its_margins_foretell(study):
     assert per_hour[1] < 1000 < per_hour[0]
 
 
+@pytest.mark.validation
 def test_aimed_hops_lose_the_lock_as_often_as_plain_batches_do():
     where = (
         {"interferer": "saturn", "nets": 4, "snr_db": 20, "receiver": "sdr"},
@@ -88,6 +91,7 @@ def flat():
     return searched(study | {"offset_khz": 0, "criterion": "events-1"})
 
 
+@pytest.mark.validation
 def test_a_flat_curve_is_followed_to_its_end(flat):
     """Long counts with `coexsim ber` gave 51 and 39 failed frames in 11.6 hours of one service."""
     (row, *_), (answer,) = flat.distances(), flat.answers()
@@ -106,6 +110,7 @@ def test_forecasts_are_stored_and_drawn(flat, tmp_path):
     assert stored.write_report(tmp_path).is_file()
 
 
+@pytest.mark.validation
 def test_counting_can_be_asked_for_as_the_judge():
     study = {"interferer": "marlin-500", "offset_khz": 0, "criterion": "often"}
     names = {"criteria": {"often": {"events_per_hour": 250}}}

@@ -15,6 +15,7 @@ def overlap(one, other, name):
     )
 
 
+@pytest.mark.validation
 def test_stratified_and_brute_force_hopping_agree(tmp_path):
     case = {
         "victim": "dab",
@@ -78,6 +79,7 @@ def test_missing_a_rare_hit_does_not_look_like_a_clean_link():
     assert "no hit" in result.warnings[0]
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("injection", ["waveform", "carrier"])
 def test_dvbt2_counts_outages_while_hopping(injection):
     names = {"victims": {"small": {"base": "dvbt2-v21", **SMALL_T2}}}
@@ -95,6 +97,7 @@ def test_dvbt2_counts_outages_while_hopping(injection):
     assert hit.outages["events_per_hour"] > 3 * 3600
 
 
+@pytest.mark.validation
 def test_an_offset_sweep_gives_a_table_and_a_plot(tmp_path):
     study = {
         "victim": "dab",

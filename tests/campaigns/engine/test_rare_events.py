@@ -19,6 +19,7 @@ def results():
     return searched(CASE | {"measure": "hopping", "criterion": "events-100"}, names=NAMES)
 
 
+@pytest.mark.validation
 def test_splitting_agrees_with_plain_batches(results):
     (answer,) = results.answers()
     assert {each.estimator for each in answer.case.estimations.values()} == {"splitting"}
@@ -34,6 +35,7 @@ def test_splitting_agrees_with_plain_batches(results):
     assert not row["extrapolated"]
 
 
+@pytest.mark.validation
 def test_runs_are_stored_and_drawn(results, tmp_path):
     write_record(tmp_path / "results.h5", results)
     stored = campaigns.read_results(tmp_path)
@@ -43,6 +45,7 @@ def test_runs_are_stored_and_drawn(results, tmp_path):
     assert stored.distances(nets=2)[0]["outcome"] == "unresolved"
 
 
+@pytest.mark.validation
 def test_listed_sirs_without_an_event_prove_nothing():
     study = CASE | {"interferer": "marlin-500", "offset_khz": 0, "sir_db": [-20, 40]}
     names = {"criteria": {"rare": {"events_per_hour": 900}}}
@@ -52,6 +55,7 @@ def test_listed_sirs_without_an_event_prove_nothing():
     assert searched(study).distances()[0]["outcome"] in ("never-met", "unresolved")
 
 
+@pytest.mark.validation
 def test_the_edge_of_a_lasting_outage_is_not_stepped_over():
     """A lasting outage is 180 events an hour here, within the criterion. Its edge is not."""
     case = {"victim": "dab", "snr_db": 14, "interferer": "marlin-500", "offset_khz": 0}

@@ -260,6 +260,7 @@ def test_a_kmz_is_read_within_its_limit_and_a_clamped_altitude_is_no_height(tmp_
             read_sites(path)
 
 
+@pytest.mark.validation
 def test_zone_prints_what_it_read_and_reads_its_own_maps(cli, saved, tmp_path):
     path = saved(
         "Site,Lat,Long,Ae,Power (W),Antenna gain (dBi),Owner\nMesa,39 45 36 N,104 52 30 "

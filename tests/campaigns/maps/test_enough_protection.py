@@ -84,6 +84,7 @@ def test_an_altitude_counts_from_the_hills_under_it():
     )
 
 
+@pytest.mark.validation
 def test_auto_serves_every_user_of_a_path():
     for height_m, name in (15, "p1546"), (3000, "p528"):
         path = {"tx_height_m": height_m, "rx_height_m": 3}
@@ -168,6 +169,7 @@ def plain_lost_km2(settings, apart_km, height_m, power_w):
     return (lost * 2 * km * np.diff(edges_km) * np.pi / 200).sum()
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(("lat_deg", "height_m", "power_w"), [(59.1, 15, 20), (59.25, 30, 5)])
 def test_the_power_sum_is_that_of_a_plain_quadrature(lat_deg, height_m, power_w):
     write("i.csv", RADIO, [lat_deg, 15, height_m, power_w])
@@ -198,6 +200,7 @@ def test_the_power_sum_reaches_the_rules_for_a_radio():
     assert (figures(power_sum=True) > figures()).all()
 
 
+@pytest.mark.validation
 def test_a_weak_radio_takes_the_same_minutes_on_coarse_cells_which_are_warned_of():
     asked = USUAL | {"tx_height_m": 1.5, "power_w": 1, "steps": 100}
     coarse = campaigns.track("b.csv", "drive.csv", cells=3000, **asked)
@@ -206,6 +209,7 @@ def test_a_weak_radio_takes_the_same_minutes_on_coarse_cells_which_are_warned_of
     assert "coarse-cells" in codes(coarse)
 
 
+@pytest.mark.validation
 def test_doubling_cells_or_steps_moves_no_headline_by_a_tenth_without_a_warning():
     rng, silent = np.random.default_rng(5), 0
     for _ in range(6):

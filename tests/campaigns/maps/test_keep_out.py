@@ -26,6 +26,7 @@ def drawn_positions(rng, count, wanted=lambda pct: pct >= 0):
     return zip(lat_deg, lon_deg, lost_pct[rows, columns], strict=True)
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(("power_w", "max_lost_pct"), [(0.08, 1), (0.5, 5), (0.01, 0.3)])
 def test_over_plane_earth_it_is_a_ring(power_w, max_lost_pct):
     found = campaigns.coverage(
@@ -82,6 +83,7 @@ def test_a_ratio_for_a_radio_that_is_seldom_on_is_refused(cli):
     assert "no result for a duty cycle of 1" in cli(line).error
 
 
+@pytest.mark.validation
 def test_it_matches_placing_the_radio_with_aimed_antennas_and_another_interferer(rng):
     usual = {"reception": "fixed", "sir_db": 20, "model": "p1546", "cells": 16_000}
     before = campaigns.coverage(
@@ -99,6 +101,7 @@ def test_it_matches_placing_the_radio_with_aimed_antennas_and_another_interferer
         assert lost_pct == pytest.approx(expected_pct, rel=0.03)
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(("height_m", "above_sea", "count"), [(15, False, 20), (900, True, 4)])
 def test_over_terrain_it_matches_placing_the_radio(rng, height_m, above_sea, count):
     write("ridge.csv", SITE, ["ridge", 36.485, -84.231, 60, 1000])
@@ -115,6 +118,7 @@ def test_over_terrain_it_matches_placing_the_radio(rng, height_m, above_sea, cou
         assert lost_pct == pytest.approx(100 * placed.lost_km2 / placed.covered_km2, abs=0.3)
 
 
+@pytest.mark.validation
 def test_a_thin_sample_decides_as_all_listeners_do(monkeypatch):
     from protection.roaming import keep_out
 

@@ -30,6 +30,7 @@ def test_one_radio_in_a_disc_has_the_closed_form():
     assert found.area_km2 == pytest.approx(36 * math.pi, rel=1e-3)
 
 
+@pytest.mark.validation
 def test_the_intervals_cover_over_100_seeds():
     runs = [
         campaigns.montecarlo("tower.csv", trials=2000, seed=seed, cells=10_000, **RADIO)
@@ -74,6 +75,7 @@ def test_only_those_who_had_service_count():
     assert found.mean_lost_people == pytest.approx(20 * found.people_probability)
 
 
+@pytest.mark.validation
 def test_over_terrain_a_point_gives_its_coverage_map_on_any_workers():
     write("ridge.csv", SITE, ["ridge", 36.485, -84.231, 60, 1000])
     write("radio.csv", SITE, ["r", 36.6, -84.15, 15, 60])

@@ -13,6 +13,7 @@ LINE = f"track tower.csv t.csv {OPTIONS} --min-wanted-dbm -70 --sir-db 10 --powe
 RATIO = (10 * 0.08 / 100) ** 0.25  # of a listener's distances to the radio and to the tower
 
 
+@pytest.mark.validation
 def test_a_straight_drive_takes_the_chord_of_each_place(cli, tmp_path):
     rasterio = pytest.importorskip("rasterio")
     # Through the tower, from west to east at 1 km a minute, with a halt of 7 minutes at 5 km.

@@ -90,6 +90,7 @@ SETTINGS = [
 ]
 
 
+@pytest.mark.validation
 def test_the_what_if_gives_the_figures_of_the_command_that_it_names(browser, cli, tmp_path):
     from selenium.webdriver.support.select import Select
 
@@ -137,6 +138,7 @@ def test_the_what_if_keeps_its_settings_in_its_address(browser, folder):
         assert shown() == expected
 
 
+@pytest.mark.validation
 def test_a_lower_limit_is_one_on_the_card_and_in_the_what_if(browser, tmp_path, monkeypatch):
     results = campaigns.read_results(DATA / "results-v2.h5")
     first, second, *others = results.answers()
@@ -161,6 +163,7 @@ def test_a_lower_limit_is_one_on_the_card_and_in_the_what_if(browser, tmp_path, 
     assert "about 14,000 an hour" in texts(".listener")[2]  # distances.csv has 13704
 
 
+@pytest.mark.validation
 def test_curves_are_read_and_switched_off_by_keyboard(browser, folder):
     from selenium.webdriver import ActionChains, Keys
 

@@ -37,6 +37,7 @@ def test_the_other_reading_of_the_dvbt2_ground_table_spans_45_to_74_km():
     assert (min(other_km), max(other_km)) == pytest.approx((45, 74), abs=0.6)
 
 
+@pytest.mark.validation
 def test_cells_that_were_not_fitted_are_reproduced(tmp_path):
     study = {
         "victim": "dab",

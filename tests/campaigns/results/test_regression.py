@@ -20,6 +20,7 @@ def folders(tmp_path_factory):
     return found
 
 
+@pytest.mark.validation
 def test_two_seeds_pass(cli, folders, tmp_path):
     found = cli("compare --json", folders["a"], folders["b"], "-o", tmp_path).json
     assert not found["changed"]
@@ -36,6 +37,7 @@ def test_half_a_decibel_of_noise_exits_1_and_names_the_case(cli, folders, tmp_pa
     assert [row["changed"] for row in read_csv(tmp_path / "compare-sir.csv")] == ["false", "true"]
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(
     ("slope", "effort"), [(3, "quick"), (0.5, "quick"), (0.15, "quick"), (0.15, "standard")]
 )

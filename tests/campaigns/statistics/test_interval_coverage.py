@@ -29,6 +29,7 @@ CASES = {
 }
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("name", CASES)
 def test_intervals_cover_the_long_run_rate(name):
     runs = [

@@ -43,6 +43,7 @@ def test_on_a_cliff_the_rate_is_right_on_average_and_its_interval_covers(rng, pl
     check([steady_point(rng, means, noise) for _ in range(60)], true, most_mean=3)
 
 
+@pytest.mark.validation
 def test_thickened_hits_give_the_rate_on_average_and_its_interval_covers(rng):
     def point():
         batches = []

@@ -83,6 +83,7 @@ def elsewhere(tmp_path_factory):
     return {"meter": power_meter(folder), "recording": folder / "clean.cf32"}
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("command", LINES)
 def test_inputs_and_strangers_stay_as_they_are(cli, tmp_path, monkeypatch, rng, elsewhere, command):
     # What the pictures show does not matter here, and drawing them takes most of the time.

@@ -82,6 +82,7 @@ def test_a_link_is_not_written_through():
     assert Path("sites.csv").read_text() == INPUTS["sites"][1]
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("recorded", [True, False], ids=["today's", "an earlier release's"])
 def test_an_old_keep_out_map_does_not_stay_beside_a_new_map(recorded):
     campaigns.coverage("sites.csv", keep_out=(10, 1), sir_db=9, positions=100, output="out", **MAP)
@@ -133,6 +134,7 @@ def test_channels_leaves_a_campaigns_folder_alone(cli, version):
     assert Path(stored).read_bytes() == (DATA / f"results-v{version}.h5").read_bytes()
 
 
+@pytest.mark.validation
 @pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="needs POSIX signals")
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
 def test_measure_stops_its_program_and_removes_its_files(tmp_path, monkeypatch, name):

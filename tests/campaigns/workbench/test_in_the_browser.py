@@ -33,6 +33,7 @@ def as_shown(found):
     }
 
 
+@pytest.mark.validation
 def test_a_case_made_from_nothing_gives_the_figures_of_the_command(start, user, tmp_path):
     from selenium.webdriver import Keys
 
@@ -141,6 +142,7 @@ def test_a_case_made_from_nothing_gives_the_figures_of_the_command(start, user, 
     user.assert_quiet_and_local(server.host)
 
 
+@pytest.mark.validation
 def test_an_edit_from_elsewhere_is_never_overwritten_and_old_figures_say_so(start, user, tmp_path):
     from selenium.webdriver import ActionChains, Keys
 
@@ -215,6 +217,7 @@ def test_an_edit_from_elsewhere_is_never_overwritten_and_old_figures_say_so(star
     user.assert_quiet_and_local(server.host)
 
 
+@pytest.mark.validation
 def test_a_simulation_outlives_a_reload_and_a_kill_and_can_be_cancelled(start, user, tmp_path):
     service = SERVICE | {"reception": "fixed", "receivers": "planning"}
     case = write_case(tmp_path / "cases", link(power_w=100), service=[service], no_library=True)

@@ -100,6 +100,7 @@ def test_dvbt2_thresholds_lie_around_the_published_ones(victim, fails_db, works_
     assert campaigns.ber(victim=victim, snr_db=works_db, bits=3e7).bit_errors == 0
 
 
+@pytest.mark.validation
 def test_blind_is_not_clipped_in_disguise():
     case = {
         "interferer": "marlin-25",

@@ -18,6 +18,7 @@ def mean_power_db(echoes):
     return 10 * np.log10(np.mean(np.abs(echoes.response(np.linspace(0, 0.384, 8)[None])) ** 2))
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(("name", "doppler_hz"), [("ra4", 1), ("tu6", 5)])
 def test_the_weighted_strata_have_the_distribution_of_plain_draws(rng, name, doppler_hz):
     """Measured by mean power, which is not what the strata are cut by."""

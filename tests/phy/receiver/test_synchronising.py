@@ -108,6 +108,7 @@ def test_acquiring_is_harder_than_holding():
     assert (tone.lock_losses, tone.lock["acquisition_failure_rate"]) == (0, 1)
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("row", read_csv(ROOT / "docs" / "trust" / "dab-radio.csv")[:10:3], ids=str)
 def test_sdr_fails_within_3_db_of_the_measured_receiver(row):
     case = {"interferer": row["interferer"], "snr_db": float(row["snr_db"])}
@@ -116,6 +117,7 @@ def test_sdr_fails_within_3_db_of_the_measured_receiver(row):
     assert lost(below) > 0.05 > lost(above)
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(
     "case",
     [
@@ -140,6 +142,7 @@ def test_planning_meets_the_table_within_a_decibel():
         assert met == [False, True]
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(("offset_khz", "asked_db"), [(1712, -35), (3424, -40), (9000, -45)])
 def test_planning_just_has_the_selectivity_asked(offset_khz, asked_db):
     case = {"interferer": "marlin-500", "mask": "none", "offset_khz": offset_khz, "snr_db": 40}
@@ -147,6 +150,7 @@ def test_planning_just_has_the_selectivity_asked(offset_khz, asked_db):
     assert point("planning", sir_db=asked_db - 1.5, **case).bep > 1e-4
 
 
+@pytest.mark.validation
 def test_hops_outside_the_channel_block_by_the_curve():
     """The noise after the gain control is 30 dB below what its detector sees."""
     tuner = {"dynamic_range_db": 30, "selectivity_db": 200}

@@ -13,6 +13,7 @@ def only_row(results, **changes):
     return results.distances(**changes)[0]
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(("slope", "width_db"), [(3.0, 0.5), (0.5, 1.0), (0.05, 8.0)])
 def test_the_interval_holds_the_true_threshold(monkeypatch, slope, width_db):
     covered = 0

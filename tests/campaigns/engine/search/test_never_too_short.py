@@ -20,6 +20,7 @@ def sir_db(row):
     return row["required_sir_db"]
 
 
+@pytest.mark.validation
 def test_a_tone_finds_the_weak_spots_between_dab_carriers():
     tone = {"waveform": "cw", "interferer": "hq2-training"}
     worst, mean, *fixed = rows(tone, tone | {"offset_khz": [-578.5, -240.5]})
@@ -28,12 +29,14 @@ def test_a_tone_finds_the_weak_spots_between_dab_carriers():
     assert sir_db(worst) > sir_db(mean) + 5
 
 
+@pytest.mark.validation
 def test_a_tone_is_tried_between_dvbt2_carriers():
     (worst,) = rows(V21 | {"waveform": "cw"})
     assert sir_db(worst) > -2.2
     assert worst["offset_khz"] / 0.24414 % 1 == pytest.approx(0.5, abs=0.15)
 
 
+@pytest.mark.validation
 def test_two_nets_do_more_harm_apart():
     lobes_khz = [-312.5, -312.5, -287.5, -287.5, 287.5, 287.5, 312.5, 312.5]
     pair = {"offset_khz": lobes_khz, "level_dbsd": [-300, 0, 0, -300] * 2}
@@ -48,6 +51,7 @@ def test_two_nets_do_more_harm_apart():
     assert any("apart they may do more harm" in text for text in stacked["warnings"])
 
 
+@pytest.mark.validation
 def test_the_worst_offset_may_lie_outside_the_channel():
     """Through a poor filter it is white noise, which `aware` cannot set aside."""
     study = {"victim": "small", "receiver": "poor", "criterion": 1e-3, "mask": "none"}
@@ -57,6 +61,7 @@ def test_the_worst_offset_may_lie_outside_the_channel():
     assert sir_db(worst) > sir_db(distant) - 0.5
 
 
+@pytest.mark.validation
 def test_slow_fading_is_judged_by_its_deep_fades():
     study = {"snr_db": 35, "interferer": "marlin-500", "offset_khz": 0}
     results = searched(study | {"channel": "ra4", "doppler_hz": 1})
@@ -66,6 +71,7 @@ def test_slow_fading_is_judged_by_its_deep_fades():
     assert {point["placement"] for point in results.curves()} == {"parked"}
 
 
+@pytest.mark.validation
 def test_conditioned_fades_give_the_rate_of_plain_batches():
     point = {"victim": "small", "snr_db": 30, "interferer": "marlin-500", "offset_khz": 0}
     point |= {"channel": "ra4", "doppler_hz": 1, "sir_db": -2}
@@ -96,6 +102,7 @@ HUMP = {
 }
 
 
+@pytest.mark.validation
 def test_a_curve_that_rises_again_needs_a_distance_alone_and_in_company():
     (alone,) = rows(HUMP, effort="standard")
     assert alone["distance_km"] == pytest.approx(40, rel=0.06)
@@ -114,6 +121,7 @@ def test_mean_counts_the_hops_that_only_overlap_the_channel():
     assert 0.4 * overlapping < saturated < 0.55 * overlapping
 
 
+@pytest.mark.validation
 def test_mean_has_several_nets_in_the_channel_at_once():
     """The reference is real hopping, with dwells so long that `mean` should agree with it."""
     crowded = {"bandwidth_khz": 250, "power_w": 20, "dwell_ms": 2000, "band_mhz": [225, 232]}
@@ -143,6 +151,7 @@ def test_a_short_recording_is_warned_of(cli, tmp_path, rng, milliseconds, warned
         assert ("short beside the victim's symbol" in printed) == warned
 
 
+@pytest.mark.validation
 def test_qef_under_a_slow_hopper_is_one_question_however_it_is_sampled():
     study = {"victim": "small", "snr_db": 10, "interferer": "slow", "mask": "floor"}
     names = {"emitters": {"slow": {"base": "hq2", "bandwidth_khz": 1000}}}
@@ -159,6 +168,7 @@ def test_qef_under_a_slow_hopper_is_one_question_however_it_is_sampled():
     assert sir_db(hopping) == pytest.approx(sir_db(parked), abs=1)
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("seed", range(3))
 def test_more_interference_never_needs_less_distance(seed):
     rng = np.random.default_rng(seed)
@@ -187,6 +197,7 @@ def test_more_interference_never_needs_less_distance(seed):
     assert by_power == sorted(set(by_power))
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(
     "study",
     [
@@ -210,6 +221,7 @@ def test_intervals_of_different_seeds_share_a_threshold(study):
     assert np.median([r["required_sir_high_db"] - r["required_sir_low_db"] for r in found]) < 8
 
 
+@pytest.mark.validation
 def test_a_pause_in_a_recording_does_not_clear_the_curve(tmp_path, rng):
     samples = rng.standard_normal((5, 2 * 25_000)) * np.c_[[1e-4, 1e-4, 1, 1e-4, 1e-4]]
     samples.astype("<f4").tofile(tmp_path / "ptt.sigmf-data")
@@ -222,6 +234,7 @@ def test_a_pause_in_a_recording_does_not_clear_the_curve(tmp_path, rng):
     assert any("pauses or changes" in text for text in recorded["warnings"])
 
 
+@pytest.mark.validation
 def test_fading_may_change_which_kind_of_offset_is_worst():
     """Without fading this receiver rides out the channel's offsets, and not a distant one."""
     study = {"interferer": "marlin-300", "snr_db": 15, "channel": "tu6", "doppler_hz": 60}
@@ -232,6 +245,7 @@ def test_fading_may_change_which_kind_of_offset_is_worst():
     assert shortfall_db(worst, centre) < 0
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("measure", ["mean", "hopping"])
 def test_one_hop_in_the_channel_is_not_lost_among_many_beside_it(measure):
     hops_mhz = [227.36, *(229.36 + 0.1 * n for n in range(60))]
@@ -272,6 +286,7 @@ def test_a_spur_that_the_hops_can_put_in_the_channel_is_found():
     assert sir_db(worst) > sir_db(on_it) - 0.5
 
 
+@pytest.mark.validation
 def test_holding_and_acquiring_lock_are_answered_separately():
     """DAB-Radio holds under this tone from 3 dB, and does not acquire at 9 dB."""
     study = {"receiver": "sdr", "waveform": "cw", "offset_khz": 300.5}
@@ -282,6 +297,7 @@ def test_holding_and_acquiring_lock_are_answered_separately():
     assert acquiring["required_sir_db"] > 9
 
 
+@pytest.mark.validation
 def test_a_few_clean_seconds_do_not_vouch_for_a_hopper_that_spoils_whole_frames():
     """One second in five has an unlucky run of hops here, which costs some 40 blocks."""
     point = V21 | {"interferer": "saturn", "receiver": "aware", "sir_db": -23.25}
