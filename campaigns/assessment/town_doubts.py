@@ -58,5 +58,5 @@ def _to_a_ground_radio_km(
 
 
 def _listed(names: Sequence[str], chosen: np.ndarray) -> str:
-    first, *others = np.flatnonzero(chosen)
+    first, *others = np.flatnonzero(chosen).tolist()
     return names[first] + (f" and {len(others)} more of the towns" if others else "")
