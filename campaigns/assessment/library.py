@@ -34,13 +34,14 @@ class Part(NamedTuple):
         return f"{self.victim}/{self.reception}/{self.emitter}/{self.nets}"
 
 
+_MAIN_EMITTERS = ("saturn", "hq2", "marlin-500", "marlin-25")
 PARTS = [
     *(Part("dabplus", reception, NOISE) for reception in ("mobile", "portable", "fixed")),
     Part("dvbt2-v21", "fixed", NOISE),
-    Part("dabplus", "mobile", "saturn"),
-    *(Part("dabplus", "portable", name) for name in ("saturn", "hq2", "marlin-500", "marlin-25")),
-    *(Part("dvbt2-v21", "fixed", name) for name in ("saturn", "marlin-500", "marlin-25")),
-    *(Part("dabplus", "fixed", name) for name in ("marlin-500", "marlin-25")),
+    *(Part("dabplus", "mobile", name) for name in ("saturn", "marlin-500")),
+    *(Part("dabplus", "portable", name) for name in _MAIN_EMITTERS),
+    *(Part("dvbt2-v21", "fixed", name) for name in _MAIN_EMITTERS),
+    *(Part("dabplus", "fixed", name) for name in ("saturn", "marlin-500", "marlin-25")),
 ]
 
 
