@@ -60,8 +60,13 @@ def test_the_guides_tables_make_one_case(tmp_path):
     (tmp_path / "towns.csv").write_text("name,lat_deg,lon_deg,population\nA,59.1,15.1,900\n")
     (tmp_path / "radio.csv").write_text(*blocks(guides[2], "csv"), "utf-8")
     lacking = estimate(tmp_path / "case.toml").cases
-    assert {"my-hopper"} < {case["interferer"] for case in lacking}
+    assert {case["interferer"] for case in lacking} == {"white noise in dabplus"}
     assert "kitchen-radio" in {case["receiver"] for case in lacking}
+
+    # The guide's hopper stays above the channel. One that crosses it needs ratios of its own.
+    crossing = (tmp_path / "case.toml").read_text("utf-8").replace("[230, 380]", "[225, 380]")
+    (tmp_path / "case.toml").write_text(crossing, "utf-8")
+    assert {"my-hopper"} < {case["interferer"] for case in estimate(tmp_path / "case.toml").cases}
 
 
 @each_of(PAGES)
