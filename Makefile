@@ -13,7 +13,7 @@ example-memo:
 	$(BIN)/coexsim assess example -o results/example
 
 example-campaign:
-	$(BIN)/coexsim run quickstart -o results/quickstart
+	$(BIN)/coexsim run starter -o results/quickstart
 
 test: install
 	$(PYTEST) -m 'not validation'
