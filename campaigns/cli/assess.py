@@ -1,6 +1,6 @@
 """The `assess` command."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -9,6 +9,9 @@ from campaigns.cli import terminal
 from campaigns.cli.generated import command
 from campaigns.cli.progress import progress_bar
 from campaigns.report.waiting import lacking_words
+
+if TYPE_CHECKING:
+    from campaigns.commands.assess import AssessEstimate
 
 
 @command(short_help="Get a distance, or conditions and a memo for a whole case.")
@@ -30,12 +33,14 @@ def assess(as_json: bool, dry_run: bool, **given: Any) -> None:
     if dry_run:
         _print_estimate(as_json, {key: value for key, value in given.items() if key != "output"})
         return
+
+    def announce(found: "AssessEstimate") -> None:
+        # The warnings come again with the answer, by when these may have scrolled away.
+        terminal.warn(found.warnings)
+        terminal.note(lacking_words(found))
+
     with progress_bar("steps") as progress:
-        result = campaigns.assess(
-            progress=progress,
-            on_estimate=lambda found: terminal.note(lacking_words(found)),
-            **given,
-        )
+        result = campaigns.assess(progress=progress, on_estimate=announce, **given)
     terminal.warn(result.warnings)
     if as_json:
         terminal.print_json(result)
@@ -55,6 +60,7 @@ def _print_estimate(as_json: bool, given: dict[str, Any]) -> None:
 
     with progress_bar("steps"):
         found = estimate(**given)
+    terminal.warn(found.warnings)
     if as_json:
         terminal.print_json(found)
     else:

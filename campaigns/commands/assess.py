@@ -1,14 +1,14 @@
 """The `assess` command as a Python function."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from campaigns.commands.run import Estimate
 from campaigns.commands.typed import command
-from campaigns.inputs.readings import reading_log
+from campaigns.inputs.readings import Reading, reading_log
 from campaigns.options.case import QuestionOptions, Simulation
 from campaigns.options.common import Computing, Folder
 from campaigns.options.shapes import File
@@ -21,8 +21,13 @@ if TYPE_CHECKING:
     from campaigns.assessment.question import Question
     from campaigns.assessment.whole_case import CaseStudy
     from campaigns.definition.campaign_file import Campaign
+    from propagation.cautions import Caution
 
 _USUAL_FOLDER = "assessment"
+
+
+class AssessEstimate(Estimate):
+    warnings: "list[Caution]"  # about the input files, which are best mended before a long run
 
 
 class AssessEstimateRequest(QuestionOptions, Simulation, Computing):
@@ -42,7 +47,7 @@ class AssessRequest(AssessEstimateRequest):
     output: Annotated[
         Folder | None, Setting(usual=f"{_USUAL_FOLDER} for a case, and none for a question")
     ] = None
-    on_estimate: Annotated[Callable[[Estimate], None] | None, Setting(incidental=True)] = None
+    on_estimate: Annotated[Callable[[AssessEstimate], None] | None, Setting(incidental=True)] = None
 
 
 @command("assess", AssessRequest)
@@ -66,7 +71,7 @@ def assess(request: AssessRequest) -> Assessment:
 
     def announce(campaign: "Campaign") -> None:
         if request.on_estimate:
-            request.on_estimate(estimate_of(campaign, request.workers))
+            request.on_estimate(_with_warnings(estimate_of(campaign, request.workers), readings))
 
     study.shelf.fill(study.needs, request, announce)
     result, sketch = study.answer()
@@ -92,15 +97,17 @@ def simulate(request: AssessEstimateRequest) -> None:
 
 
 @command("assess", AssessEstimateRequest)
-def estimate(request: AssessEstimateRequest) -> Estimate:
+def estimate(request: AssessEstimateRequest) -> AssessEstimate:
     """The ratios that `assess` would have to simulate, and about how long that would take."""
-    study = _study(request)
+    with reading_log() as readings:
+        study = _study(request)
     now, later = study.shelf.lacking(study.needs)
     if now:
-        return estimate_of(study.shelf.vocabulary.campaign("ratios", now + later), request.workers)
+        campaign = study.shelf.vocabulary.campaign("ratios", now + later)
+        return _with_warnings(estimate_of(campaign, request.workers), readings)
     from campaigns.storage.helpers import cores
 
-    return Estimate(
+    nothing = Estimate(
         name="ratios",
         effort=study.shelf.vocabulary.effort,
         cases=[],
@@ -110,6 +117,12 @@ def estimate(request: AssessEstimateRequest) -> Estimate:
         estimated_seconds=0.0,
         basis=basis_of(),
     )
+    return _with_warnings(nothing, readings)
+
+
+def _with_warnings(found: Estimate, readings: Sequence[Reading]) -> AssessEstimate:
+    warnings = (warning for reading in readings for warning in reading.named_warnings())
+    return AssessEstimate(**found, warnings=list(dict.fromkeys(warnings)))
 
 
 def estimate_of(campaign: "Campaign", workers: int | None) -> Estimate:

@@ -40,13 +40,16 @@ class Reading:
         lines += [f"  {note}" for note in self.notes]
         return "\n".join(lines + ([f"  ignored {listed(self.ignored)}"] if self.ignored else []))
 
+    def named_warnings(self) -> "tuple[Caution, ...]":
+        name = self.file.replace("\\", "/").rpartition("/")[2]
+        return tuple(warning.about(name) for warning in self.warnings)
+
     def logged(self) -> "tuple[Caution, ...]":
         """Add this reading to every open log, and return its warnings with the file's name."""
         for log in _logs.get():
             if self not in log:
                 log.append(self)
-        name = self.file.replace("\\", "/").rpartition("/")[2]
-        return tuple(warning.about(name) for warning in self.warnings)
+        return self.named_warnings()
 
 
 @contextlib.contextmanager

@@ -14,7 +14,7 @@ from campaigns.assessment.ratios import Ratios
 from campaigns.assessment.region import map_region
 from campaigns.assessment.restrictions import Ladders
 from campaigns.assessment.search import Search
-from campaigns.assessment.shelf import shelf_for
+from campaigns.assessment.shelf import Shelf, shelf_for
 from campaigns.assessment.tally import limit_of
 from campaigns.assessment.whole_case import CaseStudy
 from campaigns.inputs.elevation import read_elevation
@@ -311,6 +311,22 @@ def test_the_starter_runs_once_it_has_its_sites(cli, tmp_path, monkeypatch, no_m
     header = "name,lat_deg,lon_deg,height_m,erp_w"
     (tmp_path / "dab-sites.csv").write_text(f"{header}\nMast,59.1,15,200,5000\n")
     assert cli("assess case.toml --dry-run --json").json["cases"] == []
+
+
+def test_a_doubtful_file_is_warned_of_before_anything_is_simulated(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    case = write_case(tmp_path, link(), no_library=True, region={"population": "doubtful.csv"})
+    rows = "A,59.01,15,700\nB,59.02,15,31\nShire,59.03,15,731\n"
+    (tmp_path / "doubtful.csv").write_text(f"name,lat,lon,population\n{rows}")
+    assert "sum of other rows" in cli("assess", case, "--dry-run").stderr
+    assert len(cli("assess", case, "--dry-run", "--json").json["warnings"]) == 1
+
+    def stop(*_):
+        raise ValueError("stopped where the simulation begins")
+
+    monkeypatch.setattr(Shelf, "simulate", stop)
+    said = cli("assess", case).stderr
+    assert said.index("sum of other rows") < said.index("stopped where the simulation begins")
 
 
 def test_a_town_near_a_radio_is_not_passed_over_in_silence(assessed):
