@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from campaigns.inputs.places import sense, totals
-from campaigns.inputs.tables.reader import Column, ReadTable
+from campaigns.inputs.tables import headers
+from campaigns.inputs.tables.reader import Column, ReadTable, Row
 from campaigns.inputs.tables.units import words
 from propagation.cautions import Caution
 
@@ -22,6 +23,8 @@ _OF_A_PART = re.compile(
     r"[%<>]|(?<![0-9])[0-9]{1,2} ?(?:\+|[-_\u2013] ?[0-9]{1,2}\b)"
 )  # a share, or ages
 _CODE = re.compile(r"code|kod|name|namn|\bid\b|geoid")  # which may tell a place, if no name does
+_REMARK = re.compile(r"comment|note|remark|descri|source|type|class|status|state")
+_NAME = re.compile(r"[^\W\d]\D*")
 COLUMNS = (
     Column("name", ["namn", "place", "town", "city"], required=False),
     Column(
@@ -56,19 +59,43 @@ def name_scales(headings: Sequence[str]) -> list[str]:
     return names
 
 
+def name_the_names(
+    headings: Sequence[str], rows: Sequence[Row], besides: Sequence[Column] = ()
+) -> list[str]:
+    """Head a column as the names if none is, and it alone has other words in every row.
+
+    Every language has its own word for a place, and a memo that lists "place 7" helps nobody.
+    `besides` are the table's other columns, which keep their headings.
+
+    >>> name_the_names(["Comuna", "people"], [Row(2, ("Arica", "9")), Row(3, ("Putre", "2"))])
+    ['name', 'people']
+    """
+    if len(rows) < 2 or any(COLUMNS[0].match(heading).rank for heading in headings):
+        return list(headings)
+    found = [
+        n
+        for n, heading in enumerate(headings)
+        if heading
+        and not any(column.match(heading).rank for column in besides)
+        and not _REMARK.search(words(heading))
+        and all(_NAME.fullmatch(row.cell(n)) for row in rows)
+        and len(cells := {row.cell(n) for row in rows}) == len(rows)
+        and not headers.matters(heading, cells)
+    ]
+    return ["name" if found == [n] else heading for n, heading in enumerate(headings)]
+
+
 def checked_people(
     table: ReadTable, rows: Sequence[str]
 ) -> tuple[np.ndarray, np.ndarray, list[Caution]]:
     """The people of each row, whether the row is a place and no total, and warnings."""
     people, said = np.array(table["population"], float), []
 
-    def warn(indices: Sequence[int], text: str, code: str, *, understates: bool = True) -> None:
+    def warn(indices: Sequence[int], text: str, code: str) -> None:
         if len(indices):
             subject = sense.some([rows[n] for n in indices])
             count = f"{people[indices[0]]:.10g}"
-            said.append(
-                Caution(f"{subject} {text.format(count)}", code=code, understates=understates)
-            )
+            said.append(Caution(f"{subject} {text.format(count)}", code=code, understates=True))
 
     if (people < 0).all():
         raise ValueError(f"{table.headings['population'].text!r} holds no count of people")
@@ -79,16 +106,10 @@ def checked_people(
     fractions = people[people % 1 > 0]  # A model's counts have more decimals, or are larger.
     if (fractions < 1000).all() and np.allclose(fractions, fractions.round(3), rtol=0, atol=1e-9):
         warn(np.flatnonzero(people % 1).tolist(), text, "people-fractional")
-    names, is_place = [name or "" for name in table["name"]], np.ones(len(people), bool)
-    sums = {*totals.sums_of_the_rest(people), *totals.subtotals(people)}
-    # A place may equal a sum by chance, so only a row that also calls itself one is left out.
-    called = [
-        n
-        for n, name in enumerate(names)
-        if (n in sums and totals.is_total(name)) or (totals.is_bare_total(name) and len(names) > 1)
-    ]
-    is_place[called] = False
-    warn(called, "is a total of {} people, and was left out", "total-left-out", understates=False)
+    sums, is_place = _sums(people), np.ones(len(people), bool)
+    if called := called_totals(table, people):
+        is_place[called] = False
+        said.append(total_left_out([rows[n] for n in called], people[called[0]]))
     text = "has {} people, the sum of other rows; it is counted too, so remove it if it is a total"
     by_chance = len(people) == 3 and not (people % 50).any()  # as 200 and 300 are 500
     warn([] if by_chance else sorted(sums - {*called}), text, "row-equals-sum")
@@ -96,6 +117,28 @@ def checked_people(
     text = "has {} people, like a mark for no data or a wrong unit, and they are all counted"
     warn(np.flatnonzero(odd).tolist(), text, "people-implausible")
     return people, is_place, said + _title_warnings(table)
+
+
+def _sums(people: np.ndarray) -> set[int]:
+    return {*totals.sums_of_the_rest(people), *totals.subtotals(people)}
+
+
+def called_totals(table: ReadTable, people: np.ndarray) -> list[int]:
+    """Return the indices of the rows that are totals and no places.
+
+    A place may equal a sum by chance, so only a row that also calls itself one is among them.
+    """
+    names, sums = [name or "" for name in table["name"]], _sums(people)
+    return [
+        n
+        for n, name in enumerate(names)
+        if (n in sums and totals.is_total(name)) or (totals.is_bare_total(name) and len(names) > 1)
+    ]
+
+
+def total_left_out(rows: Sequence[str], people: float) -> Caution:
+    text = f"{sense.some(rows)} is a total of {people:.10g} people, and was left out"
+    return Caution(text, code="total-left-out", understates=False)
 
 
 def _title_warnings(table: ReadTable) -> list[Caution]:

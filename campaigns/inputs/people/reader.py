@@ -1,5 +1,6 @@
 """People from a file, as a raster, as places, or as districts."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from campaigns.inputs.people.rasters import UNITS, Raster, read_raster
 from campaigns.inputs.places import coordinates, features, grids, objects, read_places, sense
 from campaigns.inputs.places.features import POINT, POLYGON, Features
 from campaigns.inputs.tables import headers
-from campaigns.inputs.tables.reader import ByHand, ReadTable, Sheet, parse_table
+from campaigns.inputs.tables.reader import ByHand, ReadTable, Row, Sheet, parse_table
 from campaigns.refusals import located, named, require_known, supplied_by
 from propagation.cautions import Caution
 from protection.coverage.grid import unwrapped_deg
@@ -69,15 +70,36 @@ def _table(sheet: Sheet, choice: Choice, columns: ByHand | None, crs: str | None
     header = headers.find_header(sheet.rows, coordinates.COLUMNS)
     if header is not None and not columns and headers.find_header(sheet.rows, wanted) is None:
         raise headers.missing(counts.COLUMNS[1], sheet.rows[header].cells)
+
+    def rename(headings: Sequence[str], rows: Sequence[Row]) -> list[str]:
+        names = counts.name_scales(coordinates.name_parts(headings, rows))
+        return counts.name_the_names(names, rows, besides=coordinates.COLUMNS)
+
     table = parse_table(
         sheet,
         wanted,
         by_hand=columns,
         example="name,lat_deg,lon_deg,population",
-        rename=lambda headings, rows: counts.name_scales(coordinates.name_parts(headings, rows)),
+        rename=rename,
         unused=lambda found: coordinates.unused(found, prefer_grid=sheet.keyed or bool(crs)),
     )
     return objects.chosen_rows(table, choice, "name")
+
+
+def _without_unplaced_totals(sheet: Sheet, table: ReadTable) -> tuple[ReadTable, list[Caution]]:
+    """Leave out the rows that are totals and have no position, and return warnings of that.
+
+    Any other row without a position stays, and is refused for lacking it.
+    """
+    is_blank = np.array([coordinates.is_blank(table, n) for n in range(len(table.lines))])
+    if not is_blank.any() or is_blank.all():
+        return table, []
+    people = np.maximum(np.array(table["population"], float), 0)
+    left = [n for n in counts.called_totals(table, people) if is_blank[n]]
+    if not left:
+        return table, []
+    warning = counts.total_left_out([sheet.place(table.lines[n]) for n in left], people[left[0]])
+    return table.only(np.delete(np.arange(len(people)), left).tolist()), [warning]
 
 
 def _places(
@@ -88,7 +110,7 @@ def _places(
     crs: str | None,
     said: list[Caution],
 ) -> Settlements:
-    table = _table(sheet, choice, columns, crs)
+    table, left_out = _without_unplaced_totals(sheet, _table(sheet, choice, columns, crs))
     placed, rows = coordinates.positions(sheet, table, crs), list(map(sheet.place, table.lines))
     degrees, notes = np.array(placed[:2]), list(placed.notes)
     # The points of one feature share its line, and its people.
@@ -111,7 +133,7 @@ def _places(
         raise ValueError("it holds only totals, and no place")
     warnings += sense.position_warnings(degrees[:, kept], np.array(rows)[kept].tolist())
     notes.append(f"{people[kept].sum():.0f} people in {len(set(own[kept]))} places")
-    warnings = [*said, *placed.warnings, *warnings]
+    warnings = [*said, *left_out, *placed.warnings, *warnings]
     reading = table.reading(path, "places with people", notes=notes, warnings=warnings)
     names = [table["name"][n] or f"place {n + 1}" for n in np.flatnonzero(kept)]
     return Settlements(degrees[0, kept], degrees[1, kept], people[kept], names, reading.logged())
@@ -127,7 +149,7 @@ def _districts(
             sheet,
             counts.COLUMNS,
             by_hand=columns,
-            rename=lambda headings, _: counts.name_scales(headings),
+            rename=lambda headings, rows: counts.name_the_names(counts.name_scales(headings), rows),
         ),
         choice,
         "name",

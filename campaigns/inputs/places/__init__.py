@@ -24,6 +24,7 @@ def read_places(choice: Choice, kinds: Collection[str]) -> Sheet | Features:
     found = _read(choice, kinds)
     if isinstance(found, Features):
         found.choose(choice)
+        found.warn_of_hidden()
     return found
 
 

@@ -211,6 +211,11 @@ def has_positions(table: ReadTable) -> bool:
     )
 
 
+def is_blank(table: ReadTable, n: int) -> bool:
+    """Return whether a row has nothing at all in the columns of its position."""
+    return all(table[column.name][n] in (None, "") for column in COLUMNS)
+
+
 def positions(sheet: Sheet, table: ReadTable, crs: str | None) -> Positions:
     """Return the position of each row in WGS 84.
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from campaigns.inputs.files.choice import Choice
+from campaigns.inputs.readings import listed
 from campaigns.inputs.tables.reader import MAX_COLUMNS
 from campaigns.inputs.tables.sheets import MAX_ROWS, Row, Sheet, cell_text
 from propagation.cautions import Caution
@@ -39,6 +40,7 @@ class Feature:
     lines: list[list[Vertex]] = field(default_factory=list)
     polygons: list[Polygon] = field(default_factory=list)
     number: int = 0  # in its file, from 1
+    is_hidden: bool = False  # where a map program shows the file
 
     @property
     def name(self) -> str:
@@ -81,6 +83,19 @@ class Features:
                 self.all = [each for each in self.all if name in each.attributes.values()]
             else:
                 return
+
+    def warn_of_hidden(self) -> None:
+        """Warn of features that the user may have switched off, and so believes to be gone.
+
+        Map programs save a whole file as hidden when its box is not ticked, which says nothing.
+        """
+        hidden = [each.name or str(each.number) for each in self.all if each.is_hidden]
+        if 0 < len(hidden) < len(self.all):
+            text = (
+                f"the file hides {listed(hidden)}, but all features were read; remove any that "
+                "do not belong"
+            )
+            self.warnings.append(Caution(text, code="hidden-features-used", understates=True))
 
     def look_like_degrees(self) -> bool:
         return not any(abs(x) > 360 or abs(y) > 90 for x, y in self._some_positions())

@@ -24,24 +24,27 @@ _MOST_FOLDERS = 20
 def read(root: Element) -> Features:
     found = Features("KML")
     found.others.update(each.tag for each in root.iter() if each.tag in ("NetworkLink", "Model"))
-    for placemark, folders in _placemarks(root):
+    for placemark, folders, is_hidden in _placemarks(root):
         if placemark.find(".//Placemark") is not None:
             raise ValueError("a Placemark lies inside another")
-        _add_shapes(found.add(_attributes(placemark), folders), placemark)
+        feature = found.add(_attributes(placemark), folders)
+        feature.is_hidden = is_hidden
+        _add_shapes(feature, placemark)
     return found
 
 
-def _placemarks(root: Element) -> Iterator[tuple[Element, tuple[str, ...]]]:
-    """Yield the placemarks in the file's order, each with the names of its folders."""
-    waiting: list[tuple[Element, tuple[str, ...]]] = [(root, ())]
+def _placemarks(root: Element) -> Iterator[tuple[Element, tuple[str, ...], bool]]:
+    """Yield the placemarks in the file's order, each with its folders and whether it is hidden."""
+    waiting: list[tuple[Element, tuple[str, ...], bool]] = [(root, (), False)]
     while waiting:
-        element, folders = waiting.pop()
+        element, folders, is_hidden = waiting.pop()
+        is_hidden |= (element.findtext("visibility") or "").strip() in ("0", "false")
         if element.tag == "Placemark":
-            yield element, folders
+            yield element, folders, is_hidden
             continue
         if element.tag == "Folder" and (name := (element.findtext("name") or "").strip()):
             folders = (*folders[-_MOST_FOLDERS:], name)
-        waiting += [(child, folders) for child in reversed(element)]
+        waiting += [(child, folders, is_hidden) for child in reversed(element)]
 
 
 def _attributes(placemark: Element) -> dict[str, str]:

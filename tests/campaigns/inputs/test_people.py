@@ -250,3 +250,64 @@ def test_a_mark_for_no_data_is_found_in_any_unit(tmp_path):
     per_cell, warnings = read_population(raster(tmp_path / "a.tif", values), unit="per-ha").on(MAP)
     assert per_cell.sum() == pytest.approx(2 * 100 * 99, rel=2e-3)
     assert [each.code for each in warnings] == ["population-void"]
+
+
+@pytest.mark.parametrize("heading", ["lat,lon", "easting,northing"])
+def test_a_total_needs_no_position_but_a_place_does(saved, heading):
+    one, other = ("59,15", "59.1,15") if "lat" in heading else ("500000,6540000", "500000,6550000")
+    rows = f"name,{heading},population\nA,{one},700\nB,{other},31\n"
+    crs = None if "lat" in heading else "EPSG:32633"
+    found = read_population(saved(f"{rows}Total,,,731"), crs=crs)
+    assert (found.names, found.people.tolist()) == (["A", "B"], [700, 31])
+    assert "line 4 is a total of 731" in said(found)["total-left-out"]
+    with pytest.raises(ValueError, match=r"line 4.*is empty"):
+        read_population(saved(f"{rows}Shire,,,731"), crs=crs)
+
+
+@pytest.mark.parametrize(
+    ("headings", "first", "second", "names"),
+    [
+        ("Comuna", "Arica", "San José", ["Arica", "San José"]),
+        ("Région,Commune", "Sud,Èze", "Sud,Gap", ["Èze", "Gap"]),
+        ("Région,Commune", "Est,Metz", "Sud,Gap", ["place 1", "place 2"]),
+        ("Comment", "checked", "old", ["place 1", "place 2"]),
+        ("Status", "lived in", "abandoned", ["place 1", "place 2"]),
+        ("Ref", "A17", "A18", ["place 1", "place 2"]),
+        ("Comuna,name", "Arica,A", "Putre,B", ["A", "B"]),
+    ],
+)
+def test_a_lone_column_of_words_names_the_places(saved, headings, first, second, names):
+    text = f"{headings},lat,lon,population\n{first},59,15,700\n{second},59.1,15,31"
+    assert read_population(saved(text)).names == names
+
+
+def test_the_column_of_names_can_be_chosen_or_ignored_by_hand(saved):
+    path = saved("Comuna,Ref,lat,lon,population\nArica,A17,59,15,700\nPutre,A18,59.1,15,31")
+    assert read_population(path, columns={"name": "Ref"}).names == ["A17", "A18"]
+    assert read_population(path, columns={"ignore": "Comuna"}).names == ["place 1", "place 2"]
+
+
+@pytest.mark.parametrize(
+    ("whole", "folder", "own", "hidden"),
+    [(1, 1, 0, "'B'"), (1, 0, 1, "'B'"), (1, 1, 1, None), (0, 1, 1, None)],
+)
+def test_placemarks_that_are_switched_off_are_read_and_named(saved, whole, folder, own, hidden):
+    def placemark(name, lat_deg, shown):
+        return (
+            f"<Placemark><name>{name}</name><visibility>{shown}</visibility><ExtendedData>"
+            '<Data name="population"><value>7</value></Data></ExtendedData>'
+            f"<Point><coordinates>15,{lat_deg}</coordinates></Point></Placemark>"
+        )
+
+    found = read_population(
+        saved(
+            f"<kml><Document><visibility>{whole}</visibility>{placemark('A', 59, 1)}<Folder>"
+            f"<visibility>{folder}</visibility>{placemark('B', 59.1, own)}</Folder>"
+            "</Document></kml>"
+        )
+    )
+    assert found.names == ["A", "B"]
+    if hidden:
+        assert f"hides {hidden}," in said(found)["hidden-features-used"]
+    else:
+        assert not found.warnings
