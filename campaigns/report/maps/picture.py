@@ -14,10 +14,10 @@ from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Drawing
-from matplotlib.patheffects import withStroke
 
 from campaigns.inputs.geography import coasts
 from campaigns.report.maps.relief import hillshade
+from campaigns.report.plots.place_names import PlaceName, write_names
 from campaigns.report.plots.style import figure
 from protection.coverage.elevation import ElevationModel
 from protection.coverage.grid import Grid, unwrapped_deg
@@ -104,6 +104,7 @@ def plot_map(
         if route is not None:
             along = unwrapped_deg(route[:, 1], centre_lon_deg), route[:, 0]
             handles += axes.plot(*along, "k", lw=1.5, label="Track")
+        named: list[PlaceName] = []
         for shape_code, (label, own) in zip("^osXD", markers.items(), strict=False):
             if not own:
                 continue
@@ -116,11 +117,10 @@ def plot_map(
                 ms=_MARKER_SIZES.get(shape_code, 8),
                 label=label,
             )
-            for name, place in zip(names[:_MAX_NAMED_MARKERS], places.T, strict=False):
-                axes.annotate(
-                    name[:40], place, xytext=(6, 6), textcoords="offset points",
-                    path_effects=[withStroke(linewidth=2.5, foreground="w")],
-                ).set_in_layout(False)  # fmt: skip
+            named += [
+                PlaceName(name[:40], place)
+                for name, place in zip(names[:_MAX_NAMED_MARKERS], places.T, strict=False)
+            ]
         axes.ticklabel_format(useOffset=False)
         axes.locator_params(nbins=7)
         axes.set(xlim=(west, east), ylim=(south, north))
@@ -129,6 +129,7 @@ def plot_map(
             "\n".join(textwrap.fill(line, _TITLE_LETTERS) for line in title.splitlines()), size=10
         )
         drawn.legend(handles=handles, loc="outside lower center", ncols=3)
+        write_names(axes, named)
 
 
 def _outlined(axes: Axes, outline: Outline, centre_lon_deg: float) -> Any:

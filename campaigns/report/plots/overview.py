@@ -16,6 +16,7 @@ from matplotlib.path import Path as Drawing
 from campaigns.inputs.geography import coasts
 from campaigns.inputs.overview.overview import Image, Overview, Series, Spot
 from campaigns.refusals import printable
+from campaigns.report.plots.place_names import PlaceName, write_names
 from campaigns.report.plots.style import COLOURS, figure, plain_log_ticks, wrapped
 from protection.coverage.grid import Grid, unwrapped_deg
 
@@ -29,11 +30,11 @@ def plot_overview(found: Overview, path: Path, *, title: str) -> None:
     panels = found.is_mapped + len(found.series)
     with figure(path, size=(4 + 3.5 * panels, 5.5 if found.is_mapped else 4)) as drawn:
         axes = list(drawn.subplots(1, panels, squeeze=False)[0])
-        if found.is_mapped:
-            _draw_map(axes.pop(0), found)
-        for own, series in zip(axes, found.series, strict=True):
+        names = _draw_map(axes[0], found) if found.is_mapped else []
+        for own, series in zip(axes[found.is_mapped :], found.series, strict=True):
             _draw_series(own, series)
         drawn.suptitle(wrapped(printable(title)), size=10)
+        write_names(axes[0], names)
 
 
 def _draw_series(axes: Axes, series: Series) -> None:
@@ -66,7 +67,8 @@ def _frame(found: Overview) -> Grid:
     return Grid(crs="EPSG:4326", corner=(west, north), step=step, shape=(_PIXELS, _PIXELS))
 
 
-def _draw_map(axes: Axes, found: Overview) -> None:
+def _draw_map(axes: Axes, found: Overview) -> list[PlaceName]:
+    """Draw the map, and return the names that are to be written on it once the figure is done."""
     frame = _frame(found)
     (west, north), (centre_lat_deg, centre_deg) = frame.corner, frame.centre_deg()
     east, south = west + _PIXELS * frame.step[0], north + _PIXELS * frame.step[1]
@@ -97,6 +99,12 @@ def _draw_map(axes: Axes, found: Overview) -> None:
     axes.locator_params(nbins=6)
     axes.set(xlim=(west, east), ylim=(south, north), aspect=aspect)
     axes.set(xlabel="Longitude (degrees east)", ylabel="Latitude (degrees north)")
+    return [
+        PlaceName(
+            printable(spot.name[:40]), (unwrapped_deg(spot.lon_deg, centre_deg), spot.lat_deg)
+        )
+        for spot in found.spots[:_NAMED_SPOTS]
+    ]
 
 
 def _people_scale(values: np.ndarray) -> LogNorm:
@@ -146,6 +154,3 @@ def _draw_spots(axes: Axes, own: Sequence[Spot], centre_deg: float, width_deg: n
             down_db = spot.pattern.attenuation_db(around_deg, 0 * around_deg)
             field = 10 ** ((down_db.min() - down_db) / 20)
             axes.plot(*(place + size_deg * circle * field[:, None]).T, color=COLOURS[0], lw=0.8)
-    for spot, place in zip(own[:_NAMED_SPOTS], places, strict=False):
-        name = printable(spot.name[:40])
-        axes.annotate(name, place, xytext=(5, 5), textcoords="offset points").set_in_layout(False)
