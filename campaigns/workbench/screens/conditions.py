@@ -75,7 +75,7 @@ class Conditions:
                 self._bar = box("progress", max=1, value=0, aria_label="Progress")
                 self._doing = text(classes="doing")
             self.memo = MemoView(case)
-        self._may_start = False
+        self._may_start = self._was_open = False
 
     def follow(self, seen: Seen, *, in_doubt: bool) -> None:
         job = self._jobs.by_case.get(self._case)
@@ -86,10 +86,21 @@ class Conditions:
         for each in self._find, self._simulate:
             mark(each, "aria-disabled", not self._may_start)
         self._simulate.visible = seen.estimate is not None
+        if self._was_open and not is_open:
+            self._keep_focus()
+        self._was_open = is_open
         self._cancel.visible = self._bar.visible = is_open
         self._doing.text = job_words(job) if job and job.stage is not Stage.DONE else ""
         mark(self._bar, "value", round(job.share, 2) if job else 0)
         mark(self._box, "data-stage", job.stage.value if job else "none")
+
+    def _keep_focus(self) -> None:
+        """Move the focus from Cancel, which is about to vanish, unless it is somewhere else."""
+        self._box.client.run_javascript(
+            f"if ([document.body, getHtmlElement({self._cancel.id})]"
+            ".includes(document.activeElement)) "
+            f"getHtmlElement({self._find.id})?.focus({{preventScroll: true}})"
+        )
 
     def _start(self, with_memo: bool) -> None:
         if self._may_start:

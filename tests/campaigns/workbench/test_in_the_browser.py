@@ -234,6 +234,7 @@ def test_a_simulation_outlives_a_reload_and_a_kill_and_can_be_cancelled(start, u
     user.find("[data-stage=simulating]")
     user.click("Cancel", ".conditions")
     user.find("[data-stage=cancelled]")
+    until(lambda: user.browser.switch_to.active_element.text == "Find the conditions")
     assert json.loads((server.folder / ".workbench/jobs.json").read_text()) == {}
 
     user.click("Find the conditions")
