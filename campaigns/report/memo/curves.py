@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 
 from campaigns.report.memo.blocks import Picture
 from campaigns.report.names import plain_name
+from campaigns.report.plots.curves import drawn_sirs_db
 from campaigns.report.plots.style import (
     draw_estimates,
     error_rate_axis,
@@ -60,7 +61,7 @@ def _plot(path: Path, group: Sequence[Answer]) -> None:
         for answer, style in zip(group, styles, strict=True):
             _draw_dropouts(dropouts, answer, style["color"])
             bits = answer.rates["output"]
-            sirs_db = np.array(bits.leading_sirs_db(answer.case.lowest_sir_db))
+            sirs_db = np.array(drawn_sirs_db(bits, answer))
             if sirs_db.size:
                 draw_estimates(errors, sirs_db, bits.along(sirs_db.tolist()).T, style)
         dropouts.set(yscale="log", ylim=_RATES_PER_HOUR, xlim=span_db, xlabel="SIR (dB)")

@@ -32,9 +32,11 @@ from campaigns.results.answers import Answer
 from campaigns.results.path_choices import path_label
 from campaigns.statistics.case import Case
 from campaigns.statistics.counts import per_hour
+from campaigns.statistics.curves import Mixture
 
 _LINES: dict[str, Any] = {"worst": "-", "mean": "--", "hopping": "-."}
 _MAX_PANELS = 2
+_NEAR_DB = 25  # Points further than this from the answer do not widen a plot.
 _SPLIT_BY = (
     "channel",
     "waveform",
@@ -147,11 +149,24 @@ def _traces(answers: Sequence[Answer]) -> list[_Trace]:
     labels = case_labels([answer.case for answer in answers], always=("snr_db", "measure"))
     traces = []
     for answer, label in zip(answers, labels, strict=True):
-        if sirs_db := answer.mixture.leading_sirs_db(answer.case.lowest_sir_db):
+        if sirs_db := drawn_sirs_db(answer.mixture, answer):
             estimates = answer.mixture.along(sirs_db).T
             shown = _worth_showing(estimates) | bool(answer.case.fixed_sir_db)
             traces.append(_Trace(answer, label, {}, np.array(sirs_db)[shown], estimates[shown]))
     return traces
+
+
+def drawn_sirs_db(rates: Mixture, answer: Answer) -> list[float]:
+    """Return the simulated SIRs of a curve, without a lone first look far below the answer.
+
+    A line from that look to the next point would show a slope that nothing measured.
+    """
+    case, threshold = answer.case, answer.threshold
+    sirs_db = rates.leading_sirs_db(case.lowest_sir_db)
+    if len(sirs_db) < 2 or case.fixed_sir_db or not math.isfinite(threshold.high_db):
+        return sirs_db
+    is_lone = min(sirs_db[1], threshold.high_db) - sirs_db[0] > _NEAR_DB
+    return sirs_db[1:] if is_lone else sirs_db
 
 
 def _worth_showing(estimates: np.ndarray) -> np.ndarray:
@@ -201,7 +216,7 @@ def _draw(
         centre_db = answer.threshold.sir_db if answer.threshold.status == "found" else math.nan
         # The search looks at many error-free SIRs above the curve. One of them is enough to show.
         last_db = sirs_db[estimates[:, 0] > case.rule.bep / 100].max(initial=-math.inf)
-        near = ~(np.abs(sirs_db - centre_db) > 25) & (np.cumsum(sirs_db > last_db) < 2)
+        near = ~(np.abs(sirs_db - centre_db) > _NEAR_DB) & (np.cumsum(sirs_db > last_db) < 2)
         near |= bool(case.fixed_sir_db) or last_db == -math.inf
         spans += x[near & np.isfinite(x)].tolist()
     for bep, name in {

@@ -8,10 +8,13 @@ import zipfile
 from xml.etree import ElementTree
 
 import docx
+import numpy as np
 import pytest
 
 import campaigns
+from campaigns.assessment import library
 from campaigns.report.memo import annex
+from campaigns.report.plots.curves import drawn_sirs_db
 from tests.campaigns.assessment.cases import SERVICE, TOWNS, at, radio, write_case
 from tests.support import HOSTILE, assert_alone_and_quiet, read_csv
 
@@ -97,3 +100,16 @@ def test_the_annexs_command_gives_the_same_answer(cli, tmp_path):
     command = annex.command_line(found["basis"]["options"])
     assert command in word_text(tmp_path / "memo.docx")
     assert cli("", *shlex.split(command)[1:], "--json").json["budget"] == found["budget"]
+
+
+def test_a_curve_of_bit_errors_is_not_drawn_across_what_was_never_simulated():
+    shelf = library.library_shelf()
+    need = library.need_of(library.Part("dabplus", "portable", "marlin-500"), shelf.vocabulary)
+    answers = [held.entry.answer for held in shelf.cases(need, "planning")]
+    gaps_db = [
+        (np.diff(bits.leading_sirs_db(-60)).max(), np.diff(drawn_sirs_db(bits, answer)).max())
+        for answer in answers
+        if answer.case.rule.added_share and (bits := answer.rates["output"])
+    ]
+    simulated_db, drawn_db = np.max(gaps_db, axis=0)
+    assert simulated_db > 60 and drawn_db < 10
