@@ -116,6 +116,10 @@ COLUMNS = (
 )
 
 
+def says_over_ground(heading: str) -> bool:
+    return _has(words(heading), _OVER_GROUND)
+
+
 def name_heights(headings: Sequence[str]) -> list[str]:
     """Say of each height whether it is the ground's, or the antenna's above the sea."""
     names = []

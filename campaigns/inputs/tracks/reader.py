@@ -15,7 +15,7 @@ from campaigns.inputs.places import coordinates, features, grids, objects, read_
 from campaigns.inputs.places.features import LINE, POINT, Features
 from campaigns.inputs.places.sense import unplaced
 from campaigns.inputs.readings import listed
-from campaigns.inputs.sites.columns import ABOVE_SEA, HEIGHT, name_heights
+from campaigns.inputs.sites.columns import ABOVE_SEA, HEIGHT, name_heights, says_over_ground
 from campaigns.inputs.tables.headers import SPARE
 from campaigns.inputs.tables.reader import ByHand, Column, ReadTable, Row, Sheet, parse_table
 from campaigns.inputs.tables.units import words
@@ -102,6 +102,8 @@ def read_track(
             track = replace(track, heights_m=level_m, above_sea=False, as_logged=logged)
         sense.require_possible(track, log.rows)
         warnings += log.warnings() + sense.track_warnings(track, log.rows)
+        if used == "height" and not says_over_ground(heading := table.headings[used].text):
+            warnings += sense.height_warnings(track, heading)
     km, minutes = figure_text(track.legs_km.sum(), 4), figure_text(track.times_s[-1] / 60, 4)
     notes.append(f"{len(times_s)} points, {km} km in {minutes} minutes")
     table = table.without({"height", "height amsl"} - {used}, excused=True)

@@ -23,6 +23,7 @@ _LEAST_POINTS = 5  # Among fewer, it cannot be told which is wrong.
 _MOST_IN_TURN = 6  # objects whose points may alternate
 _LEAST_LEG_KM = 0.2  # A logger that stands still wanders less.
 _DETOUR = 3
+_ROAD_KM_H, _HIGHEST_MAST_M = 130, 30
 
 
 def _apart_km(lat_deg: np.ndarray, lon_deg: np.ndarray, by: int = 1) -> np.ndarray:
@@ -147,6 +148,24 @@ def track_warnings(track: Track, rows: Sequence[str]) -> list[Caution]:
         )
         found.append(Caution(text, code="track-zigzags", understates=True))
     return found
+
+
+def height_warnings(track: Track, heading: str) -> list[Caution]:
+    """Warn where heights over the ground look like a logger's, which are over the sea.
+
+    The track then moves as a vehicle does, and rises and falls without ever coming down.
+    """
+    steps_m = np.diff(track.heights_m)
+    speeds = speeds_km_h(np.array([track.times_s, track.lat_deg, track.lon_deg]))
+    wanders = (steps_m > 0).any() and (steps_m < 0).any()
+    if not wanders or np.median(speeds) > _ROAD_KM_H or track.heights_m.min() <= _HIGHEST_MAST_M:
+        return []
+    text = (
+        f"{heading!r} was taken as above the ground, but it never falls below "
+        f"{track.heights_m.min():.0f} m, and a logger's heights are above the sea; for a vehicle, "
+        "give its antenna's height instead, and otherwise head the column 'height_agl_m'"
+    )
+    return [Caution(text, code="track-heights-doubtful", understates=False)]
 
 
 def _zigzags(track: Track) -> bool:

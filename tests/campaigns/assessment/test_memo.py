@@ -112,4 +112,5 @@ def test_a_curve_of_bit_errors_is_not_drawn_across_what_was_never_simulated():
         if answer.case.rule.added_share and (bits := answer.rates["output"])
     ]
     simulated_db, drawn_db = np.max(gaps_db, axis=0)
-    assert simulated_db > 60 and drawn_db < 10
+    assert simulated_db > 60
+    assert drawn_db < 10

@@ -162,3 +162,20 @@ def test_a_cold_starts_date_the_newest_first_and_marks_for_no_height(saved):
     rows, head = [f"{row},90" for row in DRIVE], "time,lat,lon,Altitude above takeoff (m)"
     track, said = read(saved, rows, head, height_m=None)
     assert (track.above_sea, list(said)) == (False, ["heading-guessed"])
+
+
+@pytest.mark.parametrize(
+    ("heading", "heights_m", "step_deg", "is_doubted"),
+    [
+        ("HEIGHT (m)", [212.4, 214.1, 211.8, 213.0], 0.01, True),
+        ("height_agl_m", [212.4, 214.1, 211.8, 213.0], 0.01, False),
+        ("HEIGHT (m)", [212.4, 214.1, 211.8, 213.0], 0.1, False),
+        ("HEIGHT (m)", [0, 214.1, 211.8, 213.0], 0.01, False),
+        ("HEIGHT (m)", [200, 200, 200, 200], 0.01, False),
+    ],
+)
+def test_a_loggers_height_on_a_drive_is_doubted(saved, heading, heights_m, step_deg, is_doubted):
+    rows = [f"9:0{n},{59 + n * step_deg},15,{height_m}" for n, height_m in enumerate(heights_m)]
+    track, warnings = read_track(saved("\n".join([f"time,lat,lon,{heading}", *rows])))
+    assert (track.heights_m.tolist(), track.above_sea) == (heights_m, False)
+    assert [each.code for each in warnings] == (["track-heights-doubtful"] if is_doubted else [])
