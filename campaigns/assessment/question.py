@@ -18,6 +18,7 @@ from campaigns.options.path import time_pct_of
 from campaigns.refusals import named, require_known
 from campaigns.results.assessment import Assessment
 from propagation.auto import AUTO
+from propagation.cautions import Caution
 from propagation.path import PathSettings
 from propagation.registry import MODELS
 from protection.coverage.coverage import INTERFERER_TIME_PCT
@@ -46,6 +47,7 @@ class Question:
             tables, folder = {key: getattr(file, key) for key in SECTIONS}, definitions.folder
             options = _with_whole_paths(options)
         vocabulary = vocabulary_for(simulation, tables, folder)
+        self.warnings: Sequence[Caution] = ()  # Only a case has any before it is answered.
         self.shelf = shelf_for(vocabulary, no_library=simulation.no_library)
         audience = audience_of(
             vocabulary.definitions,

@@ -24,6 +24,12 @@ from protection.coverage.scene import Spread
 from protection.coverage.sites import Site
 
 _ROUGH_CELLS = 400  # of the maps that only find how far each service reaches
+_AREAS_CUT_OFF = Caution(
+    "the coverage reaches the edge of the map, so the areas and the farthest distance may be "
+    "greater; the towns are judged wherever they lie",
+    code="areas-cut-off",
+    understates=True,
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -75,7 +81,9 @@ def map_region(case: WholeCase, spread: Spread, grid: Grid | None = None) -> Map
             "powers in their sites, and those of the people"
         )
     if isinstance(people, Settlements):  # They are judged wherever they lie, on the map or off it.
+        is_cut_off = any(each.code == "truncated" for each in warnings)
         warnings = [each for each in warnings if each.code not in ("truncated", "unknown-area")]
+        warnings += [_AREAS_CUT_OFF] if is_cut_off else []
     return Mapped(
         grid=grid,
         cells=cells,

@@ -62,6 +62,7 @@ class CaseStudy:
     ) -> None:
         """Check the case, and read any `earlier` conditions to judge in place of a search."""
         self._case, self._label, self._computing = case, label, computing
+        self.warnings = case.warnings
         self.shelf = shelf_for(case.vocabulary, no_library=case.no_library)
         with located(label):
             self._demands = Demands(Ladders(case), Ratios(self.shelf))

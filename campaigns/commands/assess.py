@@ -16,18 +16,19 @@ from campaigns.refusals import named
 from campaigns.results.assessment import FIGURES_FILE, Assessment
 from campaigns.results.basis import basis_of
 from propagation.settings import Setting
+from propagation.cautions import Caution, WarningDetail, warning_details
 
 if TYPE_CHECKING:
     from campaigns.assessment.question import Question
     from campaigns.assessment.whole_case import CaseStudy
     from campaigns.definition.campaign_file import Campaign
-    from propagation.cautions import Caution
 
 _USUAL_FOLDER = "assessment"
 
 
 class AssessEstimate(Estimate):
-    warnings: "list[Caution]"  # about the input files, which are best mended before a long run
+    warnings: list[Caution]  # about the input files, which are best mended before a long run
+    warning_details: list[WarningDetail]
 
 
 class AssessEstimateRequest(QuestionOptions, Simulation, Computing):
@@ -71,7 +72,9 @@ def assess(request: AssessRequest) -> Assessment:
 
     def announce(campaign: "Campaign") -> None:
         if request.on_estimate:
-            request.on_estimate(_with_warnings(estimate_of(campaign, request.workers), readings))
+            request.on_estimate(
+                _with_warnings(estimate_of(campaign, request.workers), study, readings)
+            )
 
     study.shelf.fill(study.needs, request, announce)
     result, sketch = study.answer()
@@ -104,7 +107,7 @@ def estimate(request: AssessEstimateRequest) -> AssessEstimate:
     now, later = study.shelf.lacking(study.needs)
     if now:
         campaign = study.shelf.vocabulary.campaign("ratios", now + later)
-        return _with_warnings(estimate_of(campaign, request.workers), readings)
+        return _with_warnings(estimate_of(campaign, request.workers), study, readings)
     from campaigns.storage.helpers import cores
 
     nothing = Estimate(
@@ -117,12 +120,15 @@ def estimate(request: AssessEstimateRequest) -> AssessEstimate:
         estimated_seconds=0.0,
         basis=basis_of(),
     )
-    return _with_warnings(nothing, readings)
+    return _with_warnings(nothing, study, readings)
 
 
-def _with_warnings(found: Estimate, readings: Sequence[Reading]) -> AssessEstimate:
-    warnings = (warning for reading in readings for warning in reading.named_warnings())
-    return AssessEstimate(**found, warnings=list(dict.fromkeys(warnings)))
+def _with_warnings(
+    found: Estimate, study: "CaseStudy | Question", readings: Sequence[Reading]
+) -> AssessEstimate:
+    of_files = (warning for reading in readings for warning in reading.named_warnings())
+    warnings = list(dict.fromkeys([*of_files, *study.warnings]))
+    return AssessEstimate(**found, warnings=warnings, warning_details=warning_details(warnings))
 
 
 def estimate_of(campaign: "Campaign", workers: int | None) -> Estimate:

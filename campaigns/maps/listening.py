@@ -24,6 +24,7 @@ _BY_A_LEVEL = Reception(rx_height_m=3)
 _IN_THE_LEVEL = ("noise_figure_db", "man_made_noise_db")
 _SLACK_DB = 0.051  # a C/N may be written with one decimal
 _HELD_DB = 3.0
+_ROUNDED_MHZ = 0.51
 
 
 class Listening(NamedTuple):
@@ -119,7 +120,11 @@ def one_network(
     if len(kept) == len(sites):
         return kept, freq_mhz, []
     left_out = f"{len(sites) - len(kept)} broadcast sites are on other frequencies, and left out"
-    return kept, freq_mhz, [Caution(left_out, code="other-networks")]
+    # No other network lies so near, so such a frequency is probably only rounded.
+    near_mhz = [mhz for mhz in stated if SAME_MHZ < abs(mhz - freq_mhz) < _ROUNDED_MHZ]
+    if near_mhz:
+        left_out += f"; if {near_mhz[0]:g} MHz means {freq_mhz:g} MHz, correct it"
+    return kept, freq_mhz, [Caution(left_out, code="other-networks", understates=bool(near_mhz))]
 
 
 def require_span(

@@ -47,7 +47,7 @@ def _of_features(found: Features, choice: Choice, crs: str | None) -> tuple[list
     ]
     if not (polygons := [rings for each in found.all for rings in each.polygons] + closed):
         raise ValueError("it has no polygon and no closed line")
-    warnings, counts = list(found.warnings), found.counts()
+    warnings, counts = [*found.warnings, *found.unread_warnings()], found.counts()
     if left := counts[POINT] + counts[LINE] - len(closed):
         text = f"{left} points and lines were ignored"
         warnings.append(Caution(text, code="features-ignored", understates=True))

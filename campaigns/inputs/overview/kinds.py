@@ -65,7 +65,10 @@ def _of_places(headings: Sequence[str]) -> str | None:
         return "sites"
     if _has(times.COLUMNS[:2], headings):
         return "track"
-    return "people" if any(_OF_PEOPLE.search(text.lower()) for text in headings) else None
+    if any(_OF_PEOPLE.search(text.lower()) for text in headings):
+        return "people"
+    is_counted = _has(counts.COLUMNS[1:], headings)  # under a vague heading, such as "Total"
+    return "people" if is_counted and not _has([site_columns.HEIGHT], headings) else None
 
 
 def _of_features(found: Features) -> str:

@@ -12,10 +12,12 @@ from campaigns.inputs.tables.units import words
 from propagation.cautions import Caution
 
 LARGEST_CITY = 4e7
+_FEW_PEOPLE = 100
 NO_DATA_MARKS = (32767, 65535, 99_999, 999_999, 9_999_999, 99_999_999, 2**31 - 1, 2**32 - 1)
 _SCALES = {
     "thousands": re.compile(
-        r"\b(?:in )?(?:x ?)?(?:(?:1 ?)?000 ?s?|thousands?|tsd|tausend|tusental|tusen|milliers|k)\b"
+        r"\b(?:in )?(?:x ?)?(?:(?:1 ?)?000 ?s?|thousands?|tsd|tausend|tusental|tusen|milliers|k"
+        r"|en miles|miles de|(?:em )?milhares|migliaia|duizend(?:en)?|tusind(?:er)?|tuhatta|tys)\b"
     ),
     "millions": re.compile(r"\b(?:in )?(?:millions?|mio|mill|miljoner|millionen)\b"),
 }
@@ -109,7 +111,7 @@ def checked_people(
     sums, is_place = _sums(people), np.ones(len(people), bool)
     if called := called_totals(table, people):
         is_place[called] = False
-        said.append(total_left_out([rows[n] for n in called], people[called[0]]))
+        said.append(total_left_out([rows[n] for n in called], people, called))
     text = "has {} people, the sum of other rows; it is counted too, so remove it if it is a total"
     by_chance = len(people) == 3 and not (people % 50).any()  # as 200 and 300 are 500
     warn([] if by_chance else sorted(sums - {*called}), text, "row-equals-sum")
@@ -136,9 +138,13 @@ def called_totals(table: ReadTable, people: np.ndarray) -> list[int]:
     ]
 
 
-def total_left_out(rows: Sequence[str], people: float) -> Caution:
-    text = f"{sense.some(rows)} is a total of {people:.10g} people, and was left out"
-    return Caution(text, code="total-left-out", understates=False)
+def total_left_out(rows: Sequence[str], people: np.ndarray, indices: Sequence[int]) -> Caution:
+    """Warn of the `rows` at these indices. One that is too small for a total may be a place."""
+    text = f"{sense.some(rows)} is a total of {people[indices[0]]:.10g} people, and was left out"
+    sums, most = _sums(people), np.delete(people, indices).max(initial=0)
+    if may_be_a_place := any(n not in sums and 0 < people[n] < most for n in indices):
+        text += "; it is no sum of other rows, so rename it if it is a place"
+    return Caution(text, code="total-left-out", understates=may_be_a_place)
 
 
 def _title_warnings(table: ReadTable) -> list[Caution]:
@@ -150,6 +156,13 @@ def _title_warnings(table: ReadTable) -> list[Caution]:
                 f"they are not, head them population_{unit}"
             )
             return [Caution(text, code="people-scale-in-title", understates=True)]
+    # A title may state the scale in any language.
+    if table.titles and not table.units["population"] and max(table["population"]) < _FEW_PEOPLE:
+        text = (
+            f"no place has {_FEW_PEOPLE} people; if line {table.titles[0].line} says that they are "
+            "counted in thousands, head them population_thousands"
+        )
+        return [Caution(text, code="people-scale-in-title", understates=True)]
     return []
 
 

@@ -9,6 +9,7 @@ import shapely
 
 from campaigns.inputs.files.choice import Choice
 from campaigns.inputs.people import counts
+from campaigns.inputs.people.column_doubts import column_warnings
 from campaigns.inputs.people.districts import Districts
 from campaigns.inputs.people.rasters import UNITS, Raster, read_raster
 from campaigns.inputs.places import coordinates, features, grids, objects, read_places, sense
@@ -98,7 +99,7 @@ def _without_unplaced_totals(sheet: Sheet, table: ReadTable) -> tuple[ReadTable,
     left = [n for n in counts.called_totals(table, people) if is_blank[n]]
     if not left:
         return table, []
-    warning = counts.total_left_out([sheet.place(table.lines[n]) for n in left], people[left[0]])
+    warning = counts.total_left_out([sheet.place(table.lines[n]) for n in left], people, left)
     return table.only(np.delete(np.arange(len(people)), left).tolist()), [warning]
 
 
@@ -133,7 +134,7 @@ def _places(
         raise ValueError("it holds only totals, and no place")
     warnings += sense.position_warnings(degrees[:, kept], np.array(rows)[kept].tolist())
     notes.append(f"{people[kept].sum():.0f} people in {len(set(own[kept]))} places")
-    warnings = [*said, *left_out, *placed.warnings, *warnings]
+    warnings = [*said, *column_warnings(sheet, table), *left_out, *placed.warnings, *warnings]
     reading = table.reading(path, "places with people", notes=notes, warnings=warnings)
     names = [table["name"][n] or f"place {n + 1}" for n in np.flatnonzero(kept)]
     return Settlements(degrees[0, kept], degrees[1, kept], people[kept], names, reading.logged())
@@ -156,6 +157,7 @@ def _districts(
     )
     rows = list(map(sheet.place, table.lines))
     people, is_place, warnings = counts.checked_people(table, rows)
+    warnings = column_warnings(sheet, table) + warnings
     parts = [by_number[line].polygons for line in table.lines]
     in_degrees = iter(grids.polygons_deg([rings for each in parts for rings in each], crs))
     shapes = np.empty(len(rows), object)

@@ -71,6 +71,13 @@ class Features:
         counts = self.counts().items()
         return ", ".join(f"{count} x {kind[:40]}" for kind, count in counts if kind not in used)
 
+    def unread_warnings(self) -> list[Caution]:
+        """Warn of what is no shape at all, such as a link to another file."""
+        if not (others := self.left(POINT, LINE, POLYGON)):
+            return []
+        text = f"it also holds {others}, which was not read"
+        return [Caution(text, code="features-ignored", understates=True)]
+
     def choose(self, choice: Choice) -> None:
         """Keep the features chosen by name or folder, or else by number or any attribute."""
         while choice.names:

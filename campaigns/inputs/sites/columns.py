@@ -31,6 +31,8 @@ _OVER_SEA = [
 _NOT_HEIGHTS = [
     *_OTHERS,
     *["effective", "eff", "haat", "average", "clutter", "building", "tree", "angle"],
+    *["accuracy", "acc", "error", "precision", "uncertainty", "of geoid", "geoid height"],
+    *["undulation", "separation"],
 ]
 _GROUND = ["ground", "site", "terrain", "base", "mark", "gelände"]
 _RADIATED = ["erp", "eirp", "radiated"]

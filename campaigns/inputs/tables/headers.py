@@ -29,7 +29,7 @@ _MATTERS = re.compile(
     r"|\b(?:ht|hgt|alt|[rvm]?bw|e?irp|erp|agl|a?msl|asl|haat|dir|direction|crs|epsg|n ?s|e ?w)\b"
     r"|\b(?:lat|lon)|numbers with no heading|duty|delay|polari|tilt|emitter|directiv"
     "|ganancia|potencia|puissance|forest|water"
-    r"|\b(?:gtx?|pire|par|sea|dsm|units?)\b"
+    r"|\b(?:gtx?|pire|par|sea|dsm|units?|qty|quantity|radios|transmitters|nets)\b"
     r"|beam|sector|azm|attn|riktning|richtung|\blob|\bant\w* g|\b(?:azi?|fbr|f b|tx[glw]|tlt|frq)\b"
 )
 _MATTERS_IN_A_CELL = re.compile(
@@ -44,6 +44,7 @@ class Heading(NamedTuple):
     text: str
     unit: str  # as written, and perhaps none that is known
     guessed: bool = False
+    rank: Rank = Rank.FIRM
 
 
 def chosen_by_hand(
@@ -185,7 +186,7 @@ def assign(
                 f"or #{best[0] + 1} for the first of them"
             )
         if best:
-            headings[column.name] = Heading(best[0], texts[best[0]], *own[best[0]][1:])
+            headings[column.name] = Heading(best[0], texts[best[0]], *own[best[0]][1:], rank)
         elif column.required:
             raise missing(column, texts)
     return headings, left

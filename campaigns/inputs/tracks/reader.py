@@ -104,6 +104,9 @@ def read_track(
         warnings += log.warnings() + sense.track_warnings(track, log.rows)
         if used == "height" and not says_over_ground(heading := table.headings[used].text):
             warnings += sense.height_warnings(track, heading)
+        if used == "height" and "height amsl" in table:
+            altitudes_m = np.array(log.table["height amsl"], float)
+            warnings += sense.altitude_warnings(track, altitudes_m, log.rows)
     km, minutes = figure_text(track.legs_km.sum(), 4), figure_text(track.times_s[-1] / 60, 4)
     notes.append(f"{len(times_s)} points, {km} km in {minutes} minutes")
     table = table.without({"height", "height amsl"} - {used}, excused=True)
@@ -118,7 +121,7 @@ def _of_features(found: Features, crs: str) -> _Listing:
         for points in [[point for line in each.lines for point in line]]
         if any("time" in point.attributes for point in points)
     ]
-    counts, warnings = found.counts(), list(found.warnings)
+    counts, warnings = found.counts(), [*found.warnings, *found.unread_warnings()]
     if not (timed or counts[POINT]):
         raise ValueError("it has no track, and no points with times")
     left = (

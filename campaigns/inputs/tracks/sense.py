@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from campaigns.inputs.places.sense import some
+from campaigns.refusals import column_choice
 from propagation.cautions import Caution
 from propagation.figures import figure_text
 from protection.coverage.grid import WGS84
@@ -23,6 +24,7 @@ _LEAST_POINTS = 5  # Among fewer, it cannot be told which is wrong.
 _MOST_IN_TURN = 6  # objects whose points may alternate
 _LEAST_LEG_KM = 0.2  # A logger that stands still wanders less.
 _DETOUR = 3
+_HIGH_GROUND_M = 2000
 _ROAD_KM_H, _HIGHEST_MAST_M = 130, 30
 
 
@@ -166,6 +168,23 @@ def height_warnings(track: Track, heading: str) -> list[Caution]:
         "give its antenna's height instead, and otherwise head the column 'height_agl_m'"
     )
     return [Caution(text, code="track-heights-doubtful", understates=False)]
+
+
+def altitude_warnings(track: Track, altitudes_m: np.ndarray, rows: Sequence[str]) -> list[Caution]:
+    """Warn where a track's heights and its altitudes together imply unlikely ground.
+
+    A radar altimeter, for one, writes zero when it is out of range.
+    """
+    grounds_m = altitudes_m - track.heights_m
+    leaps_m = np.abs(np.diff(grounds_m, prepend=grounds_m[0]))
+    if not (odd := np.flatnonzero((grounds_m > _HIGH_GROUND_M) | (leaps_m > _LEAP_M))).size:
+        return []
+    text = (
+        f"{rows[odd[0]]} has a height of {track.heights_m[odd[0]]:.0f} m, which is used, but an "
+        f"altitude of {altitudes_m[odd[0]]:.0f} m; ignore the column that is wrong with "
+        f"{column_choice('ignore')}"
+    )
+    return [Caution(text, code="track-heights-disagree", understates=True)]
 
 
 def _zigzags(track: Track) -> bool:

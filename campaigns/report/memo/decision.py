@@ -12,7 +12,8 @@ from propagation.figures import figure_text
 
 MOST_TOWNS = 8  # on the second page; places.csv has them all
 _MOST_RESERVATIONS = 3
-_ROUTINE = ("terrain-ignored",)  # Every aircraft over terrain has it, and nothing settles it.
+# Every aircraft over terrain has the first, and the second does not bear on the count of people.
+_ROUTINE = ("terrain-ignored", "areas-cut-off")
 _ASSUMPTIONS = {
     "ratios-low": "Receivers as tolerant as the simulation's doubt allows",
     "ratios-estimate": "Receivers as tolerant as they most likely are",
@@ -101,7 +102,7 @@ def effects(result: Assessment) -> Table:
     rows = [
         [f"Area, of {words.area(result.covered_km2 or 0)} km² with a service"]
         + [lost_area(result, side) for side in sides],
-        [f"Longest time that a place is affected{spread}"]
+        [f"Longest time that a {'town' if result.places else 'place'} is affected{spread}"]
         + [words.duration(result[f"most_minutes{side}"]) for side in sides],
         ["Most dropouts added, for a badly placed listener"]
         + [
@@ -117,7 +118,10 @@ def effects(result: Assessment) -> Table:
 
 def lost_area(result: Assessment, side: str) -> str:
     km2 = result[f"lost_km2{side}"]
-    return "too small for the map" if _lost(result, side) and not km2 else words.amount(km2, "km2")
+    is_cut_off = any(each.code in ("truncated", "areas-cut-off") for each in result.warnings)
+    if _lost(result, side) and not km2:
+        return "off the map, or too small for it" if is_cut_off else "too small for the map"
+    return words.amount(km2, "km2") + (" on the map" if is_cut_off else "")
 
 
 def _meaning(result: Assessment) -> str:

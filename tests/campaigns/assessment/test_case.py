@@ -357,3 +357,21 @@ def test_advice_about_the_terrain_names_a_key_of_the_case(assessed, tmp_path):
     (tmp_path / "land.asc").write_text(f"{head}1 2\n3 4\n")
     with pytest.raises(ValueError, match="terrain_crs"):
         assessed(link(), region={"terrain": "land.asc"})
+
+
+def test_a_map_that_is_cut_off_is_told_of_although_the_towns_are_all_judged(assessed):
+    whole, cut = (
+        assessed(link(), region={"radius_km": radius_km}, limit=ANY_LOSS) for radius_km in (60, 3)
+    )
+    assert cut.lost_people == whole.lost_people
+    assert "areas-cut-off" in {each.code for each in cut.warnings}
+    assert "areas-cut-off" not in {each.code for each in whole.warnings}
+
+
+@pytest.mark.parametrize(("other_mhz", "understates"), [(226, True), (227.36, False)])
+def test_a_site_that_is_left_out_is_named_before_the_run(cli, tmp_path, other_mhz, understates):
+    case = write_case(tmp_path, link())
+    rows = f"A,59,15,200,500,225.648\nB,59.1,15,200,500,{other_mhz}\n"
+    (tmp_path / "masts.csv").write_text(f"name,lat,lon,height_m,erp_w,freq_mhz\n{rows}")
+    (warning,) = cli("assess", case, "--dry-run", "--json").json["warning_details"]
+    assert (warning["code"], warning["understates"]) == ("other-networks", understates)

@@ -179,3 +179,24 @@ def test_a_loggers_height_on_a_drive_is_doubted(saved, heading, heights_m, step_
     track, warnings = read_track(saved("\n".join([f"time,lat,lon,{heading}", *rows])))
     assert (track.heights_m.tolist(), track.above_sea) == (heights_m, False)
     assert [each.code for each in warnings] == (["track-heights-doubtful"] if is_doubted else [])
+
+
+@pytest.mark.parametrize("other", ["Height of geoid (m)", "Height accuracy (m)"])
+def test_what_only_sounds_like_a_height_does_not_replace_the_altitude(saved, other):
+    rows = [f"{row},3000,31" for row in DRIVE]
+    track, _ = read(saved, rows, f"time,lat,lon,Altitude (m),{other}", height_m=None)
+    assert (set(track.heights_m), track.above_sea) == ({3000}, True)
+
+
+@pytest.mark.parametrize(
+    ("pairs", "line"),
+    [
+        (["3000,31"] * 4, "line 2"),
+        (["150,30", "450,330", "760,640", "1060,0"], "line 5"),
+        (["150,30", "450,330", "760,640", "1060,900"], None),
+    ],
+)
+def test_heights_that_the_altitudes_contradict_are_warned_of(saved, pairs, line):
+    rows = [f"{row},{pair}" for row, pair in zip(DRIVE, pairs, strict=False)]
+    _, said = read(saved, rows, "time,lat,lon,altitude_m,height_agl_m", height_m=None)
+    assert [f": {line} has" in text for text in said.values()] == ([True] if line else [])

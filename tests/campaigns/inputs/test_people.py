@@ -311,3 +311,73 @@ def test_placemarks_that_are_switched_off_are_read_and_named(saved, whole, folde
         assert f"hides {hidden}," in said(found)["hidden-features-used"]
     else:
         assert not found.warnings
+
+
+def table_of(saved, headings, *rows, title="", **options):
+    lines = (f"Town {'ABC'[n]},{59 + n / 100},15,{row}" for n, row in enumerate(rows))
+    return read_population(saved("\n".join([f"{title}name,lat,lon,{headings}", *lines])), **options)
+
+
+@pytest.mark.parametrize("prefix", ["_", "pop_"])
+def test_the_cells_that_zonal_statistics_count_are_not_taken_for_people(saved, prefix):
+    given = f"{prefix}count,{prefix}sum,{prefix}mean", "400,42000,105", "50,6500,130"
+    with pytest.raises(ValueError, match=f"both '{prefix}count' and '{prefix}sum' could be"):
+        table_of(saved, *given)
+    found = table_of(saved, *given, columns={"population": f"{prefix}sum"})
+    assert (found.people.tolist(), found.warnings) == ([42000, 6500], ())
+
+
+@pytest.mark.parametrize(
+    ("headings", "columns", "is_doubted"),
+    [
+        ("Folkmängd,Antal", None, True),
+        ("Inwoners,Total", None, True),
+        ("Inwoners,Total", {"population": "Total"}, False),
+        ("Postcode,Total", None, False),
+        ("Revenue,Population", None, False),
+    ],
+)
+def test_a_vague_heading_is_doubted_beside_larger_numbers(saved, headings, columns, is_doubted):
+    found = table_of(saved, headings, "42000,14", "6500,3", columns=columns)
+    assert ("people-column-doubtful" in said(found)) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_doubted"),
+    [
+        (["42,000", "6,500"], True),
+        (["6,500", "900,estimate"], True),
+        (["6,500", "900"], True),
+        (["42,120", "600,500"], False),
+        (["4200,020", "600,500"], False),
+    ],
+)
+def test_a_number_that_fell_into_two_columns_is_warned_of(saved, rows, is_doubted):
+    found = table_of(saved, "population,other", *rows)
+    assert ("people-split-at-comma" in said(found)) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("title", "largest", "is_doubted"),
+    [
+        ("Cifras en miles de personas", 420, True),
+        ("Ezer f\N{LATIN SMALL LETTER O WITH DOUBLE ACUTE}", 42, True),
+        ("Towns within 30 miles", 420, False),
+    ],
+)
+def test_a_scale_in_a_foreign_title_is_warned_of(saved, title, largest, is_doubted):
+    found = table_of(saved, "population", largest, 7, title=f"{title}\n")
+    assert ("people-scale-in-title" in said(found)) == is_doubted
+
+
+@pytest.mark.parametrize(("people", "may_be_a_place"), [(1200, True), (70000, False)])
+def test_a_total_that_is_too_small_may_be_a_place(saved, people, may_be_a_place):
+    (warning,) = places(saved, ("Hamina", 19500), ("Summa", people), ("Kotka", 50500)).warnings
+    assert (warning.code, warning.understates) == ("total-left-out", may_be_a_place)
+
+
+def test_a_link_to_further_areas_is_warned_of(saved):
+    ring = "<LinearRing><coordinates>15,59 15.1,59 15,59.1 15,59</coordinates></LinearRing>"
+    area = f"<Placemark><Polygon><outerBoundaryIs>{ring}</outerBoundaryIs></Polygon></Placemark>"
+    (warning,) = read_region(saved(f"<kml><Document>{area}<NetworkLink/></Document></kml>"))[1]
+    assert "NetworkLink, which was not read" in warning
