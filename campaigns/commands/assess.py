@@ -15,8 +15,8 @@ from campaigns.options.shapes import File
 from campaigns.refusals import named
 from campaigns.results.assessment import FIGURES_FILE, Assessment
 from campaigns.results.basis import basis_of
-from propagation.settings import Setting
 from propagation.cautions import Caution, WarningDetail, warning_details
+from propagation.settings import Setting
 
 if TYPE_CHECKING:
     from campaigns.assessment.question import Question
