@@ -100,7 +100,7 @@ def effects(result: Assessment) -> Table:
     spread = ", with radios spread over their area" if roams else ""
     sides = ("", WITH) if result.conditions else ("",)
     rows = [
-        [f"Area, of {words.area(result.covered_km2 or 0)} km² with a service"]
+        [f"{area_label(result)}, of {words.area(result.covered_km2 or 0)} km² with a service"]
         + [lost_area(result, side) for side in sides],
         [f"Longest time that a {'town' if result.places else 'place'} is affected{spread}"]
         + [words.duration(result[f"most_minutes{side}"]) for side in sides],
@@ -118,10 +118,19 @@ def effects(result: Assessment) -> Table:
 
 def lost_area(result: Assessment, side: str) -> str:
     km2 = result[f"lost_km2{side}"]
-    is_cut_off = any(each.code in ("truncated", "areas-cut-off") for each in result.warnings)
     if _lost(result, side) and not km2:
-        return "off the map, or too small for it" if is_cut_off else "too small for the map"
-    return words.amount(km2, "km2") + (" on the map" if is_cut_off else "")
+        return (
+            "off the map, or too small for it" if _is_cut_off(result) else "too small for the map"
+        )
+    return words.amount(km2, "km2")
+
+
+def area_label(result: Assessment) -> str:
+    return "Area on the map" if _is_cut_off(result) else "Area"
+
+
+def _is_cut_off(result: Assessment) -> bool:
+    return any(each.code in ("truncated", "areas-cut-off") for each in result.warnings)
 
 
 def _meaning(result: Assessment) -> str:

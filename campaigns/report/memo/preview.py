@@ -22,7 +22,7 @@ def headline(result: Assessment, is_rough: bool) -> list[Block]:
     verdict += f"{'within' if result.meets_limit else 'over'} the limit of {limit}."
     if is_rough:
         verdict = f"At a rough look, the radios affect {lost}. The limit is {limit}."
-    rows = [["Area", covered, decision.lost_area(result, "")]]
+    rows = [[decision.area_label(result), covered, decision.lost_area(result, "")]]
     if unit == "people":
         counts = result.covered_people or 0, result.lost_people or 0
         rows.insert(0, ["People", *map(words.whole, counts)])
