@@ -35,13 +35,15 @@ class Part(NamedTuple):
 
 
 _MAIN_EMITTERS = ("saturn", "hq2", "marlin-500", "marlin-25")
+_AUDIENCES = (
+    ("dabplus", "mobile"),
+    ("dabplus", "portable"),
+    ("dvbt2-v21", "fixed"),
+    ("dabplus", "fixed"),
+)
 PARTS = [
-    *(Part("dabplus", reception, NOISE) for reception in ("mobile", "portable", "fixed")),
-    Part("dvbt2-v21", "fixed", NOISE),
-    *(Part("dabplus", "mobile", name) for name in ("saturn", "marlin-500")),
-    *(Part("dabplus", "portable", name) for name in _MAIN_EMITTERS),
-    *(Part("dvbt2-v21", "fixed", name) for name in _MAIN_EMITTERS),
-    *(Part("dabplus", "fixed", name) for name in ("saturn", "marlin-500", "marlin-25")),
+    *(Part(*audience, NOISE) for audience in _AUDIENCES),
+    *(Part(*audience, name) for audience in _AUDIENCES for name in _MAIN_EMITTERS),
 ]
 
 
