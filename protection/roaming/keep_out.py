@@ -116,6 +116,15 @@ def keep_out(
                 understates=True,
             )
         )
+    if not over_terrain and reach_km > (end_km := roamer.model.search_km[1]):
+        warnings.append(
+            Caution(
+                f"the path model ends at {end_km:g} km, and listeners may be lost from farther "
+                "away, so the keep-out area may be larger",
+                code="beyond-range",
+                understates=True,
+            )
+        )
     if unknown.any():
         warnings.append(
             Caution(

@@ -146,3 +146,12 @@ def test_a_thin_sample_decides_as_all_listeners_do(monkeypatch):
 )
 def test_bad_input_is_refused_by_name(cli, options, words):
     assert words in cli(f"{LINE} {options}").error
+
+
+@pytest.mark.parametrize(("sir_db", "is_beyond"), [(10, False), (150, True)])
+def test_a_keep_out_that_outruns_its_path_model_says_so(sir_db, is_beyond):
+    options = USUAL | {"model": "p1546"}
+    found = campaigns.coverage(
+        "tower.csv", keep_out=(10, 1000), sir_db=sir_db, positions=400, **options
+    )
+    assert any("the path model ends at 1000 km" in text for text in found.warnings) == is_beyond
