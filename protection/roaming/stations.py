@@ -17,6 +17,9 @@ from protection.roaming.regions import Region
 from protection.roaming.tracks import Track
 
 _POINTS_ACROSS = 10  # of a tile, among which its highest ground is looked for
+# Several points lie equally near a tile's middle, and some lie on its edge. Places in tiles are
+# rounded to so many decimals, so that every processor chooses the same among them.
+_DECIMALS = 6
 _LOWEST_M = 1.0
 # A level is taken to rise by so much for each tenfold nearer, within one position's stretch.
 _GROUND_DB_PER_DECADE, _AIR_DB_PER_DECADE = 40.0, 20.0
@@ -61,12 +64,13 @@ class Stations:
         lattice = np.reshape(tiles.lat_lon_deg(rows[:, np.newaxis], columns), (2, -1))
         lattice = lattice[:, region.holds(*lattice)]
         degrees = np.c_[lattice, border]
-        places = np.array(tiles.row_column(*degrees))
+        places = np.round(tiles.row_column(*degrees), _DECIMALS)
         cell_of = np.ravel_multi_index(tuple(places.astype(int)), tiles.shape, mode="clip")
         grounds_m = ground_at_m(terrain, *degrees)
         sites, radii_km, cells = [], [], np.unique(cell_of)
         for own in (np.flatnonzero(cell_of == cell) for cell in cells):
-            middle = own[np.hypot(*(places[:, own].T - places[:, own].mean(axis=1)).T).argmin()]
+            off_centre = np.hypot(*(places[:, own].T - places[:, own].mean(axis=1)).T)
+            middle = own[off_centre.round(_DECIMALS).argmin()]
             # An unknown height comes first, so that whoever checks the sites meets it.
             judged = dict.fromkeys([middle, own[grounds_m[own].argmax()] if terrain else middle])
             sites.append([_moved(like, *degrees[:, n]) for n in judged])
