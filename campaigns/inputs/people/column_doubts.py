@@ -39,7 +39,7 @@ def _require_no_zonal_count(table: ReadTable) -> None:
 
 
 def _rival_warnings(table: ReadTable) -> list[Caution]:
-    """Warn if a vague heading such as "Total" was taken, beside far larger whole numbers."""
+    """Warn if a vague heading such as "Total" was taken, beside far larger numbers."""
     heading, people = table.headings["population"], np.array(table["population"], float)
     if heading.rank >= Rank.FIRM:
         return []

@@ -108,10 +108,11 @@ def checked_people(
     fractions = people[people % 1 > 0]  # A model's counts have more decimals, or are larger.
     if (fractions < 1000).all() and np.allclose(fractions, fractions.round(3), rtol=0, atol=1e-9):
         warn(np.flatnonzero(people % 1).tolist(), text, "people-fractional")
-    sums, is_place = _sums(people), np.ones(len(people), bool)
-    if called := called_totals(table, people):
+    sums, called = find_totals(table, people)
+    is_place = np.ones(len(people), bool)
+    if called:
         is_place[called] = False
-        said.append(total_left_out([rows[n] for n in called], people, called))
+        said.append(total_left_out(rows, people, called, sums))
     text = "has {} people, the sum of other rows; it is counted too, so remove it if it is a total"
     by_chance = len(people) == 3 and not (people % 50).any()  # as 200 and 300 are 500
     warn([] if by_chance else sorted(sums - {*called}), text, "row-equals-sum")
@@ -121,34 +122,36 @@ def checked_people(
     return people, is_place, said + _title_warnings(table)
 
 
-def _sums(people: np.ndarray) -> set[int]:
-    return {*totals.sums_of_the_rest(people), *totals.subtotals(people)}
+def find_totals(table: ReadTable, people: np.ndarray) -> tuple[set[int], list[int]]:
+    """Return the indices of the rows that equal a sum, and of those that are totals and no places.
 
-
-def called_totals(table: ReadTable, people: np.ndarray) -> list[int]:
-    """Return the indices of the rows that are totals and no places.
-
-    A place may equal a sum by chance, so only a row that also calls itself one is among them.
+    A place may equal a sum by chance, so only a row that also calls itself one is a total.
     """
-    names, sums = [name or "" for name in table["name"]], _sums(people)
-    return [
+    names = [name or "" for name in table["name"]]
+    sums = {*totals.sums_of_the_rest(people), *totals.subtotals(people)}
+    return sums, [
         n
         for n, name in enumerate(names)
         if (n in sums and totals.is_total(name)) or (totals.is_bare_total(name) and len(names) > 1)
     ]
 
 
-def total_left_out(rows: Sequence[str], people: np.ndarray, indices: Sequence[int]) -> Caution:
-    """Warn of the `rows` at these indices. One that is too small for a total may be a place."""
-    text = f"{sense.some(rows)} is a total of {people[indices[0]]:.10g} people, and was left out"
-    sums, most = _sums(people), np.delete(people, indices).max(initial=0)
+def total_left_out(
+    rows: Sequence[str], people: np.ndarray, indices: Sequence[int], sums: set[int]
+) -> Caution:
+    """Warn of the rows at these indices. One that is too small for a total may be a place."""
+    subject = sense.some([rows[n] for n in indices])
+    text = f"{subject} is a total of {people[indices[0]]:.10g} people, and was left out"
+    most = np.delete(people, indices).max(initial=0)
     if may_be_a_place := any(n not in sums and 0 < people[n] < most for n in indices):
         text += "; it is no sum of other rows, so rename it if it is a place"
     return Caution(text, code="total-left-out", understates=may_be_a_place)
 
 
 def _title_warnings(table: ReadTable) -> list[Caution]:
-    for row in () if table.units["population"] else (*table.titles, *table.remarks):
+    if table.units["population"]:
+        return []
+    for row in (*table.titles, *table.remarks):
         text = re.sub(r"\b(?:k|[0-9]+ 000)\b", "", words(" ".join(row.cells)))
         if unit := next((unit for unit, scale in _SCALES.items() if scale.search(text)), None):
             text = (
@@ -157,7 +160,7 @@ def _title_warnings(table: ReadTable) -> list[Caution]:
             )
             return [Caution(text, code="people-scale-in-title", understates=True)]
     # A title may state the scale in any language.
-    if table.titles and not table.units["population"] and max(table["population"]) < _FEW_PEOPLE:
+    if table.titles and max(table["population"]) < _FEW_PEOPLE:
         text = (
             f"no place has {_FEW_PEOPLE} people; if line {table.titles[0].line} says that they are "
             "counted in thousands, head them population_thousands"

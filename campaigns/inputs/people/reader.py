@@ -96,10 +96,11 @@ def _without_unplaced_totals(sheet: Sheet, table: ReadTable) -> tuple[ReadTable,
     if not is_blank.any() or is_blank.all():
         return table, []
     people = np.maximum(np.array(table["population"], float), 0)
-    left = [n for n in counts.called_totals(table, people) if is_blank[n]]
+    sums, called = counts.find_totals(table, people)
+    left = [n for n in called if is_blank[n]]
     if not left:
         return table, []
-    warning = counts.total_left_out([sheet.place(table.lines[n]) for n in left], people, left)
+    warning = counts.total_left_out(list(map(sheet.place, table.lines)), people, left, sums)
     return table.only(np.delete(np.arange(len(people)), left).tolist()), [warning]
 
 

@@ -73,7 +73,7 @@ class Features:
 
     def unread_warnings(self) -> list[Caution]:
         """Warn of what is no shape at all, such as a link to another file."""
-        if not (others := self.left(POINT, LINE, POLYGON)):
+        if not self.others or not (others := self.left(POINT, LINE, POLYGON)):
             return []
         text = f"it also holds {others}, which was not read"
         return [Caution(text, code="features-ignored", understates=True)]

@@ -158,9 +158,10 @@ def height_warnings(track: Track, heading: str) -> list[Caution]:
     The track then moves as a vehicle does, and rises and falls without ever coming down.
     """
     steps_m = np.diff(track.heights_m)
-    speeds = speeds_km_h(np.array([track.times_s, track.lat_deg, track.lon_deg]))
     wanders = (steps_m > 0).any() and (steps_m < 0).any()
-    if not wanders or np.median(speeds) > _ROAD_KM_H or track.heights_m.min() <= _HIGHEST_MAST_M:
+    if not wanders or track.heights_m.min() <= _HIGHEST_MAST_M:
+        return []
+    if np.median(speeds_km_h(np.array([track.times_s, track.lat_deg, track.lon_deg]))) > _ROAD_KM_H:
         return []
     text = (
         f"{heading!r} was taken as above the ground, but it never falls below "
